@@ -1,0 +1,98 @@
+"""Versioned TOML files, checked against a typed model."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from analysis._errors import InputError
+from analysis.files._disk import read_text
+
+Model = TypeVar("Model")
+
+_TYPE_NAMES = {
+    "float": "a number",
+    "int": "a whole number",
+    "str": "text in quotes",
+    "bool": "true or false",
+    "array": "a list in [ ]",
+    "object": "a table",
+}
+
+
+def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
+    """The file's tables, after a check of its `format` key, which is taken out."""
+    try:
+        data = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: {error}. Mend that line: text goes in quotes, and numbers take a point."
+        ) from None
+    check_format(path, data.pop("format", None), newest_format)
+    return data
+
+
+def check_format(path: Path, version: object, newest: int) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: its first line must be `format = {newest}`.")
+    if version > newest:
+        raise InputError(
+            f"{path}: it has format {version}, and this rotorbal reads up to {newest}. "
+            "Upgrade rotorbal."
+        )
+
+
+def convert(path: Path, data: object, model: type[Model]) -> Model:
+    """Build the model, or name the field that is wrong."""
+    try:
+        return msgspec.convert(data, model)
+    except msgspec.ValidationError as error:
+        problem, _, where = str(error).partition(" - at `$")
+        steps = re.findall(r"\.(\w+)(?:\[(\d+)\])?", where)
+        place = "".join(
+            f", {key} {int(index) + 1}" if index else f", {key}" for key, index in steps
+        )
+        explained = _explain(problem, model, [key for key, _ in steps])
+        raise InputError(f"{path}{place}: {explained}") from None
+
+
+def _explain(problem: str, model: type, keys: list[str]) -> str:
+    if found := re.match(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
+        import difflib
+
+        known = _choices(model, keys)
+        close = difflib.get_close_matches(found[1].lower(), known, 1)
+        hint = f"Did you mean `{close[0]}`?" if close else f"The keys are {', '.join(known)}."
+        return f"unknown key `{found[1]}`. {hint}"
+    if found := re.match(r"Object missing required field `(.*)`", problem):
+        return f"`{found[1]}` is missing. Add it."
+    if found := re.match(r"Invalid (?:enum )?value (.*)", problem, re.DOTALL):
+        return f"{found[1]} is not known. Use one of: {', '.join(_choices(model, keys))}."
+    if found := re.match(r"Expected `([^`]*)`, got", problem):
+        kinds = [_TYPE_NAMES.get(kind, kind) for kind in found[1].split(" | ") if kind != "null"]
+        return f"it must be {' or '.join(kinds)}."
+    return problem
+
+
+def _choices(model: type, keys: list[str]) -> list[str]:
+    """The keys, or the values, that are allowed at a place in the model."""
+    from msgspec import inspect
+
+    def leaves(info: inspect.Type) -> list[inspect.Type]:
+        if isinstance(info, inspect.UnionType):
+            return [leaf for member in info.types for leaf in leaves(member)]
+        return leaves(info.item_type) if isinstance(info, inspect.CollectionType) else [info]
+
+    def fields(infos: list[inspect.Type]) -> list[inspect.Field]:
+        return [f for info in infos if isinstance(info, inspect.StructType) for f in info.fields]
+
+    here = leaves(inspect.type_info(model))
+    for key in keys:
+        tags = [i.tag for i in here if isinstance(i, inspect.StructType) and i.tag_field == key]
+        if tags:
+            return [str(tag) for tag in tags]
+        here = [leaf for f in fields(here) if f.encode_name == key for leaf in leaves(f.type)]
+    values = [str(v) for info in here if isinstance(info, inspect.LiteralType) for v in info.values]
+    return list(dict.fromkeys(values + [field.encode_name for field in fields(here)]))

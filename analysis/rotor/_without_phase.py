@@ -1,0 +1,140 @@
+"""Solve a set-up whose readings are amplitudes only."""
+
+import math
+
+import numpy as np
+
+from analysis._errors import InputError
+from analysis._vectors import Flags, angle_of
+from analysis.rotor._answer import (
+    CHECK_TOLERANCE,
+    Answer,
+    Estimate,
+    PlaneAnswer,
+    judge_scatter,
+    judge_trial,
+    placing_sigma,
+    surprising_check,
+    trial_gmm,
+)
+from analysis.rotor._circles import Candidate, Circles, distinct, in_line
+from analysis.rotor._setup import Setup
+from analysis.rotor._statistics import DECISIVE_CHI2, RADIUS_95, too_scattered
+
+# Three readings that miss every possible rotor by this share of the greatest hold a mistake.
+_IMPOSSIBLE = 0.07
+
+
+def solve_without_phase(setup: Setup) -> Answer:
+    _require_enough(setup)
+    plane, fitted, loads = setup.planes[0], setup.fitted, setup.loads_gmm[:, 0]
+    spread = np.ptp(np.abs(setup.vectors[fitted]), axis=0)
+    sensor = int(np.argmax(spread / setup.sigmas[fitted].mean(axis=0)))
+    sizes, sigmas = np.abs(setup.vectors[:, sensor]), setup.sigmas[:, sensor]
+    noise = float(np.sqrt(np.mean(sigmas[fitted] ** 2)))
+    if spread[sensor] < 1.5 * noise:
+        judge_trial(setup, plane, spread[sensor], sizes[0], noise)
+    circles = Circles(loads[fitted], sizes[fitted], sigmas[fitted])
+    candidates = circles.candidates()
+    best = candidates[0]
+    misses = np.abs(sizes - best.constant * np.abs(best.unbalance_gmm + loads))[fitted]
+    if (
+        len(misses) == 3
+        and too_scattered(best.chi2, 1)
+        and misses.max() > _IMPOSSIBLE * sizes.max()
+    ):
+        raise InputError(
+            f"{setup.title}: no rotor could give the readings "
+            f"{', '.join(f'{size:.4g}' for size in sizes[fitted])}. Check their order and the "
+            "trial weight's places, then repeat the runs, with a heavier weight if they differ little."
+        )
+    effect, bare = best.constant * trial_gmm(setup, plane), best.constant * abs(best.unbalance_gmm)
+    warnings = judge_trial(setup, plane, effect, bare, noise)
+    lenient = np.hypot(sigmas, placing_sigma(setup, np.array([[best.constant]]))[:, 0])[fitted]
+
+    def refit(rows: Flags) -> tuple[float, int] | None:
+        if distinct(circles.loads_gmm[rows]) < 3:
+            return None
+        part = Circles(circles.loads_gmm[rows], circles.amplitudes[rows], lenient[rows])
+        return part.candidates()[0].chi2, part.freedom
+
+    if too_scattered(best.chi2, circles.freedom):
+        warnings += judge_scatter(setup, misses, refit)
+    if len(candidates) == 2 and abs(candidates[1].chi2 - best.chi2) < 1e-3:
+        # A true tie: lead with the textbook's +α from the trial's first place.
+        first = next(load for load in circles.loads_gmm - circles.loads_gmm[0] if abs(load) > 0)
+        candidates.sort(key=lambda c: angle_of(-c.unbalance_gmm / first))
+    best, mirror = candidates[0], candidates[1] if len(candidates) == 2 else None
+    radius = circles.radius_gmm(best, mirror)
+    if mirror is not None and (proven := _proven_side(setup, sensor, candidates, radius)):
+        radius = circles.radius_gmm(proven, mirror if proven is best else best)
+        best, mirror = proven, None
+    trim, residual = None, None
+    if not fitted[-1]:
+        error = math.hypot(RADIUS_95 * sigmas[-1], sizes[-1] * _constant_error(best, radius))
+        residual = float(sizes[-1] / best.constant), float(error / best.constant)
+        trim = _probed_trim(setup, sensor, best.constant)
+        predicted = abs(best.unbalance_gmm + loads[-1])
+        allowed = CHECK_TOLERANCE * abs(best.unbalance_gmm) + 2 * (radius + residual[1])
+        if mirror is None and abs(residual[0] - predicted) > allowed:
+            warnings.append(surprising_check(setup))
+    estimate = Estimate(-best.unbalance_gmm, radius, mirror and -mirror.unbalance_gmm)
+    classic = distinct(circles.loads_gmm) == 3 and in_line(circles.loads_gmm)
+    return Answer(
+        method="three-run" if classic else "amplitude-only",
+        planes=[PlaneAnswer(bare=estimate, constant=best.constant, trim=trim, residual=residual)],
+        sensor=sensor,
+        warnings=warnings,
+    )
+
+
+def _require_enough(setup: Setup) -> None:
+    if len(setup.planes) > 1:
+        raise InputError(
+            'Planes measured at once need a phase in every reading ("amplitude@phase"). '
+            "On a frame stand, give every run `measures`."
+        )
+    if (count := distinct(setup.loads_gmm[setup.fitted, 0])) < 3:
+        raise InputError(
+            f"{setup.title}: too few runs. Without a phase in every run it takes three with "
+            f"different weights (bare, trial at 0°, trial at 180°), and there are {count}."
+        )
+
+
+def _constant_error(best: Candidate, radius_gmm: float) -> float:
+    return min(1.0, radius_gmm / max(abs(best.unbalance_gmm), 1e-300))
+
+
+def _proven_side(
+    setup: Setup, sensor: int, candidates: list[Candidate], radius_gmm: float
+) -> Candidate | None:
+    """The candidate that the check runs bear out, if they tell the two apart."""
+    checks = ~setup.fitted
+    sizes, loads = np.abs(setup.vectors[checks, sensor]), setup.loads_gmm[checks, 0]
+    scores = []
+    for candidate in candidates:
+        predicted = candidate.constant * np.abs(candidate.unbalance_gmm + loads)
+        doubt = candidate.constant * math.hypot(radius_gmm / 2, 0.02 * abs(candidate.unbalance_gmm))
+        scores.append(
+            np.sum(((sizes - predicted) / np.hypot(setup.sigmas[checks, sensor], doubt)) ** 2)
+        )
+    if max(scores) < 4 * min(scores) + DECISIVE_CHI2:
+        return None
+    return candidates[int(np.argmin(scores))]
+
+
+def _probed_trim(setup: Setup, sensor: int, constant: float) -> Estimate | None:
+    """Locate the residual from check and probe runs made with the other planes as they are now."""
+    name = setup.planes[0].name
+    elsewhere = [[w for w in run.weights if w.plane != name] for run in setup.runs]
+    rows = ~setup.fitted & np.array([weights == elsewhere[-1] for weights in elsewhere])
+    loads = setup.loads_gmm[rows, 0] - setup.loads_gmm[-1, 0]
+    if distinct(loads) < 3 or in_line(loads):
+        return None
+    circles = Circles(
+        loads, np.abs(setup.vectors[rows, sensor]), setup.sigmas[rows, sensor], constant
+    )
+    found = circles.candidates()
+    if len(found) > 1:
+        return None
+    return Estimate(-found[0].unbalance_gmm, circles.radius_gmm(found[0], None))

@@ -1,0 +1,88 @@
+"""The greatest swing on the way down through resonance, as a dial gauge reads it."""
+
+import numpy as np
+from msgspec import Struct
+
+from analysis._vectors import Floats, angle_of
+from analysis.signals._reading import Reading
+from analysis.signals._trace import Trace, moving_mean
+
+_LOWEST_HZ = 1.5
+# The peak moves with the bearings' drag by about this share.
+_DRAG_SCATTER = 0.03
+# A peak counts as a resonance when the swing is under this share of it on both sides.
+_FLANK = 0.6
+
+
+class Peak(Struct, frozen=True):
+    reading: Reading
+    time_s: float
+    resonant: bool
+
+
+def ringing_hz(traces: list[Trace]) -> float:
+    """The frequency at which the frame swings most, over all runs of a set-up."""
+    best_size, best_hz = -1.0, _LOWEST_HZ
+    for trace in traces:
+        width = min(len(trace.values), round(2 * trace.rate_hz))
+        frames = np.lib.stride_tricks.sliding_window_view(trace.values, width)[:: width // 4]
+        sizes = np.abs(np.fft.rfft(frames * np.hanning(width), 4 * width)) / width
+        hz = np.fft.rfftfreq(4 * width, 1 / trace.rate_hz)
+        # Mains hum is there all the time; a resonance comes and goes.
+        passing = sizes.max(axis=0) - 0.9 * np.percentile(sizes, 10, axis=0)
+        if trace.kind != "displacement":
+            # Above resonance an accelerometer's signal grows without end.
+            passing /= np.maximum(hz, _LOWEST_HZ)
+        passing[hz < _LOWEST_HZ] = 0
+        if passing.max() > best_size:
+            best_size, best_hz = passing.max(), max(hz[passing.argmax()], _LOWEST_HZ)
+    return float(best_hz)
+
+
+def read_peak(trace: Trace, near_hz: float) -> Peak:
+    swing = trace.band(0.7 * near_hz, 1.4 * near_hz)
+    envelope = moving_mean(np.abs(swing), round(2 * trace.rate_hz / near_hz))
+    first = _coast_start(trace, envelope, near_hz)
+    search = envelope.copy()
+    search[:first] = 0
+    if trace.shaft is not None:
+        ratio = trace.shaft.speed_hz(trace.time_s) / near_hz
+        near = (ratio > 0.75) & (ratio < 1.25)
+        if near[first:].any():
+            search[~near] = 0
+    top = int(search.argmax())
+    amplitude = float(envelope[top])
+    noise = float(np.median(np.abs(trace.band(2.3 * near_hz, 2.9 * near_hz))))
+    # The filter's own start and end fade the envelope, and must not pass for flanks.
+    margin = round(2 * trace.rate_hz / near_hz)
+    flanks = envelope[max(first, margin) : top], envelope[top : len(envelope) - margin]
+    resonant = amplitude > 5 * noise and all(
+        len(flank) and flank.min() < _FLANK * amplitude for flank in flanks
+    )
+    phase_deg, rpm = None, 60 * near_hz
+    if trace.shaft is not None:
+        # Summed over the whole resonance, the phase hardly depends on how fast that was passed.
+        weight = np.cos(np.pi / 2 * np.clip(np.abs(ratio - 1) / 0.2 - 1, 0, 1)) ** 2
+        weight[:first] = 0
+        weight[trace.time_s > trace.shaft.edges_s[-1]] = 0
+        turned = np.conj(swing) * np.exp(1j * trace.shaft.angle_rad(trace.time_s))
+        phase_deg = angle_of(complex(np.sum(turned * weight)))
+        rpm = 60 * near_hz * float(ratio[top])
+    sigma = float(np.hypot(_DRAG_SCATTER * amplitude, noise))
+    reading = Reading(amplitude=amplitude, phase_deg=phase_deg, sigma=sigma, rpm=rpm)
+    return Peak(reading, float(trace.time_s[top]), resonant)
+
+
+def _coast_start(trace: Trace, envelope: Floats, near_hz: float) -> int:
+    """A sample after the spin-up has passed resonance, and before the coast-down does."""
+    last = len(envelope) - 1
+    if trace.released_s is not None:
+        return min(int(np.searchsorted(trace.time_s, trace.released_s)), last)
+    if trace.shaft is not None:
+        speed_hz = trace.shaft.speed_hz(trace.time_s)
+        return int(np.flatnonzero(speed_hz >= 0.97 * speed_hz.max())[-1])
+    # Two humps with a long valley between them are the way up and the way down.
+    high = np.flatnonzero(envelope > 0.5 * envelope.max())
+    for before in np.flatnonzero(np.diff(high) > 25 * trace.rate_hz / near_hz)[::-1]:
+        return int(high[before] + envelope[high[before] : high[before + 1]].argmin())
+    return 0

@@ -1,0 +1,54 @@
+"""One channel of one run on an even time grid, ready for spectra."""
+
+import numpy as np
+from msgspec import Struct
+
+from analysis._errors import InputError
+from analysis._vectors import Complexes, Flags, Floats
+from analysis.signals._recording import Recording, SensorKind
+from analysis.signals._shaft import Shaft
+
+
+class Trace(Struct, frozen=True, eq=False):
+    time_s: Floats
+    values: Floats
+    """With offset and drift taken out, and zero in gaps."""
+    unknown: Flags
+    """Samples that were lost or clipped."""
+    rate_hz: float
+    kind: SensorKind
+    shaft: Shaft | None
+    released_s: float | None
+
+    def band(self, low_hz: float, high_hz: float) -> Complexes:
+        """The analytic signal of one band, whose size is the envelope. The edges are soft."""
+        size = 1 << int(len(self.values) + 2 * self.rate_hz / low_hz).bit_length()
+        hz = np.fft.rfftfreq(size, 1 / self.rate_hz)
+        rise = np.clip((hz / low_hz - 0.6) / 0.4, 0, 1)
+        fall = np.clip((1.3 - hz / high_hz) / 0.3, 0, 1)
+        gain = np.sin(np.pi / 2 * rise * fall) ** 2
+        spectrum = 2 * gain * np.fft.rfft(self.values, size)
+        return np.asarray(np.fft.ifft(spectrum, size)[: len(self.values)])
+
+
+def even_trace(recording: Recording, sensor: int, shaft: Shaft | None) -> Trace:
+    channel, taken_s, rate_hz = recording.channels[sensor], recording.time_s, recording.rate_hz
+    count = round((taken_s[-1] - taken_s[0]) * rate_hz) + 1
+    if count > 2 * len(taken_s):
+        raise InputError("More than half of it is gaps. Check the link and record the run again.")
+    time_s = taken_s[0] + np.arange(count) / rate_hz
+    line = np.polynomial.Polynomial.fit(taken_s, channel.values, 1)
+    values = np.interp(time_s, taken_s, channel.values - line(taken_s))
+    after = np.clip(np.searchsorted(taken_s, time_s), 1, len(taken_s) - 1)
+    nearest = after - (time_s - taken_s[after - 1] < taken_s[after] - time_s)
+    lost = np.abs(time_s - taken_s[nearest]) > 2.5 / rate_hz
+    values[lost] = 0.0
+    unknown = lost | channel.clipped()[nearest]
+    return Trace(time_s, values, unknown, rate_hz, channel.kind, shaft, recording.released_s)
+
+
+def moving_mean(values: Floats, width: int) -> Floats:
+    """Centred, and as long as its input."""
+    half = max(0, width // 2)
+    sums = np.cumsum(np.pad(values, (half + 1, half), mode="edge"))
+    return np.asarray((sums[2 * half + 1 :] - sums[: len(values)]) / (2 * half + 1))

@@ -1,0 +1,71 @@
+"""Live speed and vibration, from the last second of the stream."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from rig._protocol import Block, Edge, Greeting
+from rig._recorder import edge_time_s, in_units
+
+_WINDOW_S = 0.8
+_INTERVAL_S = 0.1
+_SLOWEST_HZ = 2.0
+_CLEAR_OF_NOISE = 6.0
+
+
+@dataclass(frozen=True)
+class Sight:
+    """What the gauges show at one moment."""
+
+    time_s: float
+    amplitude: float
+    """Zero to peak, of the strongest line at a speed that the rotor can have."""
+    swing_rpm: float | None
+    """That line's frequency, if it stands clear of the noise."""
+    tach_rpm: float | None
+
+    @property
+    def rpm(self) -> float | None:
+        return self.tach_rpm or self.swing_rpm
+
+
+class Meter:
+    def __init__(self, greeting: Greeting, top_rpm: float) -> None:
+        self._greeting = greeting
+        width = max(16, round(_WINDOW_S * greeting.rate_hz))
+        self._counts: deque[int] = deque(maxlen=width * len(greeting.sensors))
+        self._edges_s: deque[float] = deque(maxlen=6)
+        self._taper = np.hanning(width)[:, None] / np.hanning(width).sum() * 2
+        self._hz = np.fft.rfftfreq(8 * width, 1 / greeting.rate_hz)
+        self._band = (self._hz >= _SLOWEST_HZ) & (self._hz <= max(1.1 * top_rpm / 60, 5))
+        self._due_s = 0.0
+
+    def add(self, item: Block | Edge) -> Sight | None:
+        """A new sight, ten times in each second of the stand's time."""
+        greeting = self._greeting
+        if isinstance(item, Edge):
+            time_s = edge_time_s(item, greeting)
+            if not self._edges_s or time_s > self._edges_s[-1]:
+                self._edges_s.append(time_s)
+            return None
+        self._counts.extend(item.counts)
+        now_s = (item.first + len(item.counts) // len(greeting.sensors)) / greeting.rate_hz
+        if now_s < self._due_s or len(self._counts) != self._counts.maxlen:
+            return None
+        self._due_s = now_s + 0.99 * _INTERVAL_S
+        values = in_units(self._counts, greeting)
+        tapered = (values - values.mean(axis=0)) * self._taper
+        spectrum = np.abs(np.fft.rfft(tapered, 8 * len(values), axis=0)).max(axis=1)
+        line = int(np.argmax(spectrum * self._band))
+        floor = max(float(np.median(spectrum[self._hz < 200])), greeting.sensors[0].per_count / 10)
+        clear = spectrum[line] > _CLEAR_OF_NOISE * floor
+        swing_rpm = 60 * float(self._hz[line]) if clear else None
+        return Sight(now_s, float(spectrum[line]), swing_rpm, self._tach_rpm(now_s))
+
+    def _tach_rpm(self, now_s: float) -> float | None:
+        if len(self._edges_s) < 3:
+            return None
+        # The median, so that one false or missing pulse does not steer the run.
+        period_s = float(np.median(np.diff(self._edges_s)))
+        return 60 / period_s if now_s - self._edges_s[-1] < max(1.0, 3 * period_s) else None

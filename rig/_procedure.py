@@ -1,0 +1,196 @@
+"""The balancing procedure: one state machine for the screens and the command line."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Literal
+
+from msgspec.structs import replace
+
+from analysis import InputError
+from analysis.files._job_folder import JobFolder
+from analysis.rotor import Job, Run, Solution, Weight
+from analysis.rotor._job import Sense
+from analysis.rotor._setup import Setup, groups, read_setup
+from analysis.rotor._solve import combine, solve_setup
+from analysis.signals import Recording
+from rig._coast import RunResult, Watcher, record_coast_down
+from rig._stand import Stand
+from rig._steps import Step, next_step, runs_of
+from rig._sweep import RunPlan, Sweep
+
+State = Literal["ready", "running", "unconfirmed"]
+Trigger = Literal["start", "end", "confirm", "edit"]
+
+# Only the operator's word leads back to "ready": silence is not standstill.
+_NEXT: dict[tuple[State, Trigger], State] = {
+    ("ready", "start"): "running",
+    ("running", "end"): "unconfirmed",
+    ("unconfirmed", "confirm"): "ready",
+    ("ready", "edit"): "ready",
+    ("unconfirmed", "edit"): "unconfirmed",
+}
+_NOT_NOW = {
+    "ready": "No run is under way.",
+    "running": "A run is under way. Stop it or let it finish first.",
+    "unconfirmed": "Confirm that the rotor has stopped first.",
+}
+
+
+class Procedure:
+    def __init__(self, folder: JobFolder) -> None:
+        job = folder.job
+        if len(job.planes) > 2 or any(len(planes) > 1 and runs for planes, runs in groups(job)):
+            raise InputError("This job measures several planes at once: use `rotorbal solve`.")
+        self.folder = folder
+        # The program may have been killed beside a spinning rotor.
+        self.state: State = "unconfirmed" if job.runs and job.stand.port else "ready"
+        self.setups: dict[str, Setup] = {}
+        self.results: dict[str, Solution | str] = {}
+        self.step = Step("done")
+        self._unsaved: tuple[Run, Recording | None] | None = None
+        self.refresh()
+
+    @property
+    def job(self) -> Job:
+        return self.folder.job
+
+    @property
+    def solution(self) -> Solution | None:
+        """For the planes that have an answer so far."""
+        solved = [result for result in self.results.values() if not isinstance(result, str)]
+        return combine(solved) if solved else None
+
+    def refresh(self) -> None:
+        """Solve what can be solved and find the next step. May take a moment."""
+        job, recordings = self.job, self.folder.recordings()
+        setups, results = {}, dict[str, Solution | str]()
+        for plane in job.planes:
+            mine = runs_of(job, plane.name)
+            numbers = [n for n, run in job._kept() if any(run is other for other in mine)]
+            known = self.setups.get(plane.name)
+            try:
+                if known is not None and (known.numbers, known.job.accuracy) == (
+                    numbers,
+                    job.accuracy,
+                ):
+                    setups[plane.name] = replace(known, job=job, planes=(plane,), runs=mine)
+                else:
+                    setups[plane.name] = read_setup(job, (plane,), numbers, recordings)
+                results[plane.name] = solve_setup(setups[plane.name])
+            except InputError as error:
+                results[plane.name] = str(error)
+        self.setups, self.results, self.step = setups, results, next_step(job, results)
+
+    def mount(self, sense: Sense, plane: str | None = None) -> None:
+        """The rotor is in place, and its dial counts this way."""
+        name = plane or self.step.plane
+        planes = tuple(replace(p, angles=sense) if p.name == name else p for p in self.job.planes)
+        self._edit(replace(self.job, planes=planes))
+
+    def adjust(self, weight: Weight) -> None:
+        """The operator has fitted another weight than the one asked for."""
+        self._fire("edit")
+        self.step = dataclasses.replace(self.step, new=weight)
+
+    def repeat(self, number: int) -> None:
+        """Make the next run a copy of an earlier one. Both will count."""
+        self._fire("edit")
+        run = self.job.runs[number - 1]
+        own = [w for w in run.weights if w.plane == (run.measures or w.plane)]
+        new = own[-1] if own else None
+        kept = tuple(w for w in run.weights if w is not new)
+        self.step = Step("repeat", run.measures or self.job.planes[0].name, kept, new, run.role)
+
+    def toggle_discard(self, number: int) -> None:
+        run = self.job.runs[number - 1]
+        if not run.readings and run.recording is None:
+            raise InputError(f"Run {number} recorded nothing, so it cannot count.")
+        self._change_run(number, replace(run, discarded=not run.discarded))
+
+    def accept(self) -> None:
+        """Leave this plane as it is, with no further check or trim."""
+        last = runs_of(self.job, self.step.plane)[-1:]
+        if self.step.role is None or self.step.kind in ("recheck", "repeat") or not last:
+            raise InputError("Only a check or a trim can be skipped.")
+        number = next(n for n, run in self.job._kept() if run is last[0])
+        self._change_run(number, replace(last[0], accepted=True))
+
+    def enter(self, readings: Sequence[float | str]) -> None:
+        """Take the step's readings from a gauge."""
+        self._fire("edit")
+        self.folder.add_run(replace(self._run(), readings=tuple(readings), discarded=False))
+        self.refresh()
+
+    def start(self, stand: Stand) -> None:
+        """The operator's explicit action. `measure` must follow."""
+        self._run()
+        # Refuses a plan that the stand cannot carry out, before anything moves.
+        Sweep(self._plan(), stand._greeting)
+        self.save()
+        self._fire("start")
+        stand._arm()
+
+    def measure(self, stand: Stand, watch: Watcher | None = None) -> RunResult:
+        """Make the run and save it. One that was cut short is kept as discarded."""
+        if self.state != "running":
+            raise InputError(_NOT_NOW[self.state])
+        try:
+            result = record_coast_down(stand, self._plan(), _watch=watch)
+        finally:
+            self._fire("end")
+        finished = result.outcome == "finished"
+        run = replace(self._run(), recording=None, note=result.message)
+        if finished:
+            run = replace(run, recording="", discarded=False)
+        self._unsaved = run, result.recording
+        self.save()
+        return result
+
+    def save(self) -> None:
+        """Write the last run, if a full disk has kept it in memory."""
+        if self._unsaved is not None:
+            self.folder.add_run(*self._unsaved)
+            self._unsaved = None
+
+    def confirm_standstill(self) -> None:
+        if self._unsaved is not None:
+            self.save()
+            self.refresh()
+        self._fire("confirm")
+
+    def _fire(self, trigger: Trigger) -> None:
+        if (self.state, trigger) not in _NEXT:
+            raise InputError(_NOT_NOW[self.state])
+        self.state = _NEXT[self.state, trigger]
+
+    def _edit(self, job: Job) -> None:
+        self._fire("edit")
+        self.folder.save(job)
+        self.refresh()
+
+    def _change_run(self, number: int, run: Run) -> None:
+        runs = self.job.runs
+        self._edit(replace(self.job, runs=(*runs[: number - 1], run, *runs[number:])))
+
+    def _run(self) -> Run:
+        """The step as a run that has no data yet."""
+        step = self.step
+        if not step.is_run:
+            raise InputError("There is no run to make now.")
+        return Run(measures=step.plane, role=step.role, weights=step.weights, discarded=True)
+
+    def _plan(self) -> RunPlan:
+        own = self.setups.get(self.step.plane)
+        found = [s.measured.resonance_rpm for s in (own, *self.setups.values()) if s is not None]
+        coasts = [
+            float(recording.time_s[-1] - recording.released_s)
+            for run in runs_of(self.job, self.step.plane)
+            if run.role is None
+            and (recording := self.folder.recordings().get(run.recording or "")) is not None
+            and recording.released_s is not None
+        ]
+        return RunPlan(
+            resonance_rpm=next(filter(None, found), self.job.stand.resonance_rpm),
+            max_rpm=self.job.rotor.max_rpm,
+            coast_s=max(coasts, default=None),
+        )

@@ -1,0 +1,176 @@
+"""What comes next in a job on a frame stand. Follows from the job alone, so any job can resume."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from analysis._vectors import angle_of, degrees_apart
+from analysis.rotor import Correction, Job, Plane, Run, Solution, Weight
+
+Kind = Literal[
+    "mount", "bare", "trial", "opposite", "side", "check", "trim", "probe", "recheck", "repeat",
+    "stuck", "done",
+]  # fmt: skip
+
+# A residual under this share of the unbalance is left. Without phase a trim costs two more runs.
+_GOOD_ENOUGH = {True: 0.02, False: 0.05}
+_MOST_CHECKS = 3
+
+
+@dataclass(frozen=True)
+class Step:
+    kind: Kind
+    plane: str = ""
+    kept: tuple[Weight, ...] = ()
+    """Weights that are on the rotor for this run besides the new one."""
+    new: Weight | None = None
+    role: Literal["check", "probe"] | None = None
+    problem: str = ""
+
+    @property
+    def is_run(self) -> bool:
+        return self.kind not in ("mount", "stuck", "done")
+
+    @property
+    def weights(self) -> tuple[Weight, ...]:
+        return self.kept if self.new is None else (*self.kept, self.new)
+
+
+def runs_of(job: Job, plane: str) -> list[Run]:
+    return [run for _, run in job._kept() if (run.measures or job.planes[0].name) == plane]
+
+
+def fitted_weights(job: Job, plane: str) -> tuple[Weight, ...]:
+    """The corrections that are on the rotor in one plane: those of its last check run."""
+    runs = runs_of(job, plane)
+    if checks := [run for run in runs if run.role == "check"]:
+        return tuple(w for w in checks[-1].weights if w.plane == plane)
+    return tuple(w for run in runs[-1:] for w in run.weights if w.plane == plane and w.permanent)
+
+
+def next_step(job: Job, results: Mapping[str, Solution | str]) -> Step:
+    """`results` has each plane's solution so far, or the reason why it has none."""
+    for plane in job.planes:
+        step = _measure(job, plane, results[plane.name]) or _correct(
+            job, plane, results[plane.name]
+        )
+        if step is not None:
+            return step
+    first = job.planes[0]
+    elsewhere = _elsewhere(job, first)
+    last = runs_of(job, first.name)[-1]
+    later = [run for _, run in job._kept()][-1]
+    # The other plane leaked into the first one's readings, and now that leak has gone.
+    if elsewhere and last is not later and not _made_with(last, first, elsewhere):
+        return Step(
+            "recheck", first.name, elsewhere + fitted_weights(job, first.name), role="check"
+        )
+    return Step("done")
+
+
+def _elsewhere(job: Job, plane: Plane) -> tuple[Weight, ...]:
+    return tuple(w for p in job.planes if p is not plane for w in fitted_weights(job, p.name))
+
+
+def _made_with(run: Run, plane: Plane, elsewhere: tuple[Weight, ...]) -> bool:
+    return tuple(w for w in run.weights if w.plane != plane.name) == elsewhere
+
+
+def trial_weight(job: Job, plane: Plane, angle_deg: float) -> Weight:
+    """The mass last used in this plane, or else the planned one."""
+    used = [
+        w.mass_g
+        for run in runs_of(job, plane.name)
+        for w in run.weights
+        if run.role is None and w.plane == plane.name and not w.permanent
+    ]
+    mass_g = used[-1] if used else plane.trial_mass_g or 10.0
+    return Weight(plane=plane.name, mass_g=mass_g, angle_deg=angle_deg % 360)
+
+
+def _measure(job: Job, plane: Plane, result: Solution | str) -> Step | None:
+    runs = [run for run in runs_of(job, plane.name) if run.role is None]
+    if plane.angles is None and not runs:
+        return Step("mount", plane.name)
+    fixed = tuple(w for w in fitted_weights(job, plane.name) if w.permanent)
+    kept = _elsewhere(job, plane) + fixed
+    loads = [plane.load_gmm(w for w in run.weights if not w.permanent) for run in runs]
+    if 0 not in loads:
+        return Step("bare", plane.name, kept)
+    places = [angle_of(load) for load in loads if load]
+
+    def tried(angle_deg: float) -> bool:
+        return any(degrees_apart(angle_deg, place) <= 45 for place in places)
+
+    # The first trial may lie anywhere; the others follow from it.
+    start = 0.0 if tried(0) or tried(180) or not places else places[0]
+    if not tried(start):
+        return Step("trial", plane.name, kept, trial_weight(job, plane, start))
+    if not tried(start + 180):
+        return Step("opposite", plane.name, kept, trial_weight(job, plane, start + 180))
+    if isinstance(result, str):
+        return Step("stuck", plane.name, problem=result)
+    undecided = result.corrections[0].mirror_angle_deg is not None
+    # At 0° or 180° the mirror answers meet, but there the angle is weakest.
+    if undecided or result.method == "three-run":
+        for side in (start + 90, start + 270):
+            if not tried(side):
+                return Step("side", plane.name, kept, trial_weight(job, plane, side))
+    return None
+
+
+def _correct(job: Job, plane: Plane, result: Solution | str) -> Step | None:
+    assert not isinstance(result, str)
+    runs, full = runs_of(job, plane.name), result.corrections[0]
+    elsewhere, fitted = _elsewhere(job, plane), fitted_weights(job, plane.name)
+    fixed = tuple(w for w in fitted if w.permanent)
+    if runs[-1].accepted:
+        return None
+    if runs[-1].role is None:
+        return Step("check", plane.name, elsewhere + fixed, _as_weight(full), "check")
+    lately = [
+        r for r in runs if r.role == "check" and _made_with(r, plane, _others(runs[-1], plane))
+    ]
+    check, trim = result.checks[0], result.trim[0]
+    if runs[-1].role == "check":
+        phased = result.method == "influence-coefficients"
+        doubt = check.at_most_gmm - check.residual_gmm
+        if check.residual_gmm <= max(_GOOD_ENOUGH[phased] * full.unbalance_gmm, doubt):
+            return None
+        if len(lately) >= _MOST_CHECKS:
+            return None
+        off_target = abs(plane.load_gmm(fitted) - plane.load_gmm(fixed) - full.vector_gmm)
+        if min(check.residual_gmm, off_target) > 0.3 * full.unbalance_gmm:
+            # The weight was on the wrong side: move it, rather than fight it with another.
+            return Step("check", plane.name, elsewhere + fixed, _as_weight(full), "check")
+    if check.located:
+        # After a probe run the probe comes off, and the trim must stand in for it.
+        add = trim.vector_gmm + plane.load_gmm(runs[-1].weights) - plane.load_gmm(fitted)
+        weight = _rounded(plane.name, abs(add) / plane.radius_mm, angle_of(add))
+        return Step("trim", plane.name, elsewhere + fitted, weight, "check")
+    probes = next((n for n, run in enumerate(reversed(runs)) if run.role != "probe"), 0)
+    if probes >= 3:
+        return Step("check", plane.name, elsewhere + fitted, None, "check")
+    # A probe some times the residual lifts the swing clear of friction and noise.
+    last_check = next(
+        row for row in reversed(result.setups[0].runs) if job.runs[row.run - 1].role != "probe"
+    )
+    residual_g = (
+        max(r.amplitude for r in last_check.readings) / full.stand_constant / plane.radius_mm
+    )
+    probe_g = float(f"{min(3 * residual_g, trial_weight(job, plane, 0).mass_g):.2g}")
+    probe = Weight(plane=plane.name, mass_g=probe_g, angle_deg=120.0 * probes)
+    return Step("probe", plane.name, elsewhere + fitted, probe, "probe")
+
+
+def _others(run: Run, plane: Plane) -> tuple[Weight, ...]:
+    return tuple(w for w in run.weights if w.plane != plane.name)
+
+
+def _as_weight(correction: Correction) -> Weight:
+    return _rounded(correction.plane, correction.mass_g, correction.angle_deg)
+
+
+def _rounded(plane: str, mass_g: float, angle_deg: float) -> Weight:
+    """As finely as a person can weigh and place, and as the screen shows it."""
+    return Weight(plane=plane, mass_g=float(f"{mass_g:.3g}"), angle_deg=round(angle_deg, 1) % 360)

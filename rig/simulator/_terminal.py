@@ -1,0 +1,116 @@
+"""The simulated stand on a pseudo-terminal, with hands that take typed orders."""
+
+import contextlib
+import os
+import select
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+from analysis import InputError
+from analysis._errors import require_not_negative, require_positive
+from analysis._numbers import parse_number
+from analysis._vectors import angle_of, vector
+from rig._errors import StandError
+from rig._protocol import Lines
+from rig.simulator._device import BLOCK_S, KEEP_ALIVE_S, Device
+from rig.simulator._hands import Hands
+from rig.simulator._options import Options
+from rig.simulator._physics import Machine
+
+Report = Callable[[dict[str, object]], None]
+
+ORDERS = "add PLANE MASS_G RADIUS_MM ANGLE_DEG, clear [PLANE], mount PLANE, reveal"
+_PLANES = ("I", "II")
+
+
+def serve(options: Options, report: Report) -> None:
+    """Run until interrupted. Orders for the hands come from standard input."""
+    if sys.platform == "win32":
+        raise StandError("Windows has no pseudo-terminals. Use `--port sim://` instead.")
+    import tty
+
+    machine = Machine(options)
+    # The host's keep-alives come by the wall clock, however fast the stand's time runs.
+    device = Device(machine, options, KEEP_ALIVE_S * max(1.0, options.speed))
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    os.set_blocking(ours, False)
+    report({"port": os.ttyname(theirs)})
+    sources, orders = [ours, *_keyboard()], Lines()
+    next_at, motor_on = time.monotonic(), False
+    try:
+        while True:
+            for source in select.select(sources, [], [], max(0, next_at - time.monotonic()))[0]:
+                data = os.read(source, 4096)
+                if source == ours:
+                    device.receive(data)
+                elif not data:
+                    sources.remove(source)
+                else:
+                    for order in orders.feed(data):
+                        report(_obey(order.decode(errors="replace").split(), machine, device))
+            if time.monotonic() >= next_at:
+                device.advance()
+                next_at = max(
+                    next_at + BLOCK_S / options.speed, time.monotonic() - KEEP_ALIVE_S / 4
+                )
+            if device.motor_on != motor_on:
+                motor_on = device.motor_on
+                report({"motor": "on" if motor_on else "off"})
+            # Like a real UART, drop what nobody reads.
+            with contextlib.suppress(BlockingIOError):
+                os.write(ours, device.take_output())
+    finally:
+        if motor_on:
+            report({"motor": "off"})
+        os.close(ours)
+        os.close(theirs)
+
+
+def _keyboard() -> list[int]:
+    """Standard input, unless reading it would suspend a background job."""
+    try:
+        os.fstat(0)
+        return [0] if not os.isatty(0) or os.tcgetpgrp(0) == os.getpgrp() else []
+    except OSError:
+        return []
+
+
+def _obey(words: list[str], machine: Machine, device: Device) -> dict[str, object]:
+    hands, loads = Hands(machine, threading.RLock()), list(machine.weights_gmm)
+    try:
+        if words == ["reveal"]:
+            planes = zip(_PLANES, hands.reveal_gmm(), hands.residual_gmm(), strict=True)
+            return {
+                "hidden": [
+                    {
+                        "plane": p,
+                        "unbalance_gmm": abs(u),
+                        "angle_deg": angle_of(u),
+                        "residual_gmm": abs(left),
+                    }
+                    for p, u, left in planes
+                ]
+            }
+        if device.motor_on:
+            raise InputError("Hands off: the motor is on.")
+        match words:
+            case ["add", plane, *numbers] if plane in _PLANES and len(numbers) == 3:
+                mass_g, radius_mm, angle_deg = map(parse_number, numbers)
+                require_not_negative(mass_g=mass_g)
+                require_positive(radius_mm=radius_mm)
+                loads[_PLANES.index(plane)] += vector(mass_g * radius_mm, angle_deg)
+            case ["clear"]:
+                loads = [0j, 0j]
+            case ["clear", plane] if plane in _PLANES:
+                loads[_PLANES.index(plane)] = 0j
+            case ["mount", plane] if plane in _PLANES:
+                hands.mount(_PLANES.index(plane))
+            case _:
+                raise InputError(f"The orders are: {ORDERS}. PLANE is I or II.")
+    except InputError as error:
+        return {"error": str(error)}
+    hands.fit(loads)
+    return {"done": " ".join(words), "angles": hands.watch_dial()}

@@ -1,0 +1,77 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis import InputError
+from analysis.files._job_folder import JobFolder, dated_folder
+from analysis.rotor import Job, Plane, Rotor
+from analysis.rotor._job import StandInfo
+from rig import Stand, StandError
+from rig._instructions import STEP_NAMES, instruction
+from rig._procedure import Procedure
+from rig.simulator._hands import Hands, hands_at
+from rig.simulator._options import Options
+from tui._places import jobs_folder
+from tui.cli._output import JsonFlag, print_json, say, say_wrapped
+from tui.cli._solution_text import say_solution
+
+
+def command(
+    seed: Annotated[int, typer.Option(min=0, help="Which simulated rotor and stand.")] = 1,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Folder for the job. Never overwritten.")
+    ] = None,
+    tach: Annotated[bool, typer.Option(help="Whether the stand has a tachometer.")] = True,
+    json: JsonFlag = False,
+) -> None:
+    """Balance both planes on the simulated stand, unattended."""
+    job = Job(
+        rotor=Rotor(name=f"Demo rotor {seed}"),
+        stand=StandInfo(port=Options(seed=seed, tach=tach).url(), simulated=True),
+        planes=tuple(Plane(name=name, radius_mm=80, trial_mass_g=10) for name in ("I", "II")),
+    )
+    with (
+        JobFolder.create(out or dated_folder(jobs_folder(), job.rotor.name), job) as folder,
+        Stand.open(Options(seed=seed, tach=tach, speed=0).url()) as stand,
+    ):
+        hands, procedure = hands_at(stand), Procedure(folder)
+        assert hands is not None
+        operate(procedure, stand, hands, quiet=json)
+    hidden = zip(job.planes, hands.reveal_gmm(), hands.residual_gmm(), strict=True)
+    sizes = [(plane.name, abs(initial), abs(residual)) for plane, initial, residual in hidden]
+    if json:
+        planes = [{"plane": n, "initial_gmm": a, "residual_gmm": b} for n, a, b in sizes]
+        print_json({"job": str(folder.file.parent), "planes": planes})
+        return
+    say()
+    assert procedure.solution is not None
+    say_solution(procedure.solution)
+    say("\nThe simulator's hidden rotor:")
+    for name, initial, residual in sizes:
+        say(
+            f"  Plane {name}: {initial:.0f} g·mm before, {residual:.1f} after ({residual / initial:.1%})"
+        )
+    say(f"\nThe job is in {folder.file.parent}")
+
+
+def operate(procedure: Procedure, stand: Stand, hands: Hands, *, quiet: bool = True) -> None:
+    """Follow the procedure to its end, as an obedient operator would."""
+    while (step := procedure.step).kind != "done":
+        if step.kind == "stuck":
+            raise InputError(step.problem)
+        if not quiet:
+            label = f"Plane {step.plane:<3}{STEP_NAMES[step.kind]:<11}"
+            say_wrapped(label + instruction(procedure.job, step), " " * len(label))
+        hands.prepare(procedure.job, step.plane, step.weights)
+        if step.kind == "mount":
+            procedure.mount(hands.watch_dial())
+            continue
+        procedure.start(stand)
+        result = procedure.measure(stand)
+        if result.outcome == "aborted":
+            raise KeyboardInterrupt
+        if result.outcome == "failed":
+            raise StandError(result.message)
+        procedure.refresh()
+        procedure.confirm_standstill()

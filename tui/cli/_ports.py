@@ -1,0 +1,14 @@
+from rig._link import list_ports
+from tui.cli._output import JsonFlag, print_json, say
+
+
+def command(json: JsonFlag = False) -> None:
+    """List the serial ports that a stand may be on."""
+    ports = list_ports()
+    if json:
+        print_json(ports)
+        return
+    for port in ports:
+        say(f"{port.port:<24}{port.description}".rstrip())
+    if len(ports) == 1:
+        say("No serial port was found. Check the stand's cable and its USB driver.")

@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis import InputError
+from analysis.files import load_job, load_recordings
+from analysis.files._job_file import job_file
+from analysis.rotor import solve
+from tui.cli._output import JsonFlag, print_json
+from tui.cli._solution_text import say_solution
+
+
+def command(
+    job: Annotated[Path, typer.Argument(help="A job file, or the folder that holds job.toml.")],
+    json: JsonFlag = False,
+) -> None:
+    """Corrections from a job file or folder."""
+    loaded = load_job(job)
+    recordings = load_recordings(loaded, job)
+    try:
+        solution = solve(loaded, recordings)
+    except InputError as error:
+        raise InputError(f"{job_file(job)}: {error}") from None
+    (print_json if json else say_solution)(solution)
