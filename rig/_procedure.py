@@ -2,7 +2,8 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Literal
+from pathlib import Path
+from typing import Literal, Self
 
 from msgspec.structs import replace
 
@@ -14,6 +15,7 @@ from analysis.rotor._setup import Setup, groups, read_setup
 from analysis.rotor._solve import combine, solve_setup
 from analysis.signals import Recording
 from rig._coast import RunResult, Watcher, record_coast_down
+from rig._protocol import SIMULATOR
 from rig._stand import Stand
 from rig._steps import Step, next_step, runs_of
 from rig._sweep import RunPlan, Sweep
@@ -36,11 +38,16 @@ _NOT_NOW = {
 }
 
 
+def can_lead(job: Job) -> bool:
+    """Whether the job is one for a frame stand, which measures a plane at a time."""
+    return len(job.planes) <= 2 and not any(
+        len(planes) > 1 and runs for planes, runs in groups(job)
+    )
+
+
 class Procedure:
     def __init__(self, folder: JobFolder) -> None:
         job = folder.job
-        if len(job.planes) > 2 or any(len(planes) > 1 and runs for planes, runs in groups(job)):
-            raise InputError("This job measures several planes at once: use `rotorbal solve`.")
         self.folder = folder
         # The program may have been killed beside a spinning rotor.
         self.state: State = "unconfirmed" if job.runs and job.stand.port else "ready"
@@ -49,6 +56,15 @@ class Procedure:
         self.step = Step("done")
         self._unsaved: tuple[Run, Recording | None] | None = None
         self.refresh()
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        folder = JobFolder(path)
+        try:
+            return cls(folder)
+        except BaseException:
+            folder.close()
+            raise
 
     @property
     def job(self) -> Job:
@@ -81,9 +97,9 @@ class Procedure:
                 results[plane.name] = str(error)
         self.setups, self.results, self.step = setups, results, next_step(job, results)
 
-    def mount(self, sense: Sense, plane: str | None = None) -> None:
+    def mount(self, sense: Sense) -> None:
         """The rotor is in place, and its dial counts this way."""
-        name = plane or self.step.plane
+        name = self.step.plane
         planes = tuple(replace(p, angles=sense) if p.name == name else p for p in self.job.planes)
         self._edit(replace(self.job, planes=planes))
 
@@ -126,7 +142,7 @@ class Procedure:
         self._run()
         # Refuses a plan that the stand cannot carry out, before anything moves.
         Sweep(self._plan(), stand._greeting)
-        self.save()
+        self._note_stand(stand)
         self._fire("start")
         stand._arm()
 
@@ -146,6 +162,11 @@ class Procedure:
         self.save()
         return result
 
+    def abandon(self) -> None:
+        """The link was lost between `start` and `measure`."""
+        if self.state == "running":
+            self._fire("end")
+
     def save(self) -> None:
         """Write the last run, if a full disk has kept it in memory."""
         if self._unsaved is not None:
@@ -162,6 +183,18 @@ class Procedure:
         if (self.state, trigger) not in _NEXT:
             raise InputError(_NOT_NOW[self.state])
         self.state = _NEXT[self.state, trigger]
+
+    def _note_stand(self, stand: Stand) -> None:
+        """Keep the port for resuming, and keep simulated and real runs apart."""
+        job, simulated = self.job, stand._greeting.name == SIMULATOR
+        if job.runs and simulated != job.stand.simulated:
+            kinds = ("simulated", "real") if simulated else ("real", "simulated")
+            raise InputError(
+                "This stand is {}, but the job's runs are {}. Start a new job.".format(*kinds)
+            )
+        info = replace(job.stand, port=stand._link.port, simulated=simulated)
+        if info != job.stand and not (job.stand.port or "").startswith("sim://"):
+            self.folder.save(replace(job, stand=info))
 
     def _edit(self, job: Job) -> None:
         self._fire("edit")

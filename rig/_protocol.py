@@ -11,6 +11,8 @@ from analysis.signals._recording import SensorKind
 VERSION = 1
 BAUD = 115200
 LONGEST_LINE = 400
+SIMULATOR = "simulator"
+"""The identity by which a job is marked as simulated."""
 
 _CHECKED = re.compile(rb"([ -)+-~]*)\*([0-9A-F]{4})")
 _HEX = re.compile(r"[0-9A-F]+")

@@ -40,7 +40,7 @@ class RunPlan:
 
 class Sweep:
     def __init__(self, plan: RunPlan, greeting: Greeting) -> None:
-        self._plan, self._tach, self._drive = plan, greeting.tach, greeting.drive
+        self._plan, self._tach = plan, greeting.tach
         self.limit_rpm = min(plan.max_rpm or greeting.max_rpm, greeting.max_rpm)
         self.resonance_rpm = plan.resonance_rpm
         if plan.resonance_rpm and self.limit_rpm < _LEAST_RATIO * plan.resonance_rpm:
@@ -62,12 +62,12 @@ class Sweep:
     def see(self, sight: Sight) -> None:
         if sight.swing_rpm and (self._peak is None or sight.amplitude > self._peak.amplitude):
             self._peak = sight
-        {
-            "searching": self._search,
-            "spinning up": self._spin_up,
-            "coasting": self._coast,
-            "done": lambda _: None,
-        }[self.stage](sight)
+        if self.stage == "searching":
+            self._search(sight)
+        elif self.stage == "spinning up":
+            self._spin_up(sight)
+        elif self.stage == "coasting":
+            self._coast(sight)
         self._last_s = sight.time_s
 
     def _enter(self, stage: Stage, now_s: float) -> None:

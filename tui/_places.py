@@ -1,16 +1,13 @@
 """Where jobs are kept."""
 
-import os
 from pathlib import Path
+
+from analysis.files._disk import data_folder
 
 
 def jobs_folder() -> Path:
     """One place whatever folder the program starts in, so that a job is always found again."""
-    if chosen := os.environ.get("ROTORBAL_JOBS"):
-        return Path(chosen)
-    from platformdirs import user_data_path
-
-    return user_data_path("rotorbal", appauthor=False) / "jobs"
+    return data_folder() / "jobs"
 
 
 def recent_jobs() -> list[Path]:

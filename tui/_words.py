@@ -1,5 +1,7 @@
 """A solution in words, for the command line and the screens alike."""
 
+import re
+
 from analysis._numbers import degrees, figure
 from analysis.rotor import Correction
 from analysis.rotor._solution import Check, SetupResult, Textbook
@@ -14,6 +16,11 @@ _ESTIMATORS = {
     "peak": "greatest swing",
     "whole-record": "whole coast-down",
 }
+
+
+def harmless(text: str) -> str:
+    """Without control characters, so that a name from a file cannot steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 def add_text(c: Correction) -> str:
@@ -60,7 +67,7 @@ def check_text(check: Check) -> str:
         return f"run {check.run}: under {figure(check.at_most_gmm, 2)} g·mm left"
     return (
         f"run {check.run}: {figure(check.residual_gmm, 2)} g·mm left, "
-        f"at most {figure(check.at_most_gmm, 2)}"
+        f"≤ {figure(check.at_most_gmm, 2)}"
     )
 
 

@@ -52,3 +52,12 @@ def write_atomic(path: Path, content: str | bytes) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def data_folder() -> Path:
+    """Where the user's jobs, profiles and settings live."""
+    if chosen := os.environ.get("ROTORBAL_HOME"):
+        return Path(chosen)
+    from platformdirs import user_data_path
+
+    return user_data_path("rotorbal", appauthor=False)

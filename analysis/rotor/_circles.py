@@ -82,7 +82,8 @@ class Circles(Struct, frozen=True, eq=False):
     def _jacobian(self, unbalance_gmm: complex, constant: float) -> Floats:
         total = unbalance_gmm + self.loads_gmm
         slope = constant * np.exp(1j * np.angle(total))
-        return np.column_stack([slope.real, slope.imag, np.abs(total)]) / self.sigmas[:, None]
+        columns = np.column_stack([slope.real, slope.imag, np.abs(total)])
+        return np.asarray(columns / self.sigmas[:, None])
 
     def _starts(self) -> list[complex]:
         """Squared, the model is linear in C²|U|², C²U and C², which one quadratic ties together."""
@@ -131,7 +132,7 @@ class Circles(Struct, frozen=True, eq=False):
 def distinct(loads_gmm: Complexes) -> int:
     """How many different loads there are."""
     scale = np.abs(loads_gmm).max(initial=0) or 1.0
-    return len(np.unique(np.round(loads_gmm / scale, 6)))
+    return len(set(np.round(loads_gmm / scale, 6).tolist()))
 
 
 def in_line(loads_gmm: Complexes) -> bool:

@@ -43,8 +43,8 @@ class Plane(Table, frozen=True, kw_only=True):
     trial_mass_g: float | None = None
 
     def __post_init__(self) -> None:
-        if not self.name.strip():
-            raise InputError('name is empty. Give the plane a name such as "I".')
+        if not self.name.strip() or not self.name.isprintable():
+            raise InputError('name must be one line of text, such as "I".')
         require_positive(
             radius_mm=self.radius_mm,
             holes=self.holes,

@@ -100,7 +100,7 @@ def read_setup(
 
     takes = []
     for number, run in zip(numbers, runs, strict=True):
-        if run.recording not in recordings:
+        if run.recording is None or run.recording not in recordings:
             raise InputError(f"run {number}: the recording {run.recording!r} was not given.")
         takes.append(Take(f"Run {number}", recordings[run.recording], run.role is not None))
     return Setup(job, planes, numbers, runs, measure(takes))

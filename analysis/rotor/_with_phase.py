@@ -32,7 +32,7 @@ def solve_with_phase(setup: Setup) -> Answer:
         other = "with-rotation" if setup.sense == "against-rotation" else "against-rotation"
         message = (
             f"{setup.title}: the runs fit only if the dial counts the other way round than the "
-            f'job says. The answer follows the runs. Set angles = "{other}" once you have looked.'
+            f'job says. The answer follows the runs. Look, and set the sense to "{other}".'
         )
         warnings.append(Notice("angle-direction", message))
     model = fit_influence(loads[fitted], vectors[fitted], sigmas[fitted])

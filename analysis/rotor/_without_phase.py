@@ -78,7 +78,9 @@ def solve_without_phase(setup: Setup) -> Answer:
         allowed = CHECK_TOLERANCE * abs(best.unbalance_gmm) + 2 * (radius + residual[1])
         if mirror is None and abs(residual[0] - predicted) > allowed:
             warnings.append(surprising_check(setup))
-    estimate = Estimate(-best.unbalance_gmm, radius, mirror and -mirror.unbalance_gmm)
+    estimate = Estimate(
+        -best.unbalance_gmm, radius, None if mirror is None else -mirror.unbalance_gmm
+    )
     classic = distinct(circles.loads_gmm) == 3 and in_line(circles.loads_gmm)
     return Answer(
         method="three-run" if classic else "amplitude-only",

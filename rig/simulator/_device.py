@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from rig._protocol import Greeting, Lines, Sensor, frame, frame_block, frame_greeting, unframe
+from rig._protocol import (
+    SIMULATOR,
+    Greeting,
+    Lines,
+    Sensor,
+    frame,
+    frame_block,
+    frame_greeting,
+    unframe,
+)
 from rig.simulator._options import Options
 from rig.simulator._physics import MAX_RPM, RATE_HZ, Machine
 
@@ -25,7 +34,7 @@ class Device:
         self._machine, self._keep_alive_s = machine, keep_alive_s
         sensor = Sensor("displacement", "mm", _RANGE_MM / 2 ** (_BITS - 1))
         self._greeting = Greeting(
-            name="simulator",
+            name=SIMULATOR,
             rate_hz=RATE_HZ,
             bits=_BITS,
             max_rpm=MAX_RPM,

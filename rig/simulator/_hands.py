@@ -13,6 +13,11 @@ class Hands:
     def __init__(self, machine: Machine, lock: RLock) -> None:
         self._machine, self._lock = machine, lock
 
+    def wait(self) -> None:
+        """Skip the time that the rotor takes to stop."""
+        with self._lock:
+            self._machine.come_to_rest()
+
     def mount(self, plane: int) -> None:
         """Wait for standstill, and set the rotor with this plane (0 or 1) off the pivot."""
         with self._lock:

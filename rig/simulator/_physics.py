@@ -74,14 +74,18 @@ class Machine:
         values, edges = [], []
         for index in range(samples):
             values.append(sensed)
-            push = max(0.0, min((free_speed - speed) / 0.9, 30.0))
-            gain = max(push - dry_drag - wet_drag * speed, -speed / _STEP_S)
+            gain = -dry_drag - wet_drag * speed
+            if free_speed > speed:
+                gain += min((free_speed - speed) / 0.9, 30.0)
+            if speed + gain * _STEP_S < 0:
+                gain = -speed / _STEP_S
             heavy = angle - behind_rad
             force = throw_mm * (speed * speed * math.cos(heavy) + gain * math.sin(heavy))
             force -= stiffness * swing * (1 + hardening * swing * swing)
             velocity = velocity * (1 - viscous) + force * _STEP_S
             # Dry friction takes a fixed impulse, and holds the frame if that is enough.
-            velocity = math.copysign(max(0.0, abs(velocity) - grip), velocity) / (1 + viscous)
+            velocity -= grip if velocity > grip else -grip if velocity < -grip else velocity
+            velocity /= 1 + viscous
             swing += velocity * _STEP_S
             sensed += smoothing * (swing - sensed)
             turned = (speed + gain * _STEP_S / 2) * _STEP_S

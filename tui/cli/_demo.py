@@ -1,7 +1,6 @@
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from analysis import InputError
 from analysis.files._job_folder import JobFolder, dated_folder
@@ -13,18 +12,17 @@ from rig._procedure import Procedure
 from rig.simulator._hands import Hands, hands_at
 from rig.simulator._options import Options
 from tui._places import jobs_folder
-from tui.cli._output import JsonFlag, print_json, say, say_wrapped
+from tui.cli._options import PATH, json_flag, seed_option, tach_flag
+from tui.cli._output import print_json, say, say_wrapped
 from tui.cli._solution_text import say_solution
 
 
-def command(
-    seed: Annotated[int, typer.Option(min=0, help="Which simulated rotor and stand.")] = 1,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Folder for the job. Never overwritten.")
-    ] = None,
-    tach: Annotated[bool, typer.Option(help="Whether the stand has a tachometer.")] = True,
-    json: JsonFlag = False,
-) -> None:
+@click.command()
+@seed_option
+@click.option("--out", type=PATH, metavar="DIR", help="Folder for the job. Never overwritten.")
+@tach_flag
+@json_flag
+def command(seed: int, out: Path | None, tach: bool, json: bool) -> None:
     """Balance both planes on the simulated stand, unattended."""
     job = Job(
         rotor=Rotor(name=f"Demo rotor {seed}"),

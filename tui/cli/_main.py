@@ -4,11 +4,43 @@ import importlib
 import os
 import signal
 import sys
+from pathlib import Path
 
-# Each is the function `command` in the module of its name.
-COMMANDS = ("demo", "solve", "three-run", "measure", "sim", "ports")
+import click
+
+from analysis import InputError
+
+# Each is `command` in the module of its name.
+COMMANDS = ("ui", "demo", "solve", "three-run", "measure", "sim", "ports")
 
 BAD_INPUT, STAND_FAULT, INTERRUPTED = 2, 3, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        module = importlib.import_module(f"tui.cli._{cmd_name.replace('-', '_')}")
+        command: click.Command = module.command
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        first = args[0] if args else ""
+        if first not in (*COMMANDS, "-h", "--help", "--version"):
+            _refuse_misspelt(first)
+            args = ["ui", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="rotorbal", message="rotorbal %(version)s")
+def _rotorbal() -> None:
+    """Balance rotors on a stand, on the simulator, or from logged runs.
+
+    With no command, `rotorbal [--port PORT] [JOB]` opens the terminal UI. To try it with no
+    stand: `rotorbal --port sim://`.
+    """
 
 
 def main() -> None:
@@ -25,80 +57,33 @@ def main() -> None:
 
 
 def run(arguments: list[str]) -> int:
-    from analysis import InputError
-
     try:
-        _dispatch(arguments)
-    except SystemExit as done:
-        return done.code if isinstance(done.code, int) else 0
-    except KeyboardInterrupt:
+        return int(_rotorbal.main(arguments, "rotorbal", standalone_mode=False) or 0)
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "rotorbal"
+        return _fail(f"{error.format_message()} See `{command} --help`.", BAD_INPUT)
+    except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
     except InputError as error:
-        return _fail(error, BAD_INPUT)
+        return _fail(str(error), BAD_INPUT)
     except Exception as error:
         from rig import StandError
 
         if not isinstance(error, StandError):
             raise
-        return _fail(error, STAND_FAULT)
-    return 0
+        return _fail(str(error), STAND_FAULT)
 
 
-def _fail(error: Exception, status: int) -> int:
+def _fail(message: str, status: int) -> int:
     from tui.cli._output import say
 
-    say(f"Error: {error}", error=True)
+    say(f"Error: {message}", error=True)
     return status
-
-
-def _dispatch(arguments: list[str]) -> None:
-    import typer
-
-    first = arguments[0] if arguments else ""
-    app = typer.Typer(
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    if first == "--version":
-        from importlib.metadata import version
-
-        print(f"rotorbal {version('rotorbal')}")
-        return
-    if first in ("-h", "--help"):
-        names: tuple[str, ...] = ("ui", *COMMANDS)
-    elif first in (*COMMANDS, "ui"):
-        names = (first,)
-    else:
-        _refuse_misspelt(first)
-        names, arguments = ("ui",), ["ui", *arguments]
-    app.callback()(_overview)
-    for name in names:
-        command = importlib.import_module(f"tui.cli._{name.replace('-', '_')}").command
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            # So that a negative reading is refused as a reading, not as an unknown option.
-            settings = {"ignore_unknown_options": name == "three-run"}
-            app.command(name, context_settings=settings)(command)
-    app(arguments, prog_name="rotorbal")
-
-
-def _overview() -> None:
-    """Balance rotors on a stand, on the simulator, or from logged runs.
-
-    With no command, `rotorbal [--port PORT] [JOB]` opens the terminal UI. To try it with no
-    stand: `rotorbal --port sim://`. `rotorbal --version` prints the version.
-    """
 
 
 def _refuse_misspelt(word: str) -> None:
     import difflib
-    from pathlib import Path
-
-    from analysis import InputError
 
     close = difflib.get_close_matches(word, COMMANDS, 1, cutoff=0.7)
-    if close and not Path(word).exists():
+    if close and not word.startswith("-") and not Path(word).exists():
         raise InputError(f"There is no command or job {word!r}. Did you mean `{close[0]}`?")

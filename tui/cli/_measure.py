@@ -1,8 +1,7 @@
 import sys
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from analysis import InputError
 from analysis.files import write_recording
@@ -13,20 +12,21 @@ from rig._meter import Sight
 from rig._protocol import BAUD
 from rig._sweep import Stage
 from tui._words import reading_text
-from tui.cli._output import JsonFlag, print_json, say, say_warnings
+from tui.cli._options import NUMBER, PATH, json_flag
+from tui.cli._output import print_json, say, say_warnings
 
 _LOOK_FIRST = "The motor is off, but the rotor may still be turning: look before you touch it."
 
 
+@click.command()
+@click.option("--port", required=True, help="The stand's serial port, or sim://.")
+@click.option("--out", type=PATH, required=True, metavar="FILE", help="Never overwritten.")
+@click.option("--resonance-rpm", type=NUMBER, help="Found on the way up if left out.")
+@click.option("--max-rpm", type=NUMBER, help="Never drive the rotor faster.")
+@click.option("--baud", type=click.IntRange(min=1), default=BAUD, show_default=True)
+@json_flag
 def command(
-    port: Annotated[str, typer.Option(help="The stand's serial port, or sim://.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The recording. Never overwritten.")],
-    resonance_rpm: Annotated[
-        float | None, typer.Option(help="The frame's resonance. Found on the way up if left out.")
-    ] = None,
-    max_rpm: Annotated[float | None, typer.Option(help="Never drive the rotor faster.")] = None,
-    baud: Annotated[int, typer.Option(min=1)] = BAUD,
-    json: JsonFlag = False,
+    port: str, out: Path, resonance_rpm: float | None, max_rpm: float | None, baud: int, json: bool
 ) -> None:
     """One run into a recording. Starts the motor; Ctrl-C stops it."""
     plan = RunPlan(resonance_rpm=resonance_rpm, max_rpm=max_rpm)

@@ -1,23 +1,16 @@
 """Printing results, as text or as JSON."""
 
-import re
 import sys
 from collections.abc import Iterable
-from typing import Annotated
 
 import msgspec
-import typer
 
 from analysis import Notice
-
-JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-
-_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+from tui._words import harmless
 
 
 def say(text: str = "", *, error: bool = False) -> None:
-    """Print text as text: a name from a file cannot steer the terminal."""
-    print(_CONTROLS.sub("?", text), file=sys.stderr if error else sys.stdout, flush=True)
+    print(harmless(text), file=sys.stderr if error else sys.stdout, flush=True)
 
 
 def print_json(value: object) -> None:

@@ -1,8 +1,13 @@
+import click
+
 from rig._link import list_ports
-from tui.cli._output import JsonFlag, print_json, say
+from tui.cli._options import json_flag
+from tui.cli._output import print_json, say
 
 
-def command(json: JsonFlag = False) -> None:
+@click.command()
+@json_flag
+def command(json: bool) -> None:
     """List the serial ports that a stand may be on."""
     ports = list_ports()
     if json:

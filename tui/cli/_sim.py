@@ -1,21 +1,21 @@
 import contextlib
-from typing import Annotated
 
-import typer
+import click
 
 from analysis._errors import require_positive
 from rig.simulator._options import Options
 from rig.simulator._terminal import ORDERS, serve
-from tui.cli._output import JsonFlag, print_json, say
+from tui.cli._options import NUMBER, json_flag, seed_option, tach_flag
+from tui.cli._output import print_json, say
 
 
-def command(
-    seed: Annotated[int, typer.Option(min=0, help="Which simulated rotor and stand.")] = 1,
-    tach: Annotated[bool, typer.Option(help="Whether the stand has a tachometer.")] = True,
-    channels: Annotated[int, typer.Option(min=1, max=2, help="Vibration channels.")] = 1,
-    speed: Annotated[float, typer.Option(max=100, help="Times real time.")] = 1.0,
-    json: JsonFlag = False,
-) -> None:
+@click.command()
+@seed_option
+@tach_flag
+@click.option("--channels", type=click.IntRange(1, 2), default=1, help="Vibration channels.")
+@click.option("--speed", type=NUMBER, default=1.0, help="Times real time.")
+@json_flag
+def command(seed: int, tach: bool, channels: int, speed: float, json: bool) -> None:
     """The simulated stand on a pseudo-terminal.
 
     Type orders for its hands, such as `add I 10 80 0`, `clear`, `mount II` and `reveal`.

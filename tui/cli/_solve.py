@@ -1,20 +1,20 @@
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from analysis import InputError
 from analysis.files import load_job, load_recordings
 from analysis.files._job_file import job_file
 from analysis.rotor import solve
-from tui.cli._output import JsonFlag, print_json
+from tui.cli._options import PATH, json_flag
+from tui.cli._output import print_json
 from tui.cli._solution_text import say_solution
 
 
-def command(
-    job: Annotated[Path, typer.Argument(help="A job file, or the folder that holds job.toml.")],
-    json: JsonFlag = False,
-) -> None:
+@click.command()
+@click.argument("job", type=PATH)
+@json_flag
+def command(job: Path, json: bool) -> None:
     """Corrections from a job file or folder."""
     loaded = load_job(job)
     recordings = load_recordings(loaded, job)

@@ -1,0 +1,83 @@
+import re
+from pathlib import Path
+
+import pytest
+import serial
+
+from rig import Stand, StandError
+from rig._protocol import Block, Decoder, Edge, Garbled, Reply, frame, unframe
+
+GREETING = frame(
+    "ROTORBAL 1 id=t rate=1000 bits=12 max_rpm=1500 tach=1 drive=1 ch1=displacement,mm,0.01"
+)
+
+
+def test_the_checksum_is_crc_16_ccitt_false():
+    assert frame("123456789") == b"123456789*29B1\n"
+
+
+def test_the_examples_in_the_docs_are_sound():
+    text = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^[<>] (.*\*[0-9A-F]{4})$", text, re.MULTILINE)
+    assert len(lines) > 8
+    assert all(unframe(line.encode()) for line in lines)
+
+
+def test_decoding_byte_by_byte():
+    damaged = frame("D 2 800800").replace(b"800800", b"800801")
+    stream = GREETING + frame("D 0 000FFF") + damaged + frame("NEW 1") + frame("T 0 1 250")
+    stream += frame("ERR SPIN limit").replace(b"\n", b"\r\n")
+    decoder = Decoder()
+    events = [event for byte in stream for event in decoder.feed(bytes([byte]))]
+    assert events[1:] == [
+        Block(0, (0, 4095)),
+        Garbled(damaged.strip()),
+        Edge(0, 1, 250),
+        Reply("SPIN", False, "limit"),
+    ]
+
+
+class Script:
+    """A port that answers each command from a table."""
+
+    port, baudrate = "script", 115200
+
+    def __init__(self, **replies):
+        self.replies, self.sent, self._unread = {"HELLO": GREETING} | replies, [], b""
+
+    def write(self, data):
+        self.sent.append(unframe(data.strip()))
+        self._unread += self.replies.get(self.sent[-1].split()[0], b"")
+
+    def read(self, _):
+        data, self._unread = self._unread, b""
+        return data
+
+    def close(self):
+        pass
+
+
+def test_an_unacknowledged_stop_raises_the_alarm():
+    stand = Stand(Script(SPIN=frame("OK SPIN drive")))
+    stand._spin(600)
+    with pytest.raises(StandError, match="the motor may still be running"):
+        stand.stop()
+
+
+def test_a_refusal_names_its_cause():
+    with pytest.raises(StandError, match="guard is open"):
+        Stand(Script(SPIN=frame("ERR SPIN guard")))._spin(600)
+
+
+def test_a_newer_protocol_is_refused():
+    with pytest.raises(StandError, match="protocol 2"):
+        Stand(Script(HELLO=frame("ROTORBAL 2 anything")))
+
+
+def test_the_simulator_cuts_its_motor_without_keep_alives():
+    with serial.serial_for_url("sim://?speed=0", timeout=0) as port:
+        port.write(frame("SPIN 600"))
+        heard = b"".join(port.read(4096) for _ in range(5))
+        port.write(frame("SPIN 600"))
+        heard += port.read(4096)
+    assert heard.endswith(frame("FAULT keepalive") + frame("ERR SPIN keepalive"))

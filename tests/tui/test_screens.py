@@ -1,0 +1,130 @@
+import pytest
+
+from analysis.files import load_job
+from rig.simulator._hands import hands_at
+from tests.support import in_event_loop, screen_text, until
+from tui._app import RotorbalApp
+from tui._places import recent_jobs
+from tui._screens._dialogs import ReadingDialog, SenseDialog, WeightDialog
+from tui._screens._form import JobForm
+from tui._screens._result import ResultScreen
+from tui._screens._run import RunScreen
+from tui._widgets._dial import Dial
+
+
+def can(app, action):
+    return isinstance(app.screen, RunScreen) and app.screen.check_action(action, ())
+
+
+async def reach(pilot, screen):
+    await until(lambda: isinstance(pilot.app.screen, screen) and pilot.app.screen.is_mounted)
+    await pilot.pause()
+
+
+async def begin_on_simulator(pilot):
+    await pilot.press("s")
+    await reach(pilot, JobForm)
+    await pilot.press("enter")
+    await reach(pilot, SenseDialog)
+    await pilot.press("u")
+    await until(lambda: can(pilot.app, "start"))
+
+
+@in_event_loop
+async def test_a_whole_two_plane_job():
+    app = RotorbalApp(port="sim://?seed=4&speed=40")
+    async with app.run_test(size=(80, 24)) as pilot:
+        await begin_on_simulator(pilot)
+        hands = hands_at(app.station.stand)
+        while not isinstance(app.screen, ResultScreen):
+            if isinstance(app.screen, SenseDialog):
+                await pilot.pause()
+                assert "count down" in screen_text(app)
+                await pilot.press("d")
+            elif can(app, "start"):
+                await pilot.press("s")
+            elif can(app, "confirm"):
+                await pilot.press("y")
+            await until(
+                lambda: (
+                    can(app, "start")
+                    or can(app, "confirm")
+                    or not isinstance(app.screen, RunScreen)
+                )
+            )
+        await pilot.pause()
+        assert "The simulator's secret" in screen_text(app)
+        for c, hidden in zip(app.screen.solution.corrections, hands.reveal_gmm(), strict=True):
+            assert abs(c.vector_gmm + hidden) < 0.1 * abs(hidden)
+    for left, hidden in zip(hands.residual_gmm(), hands.reveal_gmm(), strict=True):
+        assert abs(left) < 0.1 * abs(hidden)
+
+
+@pytest.mark.parametrize("way", ["space", "escape", "ctrl+c", "ctrl+q", "mouse", "dialog"])
+@in_event_loop
+async def test_every_way_out_stops_the_motor(way):
+    app = RotorbalApp(port="sim://?speed=2")
+    async with app.run_test() as pilot:
+        await begin_on_simulator(pilot)
+        device = app.station.stand._link._device
+        await pilot.press("enter", "y")
+        assert not device.motor_on
+        await pilot.press("s")
+        await until(lambda: device.motor_on)
+        if way == "dialog":
+            await app.push_screen(ReadingDialog("", None))
+        await (
+            pilot.click(".stop") if way == "mouse" else pilot.press(way.replace("dialog", "space"))
+        )
+        assert device._state == "idle"
+    assert load_job(recent_jobs()[0]).runs[0].discarded
+
+
+@in_event_loop
+async def test_typed_readings_from_form_to_dial():
+    app = RotorbalApp()
+    async with app.run_test(size=(80, 24)) as pilot:
+        await pilot.press("t")
+        await reach(pilot, JobForm)
+        await pilot.press(*"[b]Fan[/]", "tab", "space", "tab", "0", "enter")
+        assert "greater than zero" in screen_text(app)
+        await pilot.press("home", "8", "tab", "5", "enter")
+        await reach(pilot, SenseDialog)
+        await pilot.press("u")
+        for reading in ("3", "5", "4,0"):
+            await until(lambda: can(app, "proceed"))
+            if reading == "5":
+                await pilot.press("e")
+                await reach(pilot, WeightDialog)
+                await pilot.press("1", "0", "enter")
+                await until(lambda: can(app, "proceed"))
+            await pilot.press("enter")
+            await reach(pilot, ReadingDialog)
+            await pilot.press(*reading, "enter")
+        await until(lambda: can(app, "result"))
+        await pilot.press("v")
+        await reach(pilot, ResultScreen)
+        assert "add 8.85 g at 102.8° OR at 257.2°" in screen_text(app)
+        assert "[b]Fan[/]" in screen_text(app)
+        dial = app.screen.query_one(Dial)
+        doubts = [
+            (x, y)
+            for x in range(dial.size.width)
+            for y in range(dial.size.height)
+            if dial.get_pixel(x, y)[0] == "?"
+        ]
+        # One on each side, both a little below the centre.
+        assert [x > dial.size.width / 2 for x, _ in doubts] == [False, True]
+        assert all(y > (dial.size.height - 1) // 2 for _, y in doubts)
+
+
+@in_event_loop
+async def test_a_missing_port_is_a_message():
+    app = RotorbalApp(port="no-such-port")
+    async with app.run_test() as pilot:
+        await pilot.press("n")
+        await reach(pilot, JobForm)
+        await pilot.press("tab", "tab", "tab", "8", "tab", "8", "tab", "5", "enter")
+        await until(lambda: can(app, "port"))
+        assert "does not exist" in screen_text(app)
+        assert not can(app, "start")

@@ -1,0 +1,128 @@
+"""What every screen may ask of the application, and the frames that screens are built on."""
+
+from collections.abc import Callable
+from typing import ClassVar, Generic, TypeVar
+
+from textual import getters
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.message import Message
+from textual.screen import ModalScreen, Screen
+from textual.widgets import Footer, Static
+
+from tui._station import Station
+from tui._words import harmless
+
+Result = TypeVar("Result")
+
+
+class Shell(App[None]):
+    def __init__(self, port: str | None, baud: int) -> None:
+        super().__init__()
+        self.port, self.baud = port, baud
+        self.station: Station | None = None
+        self.alarm = ""
+
+    def join_stand(self, port: str, post: Callable[[Message], object]) -> None:
+        self.leave_stand()
+        self.station = Station(port, self.baud, post)
+
+    def leave_stand(self) -> str:
+        """Stop the motor and free the port. Returns the alarm, while a stop is unacknowledged."""
+        station, self.station = self.station, None
+        if station is not None:
+            self.alarm = station.close() or self.alarm
+        return self.alarm
+
+    def action_stop(self) -> None:
+        if self.station is not None:
+            self.station.halt()
+
+    def complain(self, problem: object) -> None:
+        self.notify(harmless(str(problem)), severity="error", timeout=10, markup=False)
+
+
+class Text(Static):
+    """Shows its text as it is: users' words are never markup."""
+
+    def __init__(self, text: str = "", *, id: str | None = None, classes: str = "") -> None:
+        super().__init__(harmless(text), markup=False, id=id, classes=classes)
+
+    def show(self, text: str, *, layout: bool = True) -> None:
+        if harmless(text) != self.content:
+            self.update(harmless(text), layout=layout)
+
+
+class _StopKey(Static):
+    async def on_mouse_down(self) -> None:
+        await self.app.run_action("stop")
+
+
+class TopBar(Horizontal):
+    """The title, the motor's state and the stop key."""
+
+    app = getters.app(Shell)
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._title = title
+
+    def compose(self) -> ComposeResult:
+        yield Text(self._title, classes="title")
+        yield Text(classes="motor")
+        yield _StopKey("SPACE = STOP", classes="stop")
+
+    def on_mount(self) -> None:
+        self._show_motor()
+        self.set_interval(0.1, self._show_motor)
+
+    def _show_motor(self) -> None:
+        station = self.app.station
+        running = station is not None and station.motor_may_run
+        if self.app.alarm or (station is not None and running and not station.in_run):
+            text, running = "MOTOR MAY BE RUNNING", True
+        elif station is None or station.stand is None:
+            text = ""
+        else:
+            text = "MOTOR ON" if running else "motor off"
+        for label in self.query(".motor").results(Text):
+            label.show(text)
+            label.set_class(running, "on")
+
+
+class Page(Screen[Result], Generic[Result]):
+    """A full screen."""
+
+    app = getters.app(Shell)
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "back", "Back")]
+    heading = ""
+
+    def compose(self) -> ComposeResult:
+        yield TopBar(f"rotorbal · {self.heading}" if self.heading else "rotorbal")
+        yield from self.body()
+        yield Footer(compact=True)
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def action_back(self) -> None:
+        self.dismiss()
+
+
+class Dialog(ModalScreen[Result], Generic[Result]):
+    """A question over the screen. Escape answers None."""
+
+    app = getters.app(Shell)
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
+    heading = ""
+
+    def compose(self) -> ComposeResult:
+        yield TopBar("rotorbal")
+        with VerticalScroll(classes="dialog", can_focus=False):
+            yield Text(self.heading, classes="heading")
+            yield from self.body()
+        yield Footer(compact=True)
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
