@@ -3,17 +3,15 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from msgspec import Struct, field
+from msgspec import field
 
 from analysis._errors import InputError, require_finite, require_not_negative, require_positive
+from analysis._table import Table
 from analysis._vectors import vector
+from analysis.signals._columns import Columns
 from analysis.signals._reading import parse_reading
 
 Sense = Literal["against-rotation", "with-rotation"]
-
-
-class Table(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """A table of a TOML file, in which a misspelt key is an error."""
 
 
 class Weight(Table, frozen=True, kw_only=True):
@@ -90,18 +88,6 @@ class StandInfo(Table, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         require_positive(resonance_rpm=self.resonance_rpm)
-
-
-class Columns(Table, frozen=True, kw_only=True):
-    """Which columns of the recordings to read. A column is a name, or a number from 1."""
-
-    channels: tuple[str | int, ...] = ()
-    tach: str | int | None = None
-    rate_hz: float | None = None
-    edge: Literal["rising", "falling"] = "rising"
-
-    def __post_init__(self) -> None:
-        require_positive(rate_hz=self.rate_hz)
 
 
 class Accuracy(Table, frozen=True, kw_only=True):

@@ -96,7 +96,8 @@ def read_setup(
     if runs[0].readings:
         return Setup(job, planes, numbers, runs, _typed(job, runs))
 
-    from analysis.signals._measure import Take, measure
+    from analysis.signals._measure import measure
+    from analysis.signals._take import Take
 
     takes = []
     for number, run in zip(numbers, runs, strict=True):

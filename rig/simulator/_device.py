@@ -20,8 +20,7 @@ BLOCK_S = BLOCK_SAMPLES / RATE_HZ
 KEEP_ALIVE_S = 0.4
 
 _BITS = 12
-_RANGE_MM = 5.0
-_MAX_SWING_MM = 4.5
+_MAX_SWING = 0.9
 _TACH_TIMEOUT_S = 3.0
 # Harmless commands may be typed into a serial monitor without their checksum.
 _TYPED = (b"HELLO", b"STOP", b"RELEASE", b"STREAM 0", b"STREAM 1")
@@ -32,7 +31,7 @@ class Device:
         self, machine: Machine, options: Options, keep_alive_s: float = KEEP_ALIVE_S
     ) -> None:
         self._machine, self._keep_alive_s = machine, keep_alive_s
-        sensor = Sensor("displacement", "mm", _RANGE_MM / 2 ** (_BITS - 1))
+        sensor = Sensor(machine.pickup, machine.unit, machine.full_scale / 2 ** (_BITS - 1))
         self._greeting = Greeting(
             name=SIMULATOR,
             rate_hz=RATE_HZ,
@@ -40,7 +39,7 @@ class Device:
             max_rpm=MAX_RPM,
             tach=options.tach,
             drive=True,
-            sensors=(sensor,) * options.channels,
+            sensors=(sensor,) * machine.channels,
         )
         self._lines = Lines()
         self._output = bytearray(frame("BOOT"))
@@ -65,7 +64,7 @@ class Device:
 
     def advance(self) -> None:
         """Let one block's time pass."""
-        values_mm, edges = self._machine.advance(BLOCK_SAMPLES, self._duty())
+        values, edges = self._machine.advance(BLOCK_SAMPLES, self._duty())
         for edge in edges if self._greeting.tach else ():
             time_s = self._now_s + edge / RATE_HZ
             self._rpm, self._edge_s = 60 / (time_s - self._edge_s), time_s
@@ -75,20 +74,20 @@ class Device:
                 self._edges += 1
         self._now_s += BLOCK_S
         if self._streaming:
-            counts = np.rint(values_mm / self._greeting.sensors[0].per_count) + 2 ** (_BITS - 1)
+            counts = np.rint(values / self._greeting.sensors[0].per_count) + 2 ** (_BITS - 1)
             clipped = np.clip(counts, 0, 2**_BITS - 1).astype(int).ravel().tolist()
             self._output += frame_block(self._sample, clipped, self._greeting.digits)
             self._sample += BLOCK_SAMPLES
-        if self.motor_on and (fault := self._danger(float(np.abs(values_mm).max()))):
+        if self.motor_on and (fault := self._danger(float(np.abs(values).max()))):
             self._state = f"fault:{fault}"
             self._output += frame(f"FAULT {fault}")
 
-    def _danger(self, swing_mm: float) -> str | None:
+    def _danger(self, swing: float) -> str | None:
         silent_s = self._now_s - max(self._edge_s, self._driven_s)
         dangers = {
             "keepalive": self._now_s - self._permitted_s > self._keep_alive_s,
             "overspeed": self._rpm > 1.1 * MAX_RPM,
-            "swing": swing_mm > _MAX_SWING_MM,
+            "swing": swing > _MAX_SWING * self._machine.full_scale,
             "tach": self._greeting.tach and silent_s > _TACH_TIMEOUT_S,
         }
         return next((code for code, present in dangers.items() if present), None)

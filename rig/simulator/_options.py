@@ -1,6 +1,6 @@
 """Which simulated stand: the query of a `sim://` address."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import msgspec
@@ -13,6 +13,12 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     seed: Annotated[int, Meta(ge=0)] = 1
     tach: bool = True
     channels: Annotated[int, Meta(ge=1, le=2)] = 1
+    stand: Literal["frame", "two-support"] = "frame"
+    pickup: Literal["displacement", "velocity", "acceleration"] = "displacement"
+    flaw: Literal["none", "second-mode", "loose"] = "none"
+    """What is wrong with the frame."""
+    rotor: Annotated[int, Meta(ge=0)] = 0
+    """Another rotor of the same type on the same stand."""
     speed: Annotated[float, Meta(ge=0, le=1000)] = 6.0
     """Times real time. 0 is as fast as the host reads."""
 

@@ -23,7 +23,8 @@ class Machine:
         self.hidden_gmm = [cmath.rect(draw(500, 1400), draw(0, _TURN)) for _ in range(2)]
         self.weights_gmm = [0j, 0j]
         self.mounted = 0
-        self._channels = options.channels
+        self.channels, self.pickup = options.channels, options.pickup
+        self.unit, self.full_scale = "mm", 5.0
         # Turning the rotor moves its mass in the frame, and so the resonance and the gain.
         natural_hz, self._damping = draw(6, 12), draw(0.015, 0.04)
         self._natural_rad_s = [_TURN * natural_hz * draw(0.97, 1.03) for _ in range(2)]
@@ -107,6 +108,6 @@ class Machine:
             + self._hum_mm * np.sin(_TURN * 50 * time_s)
         )
         # A second pickup sits nearer the pivot.
-        levers = np.array([1.0, 0.6][: self._channels])
-        noise = self._noise.normal(0, self._noise_mm, (len(swing_mm), self._channels))
+        levers = np.array([1.0, 0.6][: self.channels])
+        noise = self._noise.normal(0, self._noise_mm, (len(swing_mm), self.channels))
         return np.asarray(swing_mm[:, None] * levers + unwanted[:, None] + noise)

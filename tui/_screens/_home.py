@@ -22,6 +22,7 @@ from tui._screens._choose import job_dialog, port_dialog
 from tui._screens._form import JobForm
 from tui._screens._result import ResultScreen
 from tui._screens._run import RunScreen
+from tui._screens._tools import TOOLS
 from tui._shell import Page, Text
 from tui._words import harmless
 
@@ -37,6 +38,7 @@ class HomeScreen(Page[None]):
         Binding("r", "resume", show=False),
         Binding("o", "open", show=False),
         Binding("p", "port", show=False),
+        *(Binding(tool.key, f"tool({index})", show=False) for index, tool in enumerate(TOOLS)),
         Binding("q", "app.quit", "Quit"),
     ]
 
@@ -73,19 +75,21 @@ class HomeScreen(Page[None]):
             ("open", "Open a job", "an earlier one, or a typed file"),
             ("port", "Port", self.app.port or "none chosen"),
         ]
+        keys = [action[0] for action, _, _ in entries] + [tool.key for tool in TOOLS]
+        entries += [(f"tool({i})", tool.label, tool.detail) for i, tool in enumerate(TOOLS)]
         menu = self.query_one(OptionList)
         was = menu.highlighted
         menu.set_options(
             Option(
                 Content.assemble(
-                    (f" {action[0].upper()}  ", "bold $accent"),
+                    (f" {key.upper()}  ", "bold $accent"),
                     f"{label:<20}",
                     (harmless(detail), "dim"),
                 ),
                 id=action,
                 disabled=action == "resume" and latest is None,
             )
-            for action, label, detail in entries
+            for key, (action, label, detail) in zip(keys, entries, strict=True)
         )
         menu.highlighted = was if was is not None else 0 if port else 1
 
@@ -111,6 +115,9 @@ class HomeScreen(Page[None]):
     @work(exclusive=True)
     async def action_type(self) -> None:
         await self._create(None)
+
+    def action_tool(self, index: int) -> None:
+        self.app.push_screen(TOOLS[index].open())
 
     def action_resume(self) -> None:
         for latest in recent_jobs()[:1]:

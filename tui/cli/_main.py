@@ -11,7 +11,13 @@ import click
 from analysis import InputError
 
 # Each is `command` in the module of its name.
-COMMANDS = ("ui", "demo", "solve", "three-run", "measure", "sim", "ports")
+_PLANNED = (
+    "ui", "demo", "solve", "three-run", "report", "measure", "inspect", "sim", "ports", "check",
+    "calibration", "linkage", "shaft", "element",
+)  # fmt: skip
+COMMANDS = tuple(
+    n for n in _PLANNED if Path(__file__).with_name(f"_{n.replace('-', '_')}.py").exists()
+)
 
 BAD_INPUT, STAND_FAULT, INTERRUPTED = 2, 3, 130
 

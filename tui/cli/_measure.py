@@ -6,7 +6,8 @@ import click
 from analysis import InputError
 from analysis.files import write_recording
 from analysis.signals import Recording
-from analysis.signals._measure import Take, measure
+from analysis.signals._measure import measure
+from analysis.signals._take import Take
 from rig import RunPlan, Stand, StandError, record_coast_down
 from rig._meter import Sight
 from rig._protocol import BAUD

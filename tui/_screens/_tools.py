@@ -1,0 +1,35 @@
+"""The screens beside balancing. Each loads only when it is opened."""
+
+import importlib
+import importlib.util
+from typing import Any, NamedTuple
+
+from textual.screen import Screen
+
+
+class Tool(NamedTuple):
+    key: str
+    label: str
+    detail: str
+    module: str
+    screen: str
+
+    def open(self) -> Screen[Any]:
+        screen: Screen[Any] = getattr(importlib.import_module(self.module), self.screen)()
+        return screen
+
+
+_ALL = (
+    Tool("l", "Look at a log", "see it, and attach it to a job", "tui._screens._log", "LogScreen"),
+    Tool(
+        "c",
+        "Calibration",
+        "stand profiles and sensor scale",
+        "tui._screens._calibration",
+        "CalibrationScreen",
+    ),
+    Tool(
+        "m", "Mechanism", "counterweights for a linkage", "tui._screens._linkage", "LinkageScreen"
+    ),
+)
+TOOLS = tuple(tool for tool in _ALL if importlib.util.find_spec(tool.module))
