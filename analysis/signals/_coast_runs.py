@@ -19,7 +19,13 @@ def _trace(take: Take, sensor: int, shaft: Shaft | None) -> Trace:
         raise InputError(f"{take.label}: {error}") from None
 
 
-def coasting(takes: Sequence[Take], shafts: list[Shaft | None], warnings: list[Notice]) -> Measured:
+def coasting(
+    takes: Sequence[Take],
+    shafts: list[Shaft | None],
+    warnings: list[Notice],
+    *,
+    peak_only: bool = False,
+) -> Measured:
     channels = takes[0].recording.channels
     traces = [
         [_trace(take, sensor, shaft) for take, shaft in zip(takes, shafts, strict=True)]
