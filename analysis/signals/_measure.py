@@ -11,7 +11,7 @@ from analysis.signals._steady_runs import at_steady_speed
 from analysis.signals._take import Take, faults
 
 
-def measure(takes: Sequence[Take]) -> Measured:
+def measure(takes: Sequence[Take], *, peak_only: bool = False) -> Measured:
     sensors = [(channel.kind, channel.unit) for channel in takes[0].recording.channels]
     for take in takes:
         if [(channel.kind, channel.unit) for channel in take.recording.channels] != sensors:
@@ -26,4 +26,4 @@ def measure(takes: Sequence[Take]) -> Measured:
     steady = [shaft for shaft in shafts if shaft is not None and is_steady(shaft)]
     if len(steady) == len(takes):
         return at_steady_speed(takes, steady, warnings)
-    return coasting(takes, shafts, warnings)
+    return coasting(takes, shafts, warnings, peak_only=peak_only)
