@@ -1,4 +1,4 @@
-"""One run on a frame stand: spin above resonance, let go, and record the coast-down."""
+"""One run, from the start of the motor to its stop."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,12 +7,13 @@ from typing import Literal
 
 from analysis.signals import Recording
 from rig._errors import StandError
+from rig._hold import Hold
 from rig._meter import Meter, Sight
+from rig._pilot import Pilot, RunPlan, Stage
+from rig._protocol import Greeting
 from rig._recorder import Recorder
 from rig._stand import Halted, Stand
-from rig._sweep import RunPlan, Stage, Sweep
-
-__all__ = ["RunPlan", "RunResult", "Watcher", "record_coast_down"]
+from rig._sweep import Sweep
 
 Outcome = Literal["finished", "aborted", "failed"]
 Watcher = Callable[[Stage, Sight], None]
@@ -26,17 +27,22 @@ class RunResult:
     message: str = ""
 
 
+def pilot_for(plan: RunPlan, greeting: Greeting) -> Pilot:
+    """Raises InputError for a plan that the stand cannot carry out."""
+    return Hold(plan, greeting) if plan.steady_rpm else Sweep(plan, greeting)
+
+
 def record_coast_down(
     stand: Stand, plan: RunPlan | None = None, *, _watch: Watcher | None = None
 ) -> RunResult:
     """Start the motor and make one run. However it ends, the motor is told to stop."""
-    sweep = Sweep(plan or RunPlan(), stand._greeting)
+    pilot = pilot_for(plan or RunPlan(), stand._greeting)
     recorder = Recorder(stand._greeting)
     started = datetime.now(UTC).isoformat(timespec="seconds")
     outcome: Outcome = "finished"
     message = ""
     try:
-        _drive(stand, sweep, recorder, _watch)
+        _drive(stand, pilot, recorder, _watch)
     except (Halted, KeyboardInterrupt):
         outcome, message = "aborted", "The run was stopped."
     except StandError as error:
@@ -51,22 +57,22 @@ def record_coast_down(
     parameters: dict[str, str | float | bool] = {
         "started": started,
         "outcome": outcome,
-        "demand_rpm": round(sweep.demand_rpm),
+        "demand_rpm": round(pilot.demand_rpm),
     }
-    recording = recorder.recording(sweep.released_s, parameters)
+    recording = recorder.recording(pilot.keep_from_s, pilot.released_s, parameters)
     return RunResult(outcome=outcome, recording=recording, message=message)
 
 
-def _drive(stand: Stand, sweep: Sweep, recorder: Recorder, watch: Watcher | None) -> None:
-    meter = Meter(stand._greeting, sweep.limit_rpm)
+def _drive(stand: Stand, pilot: Pilot, recorder: Recorder, watch: Watcher | None) -> None:
+    meter = Meter(stand._greeting, pilot.limit_rpm)
     # STOP also clears a fault that the stand still holds from an earlier run.
     stand.stop()
     stand._start_stream()
     sent_rpm: int | None = 0
-    while sweep.stage != "done":
+    while pilot.stage != "done":
         if stand._halted:
             raise Halted
-        wanted_rpm = None if sweep.stage == "coasting" else int(sweep.demand_rpm)
+        wanted_rpm = None if pilot.stage == "coasting" else int(pilot.demand_rpm)
         if wanted_rpm != sent_rpm:
             if wanted_rpm is None:
                 stand._release()
@@ -76,6 +82,6 @@ def _drive(stand: Stand, sweep: Sweep, recorder: Recorder, watch: Watcher | None
         for item in stand._poll():
             recorder.add(item)
             if sight := meter.add(item):
-                sweep.see(sight)
+                pilot.see(sight)
                 if watch is not None:
-                    watch(sweep.stage, sight)
+                    watch(pilot.stage, sight)

@@ -14,11 +14,11 @@ from analysis.rotor._job import Sense
 from analysis.rotor._setup import Setup, groups, read_setup
 from analysis.rotor._solve import combine, solve_setup
 from analysis.signals import Recording
-from rig._coast import RunResult, Watcher, record_coast_down
+from rig._coast import RunResult, Watcher, pilot_for, record_coast_down
+from rig._pilot import RunPlan
 from rig._protocol import SIMULATOR
 from rig._stand import Stand
 from rig._steps import Step, next_step, runs_of
-from rig._sweep import RunPlan, Sweep
 
 State = Literal["ready", "running", "unconfirmed"]
 Trigger = Literal["start", "end", "confirm", "edit"]
@@ -141,7 +141,7 @@ class Procedure:
         """The operator's explicit action. `measure` must follow."""
         self._run()
         # Refuses a plan that the stand cannot carry out, before anything moves.
-        Sweep(self._plan(), stand._greeting)
+        pilot_for(self._plan(), stand._greeting)
         self._note_stand(stand)
         self._fire("start")
         stand._arm()

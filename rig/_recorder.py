@@ -41,13 +41,15 @@ class Recorder:
             self._counts.extend(item.counts)
 
     def recording(
-        self, released_s: float | None, parameters: dict[str, str | float | bool]
+        self, from_s: float, released_s: float | None, parameters: dict[str, str | float | bool]
     ) -> Recording | None:
         """None if too little came to be worth keeping."""
         greeting = self._greeting
-        if len(self._numbers) < max(16, greeting.rate_hz / 4):
+        time_s, edges_s = np.array(self._numbers) / greeting.rate_hz, np.array(self._edges_s)
+        kept = time_s >= from_s
+        if kept.sum() < max(16, greeting.rate_hz / 4):
             return None
-        values = in_units(self._counts, greeting)
+        values = in_units(self._counts, greeting)[kept]
         channels = tuple(
             Channel(
                 name=f"vibration{index + 1 if index else ''}_{re.sub(r'[^a-zA-Z0-9]', '_', s.unit)}",
@@ -59,9 +61,9 @@ class Recorder:
             for index, s in enumerate(greeting.sensors)
         )
         return Recording(
-            time_s=np.array(self._numbers) / greeting.rate_hz,
+            time_s=time_s[kept],
             channels=channels,
-            edges_s=np.array(self._edges_s) if greeting.tach else None,
+            edges_s=edges_s[edges_s >= from_s] if greeting.tach else None,
             released_s=released_s,
             parameters={"stand": greeting.name, "rate_hz": greeting.rate_hz, **parameters},
         )

@@ -1,14 +1,9 @@
 """When to speed up, let go and finish in one coast-down. Decides only; does no I/O."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 from analysis import InputError
-from analysis._errors import require_positive
 from rig._meter import Sight
+from rig._pilot import Pilot, RunPlan
 from rig._protocol import Greeting
-
-Stage = Literal["searching", "spinning up", "coasting", "done"]
 
 _FIRST_RPM = 150.0
 _SEARCH_GROWTH_PER_S = 1.18
@@ -24,24 +19,10 @@ _BLIND_COAST_S = 40.0
 _LONGEST_COAST_S = 600.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class RunPlan:
-    """What is known before a run."""
-
-    resonance_rpm: float | None = None
-    """None: find it on the way up."""
-    max_rpm: float | None = None
-    coast_s: float | None = None
-    """How long earlier runs coasted, for a balanced rotor with no tachometer."""
-
-    def __post_init__(self) -> None:
-        require_positive(resonance_rpm=self.resonance_rpm, max_rpm=self.max_rpm)
-
-
-class Sweep:
+class Sweep(Pilot):
     def __init__(self, plan: RunPlan, greeting: Greeting) -> None:
+        super().__init__(plan, greeting, "searching")
         self._plan, self._tach = plan, greeting.tach
-        self.limit_rpm = min(plan.max_rpm or greeting.max_rpm, greeting.max_rpm)
         self.resonance_rpm = plan.resonance_rpm
         if plan.resonance_rpm and self.limit_rpm < _LEAST_RATIO * plan.resonance_rpm:
             raise InputError(
@@ -49,11 +30,8 @@ class Sweep:
                 f"{plan.resonance_rpm:.0f} rpm: a run needs {_LEAST_RATIO * plan.resonance_rpm:.0f}"
                 " rpm. Soften the frame's spring, or raise the limit if the rotor allows it."
             )
-        self.stage: Stage = "searching"
         self.demand_rpm = min(_FIRST_RPM, self.limit_rpm)
-        self.released_s: float | None = None
-        self._since_s = self._last_s = 0.0
-        self._ready_s: float | None = None
+        self._last_s = 0.0
         self._peak: Sight | None = None
         self._first: Sight | None = None
         if plan.resonance_rpm:
@@ -69,16 +47,6 @@ class Sweep:
         elif self.stage == "coasting":
             self._coast(sight)
         self._last_s = sight.time_s
-
-    def _enter(self, stage: Stage, now_s: float) -> None:
-        self.stage, self._since_s, self._ready_s = stage, now_s, None
-
-    def _held(self, condition: bool, sight: Sight, for_s: float) -> bool:
-        if not condition:
-            self._ready_s = None
-        elif self._ready_s is None:
-            self._ready_s = sight.time_s
-        return self._ready_s is not None and sight.time_s - self._ready_s >= for_s
 
     def _aim_above(self, resonance_rpm: float, now_s: float) -> None:
         ratio = _RELEASE_RATIO if self._tach else _BLIND_RELEASE_RATIO

@@ -9,8 +9,8 @@ from analysis import InputError
 from rig import Stand, StandError
 from rig._errors import MAY_BE_RUNNING
 from rig._meter import Meter, Sight
+from rig._pilot import Stage
 from rig._procedure import Procedure
-from rig._sweep import Stage
 
 
 class Connected(Message):

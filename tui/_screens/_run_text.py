@@ -14,6 +14,7 @@ STAGES = {
     None: "Starting the motor. Keep clear.",
     "searching": "Speeding up to find the resonance. Keep clear.",
     "spinning up": "Spinning up above the resonance. Keep clear.",
+    "recording": "Recording at a steady speed. Keep clear.",
     "coasting": "Released, and coasting down through the resonance. Keep clear.",
     "done": "Working out the reading. The rotor is still turning.",
 }

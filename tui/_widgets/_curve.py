@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from textual_plot import HiResMode, PlotWidget
 
 from rig._meter import Sight
-from rig._sweep import Stage
+from rig._pilot import Stage
 
 Points = list[tuple[float, float]]
 

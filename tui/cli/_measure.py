@@ -10,8 +10,8 @@ from analysis.signals._measure import measure
 from analysis.signals._take import Take
 from rig import RunPlan, Stand, StandError, record_coast_down
 from rig._meter import Sight
+from rig._pilot import Stage
 from rig._protocol import BAUD
-from rig._sweep import Stage
 from tui._words import reading_text
 from tui.cli._options import NUMBER, PATH, json_flag
 from tui.cli._output import print_json, say, say_warnings
@@ -22,15 +22,22 @@ _LOOK_FIRST = "The motor is off, but the rotor may still be turning: look before
 @click.command()
 @click.option("--port", required=True, help="The stand's serial port, or sim://.")
 @click.option("--out", type=PATH, required=True, metavar="FILE", help="Never overwritten.")
+@click.option("--rpm", type=NUMBER, help="Record at this steady speed, not a coast-down.")
 @click.option("--resonance-rpm", type=NUMBER, help="Found on the way up if left out.")
 @click.option("--max-rpm", type=NUMBER, help="Never drive the rotor faster.")
 @click.option("--baud", type=click.IntRange(min=1), default=BAUD, show_default=True)
 @json_flag
 def command(
-    port: str, out: Path, resonance_rpm: float | None, max_rpm: float | None, baud: int, json: bool
+    port: str,
+    out: Path,
+    rpm: float | None,
+    resonance_rpm: float | None,
+    max_rpm: float | None,
+    baud: int,
+    json: bool,
 ) -> None:
     """One run into a recording. Starts the motor; Ctrl-C stops it."""
-    plan = RunPlan(resonance_rpm=resonance_rpm, max_rpm=max_rpm)
+    plan = RunPlan(resonance_rpm=resonance_rpm, max_rpm=max_rpm, steady_rpm=rpm)
     _require_free(out)
     with Stand.open(port, baud) as stand:
         result = record_coast_down(stand, plan, _watch=_show if sys.stderr.isatty() else None)
