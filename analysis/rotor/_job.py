@@ -129,6 +129,7 @@ class Run(Table, frozen=True, kw_only=True):
 class Job(Table, frozen=True, kw_only=True):
     angles: Sense = "against-rotation"
     phase: Literal["lag", "lead"] = "lag"
+    estimator: Literal["whole-record", "peak"] = "whole-record"
     rotor: Rotor = field(default_factory=Rotor)
     stand: StandInfo = field(default_factory=StandInfo)
     accuracy: Accuracy = field(default_factory=Accuracy)

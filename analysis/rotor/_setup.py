@@ -104,7 +104,7 @@ def read_setup(
         if run.recording is None or run.recording not in recordings:
             raise InputError(f"run {number}: the recording {run.recording!r} was not given.")
         takes.append(Take(f"Run {number}", recordings[run.recording], run.role is not None))
-    return Setup(job, planes, numbers, runs, measure(takes))
+    return Setup(job, planes, numbers, runs, measure(takes, peak_only=job.estimator == "peak"))
 
 
 def _typed(job: Job, runs: list[Run]) -> Measured:

@@ -7,7 +7,7 @@ from msgspec import Struct
 from analysis._errors import Notice
 from analysis._vectors import angle_of, vector
 from analysis.rotor._job import Plane, Sense
-from analysis.signals._reading import Estimator, Reading
+from analysis.signals._reading import Estimator, Frame, Reading
 
 
 class Correction(Struct, frozen=True, kw_only=True):
@@ -93,6 +93,7 @@ class SetupResult(Struct, frozen=True, kw_only=True):
     unit: str
     gauge_unit: str
     resonance_rpm: float | None
+    frame: Frame | None
     runs: list[RunReadings]
     textbook: Textbook | None
 

@@ -152,6 +152,7 @@ def _describe(setup: Setup, answer: Answer) -> SetupResult:
         unit=measured.unit,
         gauge_unit=measured.gauge_unit,
         resonance_rpm=measured.resonance_rpm,
+        frame=measured.frame,
         runs=[
             RunReadings(run=number, readings=readings, gauge=gauge)
             for number, readings, gauge in zip(

@@ -4,8 +4,15 @@ from typing import Literal
 
 from msgspec import Struct
 
-from analysis._errors import InputError, Notice, require_not_negative
+from analysis._errors import (
+    InputError,
+    Notice,
+    require_finite,
+    require_not_negative,
+    require_positive,
+)
 from analysis._numbers import parse_number
+from analysis._table import Table
 from analysis._vectors import vector
 
 Estimator = Literal["typed", "steady", "peak", "whole-record"]
@@ -25,6 +32,33 @@ class Reading(Struct, frozen=True, kw_only=True):
         return vector(self.amplitude, self.phase_deg or 0.0)
 
 
+class Frame(Table, frozen=True, kw_only=True, omit_defaults=False):
+    """The frame, as the whole-record fit found it."""
+
+    natural_hz: float
+    damping_ratio: float
+    misfit: float = 0.0
+    """What the model leaves beyond noise, as a share of the signal."""
+    gain_sigma: float = 0.0
+    """The relative error that all readings share. It cancels unless a profile is used."""
+    hardening: float = 0.0
+    friction: float = 0.0
+    play: float = 0.0
+    tilt: float = 0.0
+    lag_rad: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive(natural_hz=self.natural_hz, damping_ratio=self.damping_ratio)
+        require_not_negative(misfit=self.misfit, gain_sigma=self.gain_sigma)
+        require_finite(
+            hardening=self.hardening,
+            friction=self.friction,
+            play=self.play,
+            tilt=self.tilt,
+            lag_rad=self.lag_rad,
+        )
+
+
 class Measured(Struct, frozen=True, kw_only=True):
     """The readings of all runs of one set-up: a row for each run, a column for each sensor."""
 
@@ -35,6 +69,7 @@ class Measured(Struct, frozen=True, kw_only=True):
     unit: str = ""
     gauge_unit: str = ""
     resonance_rpm: float | None = None
+    frame: Frame | None = None
     warnings: list[Notice] = []
 
 

@@ -20,6 +20,11 @@ class Trace(Struct, frozen=True, eq=False):
     shaft: Shaft | None
     released_s: float | None
 
+    @property
+    def order(self) -> int:
+        """How often the pickup differentiates the displacement."""
+        return {"velocity": 1, "acceleration": 2}.get(self.kind, 0)
+
     def band(self, low_hz: float, high_hz: float) -> Complexes:
         """The analytic signal of one band, whose size is the envelope. The edges are soft."""
         size = 1 << int(len(self.values) + 2 * self.rate_hz / low_hz).bit_length()

@@ -34,5 +34,7 @@ def test_coast_downs_from_another_model(shared, cli, name):
     answer = cli("solve", shared / "coastdowns" / name, "--json").json
     (c,) = answer["corrections"]
     right = polar(truth["correction_mass_g"], truth["correction_angle_deg"])
-    assert abs(polar(c["mass_g"], c["angle_deg"]) - right) < 0.15 * abs(right)
+    assert abs(polar(c["mass_g"], c["angle_deg"]) - right) < (
+        0.025 if "no-" in name else 0.01
+    ) * abs(right)
     assert (c["mirror_angle_deg"], answer["warnings"]) == (None, [])
