@@ -3,14 +3,30 @@
 import codecs
 import contextlib
 import os
+import re
 from pathlib import Path
 
 from analysis._errors import InputError
 
+_LARGEST_TEXT = 16 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 
-def read_bytes(path: Path) -> bytes:
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
     try:
-        return path.read_bytes()
+        # A device or a pipe may never end.
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is a folder or a device. Name a file.")
+        with path.open("rb") as file:
+            return file.read(most)
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
@@ -18,16 +34,39 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({reason}). Check the name.") from None
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with plain line ends."""
-    data = read_bytes(path)
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+def encoding_of(start: bytes) -> str:
+    """The encoding of text that begins with these bytes."""
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
+    if max(even, odd) > max(len(start[:2000]) // 4, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
     try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError as error:
+        # One damaged byte does not make the rest another encoding.
+        if not start[: error.start].isascii():
+            return "utf-8"
+        # Cyrillic words consist of high bytes; Western ones have one or two among plain letters.
+        words = re.findall(rb"[A-Za-z\xc0-\xff]{2,}", start)
+        cyrillic = sum(min(word) >= 0xC0 for word in words)
+        western = sum(min(word) < 0xC0 <= max(word) for word in words)
+        return "cp1251" if cyrillic > western else "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    """A typed file's text, however Notepad saved it, with plain line ends."""
+    data = read_bytes(path, _LARGEST_TEXT + 1)
+    if len(data) > _LARGEST_TEXT:
+        raise InputError(f"{path}: it is over {_LARGEST_TEXT >> 20} MB. Is this the right file?")
+    try:
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
 def write_atomic(path: Path, content: str | bytes) -> None:

@@ -1,11 +1,14 @@
 """Read a job and the recordings that it names."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from analysis.files._recording_file import read_recording
+from analysis._errors import InputError
 from analysis.files._toml import convert, read_toml
 from analysis.rotor import Job, Run
 from analysis.signals import Recording
+from analysis.signals._columns import Columns, Edge, in_job_words
 
 JOB_FORMAT = 1
 JOB_FILE = "job.toml"
@@ -31,12 +34,29 @@ def load_recordings(job: Job, path: str | Path) -> dict[str, Recording]:
 
 
 def load_run(job: Job, run: Run, path: str | Path) -> Recording:
-    columns = job.recordings
-    return read_recording(
-        # A job typed on Windows may name a file in a folder with a backslash.
-        job_file(path).parent / (run.recording or "").replace("\\", "/"),
-        channels=columns.channels,
-        tach=columns.tach,
-        rate_hz=columns.rate_hz,
-        edge=columns.edge,
-    )
+    from analysis.files._log_file import read_log
+
+    folder = job_file(path).parent
+    # A job typed on Windows may name a file in a folder with a backslash.
+    file = folder / (run.recording or "").replace("\\", "/")
+    try:
+        return read_log(file, job.recordings, folder).recording
+    except InputError as error:
+        raise InputError(in_job_words(str(error))) from None
+
+
+def read_recording(
+    path: str | Path,
+    *,
+    channels: Sequence[str | int] = (),
+    tach: str | int | None = None,
+    rate_hz: float | None = None,
+    edge: Edge | None = None,
+    **more: Any,
+) -> Recording:
+    """Read a log of any form. The keywords are the keys of a job's [recordings] table."""
+    # Loaded here, so that a typed job does not wait for the reader.
+    from analysis.files._log_file import read_log
+
+    columns = Columns(channels=tuple(channels), tach=tach, rate_hz=rate_hz, edge=edge, **more)
+    return read_log(Path(path), columns).recording

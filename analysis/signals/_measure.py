@@ -2,28 +2,86 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from analysis._errors import InputError
 from analysis.signals._coast_runs import coasting
 from analysis.signals._reading import Measured
-from analysis.signals._shaft import track_shaft
+from analysis.signals._recording import MARKS_ALIKE, TACH_EDGE
+from analysis.signals._shaft import Shaft, track_shaft
+from analysis.signals._speed import Lines, hint_hz, passing_hz
 from analysis.signals._steady import is_steady
 from analysis.signals._steady_runs import at_steady_speed
 from analysis.signals._take import Take, faults
 
 
 def measure(takes: Sequence[Take], *, peak_only: bool = False) -> Measured:
-    sensors = [(channel.kind, channel.unit) for channel in takes[0].recording.channels]
-    for take in takes:
-        if [(channel.kind, channel.unit) for channel in take.recording.channels] != sensors:
-            raise InputError(
-                f"{take.label} has other sensors or units than {takes[0].label}. "
-                "Name the same columns for all runs with `channels` under [recordings]."
-            )
+    _require_alike(takes)
     shafts = [track_shaft(take.recording.edges_s) for take in takes]
     warnings = [
-        notice for take, shaft in zip(takes, shafts, strict=True) for notice in faults(take, shaft)
+        notice
+        for take, shaft in zip(takes, shafts, strict=True)
+        for notice in take.about(faults(take.recording, shaft))
     ]
-    steady = [shaft for shaft in shafts if shaft is not None and is_steady(shaft)]
-    if len(steady) == len(takes):
-        return at_steady_speed(takes, steady, warnings)
-    return coasting(takes, shafts, warnings, peak_only=peak_only)
+    if _all_steady(takes, shafts):
+        measured = at_steady_speed(takes, shafts, warnings)
+    else:
+        measured = coasting(takes, shafts, warnings, peak_only=peak_only)
+    if not any(take.recording.parameters.get(MARKS_ALIKE) for take in takes):
+        return measured
+    # Each run may have counted from another mark.
+    readings, gauge = (
+        [[replace(reading, phase_deg=None) for reading in row] for row in rows]
+        for rows in (measured.readings, measured.gauge)
+    )
+    return replace(measured, readings=readings, gauge=gauge)
+
+
+def _require_alike(takes: Sequence[Take]) -> None:
+    sensors = [(channel.kind, channel.unit) for channel in takes[0].recording.channels]
+    names = [channel.name for channel in takes[0].recording.channels]
+    edges: dict[object, str] = {}
+    for take in takes:
+        own = [channel.name for channel in take.recording.channels]
+        swapped = own != names and sorted(own) == sorted(names)
+        if swapped or [(c.kind, c.unit) for c in take.recording.channels] != sensors:
+            raise InputError(
+                f"{take.label} has other sensors or units than {takes[0].label}, or another order. "
+                "Name the same columns for all runs with `channels` under [recordings]."
+            )
+        if edge := take.recording.parameters.get(TACH_EDGE):
+            edges.setdefault(edge, take.label)
+    if len(edges) > 1:
+        raise InputError(
+            f"{' and '.join(edges.values())} take their phase from opposite tachometer edges. "
+            "Choose one with `edge` under [recordings]."
+        )
+
+
+def _all_steady(takes: Sequence[Take], shafts: Sequence[Shaft | None]) -> bool:
+    """A set-up is judged as a whole: a quiet run with no tachometer could be of either kind."""
+    steady, sweeping, unsure = list[Take](), list[Take](), list[Take]()
+    for take, shaft in zip(takes, shafts, strict=True):
+        recording = take.recording
+        if shaft is not None:
+            (steady if is_steady(shaft, recording.rate_hz) else sweeping).append(take)
+        elif recording.released_s is not None:
+            sweeping.append(take)
+        elif not take.quiet or all(other.quiet for other in takes):
+            (unsure if passing_hz(recording) is None else sweeping).append(take)
+    loudest = max((_swing(take) for take in sweeping), default=0.0) if unsure else 0.0
+    for take in unsure:
+        found = Lines(take.recording)
+        lines = [line for line in found.lines if not (sweeping and line.mains)]
+        if (lines and _swing(take) > 0.5 * loudest) or (hint_hz(take.recording) and not sweeping):
+            steady.append(take)
+    if steady and sweeping:
+        raise InputError(
+            f"{steady[0].label} was made at steady speed, but in {sweeping[0].label} the speed "
+            "changes, so they cannot be compared. Record all runs of a plane in the same way."
+        )
+    return bool(steady)
+
+
+def _swing(take: Take) -> float:
+    return max(float(channel.values.std()) for channel in take.recording.channels)

@@ -1,33 +1,116 @@
 """The once-per-turn vibration of a rotor at steady speed."""
 
 import numpy as np
+from msgspec import Struct
 
-from analysis._vectors import Floats, angle_of
+from analysis._errors import InputError, Notice
+from analysis._numbers import figure
+from analysis._vectors import angle_of
+from analysis.signals._orders import Rows, Singles, Turns
 from analysis.signals._reading import Reading
+from analysis.signals._recording import Channel, Recording, finest_step, some
 from analysis.signals._shaft import Shaft
 
 # A machine does not repeat a run as well as one record repeats within itself.
-_REPEATABILITY = 0.01
+REPEATABILITY = 0.01
+_SPIKE_SIGMAS = 7
+_WANDER = 0.03
+_BLOCKS = 8
 
 
-def is_steady(shaft: Shaft) -> bool:
-    slow, fast = np.percentile(shaft.speed_hz(shaft.edges_s), [3, 97])
-    return bool(fast < 1.2 * slow)
+class Steady(Struct, frozen=True):
+    vector: complex
+    sigma: float
+    """Standard error of each of the vector's two parts, from the scatter within the record."""
+    harmonics: list[complex]
+    warnings: list[Notice]
+
+    def reading(self, rpm: float) -> Reading:
+        return Reading(
+            amplitude=abs(self.vector),
+            phase_deg=angle_of(self.vector),
+            sigma=float(np.hypot(self.sigma, REPEATABILITY * abs(self.vector))),
+            rpm=rpm,
+        )
 
 
-def steady_reading(time_s: Floats, values: Floats, shaft: Shaft) -> Reading:
-    """Fit `A cos(θ - lag) + c` over whole turns; the scatter between blocks gives the error."""
-    inside = (time_s >= shaft.edges_s[0]) & (time_s < shaft.edges_s[-1])
-    angle = shaft.angle_rad(time_s[inside])
-    design = np.column_stack([np.cos(angle), np.sin(angle), np.ones_like(angle)])
-    fitted = np.linalg.lstsq(design, values[inside])[0]
-    left = (values[inside] - design @ fitted) * np.exp(1j * angle)
-    blocks = np.array([2 * block.mean() for block in np.array_split(left, min(8, len(left)))])
-    noise = np.sqrt(np.mean(np.abs(blocks) ** 2) / 2 / max(1, len(blocks) - 1))
-    once_per_turn = complex(fitted[0], fitted[1])
-    return Reading(
-        amplitude=abs(once_per_turn),
-        phase_deg=angle_of(once_per_turn),
-        sigma=float(np.hypot(noise, _REPEATABILITY * abs(once_per_turn))),
-        rpm=float(60 * shaft.turns[-1] / (shaft.edges_s[-1] - shaft.edges_s[0])),
+def speed_range_hz(shaft: Shaft, rate_hz: float) -> tuple[float, float]:
+    """Over spans so long that the rounding of edges to samples does not show."""
+    mean_hz = shaft.turns[-1] / (shaft.edges_s[-1] - shaft.edges_s[0])
+    span = int(np.clip(200 * mean_hz / rate_hz, 4, max(4, len(shaft.turns) // 2)))
+    early, late = slice(None, -span), slice(span, None)
+    speeds = (shaft.turns[late] - shaft.turns[early]) / (shaft.edges_s[late] - shaft.edges_s[early])
+    slow, fast = np.percentile(some(speeds), [3, 97])
+    return float(slow), float(fast)
+
+
+def is_steady(shaft: Shaft, rate_hz: float) -> bool:
+    slow, fast = speed_range_hz(shaft, rate_hz)
+    return fast < 1.2 * slow
+
+
+def whole_turns(recording: Recording, shaft: Shaft) -> Turns:
+    turns = Turns(recording.time_s, shaft)
+    if len(turns) < 3 or turns.counts.sum() < 2.2 * turns.spans.sum():
+        raise InputError(
+            "It has too few samples in a turn to show the vibration. Sample faster, or give "
+            "--pulses-per-turn if the tachometer sees several marks."
+        )
+    return turns
+
+
+def wandering(shaft: Shaft, rate_hz: float) -> list[Notice]:
+    slow, fast = speed_range_hz(shaft, rate_hz)
+    if fast < (1 + _WANDER) * slow:
+        return []
+    message = (
+        f"the speed wanders from {60 * slow:.0f} to {60 * fast:.0f} rpm, and amplitude and phase "
+        "change with it. Wait until it has settled, then record."
     )
+    return [Notice("unsteady-speed", message)]
+
+
+def fit_steady(turns: Turns, channel: Channel, highest_order: int = 1) -> Steady:
+    """Fit over all whole turns, leaving spikes out; the scatter between blocks gives the error."""
+    samples = turns.centred(channel.values)
+    cuts = np.linspace(0, len(turns), min(_BLOCKS, len(turns) // 2) + 1).astype(np.intp)
+    first, last = np.append(0, cuts[:-1]), np.append(len(turns), cuts[1:])
+    step = finest_step(some(channel.values))
+    spikes, tallest = 0, 0.0
+    for _ in range(5):
+        vectors, levels = turns.fit(samples, first, last)
+        vector = complex(vectors[0])
+        left = turns.wave(vector, levels[0])
+        np.subtract(samples, left, out=left)
+        rows = _spikes(turns, left, max(step / 2, 0.03 * abs(vector)))
+        if not len(rows):
+            break
+        spikes, tallest = spikes + len(rows), max(tallest, float(np.abs(left[rows]).max()))
+        samples[rows] -= left[rows]
+        left[rows] = 0
+    blocks = vectors[1:] - vector
+    sigma = float(np.sqrt(np.mean(np.abs(blocks) ** 2) / 2 / max(1, len(blocks) - 1)))
+    warnings = []
+    if tallest > 2 * abs(vector):
+        message = (
+            f"{channel.name} has spikes of up to {figure(tallest)}, far above its 1X of "
+            f"{figure(abs(vector))}; {spikes} samples were left out. Find what knocks, or what "
+            "disturbs the cable, before you trust this reading."
+        )
+        warnings.append(Notice("spikes", message))
+    # Above half the sample rate an order would only mirror a lower one.
+    highest = min(highest_order, int(0.48 * turns.counts.sum() / turns.spans.sum()))
+    return Steady(vector, sigma, turns.harmonics(left, highest) if highest > 1 else [], warnings)
+
+
+def _spikes(turns: Turns, left: Singles, least_sigma: float) -> Rows:
+    sample = some(left)  # type: ignore[arg-type]
+    bar = _SPIKE_SIGMAS * max(float(np.median(np.abs(sample))) / 0.6745, least_sigma)
+    if max(left.max(), -left.min()) <= bar:
+        return np.empty(0, np.intp)
+    rows = turns.trusted(np.flatnonzero(np.abs(left) > bar))
+    # A knock at the same angle in most turns is part of the waveform, and of its 1X.
+    sectors = (np.angle(turns.phasor[rows]) / (2 * np.pi) % 1 * 24).astype(int) % 24
+    hits = np.bincount(sectors, minlength=24)
+    hits = hits + np.roll(hits, 1) + np.roll(hits, -1)
+    return rows.compress(hits[sectors] < max(0.6 * len(turns), 0.3 * len(rows)))

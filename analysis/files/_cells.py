@@ -1,0 +1,113 @@
+"""The cells of a text table: numbers, clock times and words."""
+
+import csv
+import math
+import re
+from typing import Literal
+
+Decimal = Literal["point", "comma", "either"]
+Kind = Literal["number", "clock", "text", "empty"]
+
+# The Arduino plotter's `x:1.5, y:2` and the like are split by this, not by a character.
+LABELS = "labels"
+COMMENT = ("#", "%", "//", "!", "*")
+
+_PLAIN = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?"
+_GROUPED = r"[+-]?[1-9]\d{0,2}(?:[.,' \u2019\xa0\u202f]\d{3})+(?:[.,]\d+)?"
+_NUMBER = re.compile(_PLAIN, re.ASCII)
+_THOUSANDS = re.compile(_GROUPED, re.ASCII)
+_WITH_UNIT = re.compile(rf"({_PLAIN}) ?([a-zA-Zµμ°][a-zA-Z/]{{0,4}}(?:(?<=/s)\^?[2²])?)", re.ASCII)
+_LABELLED = re.compile(rf"([^\W\d][\w/()\[\]]*(?: [^\W\d]\w*)?) *[:=][ \t]*({_PLAIN}(?![\d:]))")
+_CLOCK = re.compile(
+    r"\[?(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[T _,]+)?(?:(\d{1,3}):)?(\d\d?):(\d\d?)(?:[.,:](\d+))?"
+    r" ?([AP]M)? ?(?:Z|UTC|[+-]\d\d:?\d\d)?\]?:?",
+    re.ASCII | re.IGNORECASE,
+)
+_LEVELS = {"true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "wahr": 1.0, "falsch": 0.0}
+_LEVELS |= {"истина": 1.0, "ложь": 0.0}
+_MISSING = {"", "nan", "-nan", "inf", "-inf", "+inf", "na", "n/a", "#n/a", "null", "none", "-"}
+_DASHES = str.maketrans("−–", "--", "\ufeff\x00\x1a\u200b")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The line's cells, trimmed. A space stands for any run of blanks."""
+    stamp, arrow, rest = line.partition(" -> ")
+    if arrow:  # The Arduino monitor's time stamp.
+        return [stamp.strip(), *split(rest, delimiter)]
+    if delimiter == LABELS:
+        return [value for _, value in _LABELLED.findall(line)]
+    if delimiter == " ":
+        line = line.strip().replace("\t", " ")
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split(None if delimiter == " " else delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def labels(line: str) -> list[str]:
+    return ["time"] * (" -> " in line) + [label for label, _ in _LABELLED.findall(line)]
+
+
+def bare(cell: str) -> str:
+    """Without what spreadsheets put around a number to keep it as text."""
+    return cell.translate(_DASHES).strip().lstrip("='").strip("\"'")
+
+
+def kind(cell: str) -> Kind:
+    cell = bare(cell)
+    if _NUMBER.fullmatch(cell) or _THOUSANDS.fullmatch(cell) or cell.lower() in _LEVELS:
+        return "number"
+    if cell.lower() in _MISSING:
+        return "empty"
+    return "clock" if _CLOCK.fullmatch(cell) else "number" if unit_in(cell) else "text"
+
+
+def unit_in(cell: str) -> str:
+    found = _WITH_UNIT.fullmatch(cell)
+    return found[2] if found and not _NUMBER.fullmatch(cell) else ""
+
+
+def decimal_marks(cell: str) -> str:
+    """The mark that must be this number's decimal one; "?" for 1,234, which could be either."""
+    cell = bare(cell).removesuffix(unit_in(cell)).strip()
+    marks = [mark for mark in cell if mark in ".,"]
+    if len(marks) > 1:
+        return marks[-1] if marks[0] != marks[-1] else ".,".replace(marks[0], "")
+    if marks and re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell):
+        return "?" if marks == [","] else ""
+    return "".join(marks)
+
+
+def number(cell: str, decimal: Decimal, unit: str = "") -> float:
+    """NaN for a cell that says that its number is missing. Raises ValueError for other text."""
+    cell = bare(cell).removesuffix(unit).strip()
+    grouping = {"point": ",", "comma": "."}.get(decimal, "")
+    if _THOUSANDS.fullmatch(cell):
+        if not grouping and "," in cell and "." in cell:
+            grouping = min(".,", key=cell.index)
+        cell = re.sub(rf"[{grouping}' \u2019\xa0\u202f]", "", cell)
+    if _NUMBER.fullmatch(cell) and not (grouping and grouping in cell):
+        return float(cell.replace(",", ".").lower().replace("d", "e"))
+    if cell.lower() in _MISSING:
+        return math.nan
+    if cell.lower() in _LEVELS:
+        return _LEVELS[cell.lower()]
+    raise ValueError(cell)
+
+
+def clock_s(cell: str) -> float:
+    """Seconds since midnight. The date is left out, so its order of day and month cannot matter."""
+    found = _CLOCK.fullmatch(cell) or _CLOCK.fullmatch(bare(cell))
+    if found is None:
+        if bare(cell):
+            raise ValueError(cell)
+        return math.nan
+    hour, minute, second, fraction, half = found.groups()
+    hours = int(hour or 0)
+    if half:
+        hours = hours % 12 + 12 * (half.upper() == "PM")
+    return 3600 * hours + 60 * int(minute) + float(f"{second}.{fraction or 0}")
