@@ -5,18 +5,25 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
 
+import msgspec
+
+from analysis import InputError, Notice
 from analysis.signals import Recording
-from rig._errors import StandError
+from rig._by_hand import ByHand, Timed
+from rig._errors import Finished, Halted, StandError
 from rig._hold import Hold
+from rig._listening import Listening
 from rig._meter import Meter, Sight
 from rig._pilot import Pilot, RunPlan, Stage
 from rig._protocol import Greeting
 from rig._recorder import Recorder
-from rig._stand import Halted, Stand
+from rig._stand import Stand
 from rig._sweep import Sweep
 
 Outcome = Literal["finished", "aborted", "failed"]
 Watcher = Callable[[Stage, Sight], None]
+
+_OVERSPEED, _OVERSPEED_SIGHTS = 1.1, 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,63 +32,102 @@ class RunResult:
     recording: Recording | None
     """Whatever was recorded, even if the run was cut short."""
     message: str = ""
+    """Why it was cut short, or else the text of the warnings."""
+    warnings: tuple[Notice, ...] = ()
+    """About the link. Those about the samples come with the reading."""
+
+
+class RunNote(msgspec.Struct):
+    """What the traffic log needs in order to replay a run."""
+
+    plan: RunPlan
+    listening: Listening | None
 
 
 def pilot_for(plan: RunPlan, greeting: Greeting) -> Pilot:
     """Raises InputError for a plan that the stand cannot carry out."""
-    return Hold(plan, greeting) if plan.steady_rpm else Sweep(plan, greeting)
+    if plan.steady_rpm:
+        return Hold(plan, greeting)
+    if not greeting.drive:
+        return Timed(plan, greeting) if plan.seconds else ByHand(plan, greeting)
+    if plan.seconds:
+        raise InputError(
+            "A driven coast-down ends by itself. Leave out the seconds, or give a speed."
+        )
+    return Sweep(plan, greeting)
 
 
 def record_coast_down(
     stand: Stand, plan: RunPlan | None = None, *, _watch: Watcher | None = None
 ) -> RunResult:
     """Start the motor and make one run. However it ends, the motor is told to stop."""
-    pilot = pilot_for(plan or RunPlan(), stand._greeting)
-    recorder = Recorder(stand._greeting)
+    plan = plan or RunPlan()
+    pilot, recorder = pilot_for(plan, stand._greeting), Recorder(stand._greeting)
     started = datetime.now(UTC).isoformat(timespec="seconds")
     outcome: Outcome = "finished"
     message = ""
+    stand._wire.note("run " + msgspec.json.encode(RunNote(plan, stand._settings())).decode())
     try:
         _drive(stand, pilot, recorder, _watch)
+    except Finished:
+        stand._wire.note("finished")
     except (Halted, KeyboardInterrupt):
         outcome, message = "aborted", "The run was stopped."
     except StandError as error:
         outcome, message = "failed", str(error)
     finally:
+        if outcome == "aborted":
+            stand._wire.note("halted")
         try:
             stand.stop()
         except StandError as error:
             if stand._may_be_running:
                 outcome, message = "failed", str(error)
         stand._arm()
-    parameters: dict[str, str | float | bool] = {
-        "started": started,
-        "outcome": outcome,
-        "demand_rpm": round(pilot.demand_rpm),
-    }
-    recording = recorder.recording(pilot.keep_from_s, pilot.released_s, parameters)
-    return RunResult(outcome=outcome, recording=recording, message=message)
+    warnings = stand._warnings()
+    parameters: dict[str, str | float | bool] = {"started": started, "outcome": outcome}
+    if stand._greeting.drive:
+        parameters["demand_rpm"] = round(pilot.demand_rpm)
+    parameters |= {warning.code: warning.message for warning in warnings}
+    recording = recorder.recording(pilot, parameters)
+    if outcome == "finished" and recording is None:
+        outcome, message = "failed", "Too few samples came to be worth keeping. Record for longer."
+    message = message or " ".join(warning.message for warning in warnings)
+    return RunResult(outcome=outcome, recording=recording, message=message, warnings=(*warnings,))
 
 
 def _drive(stand: Stand, pilot: Pilot, recorder: Recorder, watch: Watcher | None) -> None:
-    meter = Meter(stand._greeting, pilot.limit_rpm)
+    greeting = stand._greeting
+    meter = Meter(greeting, pilot.limit_rpm)
     # STOP also clears a fault that the stand still holds from an earlier run.
     stand.stop()
     stand._start_stream()
     sent_rpm: int | None = 0
-    while pilot.stage != "done":
-        if stand._halted:
-            raise Halted
+    too_fast = 0
+    while pilot.stage != "done" and recorder.end_s < pilot.keep_until_s:
+        stand._raise_if_halted()
+        if stand._finished:
+            raise Finished
         wanted_rpm = None if pilot.stage == "coasting" else int(pilot.demand_rpm)
-        if wanted_rpm != sent_rpm:
+        if greeting.drive and wanted_rpm != sent_rpm:
             if wanted_rpm is None:
                 stand._release()
+                # On a bad link that may have taken several tries.
+                pilot.released_s = stand._next_sample / greeting.rate_hz
             else:
                 stand._spin(wanted_rpm)
             sent_rpm = wanted_rpm
         for item in stand._poll():
             recorder.add(item)
             if sight := meter.add(item):
+                # The stand guards its own limit; the rotor's is known only here.
+                over = (sight.tach_rpm or 0) > _OVERSPEED * pilot.limit_rpm
+                too_fast = too_fast + 1 if over and stand._may_be_running else 0
+                if too_fast >= _OVERSPEED_SIGHTS:
+                    raise StandError(
+                        f"The tachometer shows {sight.tach_rpm:.0f} rpm, over the limit of "
+                        f"{pilot.limit_rpm:.0f}. Check the drive and the tachometer's mark."
+                    )
                 pilot.see(sight)
                 if watch is not None:
                     watch(pilot.stage, sight)

@@ -8,6 +8,7 @@ _CAUSES = {
     "swing": "the frame swung too far. Check that nothing is loose, and use a lighter weight",
     "tach": "the tachometer gave no pulses under power. Check its mark and that the rotor is free",
     "guard": "the guard is open or the stop button is down. Close or release it",
+    "reset": "it has restarted. Check its power supply and wiring",
     "limit": "the speed asked for is over its limit. Ask for less",
     "nodrive": "it has no drive. Spin the rotor by hand",
 }
@@ -15,6 +16,14 @@ _CAUSES = {
 
 class StandError(Exception):
     """The stand or the link to it failed. The message says what to do."""
+
+
+class Halted(Exception):
+    """The operator pressed stop."""
+
+
+class Finished(Exception):
+    """The operator says that a run by hand is complete."""
 
 
 def cause(code: str) -> str:

@@ -25,10 +25,10 @@ class Hold(Pilot):
     def __init__(self, plan: RunPlan, greeting: Greeting) -> None:
         super().__init__(plan, greeting, "spinning up")
         self.demand_rpm = round(plan.steady_rpm or 0)
-        if not greeting.tach or not greeting.drive:
-            lacks = "drive" if greeting.tach else "tachometer"
+        self._record_s, self._by_hand = plan.seconds or _RECORD_S, not greeting.drive
+        if not greeting.tach:
             raise InputError(
-                f"A run at steady speed needs a {lacks}, and this stand has none. "
+                "A run at steady speed needs a tachometer, and this stand has none. "
                 "Leave the speed out to record a coast-down."
             )
         if not _SLOWEST_RPM <= self.demand_rpm <= self.limit_rpm:
@@ -45,16 +45,17 @@ class Hold(Pilot):
         if self.stage == "recording":
             if abs(usual / self._settled_rpm - 1) > _ROUGHLY_CALM:
                 self._enter("spinning up", sight.time_s)
-            elif sight.time_s - self._since_s >= max(_RECORD_S, 60 * _FEWEST_TURNS / usual):
+            elif sight.time_s - self._since_s >= max(self._record_s, 60 * _FEWEST_TURNS / usual):
                 self._enter("done", sight.time_s)
         elif self.stage == "spinning up":
-            patient = sight.time_s < _PATIENCE_S
-            near, calm = (_NEAR, _CALM) if patient else (_ROUGHLY_NEAR, _ROUGHLY_CALM)
+            patient = sight.time_s < _PATIENCE_S and not self._by_hand
+            near = _NEAR if patient else _ROUGHLY_NEAR
+            calm = _CALM if sight.time_s < _PATIENCE_S else _ROUGHLY_CALM
             full = len(self._speeds) == _SETTLE_SIGHTS
             if full and abs(usual / self.demand_rpm - 1) < near and fast - slow < calm * usual:
                 self.keep_from_s, self._settled_rpm = sight.time_s, usual
                 self._enter("recording", sight.time_s)
-            elif sight.time_s > _LONGEST_S:
+            elif sight.time_s > _LONGEST_S * (5 if self._by_hand else 1):
                 raise StandError(
                     f"The speed did not settle at {self.demand_rpm:.0f} rpm: it lay between "
                     f"{slow:.0f} and {fast:.0f} rpm. Check the drive and the tachometer's mark, or "

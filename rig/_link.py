@@ -1,11 +1,17 @@
 """Finding and opening serial ports."""
 
+import contextlib
 import errno
+import hashlib
+import os
+import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import serial
 
 from analysis import InputError
+from analysis.files._disk import data_folder
 from rig._errors import StandError
 from rig._protocol import BAUD
 
@@ -13,6 +19,15 @@ from rig._protocol import BAUD
 serial.protocol_handler_packages.append("rig.simulator._urls")
 
 _READ_TIMEOUT_S = 0.02
+_BUSY = "is busy. Close the serial monitor or the other rotorbal that holds it"
+
+PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+if sys.platform != "win32":
+    import fcntl
+    import termios
+
+    # pyserial lets this one through when the device has gone, and it is no OSError.
+    PORT_ERRORS += (termios.error,)
 
 
 @dataclass(frozen=True)
@@ -30,6 +45,29 @@ def list_ports() -> list[PortInfo]:
     return [*ports, PortInfo("sim://", "Simulated stand")]
 
 
+@contextlib.contextmanager
+def claim(port: str) -> Iterator[None]:
+    """Hold a network port against another rotorbal. The system does that for a device."""
+    if not port.startswith(("socket://", "rfc2217://")):
+        yield
+        return
+    from filelock import FileLock, Timeout
+
+    address = port.partition("://")[2].partition("?")[0].lower()
+    name = hashlib.sha256(address.encode(errors="replace")).hexdigest()[:16]
+    lock = FileLock(data_folder() / "ports" / f"{name}.lock", thread_local=False)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise StandError(f"Port {port} {_BUSY}.") from None
+    except OSError as error:
+        raise InputError(f"{lock.lock_file}: cannot be made ({error.strerror}).") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def open_port(port: str, baud: int = BAUD) -> serial.Serial:
     try:
         link: serial.Serial = serial.serial_for_url(
@@ -39,20 +77,30 @@ def open_port(port: str, baud: int = BAUD) -> serial.Serial:
             write_timeout=None if port.startswith("rfc2217://") else 0.5,
             exclusive=True,
         )
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         raise InputError(f"Port {port}: {error}. `rotorbal ports` lists the ports.") from None
-    except OSError as error:
+    except PORT_ERRORS as error:
         raise StandError(f"Port {port} {_why_closed(error)}.") from None
+    _shut_others_out(link)
     return link
 
 
-def _why_closed(error: OSError) -> str:
+def _shut_others_out(link: serial.Serial) -> None:
+    """pyserial's lock is advisory, so a serial monitor could still take half of the bytes."""
+    if sys.platform == "linux" and type(link) is serial.Serial:
+        with contextlib.suppress(OSError):
+            # On a pseudo-terminal the ban would outlive a killed program.
+            if not os.ttyname(link.fileno()).startswith("/dev/pts/"):
+                fcntl.ioctl(link.fileno(), termios.TIOCEXCL)
+
+
+def _why_closed(error: Exception) -> str:
     # On Windows pyserial puts the cause into the text alone, and a busy port denies access.
-    text = str(error)
-    if error.errno == errno.ENOENT or "FileNotFoundError" in text:
+    text, number = str(error), getattr(error, "errno", None)
+    if number == errno.ENOENT or "FileNotFoundError" in text:
         return "does not exist. Plug the stand in; `rotorbal ports` lists the ports"
-    if error.errno in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-        return "is busy. Close the serial monitor or the other rotorbal that holds it"
-    if error.errno == errno.EACCES:
+    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
+        return _BUSY
+    if number == errno.EACCES:
         return "may not be opened by you. On Linux, join the group `dialout` and log in again"
     return f"cannot be opened ({text}). `rotorbal ports` lists the ports"

@@ -1,12 +1,14 @@
 """Live speed and vibration, from the last second of the stream."""
 
+from array import array
 from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
+from analysis._vectors import Floats
 from rig._protocol import Block, Edge, Greeting
-from rig._recorder import edge_time_s, in_units
+from rig._units import edge_time_s, in_units
 
 _WINDOW_S = 0.8
 _INTERVAL_S = 0.1
@@ -34,7 +36,7 @@ class Meter:
     def __init__(self, greeting: Greeting, top_rpm: float) -> None:
         self._greeting = greeting
         width = max(16, round(_WINDOW_S * greeting.rate_hz))
-        self._counts: deque[int] = deque(maxlen=width * len(greeting.sensors))
+        self._counts, self._full = array("d"), width * len(greeting.sensors)
         self._edges_s: deque[float] = deque(maxlen=6)
         self._taper = np.hanning(width)[:, None] / np.hanning(width).sum() * 2
         self._hz = np.fft.rfftfreq(8 * width, 1 / greeting.rate_hz)
@@ -51,17 +53,24 @@ class Meter:
             return None
         self._counts.extend(item.counts)
         now_s = (item.first + len(item.counts) // len(greeting.sensors)) / greeting.rate_hz
-        if now_s < self._due_s or len(self._counts) != self._counts.maxlen:
+        if now_s < self._due_s or len(self._counts) < self._full:
             return None
+        del self._counts[: -self._full]
         self._due_s = now_s + 0.99 * _INTERVAL_S
         values = in_units(self._counts, greeting)
         tapered = (values - values.mean(axis=0)) * self._taper
         spectrum = np.abs(np.fft.rfft(tapered, 8 * len(values), axis=0)).max(axis=1)
         line = int(np.argmax(spectrum * self._band))
-        floor = max(float(np.median(spectrum[self._hz < 200])), greeting.sensors[0].per_count / 10)
+        floor = max(float(np.median(spectrum[self._hz < 200])), self._resolution(values) / 10)
         clear = spectrum[line] > _CLEAR_OF_NOISE * floor
         swing_rpm = 60 * float(self._hz[line]) if clear else None
         return Sight(now_s, float(spectrum[line]), swing_rpm, self._tach_rpm(now_s))
+
+    def _resolution(self, values: Floats) -> float:
+        if self._greeting.bits:
+            return self._greeting.sensors[0].per_count
+        steps = np.abs(np.diff(values[:, 0]))
+        return float(steps[steps > 0].min(initial=np.inf))
 
     def _tach_rpm(self, now_s: float) -> float | None:
         if len(self._edges_s) < 3:

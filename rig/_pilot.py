@@ -1,5 +1,6 @@
 """What every kind of run has in common: a plan, stages, and a pilot that moves between them."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -21,6 +22,8 @@ class RunPlan:
     """How long earlier runs coasted, for a balanced rotor with no tachometer."""
     steady_rpm: float | None = None
     """Record at this speed, in place of a coast-down."""
+    seconds: float | None = None
+    """How long to record: at the steady speed, or at once on a stand with no drive."""
 
     def __post_init__(self) -> None:
         require_positive(
@@ -28,6 +31,7 @@ class RunPlan:
             max_rpm=self.max_rpm,
             coast_s=self.coast_s,
             steady_rpm=self.steady_rpm,
+            seconds=self.seconds,
         )
 
 
@@ -39,8 +43,8 @@ class Pilot:
         self.stage = stage
         self.demand_rpm = 0.0
         self.released_s: float | None = None
-        self.keep_from_s = 0.0
-        """Earlier samples are no part of the recording."""
+        self.keep_from_s, self.keep_until_s = 0.0, math.inf
+        """The part of the stream that becomes the recording."""
         self._since_s = 0.0
         self._ready_s: float | None = None
 

@@ -54,6 +54,8 @@ class Procedure:
         self.setups: dict[str, Setup] = {}
         self.results: dict[str, Solution | str] = {}
         self.step = Step("done")
+        self.plan = RunPlan()
+        """Of the run that is under way, or else of the last one."""
         self._unsaved: tuple[Run, Recording | None] | None = None
         self.refresh()
 
@@ -61,10 +63,14 @@ class Procedure:
     def open(cls, path: Path) -> Self:
         folder = JobFolder(path)
         try:
-            return cls(folder)
+            procedure = cls(folder)
         except BaseException:
             folder.close()
             raise
+        # Killed in its first run, a job has a mounted rotor and no run to show for it.
+        if procedure.job.stand.port and procedure.step.is_run:
+            procedure.state = "unconfirmed"
+        return procedure
 
     @property
     def job(self) -> Job:
@@ -141,9 +147,10 @@ class Procedure:
         """The operator's explicit action. `measure` must follow."""
         self._run()
         # Refuses a plan that the stand cannot carry out, before anything moves.
-        pilot_for(self._plan(), stand._greeting)
+        pilot_for(plan := self._plan(), stand._greeting)
         self._note_stand(stand)
         self._fire("start")
+        self.plan = plan
         stand._arm()
 
     def measure(self, stand: Stand, watch: Watcher | None = None) -> RunResult:
@@ -151,7 +158,7 @@ class Procedure:
         if self.state != "running":
             raise InputError(_NOT_NOW[self.state])
         try:
-            result = record_coast_down(stand, self._plan(), _watch=watch)
+            result = record_coast_down(stand, self.plan, _watch=watch)
         finally:
             self._fire("end")
         finished = result.outcome == "finished"

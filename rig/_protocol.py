@@ -11,6 +11,7 @@ from analysis.signals._recording import SensorKind
 VERSION = 1
 BAUD = 115200
 LONGEST_LINE = 400
+FASTEST_HZ = 100_000
 SIMULATOR = "simulator"
 """The identity by which a job is marked as simulated."""
 
@@ -30,10 +31,17 @@ class Greeting:
     name: str
     rate_hz: float
     bits: int
+    """0 for a device that prints its values as they are."""
     max_rpm: float
     tach: bool
     drive: bool
     sensors: tuple[Sensor, ...]
+    names: tuple[str, ...] = ()
+    """The sensors' names, where the user has given them."""
+
+    @property
+    def zero(self) -> int:
+        return (1 << self.bits) // 2
 
     @property
     def digits(self) -> int:
@@ -53,7 +61,7 @@ class Boot:
 @dataclass(frozen=True)
 class Block:
     first: int
-    counts: tuple[int, ...]
+    counts: tuple[float, ...]
     """Channels interleaved."""
 
 
@@ -132,16 +140,19 @@ class Decoder:
     def __init__(self) -> None:
         self._lines = Lines()
         self._greeting: Greeting | None = None
+        self.sound = False
+        """Whether any line has passed its checksum."""
 
     def feed(self, data: bytes) -> list[Event]:
         events: list[Event] = []
         for line in self._lines.feed(data):
             text = unframe(line) if len(line) <= LONGEST_LINE else None
+            self.sound |= text is not None
             try:
                 event = Garbled(line) if text is None else self._parse(text.split(" "))
             except (ValueError, KeyError):
                 event = Garbled(line)
-            if isinstance(event, Greeting):
+            if isinstance(event, Greeting) and self._greeting is None:
                 self._greeting = event
             if event is not None:
                 events.append(event)
@@ -197,6 +208,8 @@ def _greeting(fields: dict[str, str]) -> Greeting:
         sensors.append(Sensor(cast(SensorKind, kind), unit, _positive(per_count)))
     if not 8 <= _whole(fields["bits"]) <= 24:
         raise ValueError(fields["bits"])
+    if not 1 <= float(fields["rate"]) <= FASTEST_HZ:
+        raise ValueError(fields["rate"])
     return Greeting(
         name=fields["id"],
         rate_hz=_positive(fields["rate"]),

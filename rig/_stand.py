@@ -2,13 +2,12 @@
 
 import contextlib
 import threading
-import time
+from pathlib import Path
 from typing import Self
 
-import serial
-
-from rig._errors import MAY_BE_RUNNING, StandError, cause
-from rig._link import open_port
+from analysis import Notice
+from rig._errors import MAY_BE_RUNNING, Halted, StandError, cause
+from rig._listening import Listening
 from rig._protocol import (
     BAUD,
     VERSION,
@@ -18,52 +17,56 @@ from rig._protocol import (
     Edge,
     Event,
     Fault,
+    Garbled,
     Greeting,
     OtherVersion,
     Reply,
     frame,
 )
+from rig._rows import Rows, is_text
+from rig._wire import Port, Wire
 
-_KEEP_ALIVE_S = 0.1
-_REPLY_S = 0.3
-_TRIES = 4
+STALL_S = 2.0
+
+_KEEP_ALIVE_S = 0.09
+_REPLY_S = 0.2
+_TRIES = 6
 # Opening a port resets most Arduinos, and their boot loader takes about two seconds.
 _GREETING_S = 4.0
-_STALL_S = 2.0
-
-
-class Halted(Exception):
-    """The operator pressed stop."""
+# With no samples for this long we are driving blind, and let the stand cut out.
+_BLIND_S = 1.0
+# One damaged line in 65,536 passes its checksum. A wild sample number must not end the stream.
+_LONGEST_GAP_S = 60.0
+_RESTARTED = "The stand has restarted. Check its power supply and wiring."
 
 
 class Stand:
     """A stand behind a serial link. One thread drives it; any thread may call `halt`.
 
-    Keep-alives go out only from `_poll`, so they end with the loop that owns the run.
+    Keep-alives go out only while that thread reads, so they end with the loop that owns the run.
     """
 
-    def __init__(self, link: serial.Serial) -> None:
-        self._link = link
+    def __init__(self, wire: Wire) -> None:
+        self._wire = wire
         self._decoder = Decoder()
-        self._writing = threading.Lock()
-        self._halted = False
-        self._may_be_running = False
-        self._streaming = False
+        self._writing = threading.RLock()
+        self._halted = self._finished = False
+        self._may_be_running = self._streaming = False
         self._data: list[Block | Edge] = []
         self._fault: str | None = None
-        self._pinged_at = self._heard_at = time.monotonic()
-        self._unpinged_samples = 0
+        self._pinged_s = self._heard_s = 0.0
+        self._next_sample = self._pinged_sample = self._garbled = 0
         self._greeting = self._greet()
 
     @classmethod
-    def open(cls, port: str, baud: int = BAUD) -> Self:
-        """Connect, and make sure that the motor is off."""
-        link = open_port(port, baud)
+    def open(cls, port: str, baud: int = BAUD, *, log: str | Path | None = None) -> Self:
+        """Connect, and make sure that the motor is off. `log` names a file for the raw traffic."""
+        wire = Wire.open(port, baud, log)
         try:
-            stand = cls(link)
+            stand = cls(wire)
             stand.stop()
         except BaseException:
-            link.close()
+            wire.close()
             raise
         return stand
 
@@ -82,8 +85,8 @@ class Stand:
                 self._send("STOP")
                 self._send("STREAM 0")
         finally:
-            with contextlib.suppress(OSError):
-                self._link.close()
+            with self._writing:
+                self._wire.close()
 
     def halt(self) -> None:
         """Put a stop on the wire at once, and abort the run that is under way."""
@@ -101,9 +104,28 @@ class Stand:
             raise StandError(f"{MAY_BE_RUNNING} {error}") from None
         self._may_be_running, self._fault = False, None
 
+    @property
+    def _link(self) -> Port:
+        return self._wire.link
+
+    def _settings(self) -> Listening | None:
+        return None
+
+    def _warnings(self) -> list[Notice]:
+        """What is wrong with the stream and does not show in its samples."""
+        return []
+
     def _arm(self) -> None:
         """The operator has asked for a run; an earlier stop no longer holds."""
-        self._halted = False
+        self._halted = self._finished = False
+
+    def _finish(self) -> None:
+        """The operator says that a run by hand is complete."""
+        self._finished = not self._greeting.drive
+
+    def _raise_if_halted(self) -> None:
+        if self._halted:
+            raise Halted
 
     def _spin(self, rpm: float) -> None:
         self._command(f"SPIN {int(rpm)}")
@@ -116,33 +138,43 @@ class Stand:
         """Stream afresh, from sample 0."""
         self._command("STREAM 0")
         self._data.clear()
+        self._next_sample = self._pinged_sample = 0
         self._command("STREAM 1")
-        self._streaming, self._heard_at = True, time.monotonic()
+        self._streaming, self._heard_s = True, self._wire.waited_s
 
     def _poll(self) -> list[Block | Edge]:
         """Wait a moment for samples and edges. Raises if the stand has cut out or gone quiet."""
         self._read()
-        if self._fault is not None:
-            fault, self._fault = self._fault, None
-            raise StandError(fault)
-        now = time.monotonic()
-        if self._streaming and now - self._heard_at > _STALL_S:
+        self._raise_fault()
+        if self._streaming and self._wire.waited_s - self._heard_s > STALL_S:
             raise StandError("The stand has stopped sending samples. Check its cable and power.")
-        # By the stand's own clock too, which in the simulator runs faster than ours.
-        stand_s = self._unpinged_samples / self._greeting.rate_hz
-        if self._may_be_running and max(now - self._pinged_at, stand_s) >= _KEEP_ALIVE_S:
-            self._send("PING")
-            self._pinged_at, self._unpinged_samples = now, 0
+        self._keep_alive()
         data, self._data = self._data, []
         return data
 
+    def _raise_fault(self) -> None:
+        if self._fault is not None:
+            fault, self._fault = self._fault, None
+            raise StandError(fault)
+
+    def _keep_alive(self) -> None:
+        now_s = self._wire.waited_s
+        if not self._may_be_running or self._halted or now_s - self._heard_s > _BLIND_S:
+            return
+        # By the stand's own clock too, which in the simulator runs faster than ours.
+        stand_s = (self._next_sample - self._pinged_sample) / self._greeting.rate_hz
+        if max(now_s - self._pinged_s, stand_s) >= _KEEP_ALIVE_S:
+            self._send("PING")
+            self._pinged_s, self._pinged_sample = now_s, self._next_sample
+
     def _greet(self) -> Greeting:
-        deadline, heard = time.monotonic() + _GREETING_S, False
-        while time.monotonic() < deadline:
+        wire, rows, heard = self._wire, Rows(), False
+        deadline = wire.waited_s + _GREETING_S
+        while wire.waited_s < deadline:
             self._send("HELLO")
-            again = time.monotonic() + _REPLY_S
-            while time.monotonic() < again:
-                data = self._receive()
+            again = wire.waited_s + _REPLY_S
+            while wire.waited_s < again:
+                data = wire.read()
                 heard |= bool(data)
                 for event in self._decoder.feed(data):
                     if isinstance(event, Greeting):
@@ -152,64 +184,74 @@ class Stand:
                             f"The stand speaks protocol {event.version}, and this rotorbal speaks "
                             f"{VERSION}. Upgrade the older of the two."
                         )
-        what = "does not speak the rotorbal protocol" if heard else "is silent"
-        raise StandError(
-            f"The device on {self._link.port} {what}. Check that it is the stand, that it has "
-            f"power, and that its firmware runs at {self._link.baudrate} baud."
-        )
+                rows.feed(data)
+        raise StandError(f"The device on {self._link.port} {self._why_no_greeting(rows, heard)}.")
+
+    def _why_no_greeting(self, rows: Rows, heard: bool) -> str:
+        baud = self._link.baudrate
+        if not heard:
+            return (
+                "is silent. Check that it is the stand, that it has power and firmware, that its "
+                f"TX and RX wires are crossed, and that it runs at {baud} baud"
+            )
+        if 2 * sum(map(is_text, rows.recent)) <= len(rows.recent):
+            return f"sends nothing readable at {baud} baud. Set the baud rate that its firmware has"
+        if self._decoder.sound:
+            return "talks but does not greet. Check the wire to its RX pin"
+        if rows.labels:
+            return (
+                "prints lines of numbers and does not speak the rotorbal protocol. Listen to it: "
+                "--listen on the command line, A in the UI"
+            )
+        return "does not speak the rotorbal protocol. Check the port and the stand's firmware"
 
     def _command(self, text: str) -> None:
         name = text.split()[0]
         for _ in range(_TRIES):
             self._send(text)
-            deadline = time.monotonic() + _REPLY_S
-            while time.monotonic() < deadline:
+            deadline = self._wire.waited_s + _REPLY_S
+            while self._wire.waited_s < deadline:
                 for event in self._read():
                     if isinstance(event, Reply) and event.command == name:
                         if event.accepted:
                             return
                         raise StandError(f"The stand refused {name}: {cause(event.detail)}.")
+                if name == "SPIN":
+                    # Never ask again for a motor that the stand has cut.
+                    self._raise_fault()
+                    self._keep_alive()
         raise StandError(f"The stand did not answer {name}. Check its cable and power.")
 
     def _read(self) -> list[Event]:
-        events = self._decoder.feed(self._receive())
+        events = self._decoder.feed(self._wire.read())
+        greeting = self._greeting
         for event in events:
             match event:
-                case Block():
-                    self._data.append(event)
-                    self._heard_at = time.monotonic()
-                    self._unpinged_samples += len(event.counts) // len(self._greeting.sensors)
-                case Edge():
-                    self._data.append(event)
+                case Block(first, counts):
+                    if 0 <= first - self._next_sample < _LONGEST_GAP_S * greeting.rate_hz:
+                        self._data.append(event)
+                        self._heard_s = self._wire.waited_s
+                        self._next_sample = first + len(counts) // len(greeting.sensors)
+                case Edge(_, sample, _):
+                    if abs(sample - self._next_sample) < _LONGEST_GAP_S * greeting.rate_hz:
+                        self._data.append(event)
+                case Garbled():
+                    self._garbled += 1
                 case Boot() if self._streaming:
-                    self._fault = "The stand has restarted. Check its power supply and wiring."
+                    self._fault = _RESTARTED
+                case Reply("PING", True, "fault:reset"):
+                    self._fault = _RESTARTED
                 case Fault(code):
                     self._fault = f"The stand cut its motor: {cause(code)}."
                 case Reply("PING", True, state) if state.startswith("fault:"):
                     self._fault = f"The stand cut its motor: {cause(state[6:])}."
         return events
 
-    def _receive(self) -> bytes:
-        try:
-            # A fixed size with a short timeout: `in_waiting` is wrong on some kinds of port.
-            return self._link.read(4096)
-        except OSError as error:
-            raise self._lost(error) from None
-
     def _send(self, text: str) -> None:
         with self._writing:
             if text.startswith("SPIN"):
                 # Under the lock, so that no SPIN can follow the operator's STOP onto the wire.
-                if self._halted:
-                    raise Halted
+                self._raise_if_halted()
                 self._may_be_running = True
-            try:
-                # The line end in front cuts off any noise that the stand has gathered.
-                self._link.write(b"\n" + frame(text))
-            except OSError as error:
-                raise self._lost(error) from None
-
-    def _lost(self, error: OSError) -> StandError:
-        return StandError(
-            f"The link to {self._link.port} is lost ({error}). Plug the stand in again."
-        )
+            # The line end in front cuts off any noise that the stand has gathered.
+            self._wire.write(b"\n" + frame(text))

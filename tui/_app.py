@@ -19,8 +19,14 @@ class RotorbalApp(Shell):
         Binding("ctrl+q,ctrl+c", "quit", "Quit", show=False, priority=True),
     ]
 
-    def __init__(self, port: str | None = None, job: Path | None = None, baud: int = BAUD) -> None:
-        super().__init__(port, baud)
+    def __init__(
+        self,
+        port: str | None = None,
+        job: Path | None = None,
+        baud: int = BAUD,
+        log: Path | None = None,
+    ) -> None:
+        super().__init__(port, baud, log)
         self._first_job = job
 
     def on_mount(self) -> None:

@@ -1,6 +1,7 @@
 """What every screen may ask of the application, and the frames that screens are built on."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
 from textual import getters
@@ -11,6 +12,7 @@ from textual.message import Message
 from textual.screen import ModalScreen, Screen
 from textual.widgets import Footer, Static
 
+from rig._protocol import SIMULATOR
 from tui._station import Station
 from tui._words import harmless
 
@@ -18,22 +20,31 @@ Result = TypeVar("Result")
 
 
 class Shell(App[None]):
-    def __init__(self, port: str | None, baud: int) -> None:
+    def __init__(self, port: str | None, baud: int, log: Path | None) -> None:
         super().__init__()
-        self.port, self.baud = port, baud
+        self.port, self.baud, self._traffic_log = port, baud, log
         self.station: Station | None = None
         self.alarm = ""
+        self._alarm_simulated = False
 
     def join_stand(self, port: str, post: Callable[[Message], object]) -> None:
         self.leave_stand()
-        self.station = Station(port, self.baud, post)
+        self.station = Station(port, self.baud, post, self._traffic_log)
 
     def leave_stand(self) -> str:
         """Stop the motor and free the port. Returns the alarm, while a stop is unacknowledged."""
         station, self.station = self.station, None
-        if station is not None:
-            self.alarm = station.close() or self.alarm
+        if station is not None and (alarm := station.close()):
+            self._alarm_simulated = station.simulated and (self._alarm_simulated or not self.alarm)
+            self.alarm = alarm
         return self.alarm
+
+    def stand_answered(self) -> None:
+        """A stand has acknowledged a stop. A simulated one cannot speak for a real motor."""
+        stand = self.station and self.station.stand
+        greeting = stand._greeting if stand else None
+        if greeting and greeting.drive and (self._alarm_simulated or greeting.name != SIMULATOR):
+            self.alarm = ""
 
     def action_stop(self) -> None:
         if self.station is not None:
@@ -79,11 +90,14 @@ class TopBar(Horizontal):
 
     def _show_motor(self) -> None:
         station = self.app.station
+        stand = station.stand if station else None
         running = station is not None and station.motor_may_run
         if self.app.alarm or (station is not None and running and not station.in_run):
             text, running = "MOTOR MAY BE RUNNING", True
-        elif station is None or station.stand is None:
+        elif stand is None:
             text = ""
+        elif not stand._greeting.drive:
+            text = "no control of the motor"
         else:
             text = "MOTOR ON" if running else "motor off"
         for label in self.query(".motor").results(Text):

@@ -2,15 +2,19 @@
 
 import threading
 from collections.abc import Callable
+from pathlib import Path
 
 from textual.message import Message
 
 from analysis import InputError
 from rig import Stand, StandError
-from rig._errors import MAY_BE_RUNNING
+from rig._errors import MAY_BE_RUNNING, Halted
+from rig._listener import Listener
+from rig._listening import remembered
 from rig._meter import Meter, Sight
 from rig._pilot import Stage
 from rig._procedure import Procedure
+from rig._protocol import SIMULATOR
 
 
 class Connected(Message):
@@ -40,13 +44,16 @@ class Crashed(Message):
 class Station:
     """Screens read `sight`, `stage` and `curve` at their own pace."""
 
-    def __init__(self, port: str, baud: int, post: Callable[[Message], object]) -> None:
+    def __init__(
+        self, port: str, baud: int, post: Callable[[Message], object], log: Path | None
+    ) -> None:
         self.port = port
         self.stand: Stand | None = None
+        self.simulated = False
         self.sight: Sight | None = None
         self.stage: Stage | None = None
         self.curve: list[tuple[Stage, Sight]] = []
-        self._baud, self._post = baud, post
+        self._baud, self._post, self._log = baud, post, log
         self._wanted: Procedure | None = None
         self._closing = threading.Event()
         self._unacknowledged = False
@@ -71,6 +78,11 @@ class Station:
         if (stand := self.stand) is not None:
             stand.halt()
 
+    def finish(self) -> None:
+        """End a run by hand, and keep it."""
+        if (stand := self.stand) is not None and self.in_run:
+            stand._finish()
+
     def close(self) -> str:
         """Stop the motor and free the port. Returns an alarm if the stop is not certain."""
         self._closing.set()
@@ -78,10 +90,15 @@ class Station:
         self._thread.join(10)
         return MAY_BE_RUNNING if self.motor_may_run else ""
 
+    def _open(self) -> Stand:
+        if listening := remembered(self.port):
+            return Listener.listen(listening, self._log)
+        return Stand.open(self.port, self._baud, log=self._log)
+
     def _live(self) -> None:
         try:
-            with Stand.open(self.port, self._baud) as stand:
-                self.stand = stand
+            with self._open() as stand:
+                self.stand, self.simulated = stand, stand._greeting.name == SIMULATOR
                 self._post(Connected())
                 while self._idle(stand):
                     self._run(stand)
@@ -105,11 +122,24 @@ class Station:
         if self._closing.is_set():
             return False
         meter = Meter(stand._greeting, stand._greeting.max_rpm)
-        stand._start_stream()
+        while not self._start_stream(stand):
+            if self._closing.is_set():
+                return False
         while self._wanted is None and not self._closing.is_set():
             for item in stand._poll():
                 self.sight = meter.add(item) or self.sight
         return not self._closing.is_set()
+
+    def _start_stream(self, stand: Stand) -> bool:
+        """False if the stop key has ended the wait for a printing device's first lines."""
+        try:
+            stand._start_stream()
+        except Halted:
+            if self._wanted is not None:
+                return True
+            stand._arm()
+            return False
+        return True
 
     def _run(self, stand: Stand) -> None:
         procedure = self._wanted

@@ -1,6 +1,10 @@
 """The simulated stand's controller: the firmware's side of the protocol."""
 
+from collections import deque
+from statistics import median_high
+
 import numpy as np
+from numpy.typing import NDArray
 
 from rig._protocol import (
     SIMULATOR,
@@ -12,6 +16,8 @@ from rig._protocol import (
     frame_greeting,
     unframe,
 )
+from rig.simulator._faults import Faults
+from rig.simulator._operator import Operator
 from rig.simulator._options import Options
 from rig.simulator._physics import MAX_RPM, RATE_HZ, Machine
 
@@ -28,9 +34,9 @@ _TYPED = (b"HELLO", b"STOP", b"RELEASE", b"STREAM 0", b"STREAM 1")
 
 class Device:
     def __init__(
-        self, machine: Machine, options: Options, keep_alive_s: float = KEEP_ALIVE_S
+        self, machine: Machine, options: Options, faults: Faults, keep_alive_s: float
     ) -> None:
-        self._machine, self._keep_alive_s = machine, keep_alive_s
+        self._machine, self._faults, self._keep_alive_s = machine, faults, keep_alive_s
         sensor = Sensor(machine.pickup, machine.unit, machine.full_scale / 2 ** (_BITS - 1))
         self._greeting = Greeting(
             name=SIMULATOR,
@@ -38,16 +44,23 @@ class Device:
             bits=_BITS,
             max_rpm=MAX_RPM,
             tach=options.tach,
-            drive=True,
+            drive=options.drive and not options.lines,
             sensors=(sensor,) * machine.channels,
         )
-        self._lines = Lines()
-        self._output = bytearray(frame("BOOT"))
-        self._state = "idle"
-        self._streaming = False
+        self.guard_open = False
+        self.now_s = 0.0
+        self._operator = Operator(machine)
+        self._output = bytearray()
         self._sample = self._edges = 0
-        self._now_s = self._permitted_s = self._driven_s = self._edge_s = 0.0
+        self._permitted_s = self._driven_s = self._edge_s = 0.0
         self._demand_rpm = self._rpm = self._extra_duty = 0.0
+        self._periods_s: deque[float] = deque(maxlen=5)
+        self._boot()
+
+    def _boot(self) -> None:
+        self._lines = Lines()
+        self._state, self._streaming = "fault:reset", False
+        self._output += frame("BOOT")
 
     @property
     def motor_on(self) -> bool:
@@ -64,28 +77,46 @@ class Device:
 
     def advance(self) -> None:
         """Let one block's time pass."""
-        values, edges = self._machine.advance(BLOCK_SAMPLES, self._duty())
-        for edge in edges if self._greeting.tach else ():
-            time_s = self._now_s + edge / RATE_HZ
-            self._rpm, self._edge_s = 60 / (time_s - self._edge_s), time_s
-            if self._streaming:
-                sample, after_us = divmod(round(edge * 1e6 / RATE_HZ), 1_000_000 // RATE_HZ)
-                self._output += frame(f"T {self._edges} {self._sample + sample} {after_us}")
-                self._edges += 1
-        self._now_s += BLOCK_S
-        if self._streaming:
-            counts = np.rint(values / self._greeting.sensors[0].per_count) + 2 ** (_BITS - 1)
-            clipped = np.clip(counts, 0, 2**_BITS - 1).astype(int).ravel().tolist()
-            self._output += frame_block(self._sample, clipped, self._greeting.digits)
-            self._sample += BLOCK_SAMPLES
+        faults, greeting, start_s = self._faults, self._greeting, self.now_s
+        duty = self._duty() if greeting.drive else self._operator.duty(start_s)
+        values, edges = self._machine.advance(BLOCK_SAMPLES, duty)
+        self.now_s += BLOCK_S
+        if duty is not None or faults.time_s:
+            faults.time_s += BLOCK_S
+        values = faults.clip(values, self._machine.full_scale)
+        edges_s = [start_s + edge / RATE_HZ for edge in edges if greeting.tach]
+        edges_s = faults.pulses(edges_s, self.now_s)
+        for time_s in edges_s:
+            self._periods_s.append(max(time_s - self._edge_s, 1e-6))
+            self._rpm, self._edge_s = 60 / median_high(self._periods_s), time_s
+        counts = np.rint(values / greeting.sensors[0].per_count) + greeting.zero
+        after_us = [max(0, round(1e6 * (time_s - start_s))) for time_s in edges_s]
+        self._stream(np.clip(counts, 0, 2**_BITS - 1).astype(int), after_us)
+        if faults.strikes("reset"):
+            self._boot()
         if self.motor_on and (fault := self._danger(float(np.abs(values).max()))):
             self._state = f"fault:{fault}"
             self._output += frame(f"FAULT {fault}")
 
+    def _stream(self, counts: NDArray[np.int_], edges_us: list[int]) -> None:
+        if not self._streaming:
+            return
+        for edge_us in edges_us:
+            sample, after_us = divmod(edge_us, 1_000_000 // RATE_HZ)
+            self._output += frame(f"T {self._edges} {self._sample + sample} {after_us}")
+            self._edges += 1
+        self._output += frame_block(self._sample, counts.ravel().tolist(), self._greeting.digits)
+        self._sample += BLOCK_SAMPLES
+
+    @property
+    def _guard_open(self) -> bool:
+        return self.guard_open or self._faults.lasting("guard")
+
     def _danger(self, swing: float) -> str | None:
-        silent_s = self._now_s - max(self._edge_s, self._driven_s)
+        silent_s = self.now_s - max(self._edge_s, self._driven_s)
         dangers = {
-            "keepalive": self._now_s - self._permitted_s > self._keep_alive_s,
+            "guard": self._guard_open,
+            "keepalive": self.now_s - self._permitted_s > self._keep_alive_s,
             "overspeed": self._rpm > 1.1 * MAX_RPM,
             "swing": swing > _MAX_SWING * self._machine.full_scale,
             "tach": self._greeting.tach and silent_s > _TACH_TIMEOUT_S,
@@ -107,7 +138,9 @@ class Device:
             case ["HELLO"]:
                 return frame_greeting(self._greeting)
             case ["PING"]:
-                self._permitted_s = self._now_s
+                self._permitted_s = self.now_s
+            case ["GUARD"]:
+                return frame(f"OK GUARD {'open' if self._guard_open else 'closed'}")
             case ["STOP"]:
                 self._state = "idle"
             case ["RELEASE"]:
@@ -117,16 +150,42 @@ class Device:
                     self._sample = self._edges = 0
                 self._streaming = switch == "1"
             case ["SPIN", rpm] if rpm.isdigit():
+                if not self._greeting.drive:
+                    return frame("ERR SPIN nodrive")
                 if faulted:
                     return frame(f"ERR SPIN {self._state.removeprefix('fault:')}")
+                if self._guard_open:
+                    return frame("ERR SPIN guard")
                 if not 0 < int(rpm) <= MAX_RPM:
                     return frame("ERR SPIN limit")
                 if not self.motor_on:
                     self._machine.warm_up()
-                    self._driven_s, self._extra_duty, self._rpm = self._now_s, 0.0, 0.0
-                self._state, self._demand_rpm, self._permitted_s = "drive", int(rpm), self._now_s
-            case ["HELLO" | "PING" | "STOP" | "RELEASE" | "STREAM" | "SPIN" as name, *_]:
+                    self._periods_s.clear()
+                    self._driven_s, self._extra_duty, self._rpm = self.now_s, 0.0, 0.0
+                self._state, self._demand_rpm, self._permitted_s = "drive", int(rpm), self.now_s
+            case ["HELLO" | "PING" | "STOP" | "RELEASE" | "GUARD" | "STREAM" | "SPIN" as name, *_]:
                 return frame(f"ERR {name} syntax")
             case _:
                 return frame("ERR ? unknown")
         return frame(f"OK {words[0]} {self._state}")
+
+
+class Printer(Device):
+    """A home-built logger: a banner, then the converter's counts and the tachometer's level."""
+
+    def _boot(self) -> None:
+        self._state, self._high = "idle", 0
+        self._quiet_until_s = self.now_s + 1
+        self._output += b"48,0\r\nBalancer 1.0 ready\r\n"
+
+    def receive(self, data: bytes) -> None:
+        """It never reads."""
+
+    def _stream(self, counts: NDArray[np.int_], edges_us: list[int]) -> None:
+        if self.now_s < self._quiet_until_s:
+            return
+        rises = {min(edge_us * RATE_HZ // 1_000_000, BLOCK_SAMPLES - 1) for edge_us in edges_us}
+        for index, row in enumerate(counts.tolist()):
+            level = [int(self._high > 0)] if self._greeting.tach else []
+            self._output += ",".join(map(str, row + level)).encode() + b"\r\n"
+            self._high = 3 if index in rises else self._high - 1

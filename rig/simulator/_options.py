@@ -8,6 +8,11 @@ from msgspec import Meta, Struct
 
 from analysis import InputError
 
+FAULTS = (
+    "flip", "lose", "repeat", "noise", "stall", "reset", "unplug", "false-pulses",
+    "missing-pulses", "clip", "guard",
+)  # fmt: skip
+
 
 class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
     seed: Annotated[int, Meta(ge=0)] = 1
@@ -19,8 +24,24 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     """What is wrong with the frame."""
     rotor: Annotated[int, Meta(ge=0)] = 0
     """Another rotor of the same type on the same stand."""
+    drive: bool = True
+    """With none, someone spins the rotor by hand whenever it has come to rest."""
+    lines: bool = False
+    """A device that only prints lines of numbers. It has no drive."""
+    faults: str = ""
+    """Any of FAULTS, between commas."""
     speed: Annotated[float, Meta(ge=0, le=1000)] = 6.0
     """Times real time. 0 is as fast as the host reads."""
+
+    def __post_init__(self) -> None:
+        if unknown := [kind for kind in self.fault_kinds if kind not in FAULTS]:
+            raise InputError(
+                f"There is no fault {unknown[0]!r}. The faults are {', '.join(FAULTS)}"
+            )
+
+    @property
+    def fault_kinds(self) -> list[str]:
+        return [kind for kind in self.faults.split(",") if kind]
 
     @classmethod
     def from_url(cls, url: str) -> Self:

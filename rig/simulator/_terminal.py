@@ -14,6 +14,7 @@ from analysis._numbers import parse_number
 from analysis._vectors import angle_of, vector
 from rig._errors import StandError
 from rig._protocol import Lines
+from rig.simulator._cable import Cable
 from rig.simulator._device import BLOCK_S, KEEP_ALIVE_S, Device
 from rig.simulator._hands import Hands
 from rig.simulator._options import Options
@@ -21,7 +22,9 @@ from rig.simulator._physics import Machine
 
 Report = Callable[[dict[str, object]], None]
 
-ORDERS = "add PLANE MASS_G RADIUS_MM ANGLE_DEG, clear [PLANE], mount PLANE, reveal"
+ORDERS = (
+    "add PLANE MASS_G RADIUS_MM ANGLE_DEG, clear [PLANE], mount PLANE, guard open|closed, reveal"
+)
 _PLANES = ("I", "II")
 
 
@@ -31,9 +34,9 @@ def serve(options: Options, report: Report) -> None:
         raise StandError("Windows has no pseudo-terminals. Use `--port sim://` instead.")
     import tty
 
-    machine = Machine(options)
     # The host's keep-alives come by the wall clock, however fast the stand's time runs.
-    device = Device(machine, options, KEEP_ALIVE_S * max(1.0, options.speed))
+    cable = Cable(options, KEEP_ALIVE_S * max(1.0, options.speed))
+    machine, device = cable.machine, cable.device
     ours, theirs = os.openpty()
     tty.setraw(theirs)
     os.set_blocking(ours, False)
@@ -45,27 +48,33 @@ def serve(options: Options, report: Report) -> None:
             for source in select.select(sources, [], [], max(0, next_at - time.monotonic()))[0]:
                 data = os.read(source, 4096)
                 if source == ours:
-                    device.receive(data)
+                    cable.send(data)
                 elif not data:
                     sources.remove(source)
                 else:
                     for order in orders.feed(data):
                         report(_obey(order.decode(errors="replace").split(), machine, device))
             if time.monotonic() >= next_at:
-                device.advance()
+                cable.advance()
                 next_at = max(
                     next_at + BLOCK_S / options.speed, time.monotonic() - KEEP_ALIVE_S / 4
                 )
             if device.motor_on != motor_on:
                 motor_on = device.motor_on
                 report({"motor": "on" if motor_on else "off"})
+            output = cable.take()
+            if cable.unplugged and ours in sources:
+                sources.remove(ours)
+                os.close(ours)
             # Like a real UART, drop what nobody reads.
             with contextlib.suppress(BlockingIOError):
-                os.write(ours, device.take_output())
+                if ours in sources:
+                    os.write(ours, output)
     finally:
         if motor_on:
             report({"motor": "off"})
-        os.close(ours)
+        if ours in sources:
+            os.close(ours)
         os.close(theirs)
 
 
@@ -94,6 +103,9 @@ def _obey(words: list[str], machine: Machine, device: Device) -> dict[str, objec
                     for p, u, left in planes
                 ]
             }
+        if words in (["guard", "open"], ["guard", "closed"]):
+            device.guard_open = words[1] == "open"
+            return {"guard": words[1]}
         if device.motor_on:
             raise InputError("Hands off: the motor is on.")
         match words:

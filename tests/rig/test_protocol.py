@@ -6,6 +6,7 @@ import serial
 
 from rig import Stand, StandError
 from rig._protocol import Block, Decoder, Edge, Garbled, Reply, frame, unframe
+from rig._wire import Wire
 
 GREETING = frame(
     "ROTORBAL 1 id=t rate=1000 bits=12 max_rpm=1500 tach=1 drive=1 ch1=displacement,mm,0.01"
@@ -58,7 +59,7 @@ class Script:
 
 
 def test_an_unacknowledged_stop_raises_the_alarm():
-    stand = Stand(Script(SPIN=frame("OK SPIN drive")))
+    stand = Stand(Wire(Script(SPIN=frame("OK SPIN drive"))))
     stand._spin(600)
     with pytest.raises(StandError, match="the motor may still be running"):
         stand.stop()
@@ -66,17 +67,17 @@ def test_an_unacknowledged_stop_raises_the_alarm():
 
 def test_a_refusal_names_its_cause():
     with pytest.raises(StandError, match="guard is open"):
-        Stand(Script(SPIN=frame("ERR SPIN guard")))._spin(600)
+        Stand(Wire(Script(SPIN=frame("ERR SPIN guard"))))._spin(600)
 
 
 def test_a_newer_protocol_is_refused():
     with pytest.raises(StandError, match="protocol 2"):
-        Stand(Script(HELLO=frame("ROTORBAL 2 anything")))
+        Stand(Wire(Script(HELLO=frame("ROTORBAL 2 anything"))))
 
 
 def test_the_simulator_cuts_its_motor_without_keep_alives():
     with serial.serial_for_url("sim://?speed=0", timeout=0) as port:
-        port.write(frame("SPIN 600"))
+        port.write(frame("STOP") + frame("SPIN 600"))
         heard = b"".join(port.read(4096) for _ in range(5))
         port.write(frame("SPIN 600"))
         heard += port.read(4096)

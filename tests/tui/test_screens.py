@@ -1,12 +1,16 @@
+import re
+
 import pytest
 
 from analysis.files import load_job
+from rig._listening import remembered
 from rig.simulator._hands import hands_at
 from tests.support import in_event_loop, screen_text, until
 from tui._app import RotorbalApp
 from tui._places import recent_jobs
 from tui._screens._dialogs import ReadingDialog, SenseDialog, WeightDialog
 from tui._screens._form import JobForm
+from tui._screens._listen import ListenScreen
 from tui._screens._result import ResultScreen
 from tui._screens._run import RunScreen
 from tui._widgets._dial import Dial
@@ -128,3 +132,43 @@ async def test_a_missing_port_is_a_message():
         await until(lambda: can(app, "port"))
         assert "does not exist" in screen_text(app)
         assert not can(app, "start")
+
+
+@in_event_loop
+async def test_listening_from_raw_lines_to_a_saved_run():
+    port = "sim://?seed=1&lines=1&speed=15"
+    app = RotorbalApp(port=port)
+    async with app.run_test(size=(80, 24)) as pilot:
+        await pilot.press("a")
+        await reach(pilot, ListenScreen)
+        columns, rate, _ = app.screen.query("Input")
+        columns.value, rate.value = "v,-,tach", "900"
+        await until(lambda: "3 columns are named, but the device prints 2" in screen_text(app))
+        assert re.search(r"^\d{3,4},[01]$", screen_text(app), re.MULTILINE)
+        columns.value = "v,tach"
+        await until(lambda: "1000 lines arrive in a second, not the 900" in screen_text(app))
+        rate.value = "1000"
+        await pilot.press("enter")
+        await reach(pilot, JobForm)
+        await pilot.press("enter")
+        await reach(pilot, SenseDialog)
+        await pilot.press("u")
+        await until(lambda: can(app, "start"))
+        await until(lambda: "no control of the motor" in screen_text(app))
+        await pilot.press("s")
+        await until(lambda: can(app, "confirm"))
+    (run,) = load_job(recent_jobs()[0]).runs
+    assert (run.discarded, run.note, run.recording) == (False, "", "run1.csv")
+    assert remembered(port).columns == ("v", "tach")
+
+
+@in_event_loop
+async def test_the_operator_ends_a_run_by_hand():
+    app = RotorbalApp(port="sim://?drive=0&speed=1")
+    async with app.run_test() as pilot:
+        await begin_on_simulator(pilot)
+        await pilot.press("s")
+        await until(lambda: "Spin the rotor well above" in screen_text(app))
+        await pilot.press("f")
+        await until(lambda: can(app, "confirm"))
+    assert not load_job(recent_jobs()[0]).runs[0].discarded

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import ClassVar
 
+from msgspec.structs import replace
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -15,11 +16,13 @@ from analysis import InputError
 from analysis.files import load_job, load_recordings
 from analysis.files._job_folder import JobFolder, dated_folder
 from analysis.rotor import Job, Solution, solve
+from rig._listening import remember, remembered
 from rig._procedure import Procedure, can_lead
 from rig.simulator._options import Options
 from tui._places import jobs_folder, recent_jobs
 from tui._screens._choose import job_dialog, port_dialog
 from tui._screens._form import JobForm
+from tui._screens._listen import ListenScreen
 from tui._screens._result import ResultScreen
 from tui._screens._run import RunScreen
 from tui._screens._tools import TOOLS
@@ -34,6 +37,7 @@ class HomeScreen(Page[None]):
         Binding("escape", "none", show=False),
         Binding("n", "new", show=False),
         Binding("s", "simulate", show=False),
+        Binding("a", "any_device", show=False),
         Binding("t", "type", show=False),
         Binding("r", "resume", show=False),
         Binding("o", "open", show=False),
@@ -70,6 +74,7 @@ class HomeScreen(Page[None]):
         entries = [
             ("new", "New job", f"on the stand at {port}" if port else "on a stand behind a port"),
             ("simulate", "Simulated stand", "train on a rotor with hidden unbalance"),
+            ("any_device", "Any device", "listen to one that only prints numbers"),
             ("type", "Type the readings", "for a stand with only a dial gauge"),
             ("resume", "Resume", latest.parent.name if latest else "no job yet"),
             ("open", "Open a job", "an earlier one, or a typed file"),
@@ -109,6 +114,19 @@ class HomeScreen(Page[None]):
             await self._create(port)
 
     @work(exclusive=True)
+    async def action_any_device(self) -> None:
+        port = self.app.port or await self.app.push_screen_wait(port_dialog())
+        if port == _SIM:
+            port = Options(lines=True).url()
+        try:
+            saved = port and bool(await self.app.push_screen_wait(ListenScreen(port)))
+            if port and saved:
+                self.app.port = self.app.port if port.startswith(_SIM) else port
+                await self._create(port)
+        except InputError as error:
+            self.app.complain(error)
+
+    @work(exclusive=True)
     async def action_simulate(self) -> None:
         await self._create(self.app.port if self.app.port and not self._real_port else _SIM)
 
@@ -132,6 +150,9 @@ class HomeScreen(Page[None]):
         try:
             simulator = Options.from_url(port) if port and port.startswith(_SIM) else None
             if job := await self.app.push_screen_wait(JobForm(port, simulator)):
+                if (listening := remembered(port or "")) and job.stand.port:
+                    # The form can choose another simulated stand, which has another address.
+                    remember(job.stand.port, replace(listening, port=job.stand.port))
                 folder = JobFolder.create(dated_folder(jobs_folder(), job.rotor.name), job)
                 self.app.push_screen(RunScreen(Procedure(folder), job.stand.port))
         except InputError as error:

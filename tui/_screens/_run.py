@@ -14,12 +14,15 @@ from analysis import InputError
 from analysis.rotor import Weight
 from analysis.rotor._job import Sense
 from rig._instructions import instruction, weights_text
+from rig._pilot import Stage
 from rig._procedure import Procedure
 from rig._steps import runs_of
 from rig.simulator._hands import Hands, hands_at
+from tui._by_hand_text import stage_text
 from tui._screens import _run_text as text
 from tui._screens._choose import port_dialog
 from tui._screens._dialogs import ReadingDialog, SenseDialog, WeightDialog
+from tui._screens._listen import ListenScreen
 from tui._screens._result import ResultScreen
 from tui._shell import Page, Text
 from tui._station import Connected, Crashed, Lost, RunEnded
@@ -28,8 +31,10 @@ from tui._widgets._curve import Curve
 _BUTTONS = {
     "confirm": "Y  Yes, it has stopped",
     "start": "S  Done: start the motor",
+    "finish": "F  End the recording and keep it",
     "proceed": "Enter  Continue",
     "port": "P  Choose the port",
+    "listen": "A  Listen to it",
 }
 
 
@@ -40,6 +45,8 @@ class RunScreen(Page[None]):
         Binding("y,Y", "confirm", show=False),
         Binding("enter", "proceed", show=False, priority=True),
         Binding("p,P", "port", show=False),
+        Binding("a,A", "listen", show=False),
+        Binding("f,F", "finish", show=False),
         Binding("e", "edit", "Other weight"),
         Binding("r", "repeat", "Repeat"),
         Binding("d", "discard", "Discard"),
@@ -105,7 +112,18 @@ class RunScreen(Page[None]):
         stand = self.app.station and self.app.station.stand
         return hands_at(stand) if stand else None
 
+    @property
+    def _by_hand(self) -> bool:
+        stand = self.app.station.stand if self.app.station else None
+        return stand is not None and not stand._greeting.drive
+
+    def _stage_text(self, stage: Stage | None) -> str:
+        own = stage_text(stage, self.procedure.plan) if self._by_hand else None
+        return own or text.STAGES[stage]
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "finish":
+            return self._in_run and self._by_hand and not self.procedure.plan.steady_rpm
         step, state = self.procedure.step, self.procedure.state
         typed = self._port is None
         linked = self.app.station is not None and self.app.station.stand is not None
@@ -114,6 +132,7 @@ class RunScreen(Page[None]):
             "confirm": state == "unconfirmed",
             "proceed": state == "ready" and step.kind != "stuck" and (typed or not step.is_run),
             "port": not typed and not linked and bool(self._problem),
+            "listen": bool(self._port) and not linked and bool(self._problem),
             "edit": state == "ready" and step.new is not None,
             "mount": state == "ready" and step.is_run,
             "repeat": bool(self.procedure.job.runs),
@@ -129,7 +148,7 @@ class RunScreen(Page[None]):
         if station is None or not self.is_current:
             return
         if self._in_run:
-            self.query_one("#instruction", Text).show(text.STAGES[station.stage])
+            self.query_one("#instruction", Text).show(self._stage_text(station.stage))
         greeting = station.stand._greeting if station.stand else None
         unit = greeting.sensors[0].unit if greeting else ""
         self.query_one("#gauges", Text).show(text.gauges(station.sight, unit), layout=False)
@@ -144,7 +163,7 @@ class RunScreen(Page[None]):
         self.query_one("#progress", Static).update(text.progress(procedure))
         sentence = instruction(procedure.job, step)
         if self._in_run:
-            sentence = text.STAGES[None]
+            sentence = self._stage_text(None)
         elif self._busy:
             sentence = "Working…"
         elif procedure.state == "unconfirmed":
@@ -154,6 +173,8 @@ class RunScreen(Page[None]):
         self.query_one("#instruction", Text).show(sentence)
         for action in _BUTTONS:
             self.query_one(f"#{action}").display = self.check_action(action, ())
+        start = "S  Done: start recording" if self._by_hand else _BUTTONS["start"]
+        self.query_one("#start", Button).label = start
         shown = step.is_run and procedure.state != "unconfirmed"
         self.query_one("#load", Text).show(
             f"On the rotor: {weights_text(step.weights)}" if shown else ""
@@ -210,7 +231,8 @@ class RunScreen(Page[None]):
 
     @on(Connected)
     def _connected(self) -> None:
-        self._problem = self.app.alarm = ""
+        self._problem = ""
+        self.app.stand_answered()
         self._advance()
 
     @on(Lost)
@@ -236,6 +258,10 @@ class RunScreen(Page[None]):
         except InputError as error:
             self._problem = str(error)
         self._show()
+
+    def action_finish(self) -> None:
+        if self.app.station is not None:
+            self.app.station.finish()
 
     def action_confirm(self) -> None:
         if hands := self._hands:
@@ -280,14 +306,20 @@ class RunScreen(Page[None]):
         if self.procedure.step.new is not None:
             self.app.push_screen(WeightDialog(self.procedure.step.new), fitted)
 
-    def action_port(self) -> None:
-        def chosen(port: str | None) -> None:
-            if port:
-                self._port, self._problem = port, ""
-                self.app.join_stand(port, self.post_message)
-                self._show()
+    def _join(self, port: str | None) -> None:
+        if port:
+            self._port, self._problem = port, ""
+            self.app.join_stand(port, self.post_message)
+            self._show()
 
-        self.app.push_screen(port_dialog(), chosen)
+    def action_port(self) -> None:
+        self.app.push_screen(port_dialog(), self._join)
+
+    def action_listen(self) -> None:
+        try:
+            self.app.push_screen(ListenScreen(self._port or ""), lambda _: self._join(self._port))
+        except InputError as error:
+            self.app.complain(error)
 
     def action_repeat(self) -> None:
         number = self._table.cursor_row + 1

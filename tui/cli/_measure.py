@@ -1,55 +1,106 @@
-import sys
+import contextlib
 from pathlib import Path
+from typing import Any
 
 import click
 
-from analysis import InputError
+from analysis import InputError, Notice
 from analysis.files import write_recording
+from analysis.files._disk import data_folder
 from analysis.signals import Recording
 from analysis.signals._measure import measure
 from analysis.signals._take import Take
-from rig import RunPlan, Stand, StandError, record_coast_down
-from rig._meter import Sight
-from rig._pilot import Stage
-from rig._protocol import BAUD
+from rig import RunPlan, RunResult, StandError, record_coast_down
+from rig._listening import remember
+from rig._replay import replay as replay_run
 from tui._words import reading_text
+from tui.cli._link_options import Link, link_options
 from tui.cli._options import NUMBER, PATH, json_flag
 from tui.cli._output import print_json, say, say_warnings
+from tui.cli._progress import Progress
 
 _LOOK_FIRST = "The motor is off, but the rotor may still be turning: look before you touch it."
+_NO_DRIVE = "This program cannot stop the rotor: look before you touch it."
 
 
 @click.command()
-@click.option("--port", required=True, help="The stand's serial port, or sim://.")
+@link_options
 @click.option("--out", type=PATH, required=True, metavar="FILE", help="Never overwritten.")
 @click.option("--rpm", type=NUMBER, help="Record at this steady speed, not a coast-down.")
+@click.option("--seconds", type=NUMBER, help="Record this long: with --rpm, or with no drive.")
 @click.option("--resonance-rpm", type=NUMBER, help="Found on the way up if left out.")
 @click.option("--max-rpm", type=NUMBER, help="Never drive the rotor faster.")
-@click.option("--baud", type=click.IntRange(min=1), default=BAUD, show_default=True)
+@click.option("--replay", type=PATH, metavar="LOG", help="Play a traffic log, in place of --port.")
+@click.option(
+    "--run", type=click.IntRange(min=1), help="Which of the log's runs; the last if none."
+)
 @json_flag
 def command(
-    port: str,
     out: Path,
     rpm: float | None,
+    seconds: float | None,
     resonance_rpm: float | None,
     max_rpm: float | None,
-    baud: int,
+    replay: Path | None,
+    run: int | None,
     json: bool,
+    **link_flags: Any,
 ) -> None:
-    """One run into a recording. Starts the motor; Ctrl-C stops it."""
-    plan = RunPlan(resonance_rpm=resonance_rpm, max_rpm=max_rpm, steady_rpm=rpm)
+    """One run into a recording. Starts the motor; Ctrl-C stops it.
+
+    With --listen, or on a stand with no drive, you spin the rotor. The recording then ends by
+    itself after a coast-down, after --seconds, or at Enter.
+    """
+    plan = RunPlan(resonance_rpm=resonance_rpm, max_rpm=max_rpm, steady_rpm=rpm, seconds=seconds)
+    if (replay is None and run) or (replay and (plan != RunPlan() or any(link_flags.values()))):
+        raise InputError("--run goes with --replay, which takes all other settings from the log.")
     _require_free(out)
-    with Stand.open(port, baud) as stand:
-        result = record_coast_down(stand, plan, _watch=_show if sys.stderr.isatty() else None)
-        if result.recording is not None:
-            write_recording(out, result.recording)
-        if result.outcome == "failed":
-            kept = "" if result.recording is None else f" What was recorded is in {out}."
-            raise StandError(result.message + kept)
-    say(("\n" if sys.stderr.isatty() else "") + _LOOK_FIRST, error=True)
+    if replay is None:
+        result = _run(Link(**link_flags), plan, out)
+    else:
+        result = replay_run(replay, run)
+        _keep(result, out)
     if result.outcome == "aborted" or result.recording is None:
         raise KeyboardInterrupt
-    _summarise(out, result.recording, json)
+    _summarise(out, result.recording, result.warnings, json)
+
+
+def _run(link: Link, plan: RunPlan, out: Path) -> RunResult:
+    with link.open() as stand:
+        with Progress(stand, plan) as progress:
+            result = record_coast_down(stand, plan, _watch=progress.watch)
+        _keep(result, out)
+    # The terminal may have gone, and the settings are not worth a failed run.
+    with contextlib.suppress(OSError, InputError):
+        say(_LOOK_FIRST if stand._greeting.drive else _NO_DRIVE, error=True)
+        if link.listening is not None:
+            remember(link.listening.port, link.listening)
+    return result
+
+
+def _keep(result: RunResult, out: Path) -> None:
+    failure = result.message if result.outcome == "failed" else ""
+    if result.recording is not None:
+        try:
+            write_recording(out, result.recording)
+        except InputError as error:
+            problem = f"{error}{_rescue(result.recording, out)}"
+            # The run's own failure, which may be the motor alarm, stays in front.
+            raise (StandError(f"{failure} {problem}") if failure else InputError(problem)) from None
+    if failure:
+        kept = "" if result.recording is None else f" What was recorded is in {out}."
+        raise StandError(failure + kept)
+
+
+def _rescue(recording: Recording, out: Path) -> str:
+    started = str(recording.parameters["started"])[:19].replace(":", "")
+    spare = data_folder() / f"{started}-{out.name}"
+    try:
+        spare.parent.mkdir(parents=True, exist_ok=True)
+        write_recording(spare, recording)
+    except (OSError, InputError):
+        return ""
+    return f" The recording is in {spare} instead."
 
 
 def _require_free(out: Path) -> None:
@@ -65,13 +116,9 @@ def _require_free(out: Path) -> None:
         ) from None
 
 
-def _show(stage: Stage, sight: Sight) -> None:
-    speed = f"{sight.rpm:5.0f}" if sight.rpm else "    ?"
-    print(f"\r{stage:<12}{speed} rpm  swing {sight.amplitude:<10.3g}", end="", file=sys.stderr)
-
-
-def _summarise(out: Path, recording: Recording, json: bool) -> None:
+def _summarise(out: Path, recording: Recording, of_link: tuple[Notice, ...], json: bool) -> None:
     measured = measure([Take(out.name, recording)])
+    warnings = [*of_link, *measured.warnings]
     swings = list(zip(recording.channels, measured.gauge[0], strict=True))
     if json:
         channels = [
@@ -82,7 +129,7 @@ def _summarise(out: Path, recording: Recording, json: bool) -> None:
                 "file": str(out),
                 "resonance_rpm": measured.resonance_rpm,
                 "channels": channels,
-                "warnings": measured.warnings,
+                "warnings": warnings,
             }
         )
         return
@@ -91,4 +138,4 @@ def _summarise(out: Path, recording: Recording, json: bool) -> None:
         say(f"Resonance near {measured.resonance_rpm:.0f} rpm")
     for channel, reading in swings:
         say(f"{channel.name}: {reading_text(reading)} (zero to peak)")
-    say_warnings(measured.warnings)
+    say_warnings(warnings)

@@ -7,14 +7,16 @@ from analysis import InputError
 from analysis.files import load_job
 from rig import StandError
 from rig._protocol import BAUD
+from tui.cli._link_options import baud_option, log_option
 from tui.cli._options import PATH
 
 
 @click.command()
 @click.option("--port", help="The stand's serial port. sim:// is the simulated stand.")
-@click.option("--baud", type=click.IntRange(min=1), default=BAUD, show_default=True)
+@baud_option
+@log_option
 @click.argument("job", type=PATH, required=False)
-def command(port: str | None, baud: int, job: Path | None) -> None:
+def command(port: str | None, baud: int | None, log: Path | None, job: Path | None) -> None:
     """The terminal UI. The word `ui` may be left out."""
     if job is not None:
         load_job(job)
@@ -23,7 +25,7 @@ def command(port: str | None, baud: int, job: Path | None) -> None:
 
     from tui._app import RotorbalApp
 
-    app = RotorbalApp(port=port, job=job, baud=baud)
+    app = RotorbalApp(port=port, job=job, baud=baud or BAUD, log=log)
     try:
         app.run()
     finally:

@@ -4,12 +4,12 @@ import threading
 import time
 from typing import TYPE_CHECKING
 
-from serial import PortNotOpenError, SerialBase
+from serial import PortNotOpenError, SerialBase, SerialException
 
-from rig.simulator._device import BLOCK_S, Device
+from rig.simulator._cable import Cable
+from rig.simulator._device import BLOCK_S
 from rig.simulator._hands import Hands
 from rig.simulator._options import Options
-from rig.simulator._physics import Machine
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -23,12 +23,14 @@ class Serial(SerialBase):
 
     def open(self) -> None:
         options = Options.from_url(self.port or "")
-        machine = Machine(options)
+        self._cable = Cable(options)
         self._lock = threading.RLock()
-        self._device, self._speed = Device(machine, options), options.speed
+        self._device, self._speed = self._cable.device, options.speed
+        # Out of real time the host's timeouts go by the stand's clock, whatever the load.
+        self.clock = time.monotonic if options.speed == 1 else lambda: self._device.now_s
         self._unread = b""
         self._caught_up_at = time.monotonic()
-        self.hands = Hands(machine, self._lock)
+        self.hands = Hands(self._cable.machine, self._lock)
         self.is_open = True
 
     def close(self) -> None:
@@ -54,14 +56,15 @@ class Serial(SerialBase):
         with self._lock:
             if self._speed == 1:
                 self._catch_up()
-            self._device.receive(bytes(data))
+            self._cable.send(bytes(data))
         return len(bytes(data))
 
     def read(self, size: int = 1, /) -> bytes:
         deadline = time.monotonic() + (float("inf") if self.timeout is None else self.timeout)
         while len(self._unread) < size:
             self._catch_up()
-            if (self._unread and self._speed != 1) or time.monotonic() >= deadline:
+            hurried = self._speed != 1 and (self._unread or (not self._speed and self.timeout))
+            if hurried or time.monotonic() >= deadline:
                 break
             time.sleep(BLOCK_S / 4)
         with self._lock:
@@ -71,6 +74,8 @@ class Serial(SerialBase):
     def _require_open(self) -> None:
         if not self.is_open:
             raise PortNotOpenError
+        if self._cable.unplugged:
+            raise SerialException("device disconnected")
 
     def _catch_up(self) -> None:
         self._require_open()
@@ -83,5 +88,5 @@ class Serial(SerialBase):
             else:
                 self._caught_up_at += due * BLOCK_S / self._speed
             for _ in range(due):
-                self._device.advance()
-            self._unread += self._device.take_output()
+                self._cable.advance()
+            self._unread += self._cable.take()

@@ -1,0 +1,153 @@
+"""A device that only prints lines of numbers, as a stand with no drive. Nothing is sent to it."""
+
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from analysis import Notice
+from rig._cues import Arrivals, Counter, EdgeFinder
+from rig._errors import StandError
+from rig._listening import TACH, TIME, Listening, places, role, sensor
+from rig._protocol import SIMULATOR, Block, Edge, Greeting, unframe
+from rig._rows import Row, Rows, is_text
+from rig._stand import STALL_S, Stand
+from rig._wire import Wire
+
+# A boot loader, and then a sensor that calibrates itself.
+_FIRST_ROWS_S = 8.0
+_RESTART_S = 0.5
+_BLOCK_S = 0.05
+# Wider than a ceramic resonator's error, narrower than a loop that forgets its own run time.
+_RATE_TOLERANCE = 0.02
+
+
+def rate_warning(stated_hz: float, found_hz: float | None) -> Notice | None:
+    if found_hz is None or abs(found_hz / stated_hz - 1) <= _RATE_TOLERANCE:
+        return None
+    return Notice(
+        "rate-mismatch",
+        f"{found_hz:.0f} lines arrive in a second, not the {stated_hz:g} stated, so every speed is "
+        "off by that ratio. Correct the rate, or raise the baud rate if the device cannot keep up.",
+    )
+
+
+def why_no_rows(rows: Rows, heard: bool, baud: int) -> str:
+    """Completes a sentence that begins with the device."""
+    lines = list(rows.recent) or [rows.first or b"\xff"]
+    if not heard:
+        return "is silent. Check its power and cable, and that it prints without being asked"
+    if any(unframe(line) for line in lines):
+        return "speaks the rotorbal protocol. Use it as a stand, without listening"
+    if 2 * sum(map(is_text, lines)) <= len(lines):
+        return f"sends no readable lines at {baud} baud. Set the baud rate that its sketch has"
+    return (
+        f"prints no steady lines of numbers; its last was {lines[-1][:60].decode('latin-1')!r}. "
+        "Make it print all values of one sample on each line"
+    )
+
+
+class Listener(Stand):
+    def __init__(self, wire: Wire, listening: Listening) -> None:
+        self._listening = listening
+        super().__init__(wire)
+        self._forget()
+
+    @classmethod
+    def listen(cls, listening: Listening, log: Path | None = None) -> Self:
+        return cls(Wire.open(listening.port, listening.baud, log), listening)
+
+    def stop(self) -> None:
+        """The motor, if there is one, is the operator's."""
+
+    def _send(self, text: str) -> None:
+        """A device that we know nothing of might take any byte for an order."""
+
+    def _greet(self) -> Greeting:
+        listening = self._listening
+        names = tuple(column for column in listening.columns if role(column) is None)
+        return Greeting(
+            name=SIMULATOR if listening.port.startswith("sim://") else "listening",
+            rate_hz=listening.rate_hz,
+            bits=0,
+            max_rpm=60 * listening.rate_hz / 3,
+            tach=TACH in map(role, listening.columns),
+            drive=False,
+            sensors=tuple(map(sensor, names)),
+            names=names,
+        )
+
+    def _settings(self) -> Listening:
+        return self._listening
+
+    def _warnings(self) -> list[Notice]:
+        warning = rate_warning(self._listening.rate_hz, self._arrivals.rate_hz)
+        return [warning] if warning else []
+
+    def _forget(self) -> None:
+        self._rows, self._arrivals = Rows(), Arrivals()
+        self._counter = Counter(STALL_S * self._listening.rate_hz)
+        self._edges = EdgeFinder(self._listening.rate_hz, rising=self._listening.edge == "rising")
+        self._pending: list[Row] = []
+        self._next_sample = self._remarks = 0
+        self._data.clear()
+
+    def _start_stream(self) -> None:
+        self._forget()
+        wire, heard = self._wire, False
+        deadline = wire.waited_s + _FIRST_ROWS_S
+        while not self._rows.labels:
+            self._raise_if_halted()
+            if wire.waited_s > deadline:
+                why = why_no_rows(self._rows, heard, self._listening.baud)
+                raise StandError(f"The device on {self._link.port} {why}.")
+            data = wire.read()
+            heard, rows = heard or bool(data), self._rows.feed(data)
+        self._place_columns(self._rows.labels)
+        self._heard_s = wire.waited_s
+        self._take(rows)
+
+    def _place_columns(self, labels: list[str]) -> None:
+        found = places(self._listening.columns, labels)
+        self._sensors_at = [found[name] for name in self._greeting.names]
+        by_role = {role(name): place for name, place in found.items()}
+        self._tach_at, self._time_at = by_role.get(TACH), by_role.get(TIME)
+
+    def _poll(self) -> list[Block | Edge]:
+        rows = self._rows.feed(self._wire.read())
+        silent_s = self._wire.waited_s - self._heard_s
+        if silent_s > _RESTART_S and self._rows.remarks > self._remarks:
+            raise StandError("The device has restarted. Check its power supply and wiring.")
+        if any(rows):
+            self._heard_s, self._remarks = self._wire.waited_s, self._rows.remarks
+        elif silent_s > STALL_S:
+            raise StandError("The device has stopped sending samples. Check its cable and power.")
+        self._take(rows)
+        data, self._data = self._data, []
+        return data
+
+    def _take(self, rows: list[Row | None]) -> None:
+        full = _BLOCK_S * self._listening.rate_hz
+        for row in rows:
+            if row is None:
+                self._counter.skip()
+                continue
+            number = self._counter.number(None if self._time_at is None else row[self._time_at])
+            if number != self._next_sample or len(self._pending) >= full:
+                self._flush()
+            self._pending.append(row)
+            self._next_sample = number + 1
+        if rows:
+            self._arrivals.add(self._wire.time_s, self._next_sample)
+
+    def _flush(self) -> None:
+        if not self._pending:
+            return
+        table, first = np.array(self._pending), self._next_sample - len(self._pending)
+        self._pending = []
+        if self._tach_at is not None:
+            numbers = first + np.arange(len(table), dtype=float)
+            for edge in self._edges.find(numbers, table[:, self._tach_at]):
+                after_us = round(edge % 1 * 1e6 / self._listening.rate_hz)
+                self._data.append(Edge(0, int(edge), after_us))
+        self._data.append(Block(first, tuple(table[:, self._sensors_at].ravel().tolist())))
