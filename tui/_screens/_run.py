@@ -154,7 +154,7 @@ class RunScreen(Page[None]):
         self.query_one("#gauges", Text).show(text.gauges(station.sight, unit), layout=False)
         if greeting is not None:
             self._curve.border_title = Content(
-                f"Swing in {unit} against {'rpm' if greeting.tach else 'seconds'}"
+                f"Swing{unit and f' in {unit}'} against {'rpm' if greeting.tach else 'seconds'}"
             )
             self._curve.show(station.curve, by_speed=greeting.tach)
 
