@@ -16,7 +16,7 @@ def balance_text(analysis: Analysis[Any]) -> str:
     added = f"adding {figure(analysis.added_mass_kg, 4)} kg"
     if analysis.share is None:
         return f"Full balance, {added}"
-    return f"Partial balance, share {analysis.share:.3f}, {added}"
+    return f"Partial, share {analysis.share:.3f}, {added}"
 
 
 def weight_text(weight: Counterweight) -> str:

@@ -164,7 +164,7 @@ def _between_samples(values: Floats) -> Floats:
     before, after = np.roll(values, 1), np.roll(values, -1)
     dips = (values <= before) & (values < after)
     lowest = values.copy()
-    lowest[dips] -= (after - before)[dips] ** 2 / (8 * (after + before - 2 * values)[dips])
+    lowest[dips] -= (after - before)[dips] ** 2 / (8 * ((after - values) + (before - values))[dips])
     return lowest
 
 

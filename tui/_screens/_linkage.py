@@ -101,7 +101,7 @@ class LinkageScreen(Page[None]):
     def action_kind(self) -> None:
         self._forms.reverse()
         self._forms[0].display, self._forms[1].display = True, False
-        self._forms[0].query(Input).first().focus()
+        self.set_focus(self._forms[0].query(Input).first())
         self._solve()
 
     def action_curve(self) -> None:
@@ -114,7 +114,9 @@ class LinkageScreen(Page[None]):
             x, y = self.focused.region.offset
             beyond = [f for f in self._forms[0].query(Input) if (f.region.y - y) * step > 0]
             if beyond:
-                min(beyond, key=lambda f: (abs(f.region.y - y), abs(f.region.x - x))).focus()
+                self.set_focus(
+                    min(beyond, key=lambda f: (abs(f.region.y - y), abs(f.region.x - x)))
+                )
 
     def action_save(self) -> None:
         kind = self._forms[0].kind
