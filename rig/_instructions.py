@@ -40,6 +40,8 @@ def instruction(job: Job, step: Step) -> str:
         return "The job is finished."
     if step.kind == "stuck":
         return step.problem
+    if step.kind == "mount" and job.stand.steady_rpm:
+        return "Lay the rotor on the two supports."
     others = [plane.name for plane in job.planes if plane.name != step.plane]
     pivot = f"plane {others[0]} over the pivot" if others else f"plane {step.plane} off the pivot"
     turned = bool(job.runs) and (job.runs[-1].measures or step.plane) != step.plane
@@ -54,7 +56,8 @@ def instruction(job: Job, step: Step) -> str:
         actions.insert(0, f"turn the rotor back, with {pivot}")
     if not actions:
         bare = step.kind == "bare"
-        return f"Leave plane {step.plane} bare." if bare else "Leave the rotor as it is."
+        what = "the rotor" if job.stand.steady_rpm else f"plane {step.plane}"
+        return f"Leave {what} bare." if bare else "Leave the rotor as it is."
     sentence = ", then ".join(actions)
     return f"{sentence[0].upper()}{sentence[1:]}."
 
@@ -80,7 +83,11 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
             f"take off the {weight_text(weight)}" + ("" if same else f" in plane {weight.plane}")
         )
     for weight in on:
-        what = f"{_NEW_WEIGHTS.get(step.kind, 'a trial weight of')} " if weight is step.new else ""
+        what = (
+            f"{_NEW_WEIGHTS.get(step.kind, 'a trial weight of')} "
+            if weight is step.new or (job.stand.steady_rpm and step.role)
+            else ""
+        )
         radius_mm = weight.radius_mm or job.plane(weight.plane).radius_mm
         actions.append(
             f"fit {what}{weight_text(weight)} in plane {weight.plane}, radius {radius_mm:g} mm"

@@ -6,6 +6,8 @@ from typing import Literal
 
 from analysis._vectors import angle_of, degrees_apart
 from analysis.rotor import Correction, Job, Plane, Run, Solution, Weight
+from analysis.rotor._grade import suggested_trial_g
+from analysis.rotor._job import Role
 
 Kind = Literal[
     "mount", "bare", "trial", "opposite", "side", "check", "trim", "probe", "recheck", "repeat",
@@ -24,7 +26,7 @@ class Step:
     kept: tuple[Weight, ...] = ()
     """Weights that are on the rotor for this run besides the new one."""
     new: Weight | None = None
-    role: Literal["check", "probe"] | None = None
+    role: Role | None = None
     problem: str = ""
 
     @property
@@ -37,6 +39,9 @@ class Step:
 
 
 def runs_of(job: Job, plane: str) -> list[Run]:
+    """The runs that measure a plane. On two supports that is all of them."""
+    if job.stand.steady_rpm:
+        return [run for _, run in job._kept()]
     return [run for _, run in job._kept() if (run.measures or job.planes[0].name) == plane]
 
 
@@ -50,6 +55,8 @@ def fitted_weights(job: Job, plane: str) -> tuple[Weight, ...]:
 
 def next_step(job: Job, results: Mapping[str, Solution | str]) -> Step:
     """`results` has each plane's solution so far, or the reason why it has none."""
+    if job.stand.steady_rpm:
+        return _on_two_supports(job, results[job.planes[0].name])
     for plane in job.planes:
         step = _measure(job, plane, results[plane.name]) or _correct(
             job, plane, results[plane.name]
@@ -84,7 +91,11 @@ def trial_weight(job: Job, plane: Plane, angle_deg: float) -> Weight:
         for w in run.weights
         if run.role is None and w.plane == plane.name and not w.permanent
     ]
-    mass_g = used[-1] if used else plane.trial_mass_g or 10.0
+    mass_g = (
+        used[-1]
+        if used
+        else plane.trial_mass_g or float(f"{suggested_trial_g(job, plane) or 10:.2g}")
+    )
     return Weight(plane=plane.name, mass_g=mass_g, angle_deg=angle_deg % 360)
 
 
@@ -98,6 +109,8 @@ def _measure(job: Job, plane: Plane, result: Solution | str) -> Step | None:
     if 0 not in loads:
         return Step("bare", plane.name, kept)
     places = [angle_of(load) for load in loads if load]
+    if not places and _known_will_do(result):
+        return None
 
     def tried(angle_deg: float) -> bool:
         return any(degrees_apart(angle_deg, place) <= 45 for place in places)
@@ -121,6 +134,8 @@ def _measure(job: Job, plane: Plane, result: Solution | str) -> Step | None:
 
 def _correct(job: Job, plane: Plane, result: Solution | str) -> Step | None:
     assert not isinstance(result, str)
+    if not result.corrections:
+        return None
     runs, full = runs_of(job, plane.name), result.corrections[0]
     elsewhere, fitted = _elsewhere(job, plane), fitted_weights(job, plane.name)
     fixed = tuple(w for w in fitted if w.permanent)
@@ -133,9 +148,7 @@ def _correct(job: Job, plane: Plane, result: Solution | str) -> Step | None:
     ]
     check, trim = result.checks[0], result.trim[0]
     if runs[-1].role == "check":
-        phased = result.method == "influence-coefficients"
-        doubt = check.at_most_gmm - check.residual_gmm
-        if check.residual_gmm <= max(_GOOD_ENOUGH[phased] * full.unbalance_gmm, doubt):
+        if _good_enough(result):
             return None
         if len(lately) >= _MOST_CHECKS:
             return None
@@ -155,12 +168,71 @@ def _correct(job: Job, plane: Plane, result: Solution | str) -> Step | None:
     last_check = next(
         row for row in reversed(result.setups[0].runs) if job.runs[row.run - 1].role != "probe"
     )
-    residual_g = (
-        max(r.amplitude for r in last_check.readings) / full.stand_constant / plane.radius_mm
-    )
+    sensor = result.setups[0].sensor - 1
+    constant = result.setups[0].influence[sensor][0].amplitude
+    residual_g = last_check.readings[sensor].amplitude / constant / plane.radius_mm
     probe_g = float(f"{min(3 * residual_g, trial_weight(job, plane, 0).mass_g):.2g}")
     probe = Weight(plane=plane.name, mass_g=probe_g, angle_deg=120.0 * probes)
     return Step("probe", plane.name, elsewhere + fitted, probe, "probe")
+
+
+def _known_will_do(result: Solution | str) -> bool:
+    """Whether a profile spares the trial runs: it gives the angle, or the rotor passes as it is."""
+    if isinstance(result, str) or any(w.code == "profile-drift" for w in result.warnings):
+        return False
+    passed = result.grade is not None and all(p.verdict == "pass" for p in result.grade.planes)
+    return bool(result.corrections) or passed
+
+
+def _good_enough(result: Solution) -> bool:
+    share = _GOOD_ENOUGH[result.method == "influence-coefficients"]
+    verdicts = {p.plane: p.verdict for p in result.grade.planes} if result.grade else {}
+    for check, full in zip(result.checks, result.corrections, strict=True):
+        unplaceable = check.residual_gmm <= check.at_most_gmm - check.residual_gmm
+        small = check.residual_gmm <= share * full.unbalance_gmm
+        if not (
+            unplaceable or (verdicts[check.plane] == "pass" if check.plane in verdicts else small)
+        ):
+            return False
+    return True
+
+
+def _on_two_supports(job: Job, result: Solution | str) -> Step:
+    """All planes at once: a bare run, a trial run for each, then the corrections together."""
+    runs, first = runs_of(job, job.planes[0].name), job.planes[0]
+    if first.angles is None and not runs:
+        return Step("mount", first.name)
+    fitted = tuple(w for plane in job.planes for w in fitted_weights(job, plane.name))
+    fixed = tuple(w for w in fitted if w.permanent)
+    tried = [{w.plane for w in run.weights if not w.permanent} for run in runs if run.role is None]
+    if set() not in tried:
+        return Step("bare", first.name, fixed)
+    if any(tried) or not _known_will_do(result):
+        for plane in job.planes:
+            if not any(plane.name in names for names in tried):
+                return Step("trial", plane.name, fixed, trial_weight(job, plane, 0))
+    if isinstance(result, str):
+        return Step("stuck", first.name, problem=result)
+    checks = sum(run.role == "check" for run in runs)
+    if (
+        runs[-1].accepted
+        or not result.corrections
+        or (runs[-1].role and (checks >= _MOST_CHECKS or _good_enough(result)))
+    ):
+        return Step("done")
+    astray = any(
+        c.residual_gmm > 0.3 * full.unbalance_gmm
+        for c, full in zip(result.checks, result.corrections, strict=False)
+    )
+    afresh = runs[-1].role is None or astray
+    *others, last = map(_as_weight, result.corrections if afresh else result.trim)
+    return Step(
+        "check" if afresh else "trim",
+        last.plane,
+        (*(fixed if afresh else fitted), *others),
+        last,
+        "check",
+    )
 
 
 def _others(run: Run, plane: Plane) -> tuple[Weight, ...]:

@@ -1,3 +1,5 @@
 """Figures and reports. Loads matplotlib only when one is drawn."""
 
-__all__: list[str] = []
+from analysis.report._write import write_report
+
+__all__ = ["write_report"]

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from analysis._errors import InputError, Notice
 from analysis._numbers import figure
-from analysis._vectors import Flags, Floats
+from analysis._vectors import Complexes, Flags, Floats
 from analysis.rotor._job import Plane
 from analysis.rotor._setup import Setup
 from analysis.rotor._statistics import too_scattered
@@ -31,8 +31,10 @@ class Estimate(Struct, frozen=True):
 
 
 class PlaneAnswer(Struct, frozen=True, kw_only=True):
-    bare: Estimate
-    """For the rotor with no weights at all."""
+    stripped: Estimate | None
+    """For the rotor with only what cannot come off. None if the runs give a size but no place."""
+    needed_gmm: complex = 0j
+    """The same by plain least squares, with no cap."""
     constant: float
     trim: Estimate | None = None
     """From the check runs, if they show where the residual lies."""
@@ -40,13 +42,21 @@ class PlaneAnswer(Struct, frozen=True, kw_only=True):
     """Size of what the last run left and its 95% radius, if that was a check run."""
 
 
-class Answer(Struct, frozen=True, kw_only=True):
+class Answer(Struct, frozen=True, kw_only=True, eq=False):
     method: str
     planes: list[PlaneAnswer]
     sensor: int
     """The sensor that responds best, to which the stand constant refers."""
     warnings: list[Notice]
+    influence: Complexes
+    influence_sigmas: Floats
     reversed_sense: bool = False
+    before: Complexes | None = None
+    after: Complexes | None = None
+    worst_miss: float | None = None
+    """None if there is no run to spare."""
+    from_known: bool = False
+    dropped: list[Estimate | None] | None = None
 
 
 def trial_gmm(setup: Setup, plane: Plane) -> float:
@@ -81,7 +91,7 @@ def judge_scatter(
 ) -> list[Notice]:
     """Warn when the fitted runs disagree. `refit` gives chi-square and freedom for some of them."""
     sizes = np.abs(setup.vectors[setup.fitted])
-    share = float(misses.max() / sizes.max())
+    share = float(misses.max() / (sizes.max() or 1))
     everything = np.ones(len(sizes), dtype=bool)
     whole = refit(everything)
     if whole is None or not too_scattered(*whole) or share < _NEGLIGIBLE:

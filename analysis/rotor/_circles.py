@@ -34,6 +34,9 @@ class Circles(Struct, frozen=True, eq=False):
         best = found[0]
         limit = best.chi2 + DECISIVE_CHI2 * widening(best.chi2, self.freedom) ** 2
         apart = 2e-3 * max(abs(best.unbalance_gmm), 1e-3 * np.abs(self.loads_gmm).max())
+        if not in_line(self.loads_gmm):
+            # A trial that nearly cancels the unbalance leaves dimples inside the answer's own error.
+            apart = max(apart, 6 * float(self.sigmas.max()) / (best.constant or 1e-300))
         rivals = [
             c for c in found if c.chi2 < limit and abs(c.unbalance_gmm - best.unbalance_gmm) > apart
         ]
@@ -71,6 +74,13 @@ class Circles(Struct, frozen=True, eq=False):
         order = np.argsort(np.abs(offsets), axis=None)
         held = np.cumsum(mass.ravel()[order])
         return float(abs(offsets.ravel()[order[np.searchsorted(held, 0.95 * held[-1])]]))
+
+    def constant_error(self, answer: Candidate) -> float:
+        """The stand constant's relative standard deviation."""
+        jacobian = self._jacobian(answer.unbalance_gmm, answer.constant)
+        by_place, by_constant = jacobian[:, :2], jacobian[:, 2] * answer.constant
+        alone = by_constant - by_place @ np.linalg.lstsq(by_place, by_constant, rcond=1e-4)[0]
+        return widening(answer.chi2, self.freedom) / max(float(np.linalg.norm(alone)), 1.0)
 
     def _chi2(self, unbalance_gmm: Complexes) -> tuple[Floats, Floats]:
         """Chi-square, and the stand constant that goes with it."""

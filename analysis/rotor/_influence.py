@@ -3,7 +3,8 @@
 import numpy as np
 from msgspec import Struct
 
-from analysis._vectors import Complexes, Floats
+from analysis._vectors import Complexes, Flags, Floats
+from analysis.rotor._known import Known
 from analysis.rotor._statistics import RADIUS_95, widening
 
 
@@ -22,20 +23,23 @@ class Influence(Struct, frozen=True, eq=False):
         terms = np.concatenate([[bare], loads_gmm])
         return np.asarray(np.einsum("i,sij,j->s", terms, self.covariance, terms.conj()).real)
 
-    def cancel(self, vibration: Complexes) -> Complexes:
-        """The loads that leave the least sum of squares."""
-        return np.asarray(-np.linalg.pinv(self.matrix) @ vibration)
+    def radius_gmm(
+        self, vibration: Complexes, variance: Floats, weights: Floats, kept: Flags
+    ) -> Floats:
+        """95% radius of the least-squares loads in the kept planes.
 
-    def radius_gmm(self, vibration: Complexes, variance: Floats) -> Floats:
-        """95% radius of `cancel(vibration)`, given the variance of what it is predicted to leave."""
-        inverse = np.linalg.pinv(self.matrix)
-        spread = np.abs(inverse) ** 2 @ variance
+        `variance` is that of the vibration which they are predicted to leave.
+        """
+        matrix = self.matrix[:, kept] * weights[:, None]
+        inverse = np.linalg.pinv(matrix)
+        spread = np.abs(inverse) ** 2 @ (variance * weights**2)
         # Vibration that no weight cancels leaks into the answer through the errors of H.
-        left = np.abs(vibration + self.matrix @ self.cancel(vibration)) ** 2
+        weighted = vibration * weights
+        left = np.abs((weighted - matrix @ inverse @ weighted) * weights) ** 2
         gram = inverse @ inverse.conj().T
-        errors = self.covariance[:, 1:, 1:].conj()
+        errors = self.covariance[:, 1:, 1:][:, kept][:, :, kept].conj()
         spread += np.einsum("s,pi,sij,pj->p", left, gram, errors, gram.conj()).real
-        return np.asarray(RADIUS_95 * np.sqrt(spread))
+        return np.asarray(RADIUS_95 * np.sqrt(np.maximum(spread, 0)))
 
 
 def design_matrix(loads_gmm: Complexes) -> Complexes:
@@ -58,3 +62,25 @@ def fit_influence(loads_gmm: Complexes, vectors: Complexes, sigmas: Floats) -> I
     freedom = 2 * (vectors.size - terms.size)
     covariance = inverses @ inverses.conj().transpose(0, 2, 1) * widening(chi2, freedom) ** 2
     return Influence(terms[:, 0], terms[:, 1:], covariance, chi2, freedom)
+
+
+def with_known_matrix(
+    known: Known, loads_gmm: Complexes, vectors: Complexes, sigmas: Floats
+) -> Influence:
+    """Only V0 is fitted."""
+    errors = known.sigma * np.abs(known.matrix)
+    shares = 1 / sigmas**2 / np.sum(1 / sigmas**2, axis=0)
+    unloaded = vectors - loads_gmm @ known.matrix.T
+    bare, centre = np.sum(shares * unloaded, axis=0), shares.T @ loads_gmm
+    # V0 is the reading less H times the runs' loads, so it shares the errors of H.
+    sensors, planes = errors.shape
+    roots = np.zeros((sensors, 1 + planes, 1 + planes), dtype=complex)
+    roots[:, 0, 0], roots[:, 0, 1:] = np.sum(1 / sigmas**2, axis=0) ** -0.5, -centre * errors
+    roots[:, range(1, 1 + planes), range(1, 1 + planes)] = errors
+    allowed = sigmas**2 + np.sum(np.abs((loads_gmm[:, None] - centre) * errors) ** 2, axis=2)
+    chi2, freedom = (
+        float(np.sum(np.abs(unloaded - bare) ** 2 / allowed)),
+        2 * (vectors.size - sensors),
+    )
+    covariance = roots @ roots.conj().transpose(0, 2, 1) * widening(chi2, freedom) ** 2
+    return Influence(bare, known.matrix, covariance, chi2, freedom)

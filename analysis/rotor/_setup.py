@@ -1,17 +1,18 @@
 """Group a job's runs by how the rotor was mounted, and read them."""
 
-import math
 from collections.abc import Mapping
-from decimal import Decimal
 
 import numpy as np
 from msgspec import Struct
-from msgspec.structs import replace
 
 from analysis._errors import InputError
+from analysis._numbers import figure
 from analysis._vectors import Complexes, Flags, Floats
+from analysis.rotor._grade import suggested_trial_g
 from analysis.rotor._job import Job, Plane, Run, Sense
-from analysis.signals._reading import Measured, Reading, parse_reading
+from analysis.rotor._profile import ProfileSetup
+from analysis.rotor._readings import Numbered, read_runs, side_by_side, without_runout
+from analysis.signals._reading import Measured
 from analysis.signals._recording import Recording
 
 
@@ -45,6 +46,54 @@ class Setup(Struct, frozen=True, eq=False):
         )
 
     @property
+    def profile(self) -> ProfileSetup | None:
+        return _profile_for(self.job, self.planes)
+
+    @property
+    def stated_influence(self) -> bool:
+        return any(plane.influence for plane in self.planes)
+
+    @property
+    def has_phase(self) -> bool:
+        """Whether phase can be used: a stored response without it leaves one run no angle."""
+        loads = self.loads_gmm[self.fitted]
+        if self.profile is not None and not self.profile._phased() and (loads == loads[:1]).all():
+            return False
+        return bool(self.phased[self.fitted].all())
+
+    @property
+    def speed_rpm(self) -> float | None:
+        """Of steady runs."""
+        speeds = [row[0].rpm for row in self.measured.readings if row[0].rpm]
+        steady = self.measured.estimator in ("typed", "steady")
+        return sum(speeds) / len(speeds) if speeds and steady else None
+
+    @property
+    def sensor_weights(self) -> Floats:
+        """The same at every speed."""
+        return np.resize(
+            [s.weight for s in self.job.sensors] or [1.0], len(self.measured.readings[0])
+        )
+
+    @property
+    def fixed_gmm(self) -> Complexes:
+        """In each plane, what cannot come off, by the last run that lists any."""
+        listings = [
+            [w for w in run.weights if w.permanent] for _, run in reversed(self.job._kept())
+        ]
+        return np.array(
+            [
+                next((p.load_gmm(ws) for ws in listings if any(w.plane == p.name for w in ws)), 0j)
+                for p in self.planes
+            ]
+        )
+
+    @property
+    def trial_hint(self) -> str:
+        mass_g = suggested_trial_g(self.job, self.planes[0])
+        return "" if mass_g is None else f" About {figure(mass_g, 2)} g suits this rotor."
+
+    @property
     def loads_gmm(self) -> Complexes:
         return np.array([[p.load_gmm(run.weights) for p in self.planes] for run in self.runs])
 
@@ -63,6 +112,8 @@ class Setup(Struct, frozen=True, eq=False):
 def groups(job: Job) -> list[tuple[tuple[Plane, ...], list[int]]]:
     """The planes and the run numbers of each set-up."""
     kept = job._kept()
+    if job.stand.steady_rpm:
+        return [(job.planes, [number for number, _ in kept])]
     if len(job.planes) == 1 or all(run.measures is None for _, run in kept):
         return [(job.planes, [number for number, _ in kept])]
     for number, run in kept:
@@ -77,64 +128,30 @@ def groups(job: Job) -> list[tuple[tuple[Plane, ...], list[int]]]:
 def read_setup(
     job: Job, planes: tuple[Plane, ...], numbers: list[int], recordings: Mapping[str, Recording]
 ) -> Setup:
-    runs = [job.runs[number - 1] for number in numbers]
-    if not runs:
+    numbered = [(number, job.runs[number - 1]) for number in numbers]
+    slow = [(number, run) for number, run in numbered if run.role == "slow-roll"]
+    by_speed: dict[str, Numbered] = {}
+    for number, run in numbered:
+        if run.role != "slow-roll":
+            by_speed.setdefault(run.speed, []).append((number, run))
+    if not by_speed:
         raise InputError(
             f"There is no run for plane {planes[0].name}. Add the bare run and the trial runs."
         )
-    for number, run in zip(numbers, runs, strict=True):
-        if bool(run.readings) != bool(runs[0].readings):
+    first = next(iter(by_speed.values()))
+    for speed, runs in by_speed.items():
+        if [(r.weights, r.role) for _, r in runs] != [(r.weights, r.role) for _, r in first]:
             raise InputError(
-                f"Of runs {numbers[0]} and {number}, one is typed and one recorded, so they "
-                "cannot be compared. Give all runs of a plane in the same way."
+                f"The runs at speed {speed!r} have other weights than those at {first[0][1].speed!r}. "
+                "Make the same runs, in the same order, at every speed."
             )
-        if len(run.readings) != len(runs[0].readings):
-            raise InputError(
-                f"run {number} has {len(run.readings)} readings, but run {numbers[0]} has "
-                f"{len(runs[0].readings)}. Give one for each sensor in every run."
-            )
-    if runs[0].readings:
-        return Setup(job, planes, numbers, runs, _typed(job, runs))
-
-    from analysis.signals._measure import measure
-    from analysis.signals._take import Take
-
-    takes = []
-    for number, run in zip(numbers, runs, strict=True):
-        if run.recording is None or run.recording not in recordings:
-            raise InputError(f"run {number}: the recording {run.recording!r} was not given.")
-        takes.append(Take(f"Run {number}", recordings[run.recording], run.role is not None))
-    return Setup(job, planes, numbers, runs, measure(takes, peak_only=job.estimator == "peak"))
+    profile = _profile_for(job, planes)
+    parts = [read_runs(job, runs, recordings, profile) for runs in by_speed.values()]
+    if slow:
+        runout = read_runs(job, slow, recordings, None)
+        parts = [without_runout(part, runout) for part in parts]
+    return Setup(job, planes, [n for n, _ in first], [run for _, run in first], side_by_side(parts))
 
 
-def _typed(job: Job, runs: list[Run]) -> Measured:
-    rows = [[parse_reading(typed) for typed in run.readings] for run in runs]
-    step = job.accuracy.resolution or typed_resolution([r for row in rows for r in row])
-    sizes = np.array([[reading.amplitude for reading in row] for row in rows])
-    fitted = np.array([run.role is None for run in runs])
-    # One figure for each sensor, so that the fit is the plain least squares of the textbooks.
-    level = np.sqrt(np.mean(sizes[fitted if fitted.any() else ~fitted] ** 2, axis=0))
-    scale = np.where(fitted[:, None], level, np.maximum(sizes, level / 4))
-    sigmas = np.hypot(scale * job.accuracy.repeatability_percent / 100, step / math.sqrt(12))
-    sign = 1 if job.phase == "lag" else -1
-    readings = [
-        [
-            replace(
-                reading,
-                sigma=float(sigma),
-                phase_deg=None if reading.phase_deg is None else sign * reading.phase_deg % 360,
-            )
-            for reading, sigma in zip(row, row_sigmas, strict=True)
-        ]
-        for row, row_sigmas in zip(rows, sigmas, strict=True)
-    ]
-    return Measured(estimator="typed", readings=readings, gauge=readings)
-
-
-def typed_resolution(readings: list[Reading]) -> float:
-    """The finest decimal place typed, taking the largest reading to have two digits or more."""
-    numbers = [Decimal(repr(r.amplitude)).normalize() for r in readings if r.amplitude]
-    if not numbers:
-        return 1.0
-    places = [int(number.as_tuple().exponent) for number in numbers]
-    return float(10.0 ** min(0, *places, max(numbers).adjusted() - 1))
+def _profile_for(job: Job, planes: tuple[Plane, ...]) -> ProfileSetup | None:
+    return None if job.profile is None else job.profile._for_planes([p.name for p in planes])

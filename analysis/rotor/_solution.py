@@ -6,7 +6,10 @@ from msgspec import Struct
 
 from analysis._errors import Notice
 from analysis._vectors import angle_of, vector
+from analysis.rotor._grade import Grade
 from analysis.rotor._job import Plane, Sense
+from analysis.rotor._placing import Placing
+from analysis.rotor._rigid import Bearing, Parts
 from analysis.signals._reading import Estimator, Frame, Reading
 
 
@@ -23,21 +26,34 @@ class Correction(Struct, frozen=True, kw_only=True):
     """The other answer that fits the runs, until the data decide the side."""
     mirror_mass_g: float | None
     unbalance_gmm: float
-    stand_constant: float
+    stand_constant: float | None
+    """Reading per g·mm. None where nothing was measured in this plane."""
     uncertainty_gmm: float
     """Radius around the answer that holds the truth 95 times in 100."""
     uncertainty_g: float
     uncertainty_deg: float
+    needed_gmm: float
+    """The plane's own unbalance. It differs from `unbalance_gmm` under a cap or min-max."""
+    needed_angle_deg: float
 
     @property
     def vector_gmm(self) -> complex:
         return vector(self.unbalance_gmm, self.angle_deg)
 
+    @property
+    def needed_vector_gmm(self) -> complex:
+        return vector(self.needed_gmm, self.needed_angle_deg)
+
 
 def correction(
-    plane: Plane, add_gmm: complex, mirror_gmm: complex | None, constant: float, radius_gmm: float
+    plane: Plane,
+    add_gmm: complex,
+    mirror_gmm: complex | None,
+    constant: float | None,
+    radius_gmm: float,
+    needed_gmm: complex | None = None,
 ) -> Correction:
-    size = abs(add_gmm)
+    size, needed = abs(add_gmm), add_gmm if needed_gmm is None else needed_gmm
     return Correction(
         plane=plane.name,
         mass_g=size / plane.radius_mm,
@@ -47,10 +63,14 @@ def correction(
         mirror_angle_deg=None if mirror_gmm is None else angle_of(mirror_gmm),
         mirror_mass_g=None if mirror_gmm is None else abs(mirror_gmm) / plane.radius_mm,
         unbalance_gmm=size,
+        needed_gmm=abs(needed),
+        needed_angle_deg=angle_of(needed),
         stand_constant=constant,
         uncertainty_gmm=radius_gmm,
         uncertainty_g=radius_gmm / plane.radius_mm,
-        uncertainty_deg=math.degrees(math.asin(radius_gmm / size)) if radius_gmm < size else 180.0,
+        uncertainty_deg=math.degrees(math.asin(radius_gmm / size))
+        if radius_gmm < size
+        else 180.0 * bool(radius_gmm),
     )
 
 
@@ -88,13 +108,26 @@ class SetupResult(Struct, frozen=True, kw_only=True):
 
     planes: list[str]
     method: str
+    optimum: str
     estimator: Estimator
+    from_known: bool
+    """Whether the response came from a profile or from stated coefficients."""
     angles: Sense
     unit: str
     gauge_unit: str
     resonance_rpm: float | None
+    speed_rpm: float | None
     frame: Frame | None
     runs: list[RunReadings]
+    sensor: int
+    """The one that responds best, from 1."""
+    influence: list[list[Reading]]
+    """Per g·mm, for each sensor and plane. Phases count the same way round as the dial."""
+    before: list[Reading]
+    after: list[Reading]
+    """The vibration predicted with the corrections on."""
+    scatter_percent: float | None
+    """The greatest miss of a run, as a share of the greatest reading, if there is a run to spare."""
     textbook: Textbook | None
 
 
@@ -104,7 +137,17 @@ class Solution(Struct, frozen=True, kw_only=True):
     """For the rotor with every weight taken off that can come off."""
     trim: list[Correction]
     """To add to the rotor as it was in each plane's last run."""
-    checks: list[Check]
-    setups: list[SetupResult]
     warnings: list[Notice]
+    advice: list[str] = []
+    assumptions: list[str] = []
+    checks: list[Check] = []
+    placing: list[Placing] = []
+    grade: Grade | None = None
+    parts: Parts | None = None
+    bearings: list[Bearing] = []
+    moved: list[Correction] = []
+    """The corrections in the job's target planes, in place of its own."""
+    fewer_planes: list[Correction] = []
+    """Where planes act almost alike: the corrections with one of them left out."""
+    setups: list[SetupResult] = []
     simulated: bool = False

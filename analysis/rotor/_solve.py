@@ -1,32 +1,46 @@
 """From a job to its corrections. The method follows from the data."""
 
+import contextlib
 import math
 from collections.abc import Mapping, Sequence
 
-from analysis._errors import Notice, require_positive
-from analysis._numbers import degrees
-from analysis._vectors import angle_of
-from analysis.rotor._answer import Answer, Estimate, PlaneAnswer, trial_gmm
+from msgspec.structs import replace
+
+from analysis._errors import InputError, Notice, require_positive
+from analysis._vectors import vector
+from analysis.rotor._grade import grade_of, judge
 from analysis.rotor._job import Job, Plane, Run, Weight
-from analysis.rotor._setup import Setup, groups, read_setup
-from analysis.rotor._solution import (
-    Check,
-    Correction,
-    RunReadings,
-    SetupResult,
-    Solution,
-    correction,
-)
-from analysis.rotor._textbook import textbook
-from analysis.rotor._with_phase import solve_with_phase
-from analysis.rotor._without_phase import solve_without_phase
+from analysis.rotor._optimise import Method
+from analysis.rotor._placing import placing
+from analysis.rotor._rigid import Placed, bearing_forces, levers, parts_of, placed, resolve
+from analysis.rotor._setup import groups, read_setup
+from analysis.rotor._setup_solution import solve_setup
+from analysis.rotor._solution import Solution, correction
 from analysis.signals._recording import Recording
 
+__all__ = ["combine", "solve", "solve_setup", "solve_so_far", "three_run"]
 
-def solve(job: Job, recordings: Mapping[str, Recording] | None = None) -> Solution:
+
+def solve(
+    job: Job, recordings: Mapping[str, Recording] | None = None, *, method: Method | None = None
+) -> Solution:
     """Corrections for every plane. `recordings` holds those that the runs name."""
+    if method not in (None, "least-squares", "min-max"):
+        raise InputError(f"There is no method {method!r}. Use least-squares or min-max.")
+    job = replace(job, method=method or job.method)
+    if job.masses:
+        return combine([_from_drawing(job)], job)
     setups = [read_setup(job, *group, recordings or {}) for group in groups(job)]
-    return combine([solve_setup(setup) for setup in setups])
+    return combine([solve_setup(setup) for setup in setups], job)
+
+
+def solve_so_far(job: Job, recordings: Mapping[str, Recording]) -> Solution:
+    """As `solve`, but a frame job's planes that have no answer yet are left out."""
+    parts = []
+    for group in groups(job):
+        with contextlib.suppress(InputError):
+            parts.append(solve_setup(read_setup(job, *group, recordings)))
+    return combine(parts, job) if parts else solve(job, recordings)
 
 
 def three_run(
@@ -41,123 +55,98 @@ def three_run(
     return solve(Job(planes=(Plane(name="I", radius_mm=radius_mm),), runs=tuple(runs)))
 
 
-def combine(parts: Sequence[Solution]) -> Solution:
+def combine(parts: Sequence[Solution], job: Job | None = None) -> Solution:
     """One solution from those of the set-ups, which stand in plane order."""
-    return Solution(
+    whole = Solution(
         method="+".join(dict.fromkeys(part.method for part in parts)),
         corrections=[item for part in parts for item in part.corrections],
         trim=[item for part in parts for item in part.trim],
         checks=[item for part in parts for item in part.checks],
         setups=[item for part in parts for item in part.setups],
         warnings=[item for part in parts for item in part.warnings],
+        advice=[item for part in parts for item in part.advice],
+        assumptions=list(dict.fromkeys(item for part in parts for item in part.assumptions)),
+        placing=[item for part in parts for item in part.placing],
+        fewer_planes=[item for part in parts for item in part.fewer_planes],
         simulated=any(part.simulated for part in parts),
     )
+    if job is None:
+        return whole
+    verdicts = [plane for part in parts if part.grade for plane in part.grade.planes]
+    whole = replace(whole, grade=grade_of(job, verdicts))
+    settled = [c for c in whole.corrections if c.mirror_angle_deg is None]
+    return _as_rigid_body(job, whole) if len(settled) == len(job.planes) else whole
 
 
-def solve_setup(setup: Setup) -> Solution:
-    phased = setup.phased[setup.fitted].all()
-    answer = solve_with_phase(setup) if phased else solve_without_phase(setup)
-    corrections, trims, checks = [], [], []
-    warnings = setup.measured.warnings + answer.warnings
-    for plane, found in zip(setup.planes, answer.planes, strict=True):
-        full, trim = _corrections(setup, plane, found)
-        corrections.append(full)
-        trims.append(trim)
-        warnings += _cautions(setup, plane, full)
-        if found.residual is not None:
-            size, radius = found.residual
-            check = Check(
-                plane=plane.name,
-                run=setup.numbers[-1],
-                residual_gmm=size,
-                at_most_gmm=size + radius,
-                located=found.trim is not None,
+def _as_rigid_body(job: Job, solution: Solution) -> Solution:
+    found = [-c.needed_vector_gmm for c in solution.corrections]
+    doubts = [c.uncertainty_gmm for c in solution.corrections]
+    before = _drawn(job) or placed(job.planes, found)
+    checked = sum(check.located for check in solution.checks) == len(job.planes)
+    after = placed(job.planes, [-trim.vector_gmm for trim in solution.trim]) if checked else None
+    moved, warnings = [], []
+    if job.targets:
+        ends_mm = [target.axial_mm for target in job.targets]
+        shares = [levers(plane.axial_mm, ends_mm) for plane in job.planes]
+        adds = resolve(placed(job.planes, [-u for u in found]), ends_mm)
+        for end, (target, add) in enumerate(zip(job.targets, adds, strict=True)):
+            radius = sum(
+                abs(share[end]) * doubt for share, doubt in zip(shares, doubts, strict=True)
             )
-            checks.append(check)
+            moved.append(correction(target, add, None, None, radius))
+        if len(job.targets) < min(2, len(job.planes)):
+            message = (
+                "One target plane takes only the static part; the "
+                "couple stays. Add a second [[target]]."
+            )
+            warnings.append(Notice("couple-left", message))
+    return replace(
+        solution,
+        parts=parts_of(job, found, math.hypot(*doubts) / 2) if len(found) == 2 else None,
+        bearings=bearing_forces(job, before, after),
+        moved=moved,
+        warnings=solution.warnings + warnings,
+    )
+
+
+def _drawn(job: Job) -> list[Placed]:
+    return [
+        (vector(m.mass_g * m.radius_mm, m.angle_deg + 180 * m.removed), m.axial_mm)
+        for m in job.masses
+    ]
+
+
+def _from_drawing(job: Job) -> Solution:
+    """Known masses: nothing is measured, so nothing is uncertain."""
+    found = resolve(_drawn(job), [plane.axial_mm for plane in job.planes])
+    pairs = list(zip(job.planes, found, strict=True))
+    corrections = [correction(plane, -load, None, None, 0.0) for plane, load in pairs]
+    placings = [placing(plane, -load, 0.0, job.fitting) for plane, load in pairs]
+    warnings = [notice for _, notices in placings for notice in notices]
+    warnings += [
+        Notice(
+            "over-limit",
+            f"Plane {p.name}: the correction is over the limit of {p.max_mass_g:g} g. Use a greater radius.",
+        )
+        for p, load in pairs
+        if p.max_mass_g and abs(load) > p.max_mass_g * p.radius_mm
+    ]
+    if (
+        len(job.planes) == 1
+        and len({job.planes[0].axial_mm, *(m.axial_mm for m in job.masses)} - {None}) > 1
+    ):
+        message = (
+            "The masses do not all lie in the correction plane, so a "
+            "couple may stay. Add a second [[plane]]."
+        )
+        warnings.append(Notice("couple-left", message))
+    verdicts = [judge(job, plane, abs(load), 0.0, checked=False) for plane, load in pairs]
     return Solution(
-        method=answer.method,
+        method="known-masses",
         corrections=corrections,
-        trim=trims,
-        checks=checks,
-        setups=[_describe(setup, answer)],
+        trim=corrections,
         warnings=warnings,
-        simulated=setup.job.stand.simulated,
-    )
-
-
-def _corrections(setup: Setup, plane: Plane, found: PlaneAnswer) -> tuple[Correction, Correction]:
-    """The correction for the stripped rotor, and the trim for the rotor as it was last run."""
-    accuracy, bare = setup.job.accuracy, found.bare
-    # A wrongly weighed or placed trial weight scales and turns the whole answer.
-    weighing = accuracy.trial_mass_g * plane.radius_mm / trial_gmm(setup, plane)
-    slip = abs(bare.add_gmm) * math.hypot(weighing, math.radians(accuracy.trial_angle_deg))
-    radius = math.hypot(bare.radius_gmm, slip)
-
-    def beside(load_gmm: complex) -> Estimate:
-        mirror = None if bare.mirror_gmm is None else bare.mirror_gmm - load_gmm
-        return Estimate(bare.add_gmm - load_gmm, radius, mirror)
-
-    full = beside(_fixed_load_gmm(setup.job, plane))
-    trim = found.trim or beside(plane.load_gmm(setup.runs[-1].weights))
-    if found.trim is None and found.residual is not None:
-        # The check gave a size but no place; where the two disagree the place is unknown.
-        size, size_radius = found.residual
-        if abs(size - abs(trim.add_gmm)) > radius + size_radius and trim.mirror_gmm is None:
-            trim = Estimate(trim.add_gmm, abs(trim.add_gmm) + size + size_radius)
-    return (
-        correction(plane, full.add_gmm, full.mirror_gmm, found.constant, full.radius_gmm),
-        correction(plane, trim.add_gmm, trim.mirror_gmm, found.constant, trim.radius_gmm),
-    )
-
-
-def _fixed_load_gmm(job: Job, plane: Plane) -> complex:
-    """What cannot come off, by the last run that lists any."""
-    for _, run in reversed(job._kept()):
-        if fixed := [w for w in run.weights if w.permanent and w.plane == plane.name]:
-            return plane.load_gmm(fixed)
-    return 0j
-
-
-def _cautions(setup: Setup, plane: Plane, full: Correction) -> list[Notice]:
-    cautions = []
-    if full.mirror_angle_deg is not None:
-        loads = setup.loads_gmm[setup.fitted, 0]
-        line = next(load for load in loads - loads[0] if abs(load) > 0)
-        places = [(angle_of(line) + turn) % 360 for turn in (90, 270)]
-        used = [angle_of(load) for load in loads if abs(load) > 0]
-        place = next((p for p in places if round(p) not in map(round, used)), places[0])
-        message = (
-            f"Plane {plane.name}: {degrees(full.angle_deg)} and {degrees(full.mirror_angle_deg)} "
-            "fit these runs alike, and the wrong one can make the rotor worse. Do not drill yet: "
-            f"make one more run with the trial weight at {degrees(place, 0)}."
-        )
-        cautions.append(Notice("mirror-ambiguous", message))
-    if plane.max_mass_g is not None and full.mass_g > plane.max_mass_g * (1 + 1e-6):
-        message = (
-            f"Plane {plane.name}: the correction is over the limit of {plane.max_mass_g:g} g. "
-            "Fit it at a greater radius."
-        )
-        cautions.append(Notice("over-limit", message))
-    return cautions
-
-
-def _describe(setup: Setup, answer: Answer) -> SetupResult:
-    measured = setup.measured
-    against = (setup.sense == "against-rotation") != answer.reversed_sense
-    return SetupResult(
-        planes=[plane.name for plane in setup.planes],
-        method=answer.method,
-        estimator=measured.estimator,
-        angles="against-rotation" if against else "with-rotation",
-        unit=measured.unit,
-        gauge_unit=measured.gauge_unit,
-        resonance_rpm=measured.resonance_rpm,
-        frame=measured.frame,
-        runs=[
-            RunReadings(run=number, readings=readings, gauge=gauge)
-            for number, readings, gauge in zip(
-                setup.numbers, measured.readings, measured.gauge, strict=True
-            )
-        ],
-        textbook=textbook(setup, answer.sensor),
+        assumptions=["The masses are exactly as drawn, and the rotor is rigid."],
+        placing=[found for found, _ in placings],
+        grade=grade_of(job, [verdict for verdict in verdicts if verdict]),
     )

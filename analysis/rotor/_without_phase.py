@@ -18,6 +18,7 @@ from analysis.rotor._answer import (
     trial_gmm,
 )
 from analysis.rotor._circles import Candidate, Circles, distinct, in_line
+from analysis.rotor._known import Known, known_response
 from analysis.rotor._setup import Setup
 from analysis.rotor._statistics import DECISIVE_CHI2, RADIUS_95, too_scattered
 
@@ -26,6 +27,12 @@ _IMPOSSIBLE = 0.07
 
 
 def solve_without_phase(setup: Setup) -> Answer:
+    if (
+        len(setup.planes) == 1
+        and distinct(setup.loads_gmm[setup.fitted, 0]) == 1
+        and (known := known_response(setup))
+    ):
+        return _size_only(setup, known)
     _require_enough(setup)
     plane, fitted, loads = setup.planes[0], setup.fitted, setup.loads_gmm[:, 0]
     spread = np.ptp(np.abs(setup.vectors[fitted]), axis=0)
@@ -71,22 +78,58 @@ def solve_without_phase(setup: Setup) -> Answer:
         best, mirror = proven, None
     trim, residual = None, None
     if not fitted[-1]:
-        error = math.hypot(RADIUS_95 * sigmas[-1], sizes[-1] * _constant_error(best, radius))
+        error = math.hypot(RADIUS_95 * sigmas[-1], sizes[-1] * 2 * circles.constant_error(best))
         residual = float(sizes[-1] / best.constant), float(error / best.constant)
         trim = _probed_trim(setup, sensor, best.constant)
         predicted = abs(best.unbalance_gmm + loads[-1])
         allowed = CHECK_TOLERANCE * abs(best.unbalance_gmm) + 2 * (radius + residual[1])
         if mirror is None and abs(residual[0] - predicted) > allowed:
             warnings.append(surprising_check(setup))
-    estimate = Estimate(
-        -best.unbalance_gmm, radius, None if mirror is None else -mirror.unbalance_gmm
+    fixed, cap = complex(setup.fixed_gmm[0]), (plane.max_mass_g or math.inf) * plane.radius_mm
+
+    def within_cap(candidate: Candidate) -> complex:
+        add = -candidate.unbalance_gmm - fixed
+        return add if abs(add) <= cap else add * cap / abs(add)
+
+    found = PlaneAnswer(
+        stripped=Estimate(within_cap(best), radius, None if mirror is None else within_cap(mirror)),
+        needed_gmm=-best.unbalance_gmm - fixed,
+        constant=best.constant,
+        trim=trim,
+        residual=residual,
     )
+    shape = np.abs(best.unbalance_gmm + circles.loads_gmm)
+    constants = (shape @ np.abs(setup.vectors[fitted]) / (shape @ shape))[:, None]
+    constants[sensor] = best.constant
     classic = distinct(circles.loads_gmm) == 3 and in_line(circles.loads_gmm)
     return Answer(
         method="three-run" if classic else "amplitude-only",
-        planes=[PlaneAnswer(bare=estimate, constant=best.constant, trim=trim, residual=residual)],
+        planes=[found],
         sensor=sensor,
         warnings=warnings,
+        influence=constants.astype(complex),
+        influence_sigmas=constants * circles.constant_error(best),
+        worst_miss=float(misses.max()) if circles.freedom else None,
+    )
+
+
+def _size_only(setup: Setup, known: Known) -> Answer:
+    """With the stand constant known, one run gives the size of the unbalance."""
+    constants = np.abs(known.matrix)
+    sensor = int(constants.argmax())
+    constant = float(constants[sensor, 0])
+    same = setup.loads_gmm[:, 0] == setup.loads_gmm[-1, 0]
+    size = float(np.abs(setup.vectors[same, sensor]).mean())
+    sigma = math.hypot(setup.sigmas[-1, sensor] / math.sqrt(same.sum()), known.sigma * size)
+    residual = size / constant, RADIUS_95 * sigma / constant
+    return Answer(
+        method="size-only",
+        planes=[PlaneAnswer(stripped=None, constant=constant, residual=residual)],
+        sensor=sensor,
+        warnings=[],
+        influence=constants.astype(complex),
+        influence_sigmas=constants * known.sigma,
+        from_known=True,
     )
 
 
@@ -100,11 +143,8 @@ def _require_enough(setup: Setup) -> None:
         raise InputError(
             f"{setup.title}: too few runs. Without a phase in every run it takes three with "
             f"different weights (bare, trial at 0°, trial at 180°), and there are {count}."
+            + setup.trial_hint
         )
-
-
-def _constant_error(best: Candidate, radius_gmm: float) -> float:
-    return min(1.0, radius_gmm / max(abs(best.unbalance_gmm), 1e-300))
 
 
 def _proven_side(

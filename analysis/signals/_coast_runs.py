@@ -52,10 +52,16 @@ def coasting(
     peaks = [[read_peak(trace, near_hz) for trace in row] for row in zip(*traces, strict=True)]
     sizes = np.array([max(peak.reading.amplitude for peak in row) for row in peaks])
     passed = [any(peak.resonant for peak in row) for row in peaks]
-    for take, size, resonant in zip(takes, sizes, passed, strict=True):
+    waits_s = [
+        row[0].time_s - t.released_s
+        for row, t in zip(peaks, traces[0], strict=True)
+        if row[0].resonant and t.released_s
+    ]
+    longest_s = max(waits_s, default=0.0)
+    for take, trace, size, resonant in zip(takes, traces[0], sizes, passed, strict=True):
         # A trial weight may happen to balance the rotor; that run is quiet for a good reason.
-        excused = take.quiet or (size < 0.1 * sizes.max() and any(passed))
-        if not resonant and not excused and known is None:
+        faint = take.quiet or known is not None or (size < 0.1 * sizes.max() and any(passed))
+        if not resonant and not (faint and _could_have_passed(trace, near_hz, longest_s)):
             message = (
                 f"{take.label}: the record does not pass through a resonance. Release the rotor "
                 "at a higher speed and record until the swing has died down."
@@ -72,6 +78,14 @@ def coasting(
         warnings=warnings,
     )
     return by_peak if peak_only else _fitted(by_peak, takes, traces, peaks, near_hz, known)
+
+
+def _could_have_passed(trace: Trace, near_hz: float, wait_s: float) -> bool:
+    """A quiet record proves balance only if the rotor went through resonance in it."""
+    if trace.shaft is not None:
+        speed_hz = trace.shaft.speed_hz(trace.shaft.edges_s)
+        return bool(speed_hz[-1] < 0.95 * near_hz and speed_hz.max() > 1.05 * near_hz)
+    return trace.released_s is None or trace.time_s[-1] - trace.released_s > wait_s
 
 
 def _fitted(

@@ -39,6 +39,12 @@ def ringing_hz(traces: list[Trace]) -> float:
     return float(best_hz)
 
 
+def swing_envelope(trace: Trace, near_hz: float) -> Floats:
+    """Over a band wide enough for the whole coast-down, for drawing."""
+    swing = trace.band(0.5 * near_hz, 1.8 * near_hz)
+    return moving_mean(np.abs(swing), round(3 * trace.rate_hz / near_hz))
+
+
 def read_peak(trace: Trace, near_hz: float) -> Peak:
     swing = trace.band(0.7 * near_hz, 1.4 * near_hz)
     envelope = moving_mean(np.abs(swing), round(2 * trace.rate_hz / near_hz))

@@ -1,54 +1,77 @@
 """The answer, plane by plane."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import ClassVar
 
+from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static, TabbedContent, TabPane
 
+from analysis import InputError
 from analysis._numbers import degrees, figure
 from analysis._vectors import angle_of
+from analysis.files import load_recordings
+from analysis.files._job_file import JOB_FILE, job_file
+from analysis.files._job_folder import JobFolder
+from analysis.report import write_report
+from analysis.report._summary import PlaneSummary, Rows, plane_summaries, rotor_rows
+from analysis.report._wording import STRIPPED, sense_text
 from analysis.rotor import Correction, Job, Solution
-from analysis.rotor._solution import SetupResult
+from analysis.rotor._solve import solve_so_far
 from rig._steps import fitted_weights
-from tui import _words as words
+from tui._screens._details import DetailsForm
+from tui._screens._profile_dialogs import SaveProfileDialog
 from tui._shell import Page, Text
 from tui._widgets._dial import ADD, REMOVE, TRIAL, Dial
-
-
-def _row(label: str, value: str) -> Horizontal:
-    return Horizontal(Text(label, classes="label"), Text(value, classes="value"), classes="row")
+from tui._widgets._rows import section
+from tui._words import harmless
 
 
 class ResultScreen(Page[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("right", "turn(1)", "Next plane", priority=True),
+        Binding("right", "turn(1)", "Next", priority=True),
         Binding("left", "turn(-1)", show=False, priority=True),
         Binding("down", "scroll_text(3)", "More", priority=True),
         Binding("up", "scroll_text(-3)", show=False, priority=True),
+        Binding("f", "details", "Fitting, grade"),
+        Binding("h", "report('html')", "HTML report"),
+        Binding("p", "report('pdf')", "PDF"),
+        Binding("c", "profile", "Save profile"),
     ]
 
     def __init__(
-        self, job: Job, solution: Solution, path: Path, hidden_gmm: Sequence[complex] | None = None
+        self,
+        job: Job,
+        solution: Solution,
+        path: Path,
+        hidden_gmm: Sequence[complex] | None = None,
+        save: Callable[[Job], None] | None = None,
     ) -> None:
+        """`save` stores a changed job, where a procedure holds its folder."""
         super().__init__()
-        self.job, self.solution, self._path, self._hidden = job, solution, path, hidden_gmm
+        self._save = save or self._save_alone
+        self.job, self.solution, self._path, self._hidden = (
+            job,
+            solution,
+            job_file(path),
+            hidden_gmm,
+        )
         self.heading = f"{job.rotor.name or 'Job'} · result" + (
             " · simulated" if solution.simulated else ""
         )
 
     def body(self) -> ComposeResult:
         with TabbedContent():
-            for index, c in enumerate(self.solution.corrections):
-                setup = next(s for s in self.solution.setups if c.plane in s.planes)
-                with TabPane(Content(f"Plane {c.plane}"), id=f"plane-{index}"), Horizontal():
+            for plane in plane_summaries(self.solution, remove_only=self.job.fitting.remove_only):
+                with TabPane(Content(f"Plane {plane.plane}")), Horizontal():
                     with Vertical(classes="face"):
-                        yield Dial(setup.angles, c, self._trials_deg(c.plane, setup))
+                        sense = plane.setup.angles if plane.setup else self.job.angles
+                        yield Dial(sense, plane.correction, self._trials_deg(plane))
                         legend = (
                             ("●", ADD),
                             " add  ",
@@ -58,65 +81,86 @@ class ResultScreen(Page[None]):
                             " trial",
                         )
                         yield Static(Content.assemble(*legend), classes="legend")
-                        yield Text(words.sense_text(setup), classes="legend")
+                        yield Text(sense_text(plane.setup) if plane.setup else "", classes="legend")
                     with VerticalScroll(classes="figures", can_focus=False):
-                        yield from self._figures(c, setup)
+                        yield from self._figures(plane)
+            with TabPane("Rotor"), VerticalScroll(classes="whole", can_focus=False):
+                yield from section("", rotor_rows(self.solution))
+                yield Text("Assumed", classes="section")
+                yield Text(" ".join(self.solution.assumptions))
+                yield Text(f"The job is {self._path}", classes="aside")
 
-    def _trials_deg(self, plane: str, setup: SetupResult) -> list[float]:
-        runs = [self.job.runs[row.run - 1] for row in setup.runs]
-        return [
-            weight.angle_deg
-            for run in runs
-            for weight in run.weights
-            if run.role is None and weight.plane == plane and not weight.permanent
-        ]
+    def _trials_deg(self, plane: PlaneSummary) -> list[float]:
+        runs = [self.job.runs[row.run - 1] for row in plane.setup.runs] if plane.setup else []
+        weights = [weight for run in runs if run.role is None for weight in run.weights]
+        return [w.angle_deg for w in weights if w.plane == plane.plane and not w.permanent]
 
-    def _figures(self, c: Correction, setup: SetupResult) -> ComposeResult:
-        undecided = c.mirror_angle_deg is not None
-        yield Text(words.add_text(c), classes="answer doubtful" if undecided else "answer")
-        yield Text(words.remove_text(c))
-        yield Text(f"at radius {c.radius_mm:g} mm, {words.STRIPPED}", classes="scope")
-        for notice in self.solution.warnings:
-            yield Text(notice.message, classes="warning")
-        yield _row("Uncertainty", words.doubt_text(c))
-        yield _row("Unbalance", f"{figure(c.unbalance_gmm, 4)} g·mm")
-        yield _row("Stand constant", words.constant_text(c, setup))
-        for check in self.solution.checks:
-            if check.plane == c.plane:
-                trim = next(trim for trim in self.solution.trim if trim.plane == c.plane)
-                plane = self.job.plane(c.plane)
-                load = plane.load_gmm(self.job.runs[check.run - 1].weights)
-                total = f"{figure(abs(load) / plane.radius_mm)} g at {degrees(angle_of(load))}"
-                yield _row("Fitted, in sum", total)
-                yield _row("Check", words.check_text(check))
-                yield _row("Trim, on top", words.trim_text(trim, check))
-        if self._hidden is not None:
-            yield from self._reveal(c, self._hidden)
-        yield Text("Working", classes="section")
-        yield _row("Method", words.method_text(setup))
-        if setup.resonance_rpm:
-            yield _row("Resonance", f"{setup.resonance_rpm:.0f} rpm")
-        if setup.textbook is not None:
-            yield Text("\n".join(words.textbook_lines(setup.textbook)))
-        yield Text(f"Saved in {self._path}", classes="aside")
+    def _figures(self, plane: PlaneSummary) -> ComposeResult:
+        c = plane.correction
+        sure = c is not None and c.mirror_angle_deg is None and c.uncertainty_deg < 180
+        yield Text(plane.headline, classes="answer" if sure else "answer doubtful")
+        yield Text(plane.alternative)
+        yield Text(f"at radius {c.radius_mm:g} mm, {STRIPPED}" if c else "", classes="scope")
+        others = tuple(f"Plane {p.name}: " for p in self.job.planes if p.name != plane.plane)
+        for message in [notice.message for notice in self.solution.warnings] + self.solution.advice:
+            if not message.startswith(others):
+                yield Text(message, classes="warning")
+        yield from section("", plane.figures)
+        if self._hidden is not None and c is not None:
+            yield from section("The simulator's secret", self._reveal(c, self._hidden))
+        yield from section("Ways to fit it", plane.placing)
+        yield from section("Working", plane.working)
 
-    def _reveal(self, c: Correction, hidden_gmm: Sequence[complex]) -> ComposeResult:
+    def _reveal(self, c: Correction, hidden_gmm: Sequence[complex]) -> Rows:
         plane = self.job.plane(c.plane)
         hidden = hidden_gmm[self.job.planes.index(plane)]
-        fitted = plane.load_gmm(fitted_weights(self.job, c.plane))
-        yield Text("The simulator's secret", classes="section")
-        yield _row("Hidden", f"{figure(abs(hidden), 4)} g·mm at {degrees(angle_of(hidden))}")
-        yield _row(
-            "Your answer", f"{figure(c.unbalance_gmm, 4)} g·mm at {degrees(c.remove_angle_deg)}"
-        )
-        left = abs(hidden + fitted)
-        yield _row("Left on it", f"{figure(left, 2)} g·mm, {left / abs(hidden):.1%}")
+        left = abs(hidden + plane.load_gmm(fitted_weights(self.job, c.plane)))
+        return [
+            ("Hidden", f"{figure(abs(hidden), 4)} g·mm at {degrees(angle_of(hidden))}"),
+            ("Your answer", f"{figure(c.unbalance_gmm, 4)} g·mm at {degrees(c.remove_angle_deg)}"),
+            ("Left on it", f"{figure(left, 2)} g·mm, {left / abs(hidden):.1%}"),
+        ]
 
     def action_turn(self, by: int) -> None:
         tabs = self.query_one(TabbedContent)
-        index = int(tabs.active.removeprefix("plane-")) + by
-        tabs.active = f"plane-{index % len(self.solution.corrections)}"
+        names = [pane.id or "" for pane in self.query(TabPane)]
+        tabs.active = names[(names.index(tabs.active) + by) % len(names)]
 
     def action_scroll_text(self, rows: int) -> None:
         if pane := self.query_one(TabbedContent).active_pane:
             pane.query_one(VerticalScroll).scroll_relative(y=rows, animate=False)
+
+    @work
+    async def action_details(self) -> None:
+        if job := await self.app.push_screen_wait(DetailsForm(self.job)):
+            self._change(job)
+
+    def action_profile(self) -> None:
+        self.app.push_screen(SaveProfileDialog(self.job, self.solution))
+
+    def _save_alone(self, job: Job) -> None:
+        with JobFolder(self._path) as folder:
+            folder.save(job)
+
+    @work(thread=True)
+    def _change(self, job: Job) -> None:
+        try:
+            # Solved first, so that a setting that cannot work is not stored.
+            solution = solve_so_far(job, load_recordings(job, self._path))
+            self._save(job)
+        except InputError as error:
+            self.app.call_from_thread(self.app.complain, error)
+            return
+        self.job, self.solution = job, solution
+        self.app.call_from_thread(self.refresh, recompose=True)
+
+    @work(thread=True, exclusive=True, group="report")
+    def action_report(self, ending: str) -> None:
+        stem = "report" if self._path.name == JOB_FILE else f"{self._path.stem}-report"
+        out = self._path.with_name(f"{stem}.{ending}")
+        self.notify("Writing the report…", timeout=2)
+        try:
+            write_report(out, self.job, self.solution, load_recordings(self.job, self._path))
+            self.notify(harmless(f"Wrote {out}"), timeout=10, markup=False)
+        except InputError as error:
+            self.app.call_from_thread(self.app.complain, error)

@@ -3,12 +3,13 @@
 from textual.content import Content
 
 from analysis._numbers import figure
+from analysis.report import _wording as words
 from analysis.rotor import Run
 from rig._instructions import STEP_NAMES
 from rig._meter import Sight
 from rig._procedure import Procedure
 from rig._steps import runs_of
-from tui import _words as words
+from rig._trial_advice import after_trial, before_trial
 
 STAGES = {
     None: "Starting the motor. Keep clear.",
@@ -27,6 +28,12 @@ def progress(procedure: Procedure) -> Content:
     """The steps of the plane in hand, between the planes before and after it."""
     step, job = procedure.step, procedure.job
     names = [plane.name for plane in job.planes]
+    if job.stand.steady_rpm:
+        labels = ["Mount", "Bare", *(f"Trial {name}" for name in names), "Check", "Done"]
+        label = f"Trial {step.plane}" if step.kind == "trial" else STEP_NAMES[step.kind]
+        if label not in labels:
+            labels.insert(-1, label)
+        return Content.assemble(*_trail(labels, label))
     final = step.kind in ("recheck", "done") or (
         step.role is not None
         and step.plane == names[0]
@@ -41,23 +48,29 @@ def progress(procedure: Procedure) -> Content:
                 (f"Plane {name} ✓  ", "$success") if index < here else (f"Plane {name}  ", "dim")
             )
             continue
-        kinds = list(_ORDER)
+        spared = job.profile is not None and step.kind not in ("trial", "opposite", "side")
+        kinds = [kind for kind in _ORDER if not (spared and kind in ("trial", "opposite"))]
         if step.kind not in kinds:
             kinds.insert(len(kinds) - (step.role is None), step.kind)
         parts.append((f"Plane {name}: ", "bold"))
-        for place, kind in enumerate(kinds):
-            behind = kinds.index(step.kind) - place
-            style = "reverse bold" if behind == 0 else "$success" if behind > 0 else "dim"
-            parts += [
-                (f" {STEP_NAMES[kind]} " if behind == 0 else STEP_NAMES[kind], style),
-                (" ", ""),
-            ]
+        parts += _trail([STEP_NAMES[kind] for kind in kinds], STEP_NAMES[step.kind])
         parts.append((" ", ""))
     if len(names) > 1 and step.kind != "done":
         parts.append((" Last check ", "reverse bold") if final else ("Last check", "dim"))
     if step.kind == "done":
         parts.append((" Done ", "reverse bold"))
     return Content.assemble(*parts)
+
+
+def _trail(labels: list[str], current: str) -> list[tuple[str, str]]:
+    here = labels.index(current)
+    styled = [
+        (f" {label} ", "reverse bold")
+        if place == here
+        else (label, "$success" if place < here else "dim")
+        for place, label in enumerate(labels)
+    ]
+    return [part for item in styled for part in (item, ("  " if len(labels) < 6 else " ", ""))]
 
 
 def gauges(sight: Sight | None, unit: str) -> str:
@@ -69,14 +82,19 @@ def gauges(sight: Sight | None, unit: str) -> str:
 
 
 def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
-    plane = run.measures or procedure.job.planes[0].name
-    own = [weight for weight in run.weights if weight.plane == plane]
+    own = [weight for weight in run.weights if run.measures in (None, weight.plane)]
+    plane = run.measures or (own[-1].plane if own else procedure.job.planes[0].name)
     what = f"{own[-1].mass_g:.3g}g {own[-1].angle_deg:.0f}°" if own else "bare"
     setup = procedure.setups.get(plane)
     reading = "discarded" if run.discarded else "?"
     if setup is not None and number in setup.numbers:
         reading = words.reading_text(setup.measured.gauge[setup.numbers.index(number)][0])
-    cells = (str(number), plane, "check" if run.role == "check" else what, reading)
+    cells = (
+        str(number),
+        plane if run.measures or len(own) == 1 else "",
+        "check" if run.role == "check" else what,
+        reading,
+    )
     return [Content.styled(cell, "dim strike" if run.discarded else "") for cell in cells]
 
 
@@ -85,12 +103,27 @@ def news(procedure: Procedure) -> tuple[str, str]:
     job = procedure.job
     plane = (job.runs[-1].measures if job.runs else None) or job.planes[0].name
     result, setup = procedure.results[plane], procedure.setups.get(plane)
+    found = before_trial(procedure)
     if isinstance(result, str):
-        return "", " ".join(n.message for n in setup.measured.warnings[-1:]) if setup else ""
+        faults = [notice.message for notice in setup.measured.warnings[-1:]] if setup else []
+        return found, " ".join([*faults, after_trial(procedure, plane)]).strip()
     problems = [notice.message for notice in result.warnings if notice.code != "mirror-ambiguous"]
     more = f" ({len(problems) - 1} more under V.)" if len(problems) > 1 else ""
-    full = result.corrections[0]
-    found = f"Plane {plane} needs: {words.add_text(full)}, {words.doubt_text(full)}."
-    if result.checks:
-        found = f"Plane {plane} had {figure(full.unbalance_gmm)} g·mm; {words.check_text(result.checks[0])}."
-    return found, problems[-1] + more if problems else ""
+    verdicts = (
+        {p.plane: f": {words.VERDICTS[p.verdict]}" for p in result.grade.planes}
+        if result.grade
+        else {}
+    )
+    lines = [
+        f"Plane {check.plane} has {words.left_text(check)}{verdicts.get(check.plane, '')}."
+        for check in result.checks
+    ]
+    lines = lines or [
+        f"Plane {c.plane} needs: {words.add_text(c)}, {words.doubt_text(c)}."
+        for c in result.corrections
+    ]
+    if problems:
+        return found or "\n".join(lines), problems[-1] + more
+    return found or "\n".join(lines), "".join(
+        result.advice[-1:]
+    ) if procedure.step.kind == "check" else ""

@@ -1,36 +1,33 @@
 """A solution as plain text."""
 
-from analysis._numbers import figure
+from analysis.report._summary import Rows, plane_summaries, rotor_rows
+from analysis.report._wording import STRIPPED, sense_text
 from analysis.rotor import Solution
-from tui import _words as words
-from tui.cli._output import say, say_warnings
+from tui.cli._output import say, say_warnings, say_wrapped
 
 
-def say_solution(solution: Solution) -> None:
+def say_rows(rows: Rows) -> None:
+    for label, text in rows:
+        say_wrapped(f"  {label:<16} {text}", " " * 19)
+
+
+def say_solution(solution: Solution, *, remove_only: bool = False) -> None:
     if solution.simulated:
         say("Simulated job.")
-    say(f"Corrections, {words.STRIPPED}:")
-    for c in solution.corrections:
-        setup = next(setup for setup in solution.setups if c.plane in setup.planes)
+    if solution.corrections:
+        say(f"Corrections, {STRIPPED}:")
+    for plane in plane_summaries(solution, remove_only=remove_only):
+        radius = f", radius {plane.correction.radius_mm:g} mm" if plane.correction else ""
+        say(f"\nPlane {plane.plane}: {plane.headline}{radius}")
+        say(f"  {plane.alternative}" + (f"; {sense_text(plane.setup)}" if plane.setup else ""))
+        last = plane.setup is not None and plane.plane == plane.setup.planes[-1]
+        say_rows(plane.figures + plane.placing + (plane.working if last else []))
+    if rows := rotor_rows(solution):
+        say("\nThe rotor:")
+        say_rows(rows)
+    say()
+    say_wrapped(f"Assumed: {' '.join(solution.assumptions)}")
+    for advice in solution.advice:
         say()
-        say(f"Plane {c.plane}: {words.add_text(c)}, radius {c.radius_mm:g} mm")
-        say(f"  {words.remove_text(c)}; {words.sense_text(setup)}")
-        rows = [
-            ("Uncertainty", words.doubt_text(c)),
-            ("Unbalance", f"{figure(c.unbalance_gmm, 4)} g·mm"),
-            ("Stand constant", words.constant_text(c, setup)),
-            ("Method", words.method_text(setup)),
-        ]
-        if setup.textbook is not None:
-            rows += zip(("Textbook", ""), words.textbook_lines(setup.textbook), strict=True)
-        for label, text in rows:
-            say(f"  {label:<16}{text}")
-    # Without a check run the trim only restates the correction, and invites fitting it twice.
-    if solution.checks:
-        say()
-        say(f"Trim, {words.AS_LAST_RUN}:")
-    for check in solution.checks:
-        trim = next(trim for trim in solution.trim if trim.plane == check.plane)
-        say(f"  Plane {check.plane}: {words.trim_text(trim, check)}")
-        say(f"    check {words.check_text(check)}")
+        say_wrapped(f"Advice: {advice}")
     say_warnings(solution.warnings)

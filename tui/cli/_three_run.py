@@ -24,4 +24,7 @@ def command(a1: float, a2: float, a3: float, trial_g: float, radius_mm: float, j
     """
     require_not_negative(A1=a1, A2=a2, A3=a3)
     solution = three_run(a1, a2, a3, trial_g=trial_g, radius_mm=radius_mm)
-    (print_json if json else say_solution)(solution)
+    if json:
+        print_json(solution)
+    else:
+        say_solution(solution)

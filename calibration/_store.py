@@ -1,0 +1,90 @@
+"""Profiles and sensor scales as versioned files in the user's data folder."""
+
+import re
+from datetime import datetime
+from pathlib import Path
+
+import msgspec
+
+from analysis import InputError
+from analysis.files._disk import data_folder, write_atomic
+from analysis.files._toml import convert, read_toml
+from analysis.rotor import Sensor
+from analysis.rotor._profile import Profile
+
+FORMAT = 1
+_NAME = re.compile(r"\w[\w .+-]{0,59}")
+
+
+def save_profile(profile: Profile, *, replace: bool = False) -> Path:
+    """With `replace`, an earlier profile of that name is kept beside it under another ending."""
+    return _save("profiles", profile, replace)
+
+
+def load_profile(name: str) -> Profile:
+    """By its name, or by the path of its file."""
+    path = (
+        Path(name)
+        if name.endswith(".toml") and Path(name).is_file()
+        else _existing("profiles", name)
+    )
+    return convert(path, read_toml(path, FORMAT), Profile)
+
+
+def profile_names() -> list[str]:
+    return _names("profiles")
+
+
+def save_sensor(sensor: Sensor, *, replace: bool = False) -> Path:
+    return _save("sensors", sensor, replace)
+
+
+def load_sensor(name: str) -> Sensor:
+    path = _existing("sensors", name)
+    return convert(path, read_toml(path, FORMAT), Sensor)
+
+
+def sensor_names() -> list[str]:
+    return _names("sensors")
+
+
+def check_name(name: str) -> str:
+    if not _NAME.fullmatch(name.strip()):
+        raise InputError("A name has 1 to 60 letters, digits, spaces, points or dashes.")
+    return name.strip()
+
+
+def _names(kind: str) -> list[str]:
+    return sorted(path.stem for path in (data_folder() / kind).glob("*.toml"))
+
+
+def _existing(kind: str, name: str) -> Path:
+    if name not in _names(kind):
+        saved = ", ".join(_names(kind)) or "none yet; see `rotorbal calibration --help`"
+        raise InputError(f"There is nothing called {name!r}. The saved {kind} are: {saved}.")
+    return data_folder() / kind / f"{name}.toml"
+
+
+def _save(kind: str, value: Profile | Sensor, replace: bool) -> Path:
+    import tomlkit
+
+    path = data_folder() / kind / f"{check_name(value.name)}.toml"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists():
+            if not replace:
+                raise InputError(
+                    f"{value.name!r} exists already. Choose another name, or replace it."
+                )
+            write_atomic(
+                path.with_name(f"{path.stem}.{datetime.now():%Y%m%d-%H%M%S-%f}.old"),
+                path.read_bytes(),
+            )
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Check the folder."
+        ) from None
+    write_atomic(
+        path, tomlkit.dumps({"format": FORMAT, **msgspec.json.decode(msgspec.json.encode(value))})
+    )
+    return path
