@@ -61,6 +61,10 @@ def read_tdms(path: Path) -> list[Sheet]:
 
 def read_uff(path: Path) -> list[Sheet]:
     file = _library("pyuff", "UFF").UFF(str(path))
+    with path.open("rb") as stream:
+        stream.seek(max(0, path.stat().st_size - 400))
+        if not stream.read().rstrip(b" \r\n\0\x1a").endswith(b"    -1"):
+            raise Refusal("it is cut short, so a channel may be missing. Export it again.")
     found = []
     for index in np.flatnonzero(file.get_set_types() == 58):
         record = file.read_sets(int(index))

@@ -1,5 +1,6 @@
 """Work out how a text table is written, from its first lines."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -12,7 +13,8 @@ from analysis.files._names import is_unit_cell, unit_in_cell
 from analysis.files._sheet import Refusal, require_room
 
 _DELIMITERS = ("\t", ";", "|", ",", " ", LABELS)
-_LOOKED_AT = 24
+_LINES_SEEN, _LOOKED_AT = 3000, 24
+_NUMERALS = re.compile(r"[-+.,;\s]*\d[-+.,;:\s\deE]*")
 _RATE = re.compile(
     r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|abtastrate|частота дискретизации)(?:_?hz)?"
     r"\W*?(?:[(\[](\w+(?:/s)?)[)\]])?[\s:=,;\"]+(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*([km](?=hz|sa?/|sps))?",
@@ -63,7 +65,9 @@ def is_blank(line: str) -> bool:
 
 
 def find_layout(lines: Sequence[str], decimal: Decimal | None) -> Layout:
-    filled = [index for index, line in enumerate(lines) if not is_blank(line)]
+    # Enough to get past any header, and no more, because a job reads many files.
+    enough = (index for index, line in enumerate(lines) if not is_blank(line))
+    filled = list(itertools.islice(enough, _LINES_SEEN))
     later = filled[len(filled) // 3 :]
     sample = [lines[index] for index in later[:: max(1, len(later) // _LOOKED_AT) | 1]]
     delimiter = _delimiter(sample, lines, decimal)
@@ -72,6 +76,11 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> Layout:
     if not layout.read:
         raise Refusal("it holds no samples. A log has a row of numbers for each sample.")
     layout.first_line = _first_line(layout, lines, filled)
+    if sum(bool(_NUMERALS.fullmatch(line)) for line in lines[: layout.first_line]) > 30:
+        raise Refusal(
+            "a second table starts here, with other columns. Keep one table in the file.",
+            layout.first_line + 1,
+        )
     rows = [row for row in rows if layout.fits_width(row)]
     numbers = [
         row[index] for row in rows for index in layout.read if layout.kinds[index] == "number"

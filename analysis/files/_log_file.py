@@ -40,22 +40,24 @@ class LogFile:
         self._options = options
         try:
             self._sheets = read_sheets(self.path, options.decimal)
-            self.parts = self._choose(options.part if part is None else part)
         except Refusal as refusal:
             raise refusal.of(self.path) from None
+        self.parts = list(range(1, len(self._sheets) + 1))
+        if (wanted := options.part if part is None else part) is not None:
+            self.choose(wanted)
 
-    def _choose(self, part: str | int | None) -> list[int]:
-        numbers = list(range(1, len(self._sheets) + 1))
-        if part is None:
-            return numbers
-        chosen = [n for n in numbers if self._sheets[n - 1].name.lower() == str(part).lower()]
-        chosen = chosen or [n for n in numbers if str(n) == str(part)]
+    def choose(self, part: str | int) -> None:
+        chosen = [n for n in self.parts if self._sheets[n - 1].name.lower() == str(part).lower()]
+        chosen = chosen or [n for n in self.parts if str(n) == str(part)]
         if not chosen:
-            raise Refusal(f"it has no record {part!r}. It has {self.listed()}.")
-        return chosen
+            raise InputError(f"{self.path}: it has no record {part!r}. It has {self.listed()}.")
+        self.parts = chosen
+
+    def label(self, part: int) -> str:
+        return f"{part} {self._sheets[part - 1].name}".strip()
 
     def listed(self) -> str:
-        return ", ".join(f"{n} {s.name}".strip() for n, s in enumerate(self._sheets[:20], 1))
+        return ", ".join(map(self.label, self.parts[:20]))
 
     def source(self, part: int) -> str:
         """How to name this record again."""

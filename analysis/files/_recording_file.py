@@ -61,8 +61,10 @@ def read_header(path: Path, lines: Sequence[str]) -> Header | None:
     """The `#` lines of a recording that rotorbal wrote, from the lines above its numbers."""
     if not lines or lines[0].rstrip(",;\t ") != _TITLE:
         return None
-    # A spreadsheet pads each line to the table's width.
-    body = (line[1:].rstrip(",;\t ") for line in lines[1:] if line.startswith("#"))
+    # A spreadsheet pads each line to the table's width, and quotes those that hold quotes.
+    trimmed = (line.rstrip(",;\t ") for line in lines[1:])
+    plain = (line[1:-1].replace('""', '"') if line.startswith('"#') else line for line in trimmed)
+    body = (line[1:] for line in plain if line.startswith("#"))
     try:
         data = tomllib.loads("\n".join(body))
     except tomllib.TOMLDecodeError as error:

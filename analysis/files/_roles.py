@@ -88,7 +88,7 @@ class Roles:
         self.tach = self._optional(options.tach, "tachometer")
         self.time = self._optional(options.time, "time")
         self.interval = self._optional(options.interval, "interval")
-        self.edges = next((c for c in self._free() if c.use.name.lower() == EDGE), None)
+        self.edges = next((c for c in self._free() if c.use.name.lower().replace(" ", "_") == EDGE), None)
         if self.edges is not None:
             self.edges.take("unused", "exact times of the edges")
         if options.time is None and options.interval is None:

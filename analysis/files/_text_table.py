@@ -12,6 +12,7 @@ from analysis._vectors import Floats
 from analysis.files import _cells as cells
 from analysis.files._cells import COMMENT, LABELS, Decimal
 from analysis.files._layout import Layout, find_layout, is_blank
+from analysis.files._plain_numbers import plain_numbers
 from analysis.files._sheet import LONGEST_LINE, Column, Refusal, Sheet, require_room
 
 # Small enough to stay in the processor's cache.
@@ -84,8 +85,16 @@ class _Reader:
         return whole
 
     def add(self, text: str) -> None:
-        lines = text.removesuffix("\n").split("\n")
         plain = self._plain(text)
+        block = (
+            None
+            if self._converters
+            else plain_numbers(plain, self._layout.delimiter, len(self._read))
+        )
+        if block is not None:
+            self._store(block, len(block))
+            return
+        lines = text.removesuffix("\n").split("\n")
         self._add(lines, lines if plain is text else plain.removesuffix("\n").split("\n"))
 
     def _plain(self, text: str) -> str:
@@ -107,9 +116,10 @@ class _Reader:
             self._add(lines[:half], plain[:half])
             self._add(lines[half:], plain[half:])
             return
-        if block is None:
-            block = self._careful(lines)
-        self._line += len(lines)
+        self._store(self._careful(lines) if block is None else block, len(lines))
+
+    def _store(self, block: Floats, lines: int) -> None:
+        self._line += lines
         end = self._rows + len(block)
         if end > self._table.shape[1]:
             grown = np.empty((len(self._read), end * 3 // 2))

@@ -20,18 +20,40 @@ _TYPE_NAMES = {
     "array": "a list in [ ]",
     "object": "a table",
 }
+# `[0,55]` is sound TOML, for a list of 0 and 55.
+_SPLIT_READING = re.compile(
+    r"^[^#\n]*?\breadings\s*=\s*\[[^\]\"'#]*?(?<![\d.])(\d+,\d+)(?![\d.])", re.MULTILINE
+)
+_SLIPS = (
+    (r"[\xa0\u2000-\u200b\u202f]", "it has a no-break or invisible space; type plain ones"),
+    (r"[\u2018-\u201e«»]", 'it has curly quotes; type plain ones, "like these"'),
+    (r"\\", "write a path with / in place of \\"),
+    (r"\[[^\"']*[@∠]", 'a reading with a phase goes in quotes, as in ["170@112"]'),
+)
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     """The file's tables, after a check of its `format` key, which is taken out."""
-    try:
-        data = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    text = read_text(path)
+    if found := _SPLIT_READING.search(text):
+        line = text.count("\n", 0, found.start(1)) + 1
         raise InputError(
-            f"{path}: {error}. Mend that line: text goes in quotes, and numbers take a point."
-        ) from None
+            f"{path}, line {line}: {found[1]} would be read as two readings. For one, write "
+            f"{found[1].replace(',', '.')} or put it in quotes; for two, put a space after the comma."
+        )
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}. Mend that line: {_advice(text, str(error))}.") from None
     check_format(path, data.pop("format", None), newest_format)
     return data
+
+
+def _advice(text: str, error: str) -> str:
+    found = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    usual = "text goes in quotes, and numbers take a point"
+    return next((advice for sign, advice in _SLIPS if re.search(sign, line)), usual)
 
 
 def check_format(path: Path, version: object, newest: int) -> None:

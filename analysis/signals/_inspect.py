@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from analysis._errors import InputError, Notice
 from analysis._vectors import Complexes, Floats, angle_of
 from analysis.signals._inspection import ChannelResult, Harmonic, Inspection, Resonance
-from analysis.signals._marks import several_marks
+from analysis.signals._marks import several_marks, several_marks_in_sweep
 from analysis.signals._recording import MARKS_ALIKE, Channel, Recording
 from analysis.signals._shaft import Shaft, track_shaft
 from analysis.signals._speed import Lines, hint_hz, passing_hz
@@ -85,7 +85,9 @@ class _Inspector:
             self._steady(shaft)
         else:
             turns = whole_turns(recording, shaft)
-            self._sweep([tracked_curve(turns, channel.values) for channel in recording.channels])
+            curves = [tracked_curve(turns, channel.values) for channel in recording.channels]
+            self._sweep(curves)
+            self._warnings += several_marks_in_sweep(recording, shaft, curves)
         result = Inspection(
             rate_hz=recording.rate_hz,
             samples=len(recording.time_s),

@@ -124,8 +124,10 @@ def _duty(rises: np.ndarray, falls: np.ndarray) -> float:
     whole = following < len(falls)
     if not whole.any():
         return 0.0
-    high = falls[following[whole]] - rises[:-1][whole]
-    return float(np.median(high / np.diff(rises)[whole]))
+    high, periods = falls[following[whole]] - rises[:-1][whole], np.diff(rises)[whole]
+    # A rotor at rest may stand on its mark.
+    turning = periods <= 2 * np.percentile(periods, 90)
+    return float(high[turning].sum() / periods[turning].sum())
 
 
 def once_per_turn(edges_s: Floats, marks: int) -> tuple[Floats, bool, int]:
