@@ -18,9 +18,7 @@ _NUMBER = re.compile(_PLAIN, re.ASCII)
 _THOUSANDS = re.compile(_GROUPED, re.ASCII)
 _WITH_UNIT = re.compile(rf"({_PLAIN}) ?([a-zA-Zµμ°][a-zA-Z/]{{0,4}}(?:(?<=/s)\^?[2²])?)", re.ASCII)
 _LABELLED = re.compile(rf"([^\W\d][\w/()\[\]]*(?: [^\W\d]\w*)?) *[:=][ \t]*({_PLAIN}(?![\d:]))")
-_DATE = (
-    r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|\d\d?\.? [a-z]{3,9}\.? \d{4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
-)
+_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|\d\d?\.? [a-z]{3,9}\.? \d{4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
 _CLOCK = re.compile(
     rf"\[?(?:(?:{_DATE})[T _,]+)?"
     r"(?:(\d{1,3}):)?(\d\d?):(\d\d?)(?:[.,:](\d+))?"

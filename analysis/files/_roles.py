@@ -88,7 +88,9 @@ class Roles:
         self.tach = self._optional(options.tach, "tachometer")
         self.time = self._optional(options.time, "time")
         self.interval = self._optional(options.interval, "interval")
-        self.edges = next((c for c in self._free() if c.use.name.lower().replace(" ", "_") == EDGE), None)
+        self.edges = next(
+            (c for c in self._free() if c.use.name.lower().replace(" ", "_") == EDGE), None
+        )
         if self.edges is not None:
             self.edges.take("unused", "exact times of the edges")
         if options.time is None and options.interval is None:
@@ -184,7 +186,8 @@ class Roles:
                 f"{' and '.join(map(str, named[:4]))} could each be the tachometer. Name one with "
                 "--tach, or give --tach none."
             )
-        for self.tach in named:
+        if named:
+            self.tach = named[0]
             self.tach.take("tachometer")
 
     def _find_channels(self, rate_hz: float | None) -> None:

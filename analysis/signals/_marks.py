@@ -3,11 +3,11 @@
 import numpy as np
 
 from analysis._errors import Notice
-from analysis.signals._recording import Recording, some
 from analysis.signals._orders import Turns
+from analysis.signals._recording import Recording, some
 from analysis.signals._shaft import Shaft
-from analysis.signals._sweep import Curve, tracked_curve
 from analysis.signals._spectrum import spectrum
+from analysis.signals._sweep import Curve, tracked_curve
 
 
 def several_marks(recording: Recording, pulse_hz: float, sizes: list[float]) -> list[Notice]:
@@ -35,7 +35,10 @@ def several_marks(recording: Recording, pulse_hz: float, sizes: list[float]) -> 
 def several_marks_in_sweep(recording: Recording, shaft: Shaft, curves: list[Curve]) -> list[Notice]:
     """Try a few counts of marks, where the tracked 1X explains little of the vibration."""
     greatest = [float(np.abs(curve.vectors).max()) for curve in curves]
-    if any(size > 2 * some(c.values).std() for size, c in zip(greatest, recording.channels, strict=True)):
+    if any(
+        size > 2 * some(c.values).std()
+        for size, c in zip(greatest, recording.channels, strict=True)
+    ):
         return []
     for marks in (2, 3, 4, 5, 6, 8):
         whole = shaft.turns % marks == 0
@@ -43,7 +46,10 @@ def several_marks_in_sweep(recording: Recording, shaft: Shaft, curves: list[Curv
             slower = Shaft(shaft.edges_s[whole], shaft.turns[whole] / marks, 0, 0)
             turns = Turns(recording.time_s, slower)
             sizes = np.abs(tracked_curve(turns, recording.channels[0].values).vectors)
-            if np.median(sizes) > 3 * np.median(np.abs(curves[0].vectors)) and sizes.max() > greatest[0]:
+            if (
+                np.median(sizes) > 3 * np.median(np.abs(curves[0].vectors))
+                and sizes.max() > greatest[0]
+            ):
                 return _warning(marks)
     return []
 

@@ -14,9 +14,11 @@ from analysis.signals._steady import is_steady
 from analysis.signals._steady_runs import at_steady_speed
 from analysis.signals._take import Take, faults
 
+_LOWEST_RATE_HZ, _SHORTEST_S = 8, 0.005
+
 
 def measure(takes: Sequence[Take], *, peak_only: bool = False) -> Measured:
-    _require_alike(takes)
+    _require_comparable(takes)
     shafts = [track_shaft(take.recording.edges_s) for take in takes]
     warnings = [
         notice
@@ -37,11 +39,17 @@ def measure(takes: Sequence[Take], *, peak_only: bool = False) -> Measured:
     return replace(measured, readings=readings, gauge=gauge)
 
 
-def _require_alike(takes: Sequence[Take]) -> None:
+def _require_comparable(takes: Sequence[Take]) -> None:
     sensors = [(channel.kind, channel.unit) for channel in takes[0].recording.channels]
     names = [channel.name for channel in takes[0].recording.channels]
     edges: dict[object, str] = {}
     for take in takes:
+        rate_hz = take.recording.rate_hz
+        if rate_hz < _LOWEST_RATE_HZ or len(take.recording.time_s) < _SHORTEST_S * rate_hz:
+            raise InputError(
+                f"{take.label} has {len(take.recording.time_s)} samples at {rate_hz:.3g} Hz, which "
+                "cannot show a rotor. Check `time_unit` and `rate_hz` under [recordings]."
+            )
         own = [channel.name for channel in take.recording.channels]
         swapped = own != names and sorted(own) == sorted(names)
         if swapped or [(c.kind, c.unit) for c in take.recording.channels] != sensors:

@@ -49,7 +49,9 @@ def write_tdms(path):
     with nptdms.TdmsWriter(path) as file:
         file.write_segment(
             [
-                nptdms.ChannelObject("Run", "ai0", WAVE, {"wf_increment": 1e-3, "unit_string": "g"}),
+                nptdms.ChannelObject(
+                    "Run", "ai0", WAVE, {"wf_increment": 1e-3, "unit_string": "g"}
+                ),
                 nptdms.ChannelObject("Run", "ai1", TACH, {"wf_increment": 1e-3}),
             ]
         )
@@ -57,7 +59,8 @@ def write_tdms(path):
 
 def write_lvm(path, blocks=1):
     pytest.importorskip("lvm_read")
-    text = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\nX_Columns\tNo\n***End_of_Header***\t\n"
+    text = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\nX_Columns\tNo\n"
+    text += "***End_of_Header***\t\n"
     for block in np.split(TABLE, blocks):
         text += (
             f"\t\nChannels\t2\t\t\nTime\t09:00:0{block[0, 0]}\t09:00:00\t\nY_Unit_Label\tg\tV\t\nX0\t0\t0\t\n"
@@ -70,7 +73,13 @@ def write_lvm(path, blocks=1):
 def write_uff(path):
     pyuff = pytest.importorskip("pyuff")
     common = {"type": 58, "func_type": 1, "abscissa_spacing": 1, "x": TIME, "binary": 0}
-    common |= {"rsp_node": 1, "rsp_dir": 1, "ref_node": 1, "ref_dir": 1, "orddenom_spec_data_type": 0}
+    common |= {
+        "rsp_node": 1,
+        "rsp_dir": 1,
+        "ref_node": 1,
+        "ref_dir": 1,
+        "orddenom_spec_data_type": 0,
+    }
     sets = [common | {"id1": "Probe", "data": WAVE}, common | {"id1": "Tacho", "data": TACH}]
     pyuff.UFF(str(path)).write_sets(sets, "add")
 
@@ -141,7 +150,9 @@ def test_nothing_is_unpickled(cli, tmp_path):
     assert not (tmp_path / "sprung").exists()
 
 
-@pytest.mark.parametrize(("form", "module"), [("tdms", "nptdms"), ("lvm", "lvm_read"), ("uff", "pyuff")])
+@pytest.mark.parametrize(
+    ("form", "module"), [("tdms", "nptdms"), ("lvm", "lvm_read"), ("uff", "pyuff")]
+)
 def test_a_missing_library_names_the_extra(cli, tmp_path, monkeypatch, form, module):
     WRITERS[form](tmp_path / "log")
     monkeypatch.setitem(sys.modules, module, None)

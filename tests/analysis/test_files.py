@@ -52,6 +52,10 @@ def test_a_gap_survives_the_round_trip(tmp_path):
         ("[0.30]", "[nan]", "finite"),
         ("[0.30]", '["a lot"]', "amplitude@phase"),
         ("[0.30]", '["1,234"]', "two ways"),
+        ("[0.30]", "[0,30]", "0,30 would be read as two readings"),
+        ("[0.30]", "[170 @ 112°]", "goes in quotes"),
+        ("[0.30]", "[“0.30”]", "curly quotes"),
+        ("radius_mm = 80", "radius_mm =\xa080", "no-break"),
         ("[0.30]", "[0, 30]", "one for each sensor"),
         ("mass_g = 10, angle_deg = 0", "mass_g = inf, angle_deg = 0", "run 2, weights 1: mass_g"),
         ('{ plane = "I"', '{ plane = "III"', "run 2: there is no plane 'III'"),
@@ -71,6 +75,15 @@ def test_bad_job(tmp_path, cli, old, new, words):
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert words in outcome.err
     assert str(folder) in outcome.err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
+def test_a_job_as_notepad_saves_it(tmp_path, encoding):
+    text = (FIXTURE / "job.toml").read_text(encoding="utf-8").replace("[0.30]", '["0,30"]')
+    (tmp_path / "job.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    job = load_job(tmp_path)
+    assert job.rotor.name == "Вентилятор 12"
+    assert solve(job).corrections[0].mass_g == pytest.approx(8.847, abs=0.001)
 
 
 def test_saving_keeps_comments(tmp_path):

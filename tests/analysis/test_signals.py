@@ -92,7 +92,9 @@ def test_several_marks(look):
     assert warned(look(WAVE, alike)) == ["several-marks"]
     result = look(WAVE, alike, "--pulses-per-turn", 4)
     assert (warned(result), result["channels"][0]["phase_deg"]) == (["marks-alike"], None)
-    assert (result["rpm"], result["channels"][0]["amplitude"]) == pytest.approx((RPM, 0.5), rel=0.003)
+    assert (result["rpm"], result["channels"][0]["amplitude"]) == pytest.approx(
+        (RPM, 0.5), rel=0.003
+    )
     tooth_missing = alike & (TURNS % 1 < 0.7)
     assert_steady(look(WAVE, tooth_missing, "--pulses-per-turn", 3))
 
@@ -104,7 +106,9 @@ def test_turns_are_counted_right_or_doubted_from_rest_to_rest(faulty):
         random = np.random.default_rng(seed)
         time_s = np.arange(0, 30, 0.002)
         up_s, top_hz = random.uniform(1, 6), random.uniform(12, 40)
-        speed_hz = np.interp(time_s, [0, up_s, up_s + 2, random.uniform(14, 29)], [0, top_hz, top_hz, 0])
+        speed_hz = np.interp(
+            time_s, [0, up_s, up_s + 2, random.uniform(14, 29)], [0, top_hz, top_hz, 0]
+        )
         turns = np.cumsum(speed_hz) * 0.002 + random.uniform(0.01, 1)
         true_s = edges_of(time_s, turns)
         false_s = random.uniform(0, true_s[-1], round(faulty * len(true_s)))
@@ -120,15 +124,22 @@ def test_turns_are_counted_right_or_doubted_from_rest_to_rest(faulty):
 def test_harmonics_and_overall_level():
     second = 0.2 * np.cos(4 * np.pi * TURNS - np.radians(200))
     (channel,) = inspect_recording(recording(TIME, WAVE + second + 9, EDGES)).channels
-    assert (channel.harmonics[0].amplitude, channel.harmonics[0].phase_deg) == pytest.approx((0.2, 200), rel=0.005)
+    assert (channel.harmonics[0].amplitude, channel.harmonics[0].phase_deg) == pytest.approx(
+        (0.2, 200), rel=0.005
+    )
     assert channel.harmonics[1].amplitude < 0.001
     assert channel.overall_rms == pytest.approx(np.hypot(0.5, 0.2) / np.sqrt(2), rel=0.005)
 
 
 def test_the_scatter_is_that_of_the_noise():
     noises = np.random.default_rng(1).normal(0, 0.3, (30, len(TIME)))
-    sigmas = [inspect_recording(recording(TIME, WAVE + n, EDGES)).channels[0].amplitude_sigma for n in noises]
-    assert np.sqrt(np.mean(np.square(sigmas))) == pytest.approx(0.3 * np.sqrt(2 / len(TIME)), rel=0.12)
+    sigmas = [
+        inspect_recording(recording(TIME, WAVE + n, EDGES)).channels[0].amplitude_sigma
+        for n in noises
+    ]
+    assert np.sqrt(np.mean(np.square(sigmas))) == pytest.approx(
+        0.3 * np.sqrt(2 / len(TIME)), rel=0.12
+    )
 
 
 def test_spikes_are_left_out_with_a_warning(look):
@@ -137,7 +148,9 @@ def test_spikes_are_left_out_with_a_warning(look):
 
 def test_a_wandering_speed_is_said():
     time_s, wave, turns = sweep(np.linspace(23, 25, 4000))
-    assert codes(inspect_recording(recording(time_s, wave, edges_of(time_s, turns)))) == ["unsteady-speed"]
+    assert codes(inspect_recording(recording(time_s, wave, edges_of(time_s, turns)))) == [
+        "unsteady-speed"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -186,7 +199,9 @@ def test_two_marks_are_noticed_in_a_sweep():
 
 def test_a_resonance_with_no_tachometer():
     time_s, wave, _ = sweep(np.linspace(16, 5, 24_000))
-    (peak,) = inspect_recording(recording(time_s, wave + 0.5 * np.sin(100 * np.pi * time_s))).resonances
+    (peak,) = inspect_recording(
+        recording(time_s, wave + 0.5 * np.sin(100 * np.pi * time_s))
+    ).resonances
     assert (peak.rpm, peak.amplitude) == pytest.approx((600, 1 / 0.08), rel=0.03)
     assert (peak.direction, peak.phase_deg) == ("down", None)
 
@@ -200,7 +215,9 @@ def test_noise_has_no_resonance_and_no_speed():
 
 def test_speed_from_the_vibration(look):
     result = look(WAVE + 0.7 * np.cos(4 * np.pi * TURNS), None)
-    assert (result["rpm"], result["channels"][0]["amplitude"]) == pytest.approx((RPM, 0.5), rel=0.003)
+    assert (result["rpm"], result["channels"][0]["amplitude"]) == pytest.approx(
+        (RPM, 0.5), rel=0.003
+    )
     assert (warned(result), result["channels"][0]["phase_deg"]) == ([], None)
     two_machines = WAVE + 0.6 * np.sin(2 * np.pi * 37 * TIME)
     assert warned(look(two_machines, None)) == ["speed-doubtful"]
@@ -212,8 +229,15 @@ def test_speed_from_the_vibration(look):
 @pytest.mark.parametrize("noise", [0, 0.3, 2])
 def test_rounding_is_not_clipping(steps, noise):
     for hz in (2, 23.7, 25, 100):
-        for shape in (np.sin(2 * np.pi * hz * TIME), np.sin(2 * np.pi * hz * TIME) * np.exp(-3 * TIME)):
-            assert not Channel(name="a", values=np.round(steps * shape + noise * NOISE)).clipped().any()
+        for shape in (
+            np.sin(2 * np.pi * hz * TIME),
+            np.sin(2 * np.pi * hz * TIME) * np.exp(-3 * TIME),
+        ):
+            assert (
+                not Channel(name="a", values=np.round(steps * shape + noise * NOISE))
+                .clipped()
+                .any()
+            )
 
 
 @pytest.mark.parametrize("limit", [0.45, 0.2])

@@ -81,7 +81,9 @@ FORMS = {
 @pytest.fixture
 def look(cli, tmp_path):
     def call(content, *flags):
-        (tmp_path / "log.txt").write_bytes(content.encode() if isinstance(content, str) else content)
+        (tmp_path / "log.txt").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
         return cli("inspect", tmp_path / "log.txt", "--json", *flags)
 
     return call
@@ -131,7 +133,9 @@ def test_stamps_rounded_to_milliseconds_are_no_gaps(look, rate_hz):
 def test_uneven_time(look):
     time_s = np.cumsum(np.random.default_rng(2).uniform(0.3e-3, 1.2e-3, 3000))
     turns = RPM / 60 * time_s
-    rows = zip(time_s, 0.5 * np.cos(2 * np.pi * turns - np.radians(70)), turns % 1 < 0.2, strict=True)
+    rows = zip(
+        time_s, 0.5 * np.cos(2 * np.pi * turns - np.radians(70)), turns % 1 < 0.2, strict=True
+    )
     assert_steady(look(HEADER + "".join(f"{t:.6f},{v:.4f},{p:d}\n" for t, v, p in rows)).json)
 
 
@@ -220,7 +224,10 @@ def test_any_dialect_gives_back_its_numbers(
     tmp_path_factory, seed, power, pattern, dialect, encoding, end, titles, header, blanks
 ):
     delimiter, mark = dialect
-    written = [pattern.format(v) for v in (np.random.default_rng(seed).normal(size=60) * 10.0**power).tolist()]
+    written = [
+        pattern.format(v)
+        for v in (np.random.default_rng(seed).normal(size=60) * 10.0**power).tolist()
+    ]
     rows = [f"{n / 500:.3f}{delimiter}{cell}".replace(".", mark) for n, cell in enumerate(written)]
     for place in blanks:
         rows.insert(place, "")
