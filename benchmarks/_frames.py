@@ -125,6 +125,6 @@ def draw_cases(count, seed, *, flaw=None, pickup="displacement", whole_run=False
         }[pickup]
         frame = natural[i, 0] / (2 * np.pi), damping[i, 0]
         cases.append(
-            Case(-unbalance[i, 0], *frame, trial_g[i, 0], seen, tachs[:, i].T.copy(), pickup)
+            Case(-unbalance[i, 0], *frame, float(trial_g[i, 0]), seen, tachs[:, i].T.copy(), pickup)
         )
     return cases

@@ -15,6 +15,8 @@ def median_seconds(commands: dict[str, list[str]], repeats: int = 15) -> dict[st
     """Commands take turns, so that a busy moment hits them all. The first round only warms up."""
     # The same for every command: rotorbal would set it, and it shortens numpy's import.
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    # An installed package has its bytecode, as the rivals do; a checkout must be let write it.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     times: dict[str, list[float]] = {name: [] for name in commands}
     for _ in range(repeats + 1):
         for name, command in commands.items():

@@ -8,6 +8,10 @@ from analysis._vectors import Complexes, Floats
 
 Method = Literal["least-squares", "min-max"]
 
+# The last leaves the squared residual within 1e-9 of the least, the greatest reading being 1.
+_PRESSURES = np.geomspace(10, 1e9, 5)
+_LENGTHS = 0.7 ** np.arange(50)[:, None]
+
 
 def cancel(matrix: Complexes, vibration: Complexes, caps: Floats, method: Method) -> Complexes:
     """Loads W, none larger than its cap, that make `vibration + matrix W` least."""
@@ -48,7 +52,7 @@ def _barrier(matrix: Complexes, vibration: Complexes, caps: Floats, method: Meth
     levels = np.concatenate([levels, -np.ones(len(capped))])
     flat = squares.reshape(len(levels), -1)
 
-    for pressure in len(levels) * 40.0 ** np.arange(7):
+    for pressure in len(levels) * _PRESSURES:
         for _ in range(60):
             half = squares @ x
             room = -((half + slopes) @ x + levels)
@@ -59,18 +63,17 @@ def _barrier(matrix: Complexes, vibration: Complexes, caps: Floats, method: Meth
             # Planes that act exactly alike leave a direction in which nothing changes.
             hessian.flat[:: len(x) + 1] *= 1 + 1e-13
             step = -np.linalg.solve(hessian, gradient)
-            if -gradient @ step < 1e-2:
+            if -gradient @ step < 0.3:
                 break
             # Along the step each limit is a parabola, so many lengths can be tried at once.
-            lengths = 0.7 ** np.arange(60)[:, None]
-            shares = 1 - lengths * (pulls @ step) - lengths**2 * (squares @ step @ step / room)
-            costs = pressure * step[-1] * lengths[:, 0] - np.log(np.maximum(shares, 1e-300)).sum(
+            shares = 1 - _LENGTHS * (pulls @ step) - _LENGTHS**2 * (squares @ step @ step / room)
+            costs = pressure * step[-1] * _LENGTHS[:, 0] - np.log(np.maximum(shares, 1e-300)).sum(
                 axis=1
             )
             costs[shares.min(axis=1) < 1e-3] = np.inf
             if costs.min() >= 0:
                 break
-            x = x + lengths[costs.argmin()] * step
+            x = x + _LENGTHS[costs.argmin()] * step
     return np.asarray(x[:planes] + 1j * x[planes:-1])
 
 

@@ -1,6 +1,7 @@
 """Group a job's runs by how the rotor was mounted, and read them."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 from msgspec import Struct
@@ -16,7 +17,7 @@ from analysis.signals._reading import Measured
 from analysis.signals._recording import Recording
 
 
-class Setup(Struct, frozen=True, eq=False):
+class Setup(Struct, frozen=True, eq=False, dict=True):
     """The runs made in one mounting of the rotor. Arrays have a row for each run."""
 
     job: Job
@@ -25,35 +26,35 @@ class Setup(Struct, frozen=True, eq=False):
     runs: list[Run]
     measured: Measured
 
-    @property
+    @cached_property
     def title(self) -> str:
         names = ", ".join(plane.name for plane in self.planes)
         return f"Plane {names}" if len(self.planes) == 1 else f"Planes {names}"
 
-    @property
+    @cached_property
     def sense(self) -> Sense:
         return (self.planes[0].angles if len(self.planes) == 1 else None) or self.job.angles
 
-    @property
+    @cached_property
     def fitted(self) -> Flags:
         """The runs that give the corrections; the others check them."""
         return np.array([run.role is None for run in self.runs])
 
-    @property
+    @cached_property
     def phased(self) -> Flags:
         return np.array(
             [all(r.phase_deg is not None for r in row) for row in self.measured.readings]
         )
 
-    @property
+    @cached_property
     def profile(self) -> ProfileSetup | None:
         return _profile_for(self.job, self.planes)
 
-    @property
+    @cached_property
     def stated_influence(self) -> bool:
         return any(plane.influence for plane in self.planes)
 
-    @property
+    @cached_property
     def has_phase(self) -> bool:
         """Whether phase can be used: a stored response without it leaves one run no angle."""
         loads = self.loads_gmm[self.fitted]
@@ -61,21 +62,21 @@ class Setup(Struct, frozen=True, eq=False):
             return False
         return bool(self.phased[self.fitted].all())
 
-    @property
+    @cached_property
     def speed_rpm(self) -> float | None:
         """Of steady runs."""
         speeds = [row[0].rpm for row in self.measured.readings if row[0].rpm]
         steady = self.measured.estimator in ("typed", "steady")
         return sum(speeds) / len(speeds) if speeds and steady else None
 
-    @property
+    @cached_property
     def sensor_weights(self) -> Floats:
         """The same at every speed."""
         return np.resize(
             [s.weight for s in self.job.sensors] or [1.0], len(self.measured.readings[0])
         )
 
-    @property
+    @cached_property
     def fixed_gmm(self) -> Complexes:
         """In each plane, what cannot come off, by the last run that lists any."""
         listings = [
@@ -88,22 +89,22 @@ class Setup(Struct, frozen=True, eq=False):
             ]
         )
 
-    @property
+    @cached_property
     def trial_hint(self) -> str:
         mass_g = suggested_trial_g(self.job, self.planes[0])
         return "" if mass_g is None else f" About {figure(mass_g, 2)} g suits this rotor."
 
-    @property
+    @cached_property
     def loads_gmm(self) -> Complexes:
         return np.array([[p.load_gmm(run.weights) for p in self.planes] for run in self.runs])
 
-    @property
+    @cached_property
     def vectors(self) -> Complexes:
         """Readings with their phase counted the same way round as the dial."""
         lag = np.array([[r.vector for r in row] for row in self.measured.readings])
         return lag if self.sense == "against-rotation" else lag.conj()
 
-    @property
+    @cached_property
     def sigmas(self) -> Floats:
         stated = np.array([[r.sigma or 0.0 for r in row] for row in self.measured.readings])
         return np.asarray(np.maximum(stated, 1e-9 * np.abs(self.vectors).max() + 1e-30))

@@ -79,7 +79,7 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         influence=model.matrix,
         influence_sigmas=np.sqrt(np.einsum("sii->si", model.covariance).real[:, 1:]),
         before=balancer.stripped,
-        after=balancer.stripped + model.matrix @ balancer.best(balancer.stripped),
+        after=balancer.stripped + model.matrix @ balancer.add,
         worst_miss=float(misses[fitted].max()) if model.freedom else None,
         from_known=known is not None,
         dropped=dropped,
@@ -96,6 +96,7 @@ class _Balancer:
         self._caps = np.array([(p.max_mass_g or np.inf) * p.radius_mm for p in setup.planes])
         self._fixed = setup.fixed_gmm
         self.stripped = model.bare + model.matrix @ self._fixed
+        self.add = self.best(self.stripped)
 
     def best(self, vibration: Complexes, kept: Flags | None = None) -> Complexes:
         kept = np.ones(len(self._caps), dtype=bool) if kept is None else kept
@@ -111,7 +112,7 @@ class _Balancer:
 
     def plane_answers(self, vectors: Complexes) -> list[PlaneAnswer]:
         setup, model = self._setup, self._model
-        add, every = self.best(self.stripped), np.ones(len(self._caps), dtype=bool)
+        add, every = self.add, np.ones(len(self._caps), dtype=bool)
         radii = self._radii(add, every)
         needed = cancel(
             self._matrix, self.stripped * self._weights, self._caps * np.inf, "least-squares"

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis._errors import InputError, Notice
-from analysis.signals._peak import Peak, read_peak, ringing_hz
+from analysis.signals._peak import Peak, read_peak, read_shared_speeds, ringing_hz
 from analysis.signals._reading import Frame, Measured, Reading
 from analysis.signals._shaft import Shaft
 from analysis.signals._take import Take
@@ -18,7 +18,7 @@ _NOTABLE_MISFIT, _HOPELESS_MISFIT = 0.03, 0.08
 # Play in the spring or the pivot, as a share of the greatest reading, that is worth a warning.
 _NOTABLE_PLAY = 0.025
 # With no resonance, the greatest swing depends on where each record happens to end.
-_BLIND_DOUBT = 0.15
+_BLIND_DOUBT = 0.3
 _FALLBACK_DOUBT = 0.03
 
 
@@ -125,6 +125,14 @@ def _fitted(
             "Look for a loose part, or for play in the spring or the pivot."
         )
         warnings = [*warnings, Notice("model-misfit", message)]
+    if lead is None and by_peak.resonance_rpm is None:
+        shared = [found for column in traces if (found := read_shared_speeds(column))]
+        if len(shared) == len(traces):
+            return replace(
+                by_peak,
+                readings=[list(row) for row in zip(*shared, strict=True)],
+                warnings=warnings,
+            )
     if lead is None or misfit > _HOPELESS_MISFIT:
         doubt = _FALLBACK_DOUBT if by_peak.resonance_rpm else _BLIND_DOUBT
         readings = [[_scaled(reading, 1.0, doubt) for reading in row] for row in by_peak.gauge]

@@ -79,6 +79,34 @@ def read_peak(trace: Trace, near_hz: float) -> Peak:
     return Peak(reading, float(trace.time_s[top]), resonant)
 
 
+def read_shared_speeds(traces: list[Trace]) -> list[Reading] | None:
+    """With no resonance to read: the mean vector over the speeds that all runs coast through."""
+    shafts = [trace.shaft for trace in traces if trace.shaft is not None]
+    if len(shafts) < len(traces):
+        return None
+    speeds = [shaft.speed_hz(shaft.edges_s) for shaft in shafts]
+    low_hz, high_hz = max(s[-3] for s in speeds), min(0.97 * s.max() for s in speeds)
+    if high_hz < 1.03 * low_hz:
+        return None
+    readings = []
+    for trace, shaft, speed_hz in zip(traces, shafts, speeds, strict=True):
+        first = int(np.flatnonzero(speed_hz >= 0.97 * speed_hz.max())[-1])
+        start_s, end_s = (
+            shaft.edges_s[first:][np.argmin(np.abs(speed_hz[first:] - hz))]
+            for hz in (high_hz, low_hz)
+        )
+        inside = (trace.time_s >= start_s) & (trace.time_s < end_s)
+        if inside.sum() < 16:
+            return None
+        turned = trace.values[inside] * np.exp(1j * shaft.angle_rad(trace.time_s[inside]))
+        mean = 2 * complex(np.average(turned, weights=np.hanning(len(turned))))
+        sigma = float(
+            np.hypot(2 * _DRAG_SCATTER * abs(mean), 2 * np.std(turned) / np.sqrt(len(turned)))
+        )
+        readings.append(Reading(amplitude=abs(mean), phase_deg=angle_of(mean), sigma=sigma))
+    return readings
+
+
 def _coast_start(trace: Trace, envelope: Floats, near_hz: float) -> int:
     """A sample after the spin-up has passed resonance, and before the coast-down does."""
     last = len(envelope) - 1

@@ -108,7 +108,9 @@ class JobForm(Page[Job]):
             if self._port is not None:
                 yield self._max
             yield self._two
-            yield from (*self._radii, self._trial, self._mass, self._service, self._grade)
+            yield from self._radii
+            yield self._trial
+            yield from (self._mass, self._service, self._grade)
             where = f"Stand on {self._port}" if self._port else "Stand"
             yield Text("Simulated stand" if self._simulator else where, classes="section")
             yield self._steady
