@@ -3,7 +3,10 @@
 import csv
 import math
 import re
+from collections.abc import Sequence
 from typing import Literal
+
+from msgspec import Struct
 
 Decimal = Literal["point", "comma", "either"]
 Kind = Literal["number", "clock", "text", "empty"]
@@ -17,8 +20,15 @@ _GROUPED = r"[+-]?[1-9]\d{0,2}(?:[.,' \u2019\xa0\u202f]\d{3})+(?:[.,]\d+)?"
 _NUMBER = re.compile(_PLAIN, re.ASCII)
 _THOUSANDS = re.compile(_GROUPED, re.ASCII)
 _WITH_UNIT = re.compile(rf"({_PLAIN}) ?([a-zA-Zµμ°][a-zA-Z/]{{0,4}}(?:(?<=/s)\^?[2²])?)", re.ASCII)
-_LABELLED = re.compile(rf"([^\W\d][\w/()\[\]]*(?: [^\W\d]\w*)?) *[:=][ \t]*({_PLAIN}(?![\d:]))")
-_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|\d\d?\.? [a-z]{3,9}\.? \d{4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
+_LABELLED = re.compile(rf"([^\W\d][\w/()\[\]]*(?: [^\W\d]\w*)?)\"? *[:=][ \t]*({_PLAIN}(?![\d:]))")
+_DATE = (
+    r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|\d\d?\.? [a-z]{3,9}\.? \d{4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
+    r"|\d days?"
+)
+# What a serial monitor puts before each line, whatever separates the numbers after it.
+_STAMP = re.compile(
+    rf"(\[?(?:(?:{_DATE})[T ])?\d\d?:\d\d:\d\d(?:\.\d+)?\]?)( -> |[ \t]+)(?![\sAP,;|])"
+)
 _CLOCK = re.compile(
     rf"\[?(?:(?:{_DATE})[T _,]+)?"
     r"(?:(\d{1,3}):)?(\d\d?):(\d\d?)(?:[.,:](\d+))?"
@@ -33,14 +43,33 @@ _DASHES = str.maketrans("−–", "--", "\ufeff\x00\x1a\u200b")
 
 def split(line: str, delimiter: str) -> list[str]:
     """The line's cells, trimmed. A space stands for any run of blanks."""
-    stamp, arrow, rest = line.partition(" -> ")
-    if arrow:  # The Arduino monitor's time stamp.
-        return [stamp.strip(), *split(rest, delimiter)]
+    stamp, line = unstamped(line, delimiter)
+    return [stamp, *_split(line, delimiter)] if stamp else _split(line, delimiter)
+
+
+def unstamped(line: str, delimiter: str) -> tuple[str, str]:
+    """A serial monitor's time stamp, if there is one, and the rest of the line."""
+    found = _STAMP.match(line)
+    if found and (found[2] == " -> " or delimiter not in found[2]):
+        return found[1], line[found.end() :]
+    return "", line
+
+
+def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == LABELS:
         return [value for _, value in _LABELLED.findall(line)]
+    # Programs print lists in brackets, or end each line with a semicolon.
+    if (
+        line.startswith(tuple("[({<"))
+        and line.rstrip(",; ").endswith(tuple("])}>"))
+        and line.count(line[0]) == 1
+    ):
+        line = line.rstrip(",; ")[1:-1]
+    if delimiter != ";":
+        line = line.removesuffix(";")
     if delimiter == " ":
         line = line.strip().replace("\t", " ")
-    if '"' in line:
+    if '"' in line and len(delimiter) == 1:
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
@@ -51,7 +80,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def labels(line: str) -> list[str]:
-    return ["time"] * (" -> " in line) + [label for label, _ in _LABELLED.findall(line)]
+    return ["time"] * bool(_STAMP.match(line)) + [label for label, _ in _LABELLED.findall(line)]
 
 
 def bare(cell: str) -> str:
@@ -113,3 +142,38 @@ def clock_s(cell: str) -> float:
     if half:
         hours = hours % 12 + 12 * (half.upper() == "PM")
     return 3600 * hours + 60 * int(minute) + float(f"{second}.{fraction or 0}")
+
+
+class Layout(Struct, kw_only=True):
+    """How a table is written."""
+
+    delimiter: str
+    kinds: list[Kind]
+    decimal: Decimal = "point"
+    first_line: int = 0
+    """Index of the first line of numbers."""
+    names: list[str] = []
+    units: list[str] = []
+    suffixes: list[str] = []
+    """The unit that each cell of a column carries, as in `0.5 g`."""
+    rate_hz: float | None = None
+    notes: list[str] = []
+    unread: list[int] = []
+    """Columns of text that may be numbers written in an unknown way."""
+
+    @property
+    def read(self) -> list[int]:
+        """The columns that hold numbers."""
+        return [index for index, held in enumerate(self.kinds) if held in ("number", "clock")]
+
+    def fits_width(self, row: Sequence[str]) -> bool:
+        width = len(self.kinds)
+        return len(row) > self.read[-1] and (self.kinds[-1] == "text" or not any(row[width:]))
+
+    def fits(self, line: str) -> bool:
+        row = split(line, self.delimiter)
+        if not self.fits_width(row):
+            return False
+        kinds = [(kind(row[index]), self.kinds[index]) for index in self.read]
+        filled = [(got, wanted) for got, wanted in kinds if got != "empty"]
+        return 2 * len(filled) >= len(kinds) and all(got == wanted for got, wanted in filled)

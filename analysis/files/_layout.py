@@ -5,57 +5,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from msgspec import Struct
-
 from analysis.files import _cells as cells
-from analysis.files._cells import COMMENT, LABELS, Decimal, Kind
-from analysis.files._names import is_unit_cell, unit_in_cell
+from analysis.files._cells import COMMENT, LABELS, Decimal, Kind, Layout
+from analysis.files._header import read_names
+from analysis.files._names import is_unit_cell
 from analysis.files._sheet import Refusal, require_room
 
-_DELIMITERS = ("\t", ";", "|", ",", " ", LABELS)
+_DELIMITERS = ("\t", ";", "|", ", ", ",", " ")
 _LINES_SEEN, _LOOKED_AT = 3000, 24
 _NUMERALS = re.compile(r"[-+.,;\s]*\d[-+.,;:\s\deE]*")
-_RATE = re.compile(
-    r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|abtastrate|частота дискретизации)(?:_?hz)?"
-    r"\W*?(?:[(\[](\w+(?:/s)?)[)\]])?[\s:=,;\"]+(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*([km](?=hz|sa?/|sps))?",
-    re.IGNORECASE,
-)
-_INTERVAL = re.compile(
-    r"\b(?:sampl\w*[ _]?(?:interval|period)|delta[ _]?[xt]|dt)"
-    r"\W*?(?:[(\[](\w+)[)\]])?[\s:=,;\"]+(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*([muµn]s\b)?",
-    re.IGNORECASE,
-)
-
-
-class Layout(Struct, kw_only=True):
-    delimiter: str
-    kinds: list[Kind]
-    decimal: Decimal = "point"
-    first_line: int = 0
-    """Index of the first line of numbers."""
-    names: list[str] = []
-    units: list[str] = []
-    suffixes: list[str] = []
-    """The unit that each cell of a column carries, as in `0.5 g`."""
-    rate_hz: float | None = None
-    notes: list[str] = []
-
-    @property
-    def read(self) -> list[int]:
-        """The columns that hold numbers."""
-        return [index for index, kind in enumerate(self.kinds) if kind in ("number", "clock")]
-
-    def fits_width(self, row: Sequence[str]) -> bool:
-        width = len(self.kinds)
-        return len(row) > self.read[-1] and (self.kinds[-1] == "text" or not any(row[width:]))
-
-    def fits(self, line: str) -> bool:
-        row = cells.split(line, self.delimiter)
-        if not self.fits_width(row):
-            return False
-        kinds = [(cells.kind(row[index]), self.kinds[index]) for index in self.read]
-        filled = [(got, wanted) for got, wanted in kinds if got != "empty"]
-        return 2 * len(filled) >= len(kinds) and all(got == wanted for got, wanted in filled)
 
 
 def is_blank(line: str) -> bool:
@@ -92,7 +50,14 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> Layout:
         _commonest([cells.unit_in(row[index]) for row in rows if index < len(row)] or [""])
         for index in range(len(layout.kinds))
     ]
-    _read_header(layout, lines, sample)
+    read_names(layout, lines)
+    if delimiter == "," and decimal != "point" and not all(layout.names[i] for i in layout.read):
+        _refuse_split_fractions(layout, rows)
+    layout.unread = [
+        index
+        for index, kind in enumerate(layout.kinds)
+        if kind == "text" and _mostly_digits([row[index] for row in rows if index < len(row)])
+    ]
     return layout
 
 
@@ -113,10 +78,15 @@ def _delimiter(sample: list[str], lines: Sequence[str], decimal: Decimal | None)
 
     text = "\n".join(sample).replace(" -> ", "")
     present = [d for d in _DELIMITERS if 2 * text.count(d) >= len(sample)]
-    present += [LABELS] * bool(re.search(r"[^\W\d][)\]]? *[:=]", text))
+    # Commas may stand inside the numbers and, with a space after them, between them.
+    if ", " in present and ("." in text or not re.search(r"\d,\d", text)):
+        present.remove(", ")
+    present += [LABELS] * bool(re.search(r"[^\W\d][)\]\"]? *[:=]", text))
     if len(present) == 1 and present != [","]:
         return present[0]
     scores = {delimiter: digits(delimiter) for delimiter in present or ["\t"]}
+    if scores.get(LABELS) == max(scores.values()):
+        return LABELS
     best = next(d for d, score in scores.items() if score >= 0.97 * max(scores.values()))
     if best == "," and _is_one_column(sample, lines, decimal):
         return "\t"
@@ -125,7 +95,7 @@ def _delimiter(sample: list[str], lines: Sequence[str], decimal: Decimal | None)
 
 def _is_one_column(sample: list[str], lines: Sequence[str], decimal: Decimal | None) -> bool:
     """Whether `12,5` on each line is one number, not two."""
-    tails = [line.rpartition(" -> ")[2].strip() for line in sample]
+    tails = [cells.unstamped(line, ",")[1].strip() for line in sample]
     split = [found for tail in tails if (found := re.fullmatch(r"-?\d+,(\d+)([eE].*)?", tail))]
     if 2 * len(split) < len(sample):
         return False
@@ -196,78 +166,20 @@ def _decimal(numbers: list[str], delimiter: str) -> Decimal:
     )
 
 
-def _header_cells(line: str, layout: Layout) -> list[str] | None:
-    """The line's cells, if they are words that stand above the columns."""
-    text = line.lstrip("".join(COMMENT) + " \ufeff")
-    width, read = len(layout.kinds), layout.read
-    stamp, arrow, text = text.rpartition(" -> ")
-    ways = [cells.split(text, layout.delimiter)]
-    if layout.delimiter == " ":
-        ways += [re.split(r"\s\s+|\t", text.strip()), re.split(r"\s+(?![(\[])", text.strip())]
-    ways += [cells.split(text, other) for other in ",;\t " if len(read) > 1]
-    for row in ways:
-        row = ["time", *row] if stamp and arrow else row
-        spare = [cell for cell in row[width:] if cell]
-        if len(row) <= read[-1] or (spare and row is not ways[0]):
-            continue
-        if spare and (layout.delimiter == " " or width == 1):
-            continue
-        kinds = [cells.kind(row[index]) for index in read]
-        words = kinds.count("text")
-        if words > kinds.count("number") - 1 and words and (2 * words >= len(read) or "" in row):
-            return [*row, *[""] * (width - len(row))]
-    return None
-
-
-def _read_header(layout: Layout, lines: Sequence[str], sample: list[str]) -> None:
-    width = len(layout.kinds)
-    above = [line for line in lines[: layout.first_line] if line.strip(' \t,;"-=')]
-    layout.names, layout.units = [""] * width, list(layout.suffixes)
-    layout.rate_hz = _stated_rate(above)
-    if layout.delimiter == LABELS:
-        layout.names = cells.labels(next(filter(layout.fits, lines[layout.first_line :])))
+def _refuse_split_fractions(layout: Layout, rows: list[list[str]]) -> None:
+    """`0,001,-0,53` looks like four whole numbers, but no program writes 001 beside 0, or -0."""
+    numbers = [[row[i] for row in rows] for i in layout.read if layout.kinds[i] == "number"]
+    if any("." in cell for column in numbers for cell in column):
         return
-    rows = [row for line in above[-12:] if (row := _header_cells(line, layout))]
-    named = [row for row in rows if not all(is_unit_cell(row[i]) for i in layout.read)]
-    # A title that a spreadsheet padded to the table's width names one column only.
-    named = [r for r in named if sum(bool(r[i]) for i in layout.read) >= min(2, width - 1)]
-    if named:
-        # Of several rows of words, the names are those that differ from column to column.
-        best = max(reversed(named), key=lambda row: len({row[i] for i in layout.read} - {""}))
-        layout.names = best[:width]
-        for row in rows[rows.index(best) + 1 :]:
-            found = [unit_in_cell(cell) for cell in row[:width]]
-            layout.units = [new or old for new, old in zip(found, layout.units, strict=True)]
-            if "Increment" in best[width:] and len(row) == len(best):  # Rigol oscilloscopes.
-                layout.rate_hz = _stated_rate([f"dt={row[best.index('Increment')]}"])
-    elif rows and all(is_unit_cell(rows[-1][i]) for i in layout.read):
-        layout.names = rows[-1][:width]
-    elif above and layout.delimiter == "," and 1 < len(above[-1].split(",")) < width:
-        if not is_blank(above[-1]) and not re.search(r"\d{2}|\.", above[-1] + _points(sample)):
-            raise Refusal(
-                "its rows have more commas than its header, as if commas stood both between and "
-                "inside the numbers. Save it with semicolons between them.",
-                layout.first_line + 1,
-            )
-        layout.notes.append("The line above the numbers does not match their columns.")
+    padded = [any(re.match(r"0\d", cell) for cell in column) for column in numbers]
+    if any("-0" in column for column in numbers[:-1]) or (any(padded) and not padded[0]):
+        raise Refusal(
+            "commas seem to stand both between the numbers and inside them. Save it with "
+            "semicolons between them, or give --decimal point if all are whole numbers.",
+            layout.first_line + 1,
+        )
 
 
-def _points(sample: list[str]) -> str:
-    return "." * any("." in line for line in sample)
-
-
-def _stated_rate(lines: list[str]) -> float | None:
-    for line in lines:
-        for pattern, power in ((_RATE, 1), (_INTERVAL, -1)):
-            found = pattern.search(line)
-            if not found or (re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", found[2]) and not found[3]):
-                continue
-            unit = (found[3] or found[1] or "").lower()
-            value = float(found[2].replace(",", "."))
-            if power == 1:
-                value *= {"k": 1e3, "m": 1e6}.get(unit[:1], 1)
-            else:
-                value *= {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}.get(unit, 1)
-            if value and 5 <= value**power < 1e11:
-                return float(value**power)
-    return None
+def _mostly_digits(column: list[str]) -> bool:
+    text = "".join(column)
+    return len(set(column)) > 1 and sum(map(str.isdigit, text)) > 2 * sum(map(str.isalpha, text))

@@ -126,6 +126,8 @@ class Builder:
                 for c in steps_like[-1:]
                 if len(roles.all) > 1
             )
+            for c in [c for c in roles.all if c.counts_rows()][:1]:
+                hint = f" If {c} counts milliseconds, give --time {c.use.number} --time-unit ms."
             raise Refusal(f"it has no time column. Give the sample rate in Hz with --rate.{hint}")
         if given_hz is None:
             self._notes.append("The sample rate is the one that the file states.")

@@ -49,13 +49,18 @@ class Candidate:
 
     @property
     def time_unit(self) -> TimeUnit | None:
-        stated = names.time_unit(self.unit) or names.time_unit(self.words.rpartition(" ")[2])
+        stated = next(filter(None, map(names.time_unit, [self.unit, *self.words.split()])), None)
         return "s" if self.clock else stated
 
     def rises(self) -> bool:
         steps = np.diff(self.filled[:20_000])
         ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
         return bool(ups >= 10 and ups > 20 * downs)
+
+    def creeps(self) -> bool:
+        """Whether it may be a time that is coarse or damaged."""
+        steps = np.diff(self.filled[:20_000])
+        return bool(np.count_nonzero(steps > 0) > 4 * np.count_nonzero(steps < 0))
 
     def counts_rows(self) -> bool:
         return bool(np.mean(np.diff(self.filled[:5000]) == 1) > 0.9) if self.rises() else False
@@ -143,7 +148,7 @@ class Roles:
         ]
         # `t` may be a temperature, and a date is the same on every row.
         found = [c for c in named if c.rises()] or [
-            c for c in named if c.words != "t" and np.ptp(c.filled) and not rate_hz
+            c for c in named if c.words != "t" and c.creeps() and not rate_hz
         ]
         found = found or [c for c in named if np.all(np.diff(c.filled) <= 0) and np.ptp(c.filled)]
         if not found and not rate_hz and not intervals:
@@ -154,7 +159,8 @@ class Roles:
             # With the rate known, a column without a name is the time if it agrees.
             found = [c for c in free if not c.words and c.rises() and not c.counts_rows()][:1]
         for other in named:
-            other.take("unused", "another time")
+            if other.clock or other.creeps() or other in found:
+                other.take("unused", "another time")
         if found:
             self.time = self._finest(found)
             self.time.take("time")
@@ -175,6 +181,11 @@ class Roles:
     def _find_tach(self) -> None:
         free = self._free()
         named = [c for c in free if names.TACH.search(c.words) and not known_unit(c.unit)]
+        named = [
+            c
+            for c in named
+            if not names.NOT_VIBRATION.search(c.words) or looks_like_pulses(_pulse_levels(c))
+        ]
         if len(named) != 1 or not re.match(r"tach|тахо|key", named[0].words):
             pulsing = [c for c in named if looks_like_pulses(_pulse_levels(c))]
             unknown = [c for c in free if c not in named and not known_unit(c.unit)]

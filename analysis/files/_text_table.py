@@ -10,8 +10,8 @@ import numpy as np
 from analysis._errors import Notice
 from analysis._vectors import Floats
 from analysis.files import _cells as cells
-from analysis.files._cells import COMMENT, LABELS, Decimal
-from analysis.files._layout import Layout, find_layout, is_blank
+from analysis.files._cells import COMMENT, LABELS, Decimal, Layout
+from analysis.files._layout import find_layout, is_blank
 from analysis.files._plain_numbers import plain_numbers
 from analysis.files._sheet import LONGEST_LINE, Column, Refusal, Sheet, require_room
 
@@ -136,7 +136,7 @@ class _Reader:
 
     def _quick(self, lines: list[str]) -> Floats | None:
         layout = self._layout
-        if layout.delimiter == LABELS or not any(map(str.strip, lines)):
+        if len(layout.delimiter) > 1 or not any(map(str.strip, lines)):
             return None
         if self._converters and any(line.lstrip().startswith(COMMENT) for line in lines):
             return None
@@ -211,6 +211,11 @@ class _Reader:
                 f"{number}, {text[:40]!r}."
             )
             warnings.append(Notice("skipped-lines", message))
+        for index in layout.unread:
+            # A date beside a clock has digits too.
+            if "clock" not in layout.kinds[index + 1 : index + 2]:
+                message = f"column {index + 1} holds digits that are no numbers, and was left out."
+                warnings.append(Notice("unread-column", message))
         if below:
             self._notes.append(f"Lines below the table were left out: {below}.")
         values = dict(zip(self._read, self._table[:, :rows], strict=True))

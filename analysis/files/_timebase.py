@@ -30,7 +30,8 @@ def guess_unit(name: str, stamps: Floats) -> tuple[TimeUnit, bool]:
     for unit, seconds in SECONDS.items():
         if 9e8 < start[0] * seconds < 4.2e9 and step * seconds < 0.5 and (unit != "s" or step < 1):
             return unit, True  # Counted from 1970.
-    if step <= 0.0501:
+    # Spreadsheets count days since 1900.
+    if step <= 0.0501 and not (30_000 < start[0] < 70_000 and step < 2e-6):
         return "s", True
     if 0.2 < step <= 20:
         return "ms", False

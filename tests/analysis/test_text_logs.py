@@ -70,6 +70,11 @@ FORMS = {
     "units in cells": (table("{t:.3f} s,{v:.4f} mm,{p}"),),
     "serial monitor": ("12:00:00.000 -> ready\n" + table("{clock} -> {v:.4f},{p}"),),
     "serial plotter": (table("vib:{v:.4f},tach:{p}"), *RATE),
+    "terminal log": (table("[2024-01-31 {clock}] {v:.4f},{p};"),),
+    "printed lists": (table("[{t:.3f}, {v:.4f}, {p}]"),),
+    "json lines": (table('{{"t": {t:.3f}, "a": {v:.4f}, "tach": {p}}}'),),
+    "commas inside and between": (commas(table("{t:.3f}, {v:.4f}, {p}")),),
+    "speed column": ("time_ms,a,tach_rpm,d2\n" + table("{ms},{v:.4f},{big:.0f},{p}"),),
     "stated rate": ("Sample rate: 1 kHz\nvib,tach\n" + table("{v:.4f},{p}"),),
     "interval": ("a,tach,dt_us\n" + table("{v:.4f},{p},1000"),),
     "rigol": ("X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-0.7,1e-03,\n" + table("{n},{v:.2e},{p},"),),
@@ -159,9 +164,10 @@ def spliced(start, end, *new):
         (spliced(500, 501, "0.00,0.1,0\n"), (), ["gap", "skipped-lines"]),
         ("time,a,tach\n" + table("{ms},{v:.4f},{p}"), (), ["time-unit"]),
         ("time,a,tach\n" + table("{ms},{v:.4f},{p}"), ("--time-unit", "ms"), []),
+        (table("{t:.3f},{v:.4f},{p},{big:.1f}-"), (), ["unread-column"]),
         ("time_s,a,tach\n" + table("{ms},{v:.4f},{p}"), RATE, ["rate-mismatch"]),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_mended_or_assumed_is_said(look, text, flags, warnings):
     assert_steady(look(text, *flags).json, warnings)
@@ -179,13 +185,15 @@ def test_what_is_mended_or_assumed_is_said(look, text, flags, warnings):
         (table("{big:.1f}").replace(".", ","), "--decimal"),
         (table("{ms}\t{big:,.0f}"), "--decimal"),
         (HEADER + commas(table()), "semicolons"),
+        (commas(table()), "semicolons"),
+        ("Time,a\n" + "".join(f"{45000 + t / 86400},{v}\n" for t, v, _ in ROWS), "--rate"),
         (CLEAN + table(), "runs backwards at sample 1501"),
         (CLEAN + table("{t:.3f},{v:.4f},{p},1"), "Keep one table"),
         ("1," * 40_000, "65,536 characters"),
         (("1," * 1100 + "1\n") * 20, "limit is 1024"),
         (bytes(range(256)) * 40, "no form of log"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_refusals_name_the_cause(look, content, words):
     outcome = look(content)
