@@ -89,6 +89,8 @@ def bare(cell: str) -> str:
 
 
 def kind(cell: str) -> Kind:
+    if _NUMBER.fullmatch(cell):
+        return "number"
     cell = bare(cell)
     if _NUMBER.fullmatch(cell) or _THOUSANDS.fullmatch(cell) or cell.lower() in _LEVELS:
         return "number"

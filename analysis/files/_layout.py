@@ -12,7 +12,7 @@ from analysis.files._names import is_unit_cell
 from analysis.files._sheet import Refusal, require_room
 
 _DELIMITERS = ("\t", ";", "|", ", ", ",", " ")
-_LINES_SEEN, _LOOKED_AT = 3000, 24
+_LINES_SEEN, _LOOKED_AT = 1500, 24
 _NUMERALS = re.compile(r"[-+.,;\s]*\d[-+.,;:\s\deE]*")
 
 
@@ -82,9 +82,7 @@ def _delimiter(sample: list[str], lines: Sequence[str], decimal: Decimal | None)
     if ", " in present and ("." in text or not re.search(r"\d,\d", text)):
         present.remove(", ")
     present += [LABELS] * bool(re.search(r"[^\W\d][)\]\"]? *[:=]", text))
-    if len(present) == 1 and present != [","]:
-        return present[0]
-    scores = {delimiter: digits(delimiter) for delimiter in present or ["\t"]}
+    scores = {d: digits(d) if len(present) > 1 else 1 for d in present or ["\t"]}
     if scores.get(LABELS) == max(scores.values()):
         return LABELS
     best = next(d for d, score in scores.items() if score >= 0.97 * max(scores.values()))
@@ -128,7 +126,7 @@ def _kinds(rows: list[list[str]], lines: list[str], delimiter: str) -> list[Kind
         seen = [cells.kind(row[index]) for row in rows if index < len(row)]
         if set(seen) == {"empty"}:
             # A pulse may be written only on the rows that have one.
-            everything = everything or [cells.split(line, delimiter) for line in lines[:3000]]
+            everything = everything or [cells.split(line, delimiter) for line in lines]
             seen = [cells.kind(row[index]) for row in everything if index < len(row) and row[index]]
         counts = Counter(kind for kind in seen if kind != "empty")
         kinds.append(counts.most_common(1)[0][0] if counts else "empty")

@@ -45,6 +45,10 @@ class Builder:
         self._leave_out_holes()
         time_s = self._time_s()
         edges_s = None if roles.tach is None else self._edges_s(roles.tach, time_s)
+        for empty in roles.all if roles.tach is None and self._options.tach is None else ():
+            if empty.use.detail == "no numbers" and TACH in empty.words:
+                message = f"{empty} holds no numbers, so there is no phase."
+                self._warnings.append(Notice("tach-glitch", message))
         if self._options.rpm:
             self._parameters[NOMINAL_RPM] = self._options.rpm
         released_s = self._header.released_s

@@ -17,9 +17,11 @@ from analysis.files._sheet import LONGEST_LINE, Column, Refusal, Sheet, require_
 
 # Small enough to stay in the processor's cache.
 _PIECE = 1 << 16
-_HEAD = 1 << 18
+_HEAD = 1 << 17
 _FEW_LINES = 32
 _MOST_DAMAGED = 0.05
+# Beside decimal commas, the point of 1.234 groups thousands. That of 12:00:01.234 does not.
+_GROUPING_POINT = re.compile(r"\.(?<!:\d\d\.)(?=\d{3}(?!\d))")
 
 
 def read_table(stream: TextIO, size: int, decimal: Decimal | None) -> Sheet:
@@ -102,8 +104,8 @@ class _Reader:
         layout = self._layout
         if layout.kinds[0] == "clock":
             text = text.replace(" -> ", layout.delimiter)
-        if layout.decimal == "comma" and "." in text and set(layout.kinds) <= {"number", "empty"}:
-            text = text.replace(".", "?")
+        if layout.decimal == "comma" and "." in text:
+            text = _GROUPING_POINT.sub("?", text)
         if layout.decimal != "point" and layout.delimiter != ",":
             text = text.replace(",", ".")
         return text

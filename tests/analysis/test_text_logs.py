@@ -117,6 +117,15 @@ def test_thousands_are_not_fractions(look):
     assert_steady(look(text).json, scale=100)
 
 
+def test_points_group_thousands_beside_decimal_commas(look):
+    text = table("{t:.3f};{big:,.0f};{p};ok").translate(str.maketrans(".,", ",."))
+    assert_steady(look(text).json, scale=100)
+
+
+def test_an_empty_tachometer_column_is_said(look):
+    assert warned(look(HEADER + table("{t:.3f},{v:.4f},")).json) == ["tach-glitch"]
+
+
 def test_one_column_with_decimal_commas(look):
     result = look(commas(table("{v:.4f}")), *RATE).json
     assert [c["amplitude"] for c in result["channels"]] == pytest.approx([0.5], rel=0.01)
