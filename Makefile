@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint firmware flash
 
 run: $(VENV)/.run
 	@if [ -t 0 ] && [ -t 1 ]; then $(BIN)/rotorbal --port sim://; else $(BIN)/rotorbal demo; fi
@@ -15,6 +15,12 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+firmware:
+	$(MAKE) -C firmware
+
+flash:
+	$(MAKE) -C firmware flash
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -55,9 +55,9 @@ class Device:
         self._permitted_s = self._driven_s = self._edge_s = 0.0
         self._demand_rpm = self._rpm = self._extra_duty = 0.0
         self._periods_s: deque[float] = deque(maxlen=5)
-        self._boot()
+        self.reset()
 
-    def _boot(self) -> None:
+    def reset(self) -> None:
         self._lines = Lines()
         self._state, self._streaming = "fault:reset", False
         self._output += frame("BOOT")
@@ -93,7 +93,7 @@ class Device:
         after_us = [max(0, round(1e6 * (time_s - start_s))) for time_s in edges_s]
         self._stream(np.clip(counts, 0, 2**_BITS - 1).astype(int), after_us)
         if faults.strikes("reset"):
-            self._boot()
+            self.reset()
         if self.motor_on and (fault := self._danger(float(np.abs(values).max()))):
             self._state = f"fault:{fault}"
             self._output += frame(f"FAULT {fault}")
@@ -113,13 +113,16 @@ class Device:
         return self.guard_open or self._faults.lasting("guard")
 
     def _danger(self, swing: float) -> str | None:
-        silent_s = self.now_s - max(self._edge_s, self._driven_s)
+        silent_s = self.now_s + BLOCK_S - max(self._edge_s, self._driven_s)
+        # Once the rotor turns, the time of the last three turns is long enough to wait.
+        turning = len(self._periods_s) > 3
+        patience_s = max(0.4, sum(list(self._periods_s)[-3:])) if turning else _TACH_TIMEOUT_S
         dangers = {
             "guard": self._guard_open,
             "keepalive": self.now_s - self._permitted_s > self._keep_alive_s,
             "overspeed": self._rpm > 1.1 * MAX_RPM,
             "swing": swing > _MAX_SWING * self._machine.full_scale,
-            "tach": self._greeting.tach and silent_s > _TACH_TIMEOUT_S,
+            "tach": self._greeting.tach and silent_s > min(patience_s, _TACH_TIMEOUT_S),
         }
         return next((code for code, present in dangers.items() if present), None)
 
@@ -130,6 +133,8 @@ class Device:
         shortfall = (self._demand_rpm - self._rpm) / MAX_RPM
         if self._greeting.tach and shortfall < 0.15 * self._demand_rpm / MAX_RPM:
             self._extra_duty = max(0.0, self._extra_duty + 0.25 * shortfall * BLOCK_S)
+            # A tachometer that misses pulses reads low. This bounds what it can add.
+            self._extra_duty = min(self._extra_duty, self._demand_rpm / MAX_RPM / 4 + 0.05)
         return min(1.0, self._demand_rpm / MAX_RPM + self._extra_duty)
 
     def _obey(self, words: list[str]) -> bytes:
@@ -173,7 +178,7 @@ class Device:
 class Printer(Device):
     """A home-built logger: a banner, then the converter's counts and the tachometer's level."""
 
-    def _boot(self) -> None:
+    def reset(self) -> None:
         self._state, self._high = "idle", 0
         self._quiet_until_s = self.now_s + 1
         self._output += b"48,0\r\nBalancer 1.0 ready\r\n"

@@ -1,0 +1,43 @@
+/* What differs from stand to stand. Edit it, or: make firmware CONFIG='-DMAX_RPM=3000' */
+#ifndef CONFIG_H
+#define CONFIG_H
+
+/* No spaces. */
+#ifndef STAND_NAME
+#define STAND_NAME "reference"
+#endif
+
+/* The highest speed that SPIN accepts. The drive is cut at 10% over it. */
+#ifndef MAX_RPM
+#define MAX_RPM 1500
+#endif
+
+/* The duty at which the unloaded motor makes MAX_RPM. The drive never gets more. */
+#ifndef DUTY_CAP_PERCENT
+#define DUTY_CAP_PERCENT 100
+#endif
+
+/* The drive is cut when a sensor lies this many counts, of 1024, from its resting level. */
+#ifndef MAX_SWING
+#define MAX_SWING 460
+#endif
+
+/* KIND,UNIT,SCALE, as in docs/protocol.md. A count is 5 V / 1024. */
+#ifndef SENSOR_1
+#define SENSOR_1 "unknown,V,0.0048828"
+#endif
+#ifndef SENSOR_2
+#define SENSOR_2 SENSOR_1
+#endif
+
+/* 0 takes the falling edge. */
+#ifndef TACH_RISING
+#define TACH_RISING 1
+#endif
+
+_Static_assert(MAX_RPM >= 200 && MAX_RPM <= 20000, "MAX_RPM must be from 200 to 20000");
+_Static_assert(DUTY_CAP_PERCENT >= 1 && DUTY_CAP_PERCENT <= 100, "the cap must be from 1 to 100");
+_Static_assert(MAX_SWING >= 1 && MAX_SWING <= 1023, "MAX_SWING must be from 1 to 1023");
+_Static_assert(sizeof STAND_NAME + sizeof SENSOR_1 + sizeof SENSOR_2 < 100, "the names are too long");
+
+#endif

@@ -1,0 +1,214 @@
+#include "drive.h"
+
+#include <util/atomic.h>
+
+#include "config.h"
+#include "pins.h"
+
+#define KEEP_ALIVE_MS 400
+#define GUARD_MS 3
+#define FIRST_EDGE_MS 3000
+#define LEAST_SILENCE_MS 400
+#define OVERSPEED_US ((uint32_t)(60e6 / 1.1 / MAX_RPM))
+/* One false pulse makes two short periods. */
+#define OVERSPEED_EDGES 3
+#define REGULATE_MS 250
+
+/* Duty has 16 bits, of which the timer takes the upper 8. */
+#define DUTY_CAP (0xFF00UL * DUTY_CAP_PERCENT / 100)
+/* From nothing to the cap in about a second. */
+#define DUTY_PER_MS (DUTY_CAP / 1000 + 1)
+
+static volatile uint8_t state = RESET, news = IDLE;
+static volatile uint16_t permit_ms, tach_ms, wanted_duty;
+static volatile uint32_t periods_us[3];
+static volatile uint8_t edges, fast_edges, since_regulated_ms;
+static uint16_t duty, demand_rpm;
+static int32_t trim_rpm, earlier_rpm;
+static bool tach;
+
+/* Interrupts must be off. */
+static void cut(state_t next)
+{
+    TCCR2A &= ~_BV(COM2B1);
+    PORTD &= ~(D_PWM | D_ENGAGE);
+    PORTB &= ~B_LED;
+    duty = 0;
+    state = next;
+}
+
+static void trip(state_t fault)
+{
+    if (state == DRIVING) {
+        cut(fault);
+        news = fault;
+    }
+}
+
+void drive_start(bool has_tach)
+{
+    tach = has_tach;
+    DDRD |= D_PWM | D_ENGAGE;
+    DDRB |= B_LED;
+    /* Fast PWM at 7.8 kHz, not yet connected to its pin. */
+    TCCR2A = _BV(WGM21) | _BV(WGM20);
+    TCCR2B = _BV(CS21);
+}
+
+state_t drive_state(void)
+{
+    return state;
+}
+
+/* The contact holds the pin low, so a broken wire counts as an open guard. */
+bool drive_guard_open(void)
+{
+    return PIND & D_GUARD;
+}
+
+static void aim(int32_t rpm)
+{
+    uint16_t next = rpm <= 0 ? 0 : rpm >= MAX_RPM ? DUTY_CAP : DUTY_CAP * rpm / MAX_RPM;
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) wanted_duty = next;
+}
+
+state_t drive_spin(uint16_t rpm)
+{
+    if (state != DRIVING)
+        trim_rpm = earlier_rpm = 0;
+    demand_rpm = rpm;
+    aim(rpm + trim_rpm);
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
+    {
+        if (IS_FAULT(state))
+            return state;
+        if (drive_guard_open())
+            return GUARD;
+        if (state != DRIVING) {
+            tach_ms = FIRST_EDGE_MS;
+            edges = fast_edges = 0;
+        }
+        permit_ms = KEEP_ALIVE_MS;
+        state = DRIVING;
+        PORTD |= D_ENGAGE;
+        PORTB |= B_LED;
+    }
+    return DRIVING;
+}
+
+void drive_permit(void)
+{
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) permit_ms = KEEP_ALIVE_MS;
+}
+
+void drive_release(void)
+{
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) cut(IS_FAULT(state) ? state : COASTING);
+}
+
+void drive_stop(void)
+{
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) cut(IDLE);
+}
+
+state_t drive_news(void)
+{
+    state_t fault;
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
+    {
+        fault = news;
+        news = IDLE;
+    }
+    return fault;
+}
+
+static int32_t within(int32_t value, int32_t least, int32_t most)
+{
+    return value < least ? least : value > most ? most : value;
+}
+
+/* From the median of three periods, which one missing pulse does not move. */
+static int32_t measured_rpm(void)
+{
+    int32_t a, b, c;
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
+    {
+        if (edges < 4)
+            return 0;
+        a = periods_us[0], b = periods_us[1], c = periods_us[2];
+    }
+    int32_t period_us = a < b ? within(c, a, b) : within(c, b, a);
+    return (60000000 + period_us / 2) / period_us;
+}
+
+void drive_regulate(void)
+{
+    if (!tach || state != DRIVING || since_regulated_ms < REGULATE_MS)
+        return;
+    since_regulated_ms = 0;
+    int32_t rpm = measured_rpm(), error = demand_rpm - rpm;
+    /* The drive cannot brake, so an overshoot lasts: add nothing while the rotor gains speed. */
+    if (error < 0 || rpm - earlier_rpm <= demand_rpm / 100) {
+        int32_t step = within(error, -(int32_t)demand_rpm, demand_rpm / 16 + 1);
+        trim_rpm += (step + (step > 0 ? 3 : -3)) / 6;
+    }
+    /* A tachometer that misses pulses reads low. This bounds what it can add. */
+    trim_rpm = within(trim_rpm, -(int32_t)demand_rpm, demand_rpm / 4 + MAX_RPM / 20);
+    earlier_rpm = rpm;
+    aim(demand_rpm + trim_rpm + within(error, -(int32_t)demand_rpm, demand_rpm / 32));
+}
+
+static void modulate(void)
+{
+    static uint8_t carried;
+    duty = wanted_duty > duty + DUTY_PER_MS ? duty + DUTY_PER_MS : wanted_duty;
+    /* The lower 8 bits are spread over time. */
+    uint16_t level = duty + carried;
+    carried = level;
+    level >>= 8;
+    /* The timer's shortest pulse is not nothing. */
+    if (level) {
+        OCR2B = level == 255 ? 255 : level - 1;
+        TCCR2A |= _BV(COM2B1);
+    } else {
+        TCCR2A &= ~_BV(COM2B1);
+    }
+}
+
+void drive_on_millisecond(void)
+{
+    static uint8_t open_ms;
+    if (since_regulated_ms < REGULATE_MS)
+        since_regulated_ms++;
+    if (state != DRIVING)
+        return;
+    open_ms = drive_guard_open() ? open_ms + 1 : 0;
+    if (open_ms >= GUARD_MS)
+        trip(GUARD);
+    else if (--permit_ms == 0)
+        trip(KEEPALIVE);
+    else if (tach && --tach_ms == 0)
+        trip(TACH);
+    else
+        modulate();
+}
+
+void drive_on_edge(uint32_t period_us)
+{
+    periods_us[2] = periods_us[1];
+    periods_us[1] = periods_us[0];
+    periods_us[0] = period_us;
+    if (edges < 4)
+        edges++;
+    /* Once the rotor turns, the time of the last three turns is long enough to wait. */
+    uint32_t wait_ms = (periods_us[0] >> 10) + (periods_us[1] >> 10) + (periods_us[2] >> 10);
+    tach_ms = edges < 4 ? FIRST_EDGE_MS : within(wait_ms, LEAST_SILENCE_MS, FIRST_EDGE_MS);
+    fast_edges = period_us < OVERSPEED_US ? fast_edges + 1 : 0;
+    if (fast_edges >= OVERSPEED_EDGES)
+        trip(OVERSPEED);
+}
+
+void drive_on_swing(void)
+{
+    trip(SWING);
+}

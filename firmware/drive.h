@@ -1,0 +1,42 @@
+/* The motor. Every cut happens inside an interrupt, so none waits for the main loop. */
+#ifndef DRIVE_H
+#define DRIVE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum {
+    IDLE,
+    DRIVING,
+    COASTING,
+    /* The faults. Only STOP leads out of them. */
+    RESET,
+    KEEPALIVE,
+    OVERSPEED,
+    SWING,
+    TACH,
+    GUARD,
+} state_t;
+
+#define IS_FAULT(state) ((state) >= RESET)
+
+void drive_start(bool has_tach);
+state_t drive_state(void);
+bool drive_guard_open(void);
+
+/* Returns DRIVING, or the fault that forbids it. */
+state_t drive_spin(uint16_t rpm);
+void drive_permit(void);
+void drive_release(void);
+void drive_stop(void);
+/* The fault that has cut the drive since the last call, or IDLE. */
+state_t drive_news(void);
+/* The speed loop. Call it often. */
+void drive_regulate(void);
+
+/* From interrupts only. */
+void drive_on_millisecond(void);
+void drive_on_edge(uint32_t period_us);
+void drive_on_swing(void);
+
+#endif
