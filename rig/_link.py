@@ -1,4 +1,4 @@
-"""Finding and opening serial ports."""
+"""Opening serial ports."""
 
 import contextlib
 import errno
@@ -6,7 +6,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from pathlib import Path
 
 import serial
 
@@ -28,21 +28,6 @@ if sys.platform != "win32":
 
     # pyserial lets this one through when the device has gone, and it is no OSError.
     PORT_ERRORS += (termios.error,)
-
-
-@dataclass(frozen=True)
-class PortInfo:
-    port: str
-    description: str
-
-
-def list_ports() -> list[PortInfo]:
-    """The machine's serial ports, USB ones first, and the simulated stand last."""
-    from serial.tools.list_ports import comports
-
-    found = sorted(comports(), key=lambda port: (port.vid is None, port.device))
-    ports = [PortInfo(port.device, port.description.replace("n/a", "")) for port in found]
-    return [*ports, PortInfo("sim://", "Simulated stand")]
 
 
 @contextlib.contextmanager
@@ -80,7 +65,7 @@ def open_port(port: str, baud: int = BAUD) -> serial.Serial:
     except (ValueError, OverflowError) as error:
         raise InputError(f"Port {port}: {error}. `rotorbal ports` lists the ports.") from None
     except PORT_ERRORS as error:
-        raise StandError(f"Port {port} {_why_closed(error)}.") from None
+        raise StandError(f"Port {port} {_why_closed(port, error)}.") from None
     _shut_others_out(link)
     return link
 
@@ -94,7 +79,7 @@ def _shut_others_out(link: serial.Serial) -> None:
                 fcntl.ioctl(link.fileno(), termios.TIOCEXCL)
 
 
-def _why_closed(error: Exception) -> str:
+def _why_closed(port: str, error: Exception) -> str:
     # On Windows pyserial puts the cause into the text alone, and a busy port denies access.
     text, number = str(error), getattr(error, "errno", None)
     if number == errno.ENOENT or "FileNotFoundError" in text:
@@ -102,5 +87,15 @@ def _why_closed(error: Exception) -> str:
     if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
         return _BUSY
     if number == errno.EACCES:
-        return "may not be opened by you. On Linux, join the group `dialout` and log in again"
+        return why_forbidden(port)
     return f"cannot be opened ({text}). `rotorbal ports` lists the ports"
+
+
+def why_forbidden(port: str) -> str:
+    group = "dialout"
+    if sys.platform != "win32":
+        import grp
+
+        with contextlib.suppress(OSError, KeyError):
+            group = grp.getgrgid(Path(port).stat().st_gid).gr_name
+    return f"may not be opened by you. On Linux, join the group `{group}` and log in again"

@@ -40,6 +40,14 @@ class Greeting:
     """The sensors' names, where the user has given them."""
 
     @property
+    def description(self) -> str:
+        return (
+            f"{repr(self.name) if self.bits else 'a printing device'} with {len(self.sensors)} "
+            f"sensor(s), {'a' if self.tach else 'no'} tachometer and "
+            + (f"a drive up to {self.max_rpm:g} rpm" if self.drive else "no drive")
+        )
+
+    @property
     def zero(self) -> int:
         return (1 << self.bits) // 2
 

@@ -205,7 +205,8 @@ class Stand:
             )
         return "does not speak the rotorbal protocol. Check the port and the stand's firmware"
 
-    def _command(self, text: str) -> None:
+    def _command(self, text: str) -> str:
+        """Returns the last word of the acknowledgement."""
         name = text.split()[0]
         for _ in range(_TRIES):
             self._send(text)
@@ -214,7 +215,7 @@ class Stand:
                 for event in self._read():
                     if isinstance(event, Reply) and event.command == name:
                         if event.accepted:
-                            return
+                            return event.detail
                         raise StandError(f"The stand refused {name}: {cause(event.detail)}.")
                 if name == "SPIN":
                     # Never ask again for a motor that the stand has cut.

@@ -1,5 +1,7 @@
 """A job that is being worked on: held by one program, and saved whole at every change."""
 
+import contextlib
+import glob
 import itertools
 import re
 from collections.abc import MutableMapping
@@ -24,8 +26,10 @@ class JobFolder:
     def __init__(self, path: str | Path) -> None:
         """Open the job at `path`."""
         self.file = job_file(path)
-        self.job = load_job(self.file)
+        # A wrong path gets its message before a lock file is left beside it.
+        load_job(self.file)
         self._recordings: dict[str, Recording] = {}
+        self._unnamed: tuple[Recording, str] | None = None
         self._lock = FileLock(self.file.with_name(f".{self.file.name}.lock"), thread_local=False)
         try:
             self._lock.acquire(timeout=0)
@@ -38,6 +42,20 @@ class JobFolder:
                 f"{self.file.parent}: cannot be written ({error.strerror}). Copy the job to a "
                 "folder of your own, or use `rotorbal solve`."
             ) from None
+        try:
+            # Again, since the last holder may have added a run meanwhile.
+            self.job = load_job(self.file)
+        except InputError:
+            self.close()
+            raise
+        self._clear_drafts()
+
+    def _clear_drafts(self) -> None:
+        """What a killed program was writing. Other programs' drafts are not ours to take."""
+        for name in (glob.escape(self.file.name), "run*.csv"):
+            for draft in self.file.parent.glob(f".{name}.*.part"):
+                with contextlib.suppress(OSError):
+                    draft.unlink()
 
     @classmethod
     def create(cls, folder: Path, job: Job) -> Self:
@@ -53,7 +71,7 @@ class JobFolder:
                 if any(place.iterdir()):
                     continue
                 # Of two programs that find one folder empty, only one can make this file.
-                (place / JOB_FILE).touch(exist_ok=False)
+                (claim := place / f".{JOB_FILE}.lock").touch(exist_ok=False)
             except FileExistsError:
                 continue
             except OSError as error:
@@ -61,7 +79,11 @@ class JobFolder:
                     f"{place}: cannot be made ({error.strerror}). Choose another folder."
                 ) from None
             break
-        write_atomic(place / JOB_FILE, _rewrite(f"format = {JOB_FORMAT}\n", {}, _plain(job)))
+        try:
+            write_atomic(place / JOB_FILE, _rewrite(f"format = {JOB_FORMAT}\n", {}, _plain(job)))
+        except InputError:
+            claim.unlink()
+            raise
         return cls(place)
 
     def close(self) -> None:
@@ -82,12 +104,19 @@ class JobFolder:
 
     def add_run(self, run: Run, recording: Recording | None = None) -> None:
         """Append a run. Its samples reach the disk before the job names them."""
-        if recording is not None:
+        if self._unnamed is not None and self._unnamed[0] is recording:
+            run = replace(run, recording=self._unnamed[1])
+        elif recording is not None:
             names = (f"run{number}.csv" for number in itertools.count(len(self.job.runs) + 1))
             name = next(name for name in names if not self.file.with_name(name).exists())
             write_recording(self.file.with_name(name), recording)
             run = replace(run, recording=name)
-        self.save(replace(self.job, runs=(*self.job.runs, run)))
+        try:
+            self.save(replace(self.job, runs=(*self.job.runs, run)))
+        except InputError:
+            # The samples stay on disk, and a second try needs no room for another copy.
+            self._unnamed = (recording, run.recording) if recording and run.recording else None
+            raise
 
     def recordings(self) -> dict[str, Recording]:
         """As read from disk, so that the screen shows what `solve` would."""

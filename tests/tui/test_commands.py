@@ -71,7 +71,9 @@ def test_measure_records_a_resonance_and_never_overwrites(cli, tmp_path):
     assert "exists already" in cli(*measure).err
 
 
-def test_ports_ends_with_the_simulator(cli):
+def test_ports_ends_with_the_simulator(cli, monkeypatch):
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+    assert "No USB serial port" in cli("ports").out
     assert cli("ports", "--json").json[-1]["port"] == "sim://"
 
 

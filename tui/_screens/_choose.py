@@ -8,7 +8,7 @@ from textual.widgets import Input, OptionList
 
 from analysis import InputError
 from analysis.files import load_job
-from rig._link import list_ports
+from rig._find import list_ports
 from tui._places import jobs_folder, recent_jobs
 from tui._shell import Dialog, Text
 from tui._words import harmless

@@ -1,19 +1,33 @@
 import click
 
-from rig._link import list_ports
+from rig import _find as find
+from rig._protocol import BAUD
+from tui.cli._link_options import baud_option
 from tui.cli._options import json_flag
-from tui.cli._output import print_json, say
+from tui.cli._output import print_json, say, say_wrapped
 
 
 @click.command()
+@click.option(
+    "--probe", is_flag=True, help="Greet each USB port. That resets an Arduino and stops its motor."
+)
+@baud_option
 @json_flag
-def command(json: bool) -> None:
+def command(probe: bool, baud: int | None, json: bool) -> None:
     """List the serial ports that a stand may be on."""
-    ports = list_ports()
+    ports = find.list_ports()
+    if probe:
+        ports = find.probe(ports, baud or BAUD)
     if json:
         print_json(ports)
         return
     for port in ports:
-        say(f"{port.port:<24}{port.description}".rstrip())
-    if len(ports) == 1:
-        say("No serial port was found. Check the stand's cable and its USB driver.")
+        say(f"{port.port:<23} {port.description}".rstrip())
+        if port.note:
+            say_wrapped(f"    {port.note}", "    ")
+    if not any(port.usb for port in ports):
+        say_wrapped(
+            "No USB serial port was found. Check that the stand's cable carries data and not only "
+            "power, and that its USB driver is installed.",
+            "",
+        )
