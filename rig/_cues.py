@@ -17,6 +17,7 @@ class EdgeFinder:
         self._sign = 1.0 if rising else -1.0
         self._longest = round(_LEVELS_FROM_S * rate_hz)
         self._window = np.zeros(0)
+        self._extremes: deque[tuple[float, list[float]]] = deque()
         self._last_number = 0.0
         self._armed = False
 
@@ -24,7 +25,11 @@ class EdgeFinder:
         """When the edges came, as sample numbers with a fraction."""
         values = self._sign * values
         before = self._window[-1:] if len(self._window) else values[:1]
-        self._window = np.concatenate([self._window, values])[-self._longest :]
+        self._window = np.concatenate([self._window, values])[-500:]
+        ordered = np.sort(values).tolist()
+        self._extremes.append((numbers[-1], ordered[:3] + ordered[3:][-3:]))
+        while self._extremes[0][0] < numbers[-1] - self._longest:
+            self._extremes.popleft()
         numbers = np.concatenate([[self._last_number], numbers])
         self._last_number = numbers[-1]
         if (levels := self._levels()) is None:
@@ -47,9 +52,9 @@ class EdgeFinder:
         if len(self._window) < 16:
             return None
         # The third from each end, since a damaged digit gives a wild value.
-        ordered = np.sort(self._window)
-        low, high = float(ordered[2]), float(ordered[-3])
-        noise = float(np.percentile(np.abs(np.diff(self._window[-500:])), 50))
+        ordered = sorted(value for _, values in self._extremes for value in values)
+        low, high = ordered[:3][-1], ordered[-3:][0]
+        noise = float(np.median(np.abs(np.diff(self._window))))
         return (low, high) if high - low > max(12 * noise, 0.05 * max(-low, high)) else None
 
 
@@ -62,14 +67,14 @@ class Counter:
         self._steps: deque[float] = deque(maxlen=200)
         self._usual = self._longest = 0.0
 
-    def skip(self) -> None:
-        self._next += 1
+    def count(self, samples: int) -> int:
+        """The number of the first of so many samples with no time stamp."""
+        self._next += samples
+        return self._next - samples
 
-    def number(self, stamp: float | None) -> int:
-        if stamp is not None:
-            self._catch_up(stamp)
-        self._next += 1
-        return self._next - 1
+    def number(self, stamp: float) -> int:
+        self._catch_up(stamp)
+        return self.count(1)
 
     def _catch_up(self, stamp: float) -> None:
         if self._last is not None:

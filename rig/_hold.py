@@ -13,7 +13,7 @@ from rig._protocol import Greeting
 _RECORD_S = 4.0
 _FEWEST_TURNS = 12
 _SLOWEST_RPM = 60.0
-_SETTLE_SIGHTS = 20
+_SETTLE_SIGHTS = 25
 # Runs are compared as if at one speed, and the force grows with its square.
 _NEAR, _CALM = 0.004, 0.004
 # A rough drive never gets that close. The analysis compares the speeds that the runs did have.

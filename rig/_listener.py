@@ -1,5 +1,7 @@
 """A device that only prints lines of numbers, as a stand with no drive. Nothing is sent to it."""
 
+import itertools
+import operator
 from pathlib import Path
 from typing import Self
 
@@ -18,6 +20,7 @@ from rig._wire import Wire
 _FIRST_ROWS_S = 8.0
 _RESTART_S = 0.5
 _BLOCK_S = 0.05
+_TOP_RPM = 30_000.0
 # Wider than a ceramic resonator's error, narrower than a loop that forgets its own run time.
 _RATE_TOLERANCE = 0.02
 
@@ -70,7 +73,7 @@ class Listener(Stand):
             name=SIMULATOR if listening.port.startswith("sim://") else "listening",
             rate_hz=listening.rate_hz,
             bits=0,
-            max_rpm=60 * listening.rate_hz / 3,
+            max_rpm=min(60 * listening.rate_hz / 3, _TOP_RPM),
             tach=TACH in map(role, listening.columns),
             drive=False,
             sensors=tuple(map(sensor, names)),
@@ -127,18 +130,30 @@ class Listener(Stand):
         return data
 
     def _take(self, rows: list[Row | None]) -> None:
-        full = _BLOCK_S * self._listening.rate_hz
-        for row in rows:
-            if row is None:
-                self._counter.skip()
-                continue
-            number = self._counter.number(None if self._time_at is None else row[self._time_at])
-            if number != self._next_sample or len(self._pending) >= full:
-                self._flush()
-            self._pending.append(row)
-            self._next_sample = number + 1
+        for damaged, stretch in itertools.groupby(rows, key=operator.not_):
+            if damaged:
+                self._counter.count(len(list(stretch)))
+            elif self._time_at is None:
+                sound = list(filter(None, stretch))
+                self._append(self._counter.count(len(sound)), sound)
+            else:
+                for row in filter(None, stretch):
+                    self._append(self._counter.number(row[self._time_at]), [row])
         if rows:
             self._arrivals.add(self._wire.time_s, self._next_sample)
+
+    def _append(self, first: int, rows: list[Row]) -> None:
+        if first != self._next_sample:
+            self._flush()
+        self._next_sample = first
+        full = round(_BLOCK_S * self._listening.rate_hz)
+        while rows:
+            room = full - len(self._pending)
+            self._pending += rows[:room]
+            self._next_sample += len(rows[:room])
+            rows = rows[room:]
+            if len(self._pending) == full:
+                self._flush()
 
     def _flush(self) -> None:
         if not self._pending:

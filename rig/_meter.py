@@ -11,7 +11,7 @@ from rig._protocol import Block, Edge, Greeting
 from rig._units import edge_time_s, in_units
 
 _WINDOW_S = 0.8
-_INTERVAL_S = 0.1
+_INTERVAL_S = 0.08
 _SLOWEST_HZ = 2.0
 _CLEAR_OF_NOISE = 6.0
 
@@ -35,16 +35,19 @@ class Sight:
 class Meter:
     def __init__(self, greeting: Greeting, top_rpm: float) -> None:
         self._greeting = greeting
-        width = max(16, round(_WINDOW_S * greeting.rate_hz))
-        self._counts, self._full = array("d"), width * len(greeting.sensors)
+        # A fast stream is averaged down to what the rotor's top speed needs.
+        self._stride = max(1, int(greeting.rate_hz / max(1000, 8 * top_rpm / 60)))
+        rate_hz = greeting.rate_hz / self._stride
+        width = max(16, round(_WINDOW_S * rate_hz))
+        self._counts, self._full = array("d"), width * self._stride * len(greeting.sensors)
         self._edges_s: deque[float] = deque(maxlen=6)
         self._taper = np.hanning(width)[:, None] / np.hanning(width).sum() * 2
-        self._hz = np.fft.rfftfreq(8 * width, 1 / greeting.rate_hz)
+        self._hz = np.fft.rfftfreq(8 * width, 1 / rate_hz)
         self._band = (self._hz >= _SLOWEST_HZ) & (self._hz <= max(1.1 * top_rpm / 60, 5))
         self._due_s = 0.0
 
     def add(self, item: Block | Edge) -> Sight | None:
-        """A new sight, ten times in each second of the stand's time."""
+        """A new sight, every 80 ms of the stand's time."""
         greeting = self._greeting
         if isinstance(item, Edge):
             time_s = edge_time_s(item, greeting)
@@ -56,12 +59,15 @@ class Meter:
         if now_s < self._due_s or len(self._counts) < self._full:
             return None
         del self._counts[: -self._full]
-        self._due_s = now_s + 0.99 * _INTERVAL_S
+        # On a fixed beat, whatever the length of the blocks.
+        self._due_s = (int(now_s / _INTERVAL_S + 0.01) + 0.995) * _INTERVAL_S
         values = in_units(self._counts, greeting)
+        resolution = self._resolution(values)
+        values = values.reshape(-1, self._stride, values.shape[1]).mean(axis=1)
         tapered = (values - values.mean(axis=0)) * self._taper
         spectrum = np.abs(np.fft.rfft(tapered, 8 * len(values), axis=0)).max(axis=1)
         line = int(np.argmax(spectrum * self._band))
-        floor = max(float(np.median(spectrum[self._hz < 200])), self._resolution(values) / 10)
+        floor = max(float(np.median(spectrum[self._hz < 200])), resolution / 10)
         clear = spectrum[line] > _CLEAR_OF_NOISE * floor
         swing_rpm = 60 * float(self._hz[line]) if clear else None
         return Sight(now_s, float(spectrum[line]), swing_rpm, self._tach_rpm(now_s))

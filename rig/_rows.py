@@ -3,6 +3,8 @@
 import re
 from collections import Counter, deque
 
+import numpy as np
+
 from analysis._errors import LARGEST
 from rig._protocol import LONGEST_LINE, Lines
 
@@ -51,6 +53,20 @@ class Rows:
             lines = self._learn(lines)
         else:
             self.recent.extend(lines)
+        return self._all_sound(lines) or self._one_by_one(lines)
+
+    def _all_sound(self, lines: list[bytes]) -> list[Row | None]:
+        """The usual case, in one pass. Empty if any line needs a closer look."""
+        shapes, numbers = _split(b"\r".join(lines))
+        if not numbers or shapes != b"\r".join([self._shape or b""] * len(lines)):
+            return []
+        values = np.array(list(map(float, numbers)))
+        if np.abs(values).max() >= LARGEST or max(map(len, lines)) > LONGEST_LINE:
+            return []
+        rows: list[Row | None] = values.reshape(len(lines), -1).tolist()
+        return rows
+
+    def _one_by_one(self, lines: list[bytes]) -> list[Row | None]:
         rows: list[Row | None] = []
         for line in lines:
             shape, numbers = _split(line)

@@ -82,7 +82,7 @@ class Sweep(Pilot):
         elif sight.swing_rpm:
             ready = sight.swing_rpm > min(1.35 * resonance, 0.8 * self.limit_rpm)
             if not ready and elapsed_s > _BLIND_SPIN_UP_S:
-                self.demand_rpm = min(1.005 * self.demand_rpm, self.limit_rpm)
+                self.demand_rpm = min(1.004 * self.demand_rpm, self.limit_rpm)
         else:
             ready = elapsed_s > _BLIND_SPIN_UP_S
         if self._held(ready, sight, _HOLD_S) or elapsed_s > _LONGEST_SPIN_UP_S:

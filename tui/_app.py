@@ -1,14 +1,19 @@
 """The application: the stop key, and the one stand and job that are open."""
 
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual import events
 from textual.binding import Binding, BindingType
+from textual.driver import Driver
+from textual.message import Message
 
 from rig._protocol import BAUD
 from tui._screens._home import HomeScreen
 from tui._shell import Shell
+
+_STOP_KEYS = ("space", "escape")
+_QUIT_KEYS = ("ctrl+q", "ctrl+c")
 
 
 class RotorbalApp(Shell):
@@ -16,7 +21,7 @@ class RotorbalApp(Shell):
     CSS_PATH = "rotorbal.tcss"
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+q,ctrl+c", "quit", "Quit", show=False, priority=True),
+        Binding(",".join(_QUIT_KEYS), "quit", "Quit", show=False, priority=True),
     ]
 
     def __init__(
@@ -28,6 +33,19 @@ class RotorbalApp(Shell):
     ) -> None:
         super().__init__(port, baud, log)
         self._first_job = job
+
+    def _build_driver(self, *arguments: Any, **keywords: Any) -> Driver:
+        """Stop from the thread that reads the keyboard: a redraw or a hang must not delay it."""
+        driver = super()._build_driver(*arguments, **keywords)
+        forward = driver.process_message
+
+        def stop_first(message: Message) -> None:
+            if isinstance(message, events.Key) and message.key in _STOP_KEYS + _QUIT_KEYS:
+                self.action_stop()
+            forward(message)
+
+        driver.process_message = stop_first  # type: ignore[method-assign]
+        return driver
 
     def on_mount(self) -> None:
         self.push_screen(HomeScreen(self._first_job))
@@ -41,7 +59,7 @@ class RotorbalApp(Shell):
 
     async def on_event(self, event: events.Event) -> None:
         # Ahead of every binding and field, so that no dialog can swallow the stop.
-        if isinstance(event, events.Key) and event.key in ("space", "escape"):
+        if isinstance(event, events.Key) and event.key in _STOP_KEYS:
             running = self.station is not None and self.station.in_run
             self.action_stop()
             if running:

@@ -47,8 +47,9 @@ class Shell(App[None]):
             self.alarm = ""
 
     def action_stop(self) -> None:
-        if self.station is not None:
-            self.station.halt()
+        """Any thread may call this."""
+        if (station := self.station) is not None:
+            station.halt()
 
     def complain(self, problem: object) -> None:
         self.notify(harmless(str(problem)), severity="error", timeout=10, markup=False)

@@ -16,7 +16,7 @@ class Faults:
 
     def __init__(self, options: Options) -> None:
         self._kinds = options.fault_kinds
-        self._random = random.Random(f"faults {options.seed} {options.faults}")
+        self._random = random.Random(f"faults {options.seed} {options.fault_seed} {options.faults}")
         self._starts_s = {kind: self._random.uniform(0.2, 25) for kind in self._kinds}
         self._length_s = self._spread(0.05, 6)
         self._per_byte = self._spread(1e-5, 5e-3)

@@ -30,6 +30,8 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     """A device that only prints lines of numbers. It has no drive."""
     faults: str = ""
     """Any of FAULTS, between commas."""
+    fault_seed: Annotated[int, Meta(ge=0)] = 0
+    """Other times and strengths for the same faults."""
     speed: Annotated[float, Meta(ge=0, le=1000)] = 6.0
     """Times real time. 0 is as fast as the host reads."""
 

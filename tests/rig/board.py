@@ -120,10 +120,10 @@ def on_terminal(board, machine):
     def live():
         while not over.is_set():
             began = time.monotonic()
+            if select.select([ours], [], [], 0)[0]:
+                board.receive(os.read(ours, 4096))
             # Time waits for a host that has not read, so a busy machine misses no keep-alive.
             if not select.select([theirs], [], [], 0)[0]:
-                if select.select([ours], [], [], 0)[0]:
-                    board.receive(os.read(ours, 4096))
                 with lock:
                     board.advance()
                 os.write(ours, board.take_output())

@@ -28,6 +28,7 @@ def _choice(name: str, help: str) -> Callable[[Callable[..., None]], Callable[..
 @click.option("--drive/--no-drive", default=True, help="With none, the rotor is spun by hand.")
 @click.option("--lines", is_flag=True, help="Only print lines of numbers, for --listen.")
 @click.option("--fault", type=click.Choice(FAULTS), multiple=True, help="Inject this. Repeatable.")
+@click.option("--fault-seed", type=click.IntRange(min=0), default=0, help="When and how hard.")
 @click.option("--speed", type=NUMBER, default=1.0, help="Times real time.")
 @json_flag
 def command(fault: tuple[str, ...], json: bool, **chosen: Any) -> None:
