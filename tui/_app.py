@@ -64,4 +64,6 @@ class RotorbalApp(Shell):
             self.action_stop()
             if running:
                 return
+        elif isinstance(event, events.Key | events.MouseDown) and self.station is not None:
+            self.station.stop_came_last = False
         await super().on_event(event)

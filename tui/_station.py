@@ -50,6 +50,8 @@ class Station:
         self.port = port
         self.stand: Stand | None = None
         self.simulated = False
+        self.stop_came_last = False
+        """The stop key jumps the queue, so it can overtake a start that was pressed before it."""
         self.sight: Sight | None = None
         self.stage: Stage | None = None
         self.curve: list[tuple[Stage, Sight]] = []
@@ -71,10 +73,13 @@ class Station:
     def begin(self, procedure: Procedure) -> None:
         if self.stand is None:
             raise InputError("The stand is not connected.")
+        if self.stop_came_last:
+            raise InputError("The stop came after the start, so nothing was started.")
         procedure.start(self.stand)
         self.curve, self._wanted = [], procedure
 
     def halt(self) -> None:
+        self.stop_came_last = True
         if (stand := self.stand) is not None:
             stand.halt()
 

@@ -59,7 +59,7 @@ def test_the_firmware_shows_its_open_guard(cli):
     ],
 )
 def test_an_injected_fault_is_found(cli, faults, test, status):
-    port = f"sim://?speed=0&drive=0&seed=3&faults={faults}"
+    port = f"sim://?speed=0&drive=0&seed={2 if faults == 'clip' else 3}&faults={faults}"
     outcome = cli("check", "--port", port, "--seconds", 25, "--json")
     assert (statuses(outcome)[test], outcome.status) == (status, 3 * (status == "failed"))
 

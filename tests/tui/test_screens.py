@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from textual import events
 
 from analysis.files import load_job
 from rig._listening import remembered
@@ -172,3 +173,14 @@ async def test_the_operator_ends_a_run_by_hand():
         await pilot.press("f")
         await until(lambda: can(app, "confirm"))
     assert not load_job(recent_jobs()[0]).runs[0].discarded
+
+
+@in_event_loop
+async def test_a_stop_on_the_heels_of_a_start_holds():
+    app = RotorbalApp(port="sim://?speed=1")
+    async with app.run_test() as pilot:
+        await begin_on_simulator(pilot)
+        for key in ("s", "space"):
+            app.post_message(events.Key(key, None))
+        await until(lambda: "nothing was started" in screen_text(app) or can(app, "confirm"), 20)
+        assert not app.station.stand._link._device.motor_on

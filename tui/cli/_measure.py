@@ -15,6 +15,7 @@ from rig._listening import remember
 from rig._replay import replay as replay_run
 from tui._words import reading_text
 from tui.cli._link_options import Link, link_options
+from tui.cli._main import INTERRUPTED
 from tui.cli._options import NUMBER, PATH, json_flag
 from tui.cli._output import print_json, say, say_warnings
 from tui.cli._progress import Progress
@@ -61,7 +62,8 @@ def command(
         result = replay_run(replay, run)
         _keep(result, out)
     if result.outcome == "aborted" or result.recording is None:
-        raise KeyboardInterrupt
+        # Not as an interrupt: click would answer that on a terminal which may have gone.
+        raise click.exceptions.Exit(INTERRUPTED)
     _summarise(out, result.recording, result.warnings, json)
 
 
@@ -70,11 +72,12 @@ def _run(link: Link, plan: RunPlan, out: Path) -> RunResult:
         with Progress(stand, plan) as progress:
             result = record_coast_down(stand, plan, _watch=progress.watch)
         _keep(result, out)
-    # The terminal may have gone, and the settings are not worth a failed run.
-    with contextlib.suppress(OSError, InputError):
-        say(_LOOK_FIRST if stand._greeting.drive else _NO_DRIVE, error=True)
+    # The settings are not worth a failed run.
+    with contextlib.suppress(InputError):
         if link.listening is not None:
             remember(link.listening.port, link.listening)
+    with contextlib.suppress(OSError):
+        say(_LOOK_FIRST if stand._greeting.drive else _NO_DRIVE, error=True)
     return result
 
 
