@@ -9,10 +9,10 @@ from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.files._job_folder import JobFolder
-from analysis.rotor import Job, Run, Solution, Weight
+from analysis.rotor import Job, Plane, Run, Solution, Weight
 from analysis.rotor._job import Sense
 from analysis.rotor._setup import Setup, groups, read_setup
-from analysis.rotor._solve import combine, solve_setup
+from analysis.rotor._solve import combine, solve_setup, without_leaks
 from analysis.signals import Recording
 from rig._coast import RunResult, Watcher, pilot_for, record_coast_down
 from rig._pilot import RunPlan
@@ -37,12 +37,17 @@ _NOT_NOW = {
     "unconfirmed": "Confirm that the rotor has stopped first.",
 }
 
+# Telling two planes apart multiplies the noise, so a steady run is averaged for long.
+_STEADY_S = 12.0
+
 
 def can_lead(job: Job) -> bool:
-    """Whether the job is one for a frame stand, which measures a plane at a time."""
-    return len(job.planes) <= 2 and not any(
-        len(planes) > 1 and runs for planes, runs in groups(job)
-    )
+    """Whether the job fits the steps of a frame stand or of a two-support stand."""
+    special = any(run.role == "slow-roll" or run.speed for run in job.runs)
+    if special or job.masses or any(plane.influence for plane in job.planes):
+        return False
+    at_once = any(len(planes) > 1 and runs for planes, runs in groups(job))
+    return len(job.planes) <= 2 and (bool(job.stand.steady_rpm) or not at_once)
 
 
 class Procedure:
@@ -53,6 +58,8 @@ class Procedure:
         self.state: State = "unconfirmed" if job.runs and job.stand.port else "ready"
         self.setups: dict[str, Setup] = {}
         self.results: dict[str, Solution | str] = {}
+        self.solution: Solution | None = None
+        """For the planes that have an answer so far."""
         self.step = Step("done")
         self.plan = RunPlan()
         """Of the run that is under way, or else of the last one."""
@@ -76,38 +83,44 @@ class Procedure:
     def job(self) -> Job:
         return self.folder.job
 
-    @property
-    def solution(self) -> Solution | None:
-        """For the planes that have an answer so far."""
-        solved = [result for result in self.results.values() if not isinstance(result, str)]
-        return combine(solved) if solved else None
-
     def refresh(self) -> None:
         """Solve what can be solved and find the next step. May take a moment."""
-        job, recordings = self.job, self.folder.recordings()
-        setups, results = {}, dict[str, Solution | str]()
-        for plane in job.planes:
-            mine = runs_of(job, plane.name)
-            numbers = [n for n, run in job._kept() if any(run is other for other in mine)]
-            known = self.setups.get(plane.name)
+        job = self.job
+        setups, results, solved = dict[str, Setup](), dict[str, Solution | str](), []
+        # With no run yet, `groups` cannot tell that the planes will be measured one by one.
+        apart = not job.stand.steady_rpm and not job._kept()
+        for planes, numbers in [((p,), []) for p in job.planes] if apart else groups(job):
+            result: Solution | str
             try:
-                if known is not None and (known.numbers, known.job.accuracy) == (
-                    numbers,
-                    job.accuracy,
-                ):
-                    setups[plane.name] = replace(known, job=job, planes=(plane,), runs=mine)
-                else:
-                    setups[plane.name] = read_setup(job, (plane,), numbers, recordings)
-                results[plane.name] = solve_setup(setups[plane.name])
+                setup = self._read(planes, numbers)
+                setups |= dict.fromkeys((plane.name for plane in planes), setup)
+                solved.append((setup, result := solve_setup(setup)))
             except InputError as error:
-                results[plane.name] = str(error)
+                result = str(error)
+            results |= dict.fromkeys((plane.name for plane in planes), result)
+        parts = without_leaks([setup for setup, _ in solved], [part for _, part in solved])
+        self.solution = combine(parts, job) if parts else None
         self.setups, self.results, self.step = setups, results, next_step(job, results)
+
+    def _read(self, planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
+        """The recordings are fitted again only when something that they depend on has changed."""
+        job, known = self.job, self.setups.get(planes[0].name)
+        if (
+            known
+            and known.numbers == numbers
+            and replace(known.job, runs=job.runs, planes=job.planes) == job
+        ):
+            return replace(known, job=job, planes=planes, runs=[job.runs[n - 1] for n in numbers])
+        return read_setup(job, planes, numbers, self.folder.recordings())
 
     def mount(self, sense: Sense) -> None:
         """The rotor is in place, and its dial counts this way."""
-        name = self.step.plane
-        planes = tuple(replace(p, angles=sense) if p.name == name else p for p in self.job.planes)
-        self._edit(replace(self.job, planes=planes))
+        job, at_once = self.job, bool(self.job.stand.steady_rpm)
+        planes = tuple(
+            replace(p, angles=sense) if at_once or p.name == self.step.plane else p
+            for p in job.planes
+        )
+        self.edit(replace(job, planes=planes, angles=sense if at_once else job.angles))
 
     def adjust(self, weight: Weight) -> None:
         """The operator has fitted another weight than the one asked for."""
@@ -203,25 +216,31 @@ class Procedure:
         if info != job.stand and not (job.stand.port or "").startswith("sim://"):
             self.folder.save(replace(job, stand=info))
 
-    def _edit(self, job: Job) -> None:
+    def edit(self, job: Job) -> None:
         self._fire("edit")
         self.folder.save(job)
         self.refresh()
 
     def _change_run(self, number: int, run: Run) -> None:
         runs = self.job.runs
-        self._edit(replace(self.job, runs=(*runs[: number - 1], run, *runs[number:])))
+        self.edit(replace(self.job, runs=(*runs[: number - 1], run, *runs[number:])))
 
     def _run(self) -> Run:
         """The step as a run that has no data yet."""
         step = self.step
         if not step.is_run:
             raise InputError("There is no run to make now.")
-        return Run(measures=step.plane, role=step.role, weights=step.weights, discarded=True)
+        measures = None if self.job.stand.steady_rpm else step.plane
+        return Run(measures=measures, role=step.role, weights=step.weights, discarded=True)
 
     def _plan(self) -> RunPlan:
-        own = self.setups.get(self.step.plane)
+        job, own = self.job, self.setups.get(self.step.plane)
+        if job.stand.steady_rpm:
+            return RunPlan(
+                steady_rpm=job.stand.steady_rpm, seconds=_STEADY_S, max_rpm=job.rotor.max_rpm
+            )
         found = [s.measured.resonance_rpm for s in (own, *self.setups.values()) if s is not None]
+        found += [stored.resonance_rpm for stored in job.profile.setups] if job.profile else []
         coasts = [
             float(recording.time_s[-1] - recording.released_s)
             for run in runs_of(self.job, self.step.plane)

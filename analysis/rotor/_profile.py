@@ -44,11 +44,13 @@ class ProfileSetup(Table, frozen=True, kw_only=True):
     resonance_rpm: float | None = None
     speed_rpm: float | None = None
     pivot_mm: float | None = None
+    leak_percent: float | None = None
+    """How much of the other plane's unbalance shows, because it is not quite over the pivot."""
     frame: Frame | None = None
 
     def __post_init__(self) -> None:
         require_not_negative(uncertainty_percent=self.uncertainty_percent)
-        require_finite(linearity_percent=self.linearity_percent)
+        require_finite(linearity_percent=self.linearity_percent, leak_percent=self.leak_percent)
         require_positive(
             resonance_rpm=self.resonance_rpm, speed_rpm=self.speed_rpm, pivot_mm=self.pivot_mm
         )

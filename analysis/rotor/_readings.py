@@ -48,7 +48,7 @@ def read_runs(
         recording = scaled(job, recordings[run.recording])
         takes.append(Take(f"Run {number}", recording, run.role is not None))
     peak_only = job.estimator == "peak" or (profile is not None and profile.estimator == "peak")
-    return measure(takes, peak_only=peak_only)
+    return measure(takes, peak_only=peak_only, known=profile.frame if profile else None)
 
 
 def sensors_of(job: Job, count: int) -> tuple[Sensor, ...]:

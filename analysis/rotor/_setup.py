@@ -25,6 +25,8 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
     numbers: list[int]
     runs: list[Run]
     measured: Measured
+    leaked_gmm: complex = 0j
+    """What the readings owe to the plane over the pivot, where a profile knows that."""
 
     @cached_property
     def title(self) -> str:

@@ -13,12 +13,12 @@ from analysis.rotor._job import Job, Plane, Run, Weight
 from analysis.rotor._optimise import Method
 from analysis.rotor._placing import placing
 from analysis.rotor._rigid import Placed, bearing_forces, levers, parts_of, placed, resolve
-from analysis.rotor._setup import groups, read_setup
+from analysis.rotor._setup import Setup, groups, read_setup
 from analysis.rotor._setup_solution import solve_setup
 from analysis.rotor._solution import Solution, correction
 from analysis.signals._recording import Recording
 
-__all__ = ["combine", "solve", "solve_setup", "solve_so_far", "three_run"]
+__all__ = ["combine", "solve", "solve_setup", "solve_so_far", "three_run", "without_leaks"]
 
 
 def solve(
@@ -31,16 +31,36 @@ def solve(
     if job.masses:
         return combine([_from_drawing(job)], job)
     setups = [read_setup(job, *group, recordings or {}) for group in groups(job)]
-    return combine([solve_setup(setup) for setup in setups], job)
+    return combine(without_leaks(setups, [solve_setup(setup) for setup in setups]), job)
 
 
 def solve_so_far(job: Job, recordings: Mapping[str, Recording]) -> Solution:
     """As `solve`, but a frame job's planes that have no answer yet are left out."""
-    parts = []
+    setups, parts = [], []
     for group in groups(job):
         with contextlib.suppress(InputError):
-            parts.append(solve_setup(read_setup(job, *group, recordings)))
-    return combine(parts, job) if parts else solve(job, recordings)
+            setup = read_setup(job, *group, recordings)
+            parts.append(solve_setup(setup))
+            setups.append(setup)
+    return combine(without_leaks(setups, parts), job) if parts else solve(job, recordings)
+
+
+def without_leaks(setups: Sequence[Setup], parts: Sequence[Solution]) -> list[Solution]:
+    """Once both planes of a frame job are known, take out of each what its profile says leaked in.
+
+    A plane with a check run is left alone: its last check takes up the leak.
+    """
+    mended = list(parts)
+    for own, other in ((0, 1), (1, 0)) if len(setups) == 2 else ():
+        setup, found = setups[own], parts[other].corrections
+        share = setup.profile.leak_percent if setup.profile else None
+        if share and found and parts[own].setups[0].from_known and setup.fitted.all():
+            plane = setups[other].planes[0]
+            on = plane.load_gmm(w for w in setup.runs[-1].weights if not w.permanent)
+            mended[own] = solve_setup(
+                replace(setup, leaked_gmm=share / 100 * (on - found[0].needed_vector_gmm))
+            )
+    return mended
 
 
 def three_run(
@@ -55,7 +75,7 @@ def three_run(
     return solve(Job(planes=(Plane(name="I", radius_mm=radius_mm),), runs=tuple(runs)))
 
 
-def combine(parts: Sequence[Solution], job: Job | None = None) -> Solution:
+def combine(parts: Sequence[Solution], job: Job) -> Solution:
     """One solution from those of the set-ups, which stand in plane order."""
     whole = Solution(
         method="+".join(dict.fromkeys(part.method for part in parts)),
@@ -70,8 +90,6 @@ def combine(parts: Sequence[Solution], job: Job | None = None) -> Solution:
         fewer_planes=[item for part in parts for item in part.fewer_planes],
         simulated=any(part.simulated for part in parts),
     )
-    if job is None:
-        return whole
     verdicts = [plane for part in parts if part.grade for plane in part.grade.planes]
     whole = replace(whole, grade=grade_of(job, verdicts))
     settled = [c for c in whole.corrections if c.mirror_angle_deg is None]

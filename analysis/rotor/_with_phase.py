@@ -49,6 +49,7 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         model = fit_influence(loads[fitted], vectors[fitted], sigmas[fitted])
         warnings += _judge_trials(setup, model)
     else:
+        vectors = vectors - setup.leaked_gmm * known.matrix[:, 0]
         model = with_known_matrix(known, loads[fitted], vectors[fitted], sigmas[fitted])
     lenient = np.hypot(sigmas, placing_sigma(setup, np.abs(model.matrix)))[fitted]
 

@@ -15,8 +15,8 @@ from analysis.signals._whole_record import read_whole_records
 
 # Misfits, as shares of the signal: worth a warning, and too great to trust the fit at all.
 _NOTABLE_MISFIT, _HOPELESS_MISFIT = 0.03, 0.08
-# Play in the spring or the pivot, as a share of the greatest reading, that is worth a warning.
-_NOTABLE_PLAY = 0.025
+# Play and half the dry friction, as a share of the greatest reading, that is worth a warning.
+_NOTABLE_SLACK = 0.025
 # With no resonance, the greatest swing depends on where each record happens to end.
 _BLIND_DOUBT = 0.3
 _FALLBACK_DOUBT = 0.03
@@ -119,10 +119,10 @@ def _fitted(
             "or a shaking floor."
         )
         warnings = [*warnings, Notice("model-misfit", message)]
-    elif lead is not None and lead.play_share > _NOTABLE_PLAY:
+    elif lead is not None and lead.slack_share > _NOTABLE_SLACK:
         message = (
-            "The resonance shifts with the size of the swing, so the uncertainty is widened. "
-            "Look for a loose part, or for play in the spring or the pivot."
+            "The frame acts differently at small and large swings, so the uncertainty is widened. "
+            "Look for a loose part, or for play or friction in the pivot."
         )
         warnings = [*warnings, Notice("model-misfit", message)]
     if lead is None and by_peak.resonance_rpm is None:

@@ -141,7 +141,11 @@ def _errors(problem: _Problem) -> tuple[Floats, float]:
 
     Every bin counts with the scatter found around it, so a misfit or a shaking floor widens them.
     """
-    scatter = [np.sqrt(moving_mean(np.abs(left) ** 2, 15) / 2) for left, _ in problem.parts]
+    squares = [np.abs(left) ** 2 for left, _ in problem.parts]
+    # Near resonance the fit soaks up some of the noise, so no bin counts as quieter than the rest.
+    scatter = [
+        np.sqrt(np.maximum(moving_mean(s, 15), np.median(s) / np.log(2)) / 2) for s in squares
+    ]
     normal, meat = problem.normal(), problem.normal(scatter)
     bread = inverse(normal)
     shared = (bread @ meat @ bread)[:SHARED, :SHARED]

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from msgspec.structs import replace
 
 from analysis._errors import InputError
 from analysis.signals._coast_runs import coasting
-from analysis.signals._reading import Measured
+from analysis.signals._reading import Frame, Measured
 from analysis.signals._recording import MARKS_ALIKE, TACH_EDGE
 from analysis.signals._shaft import Shaft, track_shaft
 from analysis.signals._speed import Lines, hint_hz, passing_hz
@@ -17,7 +18,9 @@ from analysis.signals._take import Take, faults
 _LOWEST_RATE_HZ, _SHORTEST_S = 8, 0.005
 
 
-def measure(takes: Sequence[Take], *, peak_only: bool = False) -> Measured:
+def measure(
+    takes: Sequence[Take], *, peak_only: bool = False, known: Frame | None = None
+) -> Measured:
     _require_comparable(takes)
     shafts = [track_shaft(take.recording.edges_s) for take in takes]
     warnings = [
@@ -28,7 +31,7 @@ def measure(takes: Sequence[Take], *, peak_only: bool = False) -> Measured:
     if _all_steady(takes, shafts):
         measured = at_steady_speed(takes, shafts, warnings)
     else:
-        measured = coasting(takes, shafts, warnings, peak_only=peak_only)
+        measured = coasting(takes, shafts, warnings, peak_only=peak_only, known=known)
     if not any(take.recording.parameters.get(MARKS_ALIKE) for take in takes):
         return measured
     # Each run may have counted from another mark.
@@ -72,7 +75,8 @@ def _all_steady(takes: Sequence[Take], shafts: Sequence[Shaft | None]) -> bool:
     for take, shaft in zip(takes, shafts, strict=True):
         recording = take.recording
         if shaft is not None:
-            (steady if is_steady(shaft, recording.rate_hz) else sweeping).append(take)
+            held = is_steady(shaft, recording.rate_hz) and not _slowing(shaft)
+            (steady if held else sweeping).append(take)
         elif recording.released_s is not None:
             sweeping.append(take)
         elif not take.quiet or all(other.quiet for other in takes):
@@ -89,6 +93,13 @@ def _all_steady(takes: Sequence[Take], shafts: Sequence[Shaft | None]) -> bool:
             "changes, so they cannot be compared. Record all runs of a plane in the same way."
         )
     return bool(steady)
+
+
+def _slowing(shaft: Shaft) -> bool:
+    """A slow coast-down spans little more speed than a drive that wanders, but only ever falls."""
+    marks = np.linspace(0, len(shaft.turns) - 1, 5).astype(int)
+    speeds = np.diff(shaft.turns[marks]) / np.diff(shaft.edges_s[marks])
+    return bool(np.all(speeds[1:] < 0.985 * speeds[:-1]))
 
 
 def _swing(take: Take) -> float:

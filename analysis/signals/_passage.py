@@ -61,7 +61,7 @@ def _from_tach(trace: Trace, near_hz: float) -> Passage | None:
     if 0.5 < np.std((curve(edges_s) - angles) / reach_rad) < 0.64:
         tight = _least_worst(curve, edges_s, angles, reach_rad)
         if np.max(np.abs(tight(edges_s) - angles) / reach_rad) < 1.15:
-            curve, sigma_rad = tight, sigma_rad / 2
+            curve, sigma_rad = tight, sigma_rad / 3
     return Passage(float(edges_s[0]), float(edges_s[-1]), curve, False, sigma_rad)
 
 

@@ -18,8 +18,8 @@ from analysis.signals._trace import Trace
 # No frame is quite its model, even where the noise hides that.
 _MODEL_FLOOR = 3e-4
 _ERROR_PER_MISFIT = 0.4
-# The play term also soaks up loose parts, which it describes only roughly.
-_ERROR_PER_PLAY = 0.05
+# These two terms also soak up loose parts, which they describe only roughly.
+_ERROR_PER_PLAY, _ERROR_PER_FRICTION = 0.05, 0.1
 # For a run in which the model had to stand in for lost or clipped samples.
 _MENDED_FLOOR = 2e-3
 _MM_PER_UNIT = {
@@ -39,7 +39,7 @@ class WholeRecord(Struct, frozen=True):
     unit: str
     per_swing: float
     """Reading for each unit of greatest swing."""
-    play_share: float
+    slack_share: float
 
 
 def read_whole_records(
@@ -86,7 +86,9 @@ def read_whole_records(
         reading = _reading(fits[k], models[k]) if k in fits else _from_peak(peak, per_swing)
         # Dry friction can hold the frame still against a small unbalance.
         stuck = 0.0 if k in leading else max(friction, 0.0) / 2
-        sigma = scale * math.hypot(reading.sigma or 0.0, stuck, _ERROR_PER_PLAY * play)
+        sigma = scale * math.hypot(
+            reading.sigma or 0.0, stuck, _ERROR_PER_PLAY * play, _ERROR_PER_FRICTION * friction
+        )
         readings.append(replace(reading, amplitude=scale * reading.amplitude, sigma=sigma))
     weights = [abs(run.throw) ** 2 for run in fit.runs]
     frame = Frame(
@@ -104,8 +106,10 @@ def read_whole_records(
     )
     seconds = ("", "·s", "·s²")[traces[0].order]
     unit = "mm" if unit in _MM_PER_UNIT else unit + seconds
-    play_share = abs(play) / (abs(fits[loudest].throw) or 1.0) if leading else 0.0
-    return WholeRecord(frame, readings, unit, scale * per_swing, play_share)
+    slack_share = (
+        math.hypot(play, friction / 2) / (abs(fits[loudest].throw) or 1.0) if leading else 0.0
+    )
+    return WholeRecord(frame, readings, unit, scale * per_swing, slack_share)
 
 
 def _belief(near_hz: float, swing: float, trace: Trace, known: Frame | None) -> Belief:

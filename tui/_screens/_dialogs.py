@@ -87,11 +87,17 @@ def _readings(text: str) -> list[float | str]:
 
 
 class ReadingDialog(Dialog[Sequence[float | str]]):
-    def __init__(self, instruction: str, sensors: int | None) -> None:
+    def __init__(
+        self, instruction: str, sensors: int | None, steady_rpm: float | None = None
+    ) -> None:
         super().__init__()
         self.heading, self._sensors = instruction, sensors
-        hint = "0.55, or with phase 0.55@112"
-        self._field = Field("Greatest swing", self._parse, id="reading", hint=hint)
+        label, hint = "Greatest swing", "0.55, or with phase 0.55@112"
+        self._how = "Spin the rotor above resonance, let it coast down, and read the gauge."
+        if steady_rpm:
+            label, hint = "Readings", "each sensor: 170@112; 53@78"
+            self._how = f"Run the rotor at {steady_rpm:g} rpm, and read amplitude and phase."
+        self._field = Field(label, self._parse, id="reading", hint=hint)
 
     def _parse(self, text: str) -> list[float | str]:
         readings = _readings(text)
@@ -100,7 +106,7 @@ class ReadingDialog(Dialog[Sequence[float | str]]):
         return readings
 
     def body(self) -> ComposeResult:
-        yield Text("Spin the rotor above resonance, let it coast down, and read the gauge.")
+        yield Text(self._how)
         yield self._field
         yield Button("Enter  Save the run", variant="primary", compact=True)
 

@@ -165,8 +165,10 @@ class HomeScreen(Page[None]):
         app.call_from_thread(self.set_loading, True)
         try:
             job = load_job(path)
-            recorded = any(run.recording for run in job.runs)
-            if can_lead(job) and (job.stand.port or not recorded):
+            # A job that was typed by hand, or made from logs, has no procedure to go on with.
+            begun_here = job.stand.port or any(plane.trial_mass_g for plane in job.planes)
+            logged = not job.stand.port and any(run.recording for run in job.runs)
+            if can_lead(job) and not logged and (begun_here or not job.runs):
                 procedure = Procedure.open(path)
                 app.call_from_thread(self._lead, procedure)
             else:

@@ -282,7 +282,8 @@ class RunScreen(Page[None]):
             self.action_mount()
         else:
             sensors = next((len(run.readings) for run in runs_of(procedure.job, step.plane)), None)
-            self.app.push_screen(ReadingDialog(sentence, sensors), typed)
+            steady_rpm = procedure.job.stand.steady_rpm
+            self.app.push_screen(ReadingDialog(sentence, sensors, steady_rpm), typed)
 
     def action_mount(self) -> None:
         procedure, step, hands = self.procedure, self.procedure.step, self._hands
@@ -337,5 +338,5 @@ class RunScreen(Page[None]):
         hidden = hands.reveal_gmm() if hands and procedure.step.kind == "done" else None
         if (solution := procedure.solution) is not None:
             self.app.push_screen(
-                ResultScreen(procedure.job, solution, procedure.folder.file, hidden)
+                ResultScreen(procedure.job, solution, procedure.folder.file, hidden, procedure.edit)
             )

@@ -1,7 +1,6 @@
 """The screens beside balancing. Each loads only when it is opened."""
 
 import importlib
-import importlib.util
 from typing import Any, NamedTuple
 
 from textual.screen import Screen
@@ -19,7 +18,7 @@ class Tool(NamedTuple):
         return screen
 
 
-_ALL = (
+TOOLS = (
     Tool("l", "Look at a log", "see it, and attach it to a job", "tui._screens._log", "LogScreen"),
     Tool(
         "c",
@@ -32,4 +31,3 @@ _ALL = (
         "m", "Mechanism", "counterweights for a linkage", "tui._screens._linkage", "LinkageScreen"
     ),
 )
-TOOLS = tuple(tool for tool in _ALL if importlib.util.find_spec(tool.module))

@@ -1,6 +1,8 @@
 from pathlib import Path
+from typing import Literal
 
 import click
+from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.files._job_folder import JobFolder, dated_folder
@@ -21,17 +23,32 @@ from tui.cli._solution_text import say_solution
 @seed_option
 @click.option("--out", type=PATH, metavar="DIR", help="Folder for the job. Never overwritten.")
 @tach_flag
+@click.option(
+    "--stand",
+    "kind",
+    type=click.Choice(["frame", "two-support"]),
+    default="frame",
+    show_default=True,
+)
 @json_flag
-def command(seed: int, out: Path | None, tach: bool, json: bool) -> None:
+def command(
+    seed: int, out: Path | None, tach: bool, kind: Literal["frame", "two-support"], json: bool
+) -> None:
     """Balance both planes on the simulated stand, unattended."""
+    options, steady_rpm = (
+        Options(seed=seed, tach=tach, stand=kind),
+        None if kind == "frame" else 1200,
+    )
+    if steady_rpm and not tach:
+        raise InputError("A two-support stand needs its tachometer. Leave --no-tach out.")
     job = Job(
         rotor=Rotor(name=f"Demo rotor {seed}"),
-        stand=StandInfo(port=Options(seed=seed, tach=tach).url(), simulated=True),
+        stand=StandInfo(port=options.url(), simulated=True, steady_rpm=steady_rpm),
         planes=tuple(Plane(name=name, radius_mm=80, trial_mass_g=10) for name in ("I", "II")),
     )
     with (
         JobFolder.create(out or dated_folder(jobs_folder(), job.rotor.name), job) as folder,
-        Stand.open(Options(seed=seed, tach=tach, speed=0).url()) as stand,
+        Stand.open(replace(options, speed=0).url()) as stand,
     ):
         hands, procedure = hands_at(stand), Procedure(folder)
         assert hands is not None
@@ -59,7 +76,8 @@ def operate(procedure: Procedure, stand: Stand, hands: Hands, *, quiet: bool = T
         if step.kind == "stuck":
             raise InputError(step.problem)
         if not quiet:
-            label = f"Plane {step.plane:<3}{STEP_NAMES[step.kind]:<11}"
+            where = "" if procedure.job.stand.steady_rpm else f"Plane {step.plane:<3}"
+            label = f"{where}{STEP_NAMES[step.kind]:<11}"
             say_wrapped(label + instruction(procedure.job, step), " " * len(label))
         hands.prepare(procedure.job, step.plane, step.weights)
         if step.kind == "mount":

@@ -12,13 +12,10 @@ import click
 from analysis import InputError
 
 # Each is `command` in the module of its name.
-_PLANNED = (
+COMMANDS = (
     "ui", "demo", "solve", "three-run", "report", "measure", "inspect", "sim", "ports", "check",
     "calibration", "linkage", "shaft", "element",
 )  # fmt: skip
-COMMANDS = tuple(
-    n for n in _PLANNED if Path(__file__).with_name(f"_{n.replace('-', '_')}.py").exists()
-)
 
 BAD_INPUT, STAND_FAULT, INTERRUPTED = 2, 3, 130
 
