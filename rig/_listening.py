@@ -10,7 +10,9 @@ from msgspec import field
 from analysis import InputError
 from analysis._table import Table
 from analysis.files._disk import data_folder, write_atomic
+from analysis.files._names import parse_name
 from analysis.files._toml import convert, read_toml
+from analysis.signals._units import kind_of, known_unit
 from rig._protocol import BAUD, FASTEST_HZ, Sensor
 
 STANDS_FORMAT = 1
@@ -19,13 +21,6 @@ SLOWEST_HZ = 20
 
 _NAME = re.compile(r"[A-Za-z]\w{0,39}", re.ASCII)
 _ROLES = {"tach": TACH, "tacho": TACH, "time": TIME, "millis": TIME, "micros": TIME, "skip": SKIP}
-_SENSORS = {
-    "_mm": Sensor("displacement", "mm", 1),
-    "_um": Sensor("displacement", "um", 1),
-    "_mm_s": Sensor("velocity", "mm/s", 1),
-    "_m_s2": Sensor("acceleration", "m/s2", 1),
-    "_g": Sensor("acceleration", "g", 1),
-}
 
 
 def role(column: str) -> str | None:
@@ -34,8 +29,8 @@ def role(column: str) -> str | None:
 
 
 def sensor(column: str) -> Sensor:
-    found = (known for ending, known in _SENSORS.items() if column.endswith(ending))
-    return next(found, Sensor("unknown", "", 1))
+    unit = known_unit(parse_name(column)[1]) or ""
+    return Sensor(kind_of(unit), unit, 1)
 
 
 def parse_columns(text: str) -> tuple[str, ...]:

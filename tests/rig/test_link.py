@@ -1,13 +1,18 @@
 """The link under faults, and its traffic log."""
 
+import contextlib
 import errno
 import os
 import socket
 import sys
+import threading
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import serial
+import serial.rfc2217
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -15,13 +20,15 @@ from analysis import InputError
 from benchmarks import faults
 from rig import RunPlan, Stand, StandError, record_coast_down
 from rig._errors import MAY_BE_RUNNING
+from rig._link import open_port
 from rig._listener import Listener
 from rig._listening import Listening
 from rig._protocol import Block, Decoder, Garbled, frame, frame_block
 from rig._replay import replay
 from rig._rows import Rows
 from rig._wire import Wire
-from rig.simulator._options import FAULTS
+from rig.simulator._cable import Cable
+from rig.simulator._options import FAULTS, Options
 from tests.rig.test_protocol import GREETING, Script
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
@@ -140,6 +147,40 @@ def test_a_network_port_is_read_whole_and_held_by_one_program():
             recording = record_coast_down(stand, RunPlan(seconds=1)).recording
         Listener.listen(listening).close()
     assert recording.channels[0].values.tolist() == list(range(1, 1001))
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_stand_behind_an_rfc_2217_server():
+    def serve(server):
+        with server.accept()[0] as host, serial.serial_for_url("loop://") as settings:
+            telnet = serial.rfc2217.PortManager(settings, SimpleNamespace(write=host.sendall))
+            while data := host.recv(4096):
+                device.receive(b"".join(telnet.filter(data)))
+                with contextlib.suppress(OSError):
+                    host.sendall(device.take_output())
+
+    device = Cable(Options()).device
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=serve, args=(server,), daemon=True).start()
+        with Stand.open(f"rfc2217://127.0.0.1:{server.getsockname()[1]}") as stand:
+            stand._spin(300)
+            assert device.motor_on
+    assert not device.motor_on
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads a flag of Linux terminals")
+def test_a_device_is_shut_even_to_programs_that_ignore_the_lock(monkeypatch):
+    import fcntl
+
+    ours, theirs = os.openpty()
+    port = os.ttyname(theirs)
+    for name, shut in ((port, False), ("a device", True)):
+        monkeypatch.setattr(os, "ttyname", lambda _, name=name: name)
+        with open_port(port):
+            # TIOCGEXCL
+            assert any(fcntl.ioctl(theirs, 0x80045440, bytes(4))) == shut
+    os.close(ours)
+    os.close(theirs)
 
 
 def test_a_log_replays_each_of_its_runs_exactly(tmp_path):

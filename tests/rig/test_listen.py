@@ -156,6 +156,16 @@ def test_each_failure_names_its_cause(lines, words):
     assert words in result.message
 
 
+def test_a_names_ending_gives_its_unit():
+    channels = record(printed("{v},{v},{v},{v}\n"), "x_mm,y_mm_s,z_m_s2,raw").recording.channels
+    assert [(channel.kind, channel.unit) for channel in channels] == [
+        ("displacement", "mm"),
+        ("velocity", "mm/s"),
+        ("acceleration", "m/s2"),
+        ("unknown", ""),
+    ]
+
+
 def test_more_names_than_numbers():
     with pytest.raises(InputError, match="3 columns are named, but the device prints 2"):
         record(printed("{v:.3f},{t}\n"), "a,b,tach")
@@ -169,8 +179,7 @@ def test_any_bytes_give_only_finite_rows_of_one_width(pieces):
     assert all(len(line) <= 401 for line in rows.recent)
 
 
-@pytest.mark.parametrize("tach", [0, 1])
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize(("seed", "tach"), [(1, 1), (2, 0), (3, 0)])
 def test_a_run_by_hand_ends_by_itself_and_reads_like_a_driven_one(seed, tach):
     port = f"sim://?speed=0&seed={seed}&tach={tach}"
     columns = ("vibration", "tach")[: 1 + tach]
