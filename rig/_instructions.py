@@ -84,9 +84,7 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
         )
     for weight in on:
         what = (
-            f"{_NEW_WEIGHTS.get(step.kind, 'a trial weight of')} "
-            if weight is step.new or (job.stand.steady_rpm and step.role)
-            else ""
+            f"{_NEW_WEIGHTS.get(step.kind, 'a trial weight of')} " if weight in step.fresh else ""
         )
         radius_mm = weight.radius_mm or job.plane(weight.plane).radius_mm
         actions.append(

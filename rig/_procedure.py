@@ -122,10 +122,10 @@ class Procedure:
         )
         self.edit(replace(job, planes=planes, angles=sense if at_once else job.angles))
 
-    def adjust(self, weight: Weight) -> None:
-        """The operator has fitted another weight than the one asked for."""
+    def adjust(self, *weights: Weight) -> None:
+        """The operator has fitted other weights than those asked for."""
         self._fire("edit")
-        self.step = dataclasses.replace(self.step, new=weight)
+        self.step = dataclasses.replace(self.step, new=weights[-1], also=weights[:-1])
 
     def repeat(self, number: int) -> None:
         """Make the next run a copy of an earlier one. Both will count."""

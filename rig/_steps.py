@@ -28,14 +28,20 @@ class Step:
     new: Weight | None = None
     role: Role | None = None
     problem: str = ""
+    also: tuple[Weight, ...] = ()
+    """New weights in the other planes, where all are corrected at once."""
 
     @property
     def is_run(self) -> bool:
         return self.kind not in ("mount", "stuck", "done")
 
     @property
+    def fresh(self) -> tuple[Weight, ...]:
+        return () if self.new is None else (*self.also, self.new)
+
+    @property
     def weights(self) -> tuple[Weight, ...]:
-        return self.kept if self.new is None else (*self.kept, self.new)
+        return self.kept + self.fresh
 
 
 def runs_of(job: Job, plane: str) -> list[Run]:
@@ -229,9 +235,10 @@ def _on_two_supports(job: Job, result: Solution | str) -> Step:
     return Step(
         "check" if afresh else "trim",
         last.plane,
-        (*(fixed if afresh else fitted), *others),
+        fixed if afresh else fitted,
         last,
         "check",
+        also=tuple(others),
     )
 
 

@@ -27,8 +27,8 @@ def before_trial(procedure: Procedure) -> str:
             mass_g = float(np.abs(setup.vectors[0]).max()) / constant / plane.radius_mm
             reason = "the bare run and the stand constant"
     if not mass_g:
-        return "A good trial weight changes the reading by a third or more. E changes it."
-    return f"By {reason}, about {figure(mass_g, 2)} g would suit. E changes the weight."
+        return "A good trial weight moves the reading by a third or more. For another, press E."
+    return f"By {reason}, about {figure(mass_g, 2)} g would suit. To use it, press E."
 
 
 def after_trial(procedure: Procedure, plane: str) -> str:

@@ -11,9 +11,17 @@ from textual.widgets import Button
 
 from analysis import InputError
 from analysis.rotor import Job
-from tui._screens._form import FORM_KEYS
 from tui._shell import Page, Text
-from tui._widgets._field import Choice, Field, all_valid, number, optional, positive, whole
+from tui._widgets._field import (
+    FORM_KEYS,
+    Choice,
+    Field,
+    all_valid,
+    number,
+    optional,
+    positive,
+    whole,
+)
 
 Place = tuple[str | int, ...]
 """The keys that lead to a value in the job's file."""
@@ -42,9 +50,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
         "Rotor": [
             _Entry("Mass, kg", ("rotor", "mass_kg"), positive),
             _Entry("Service speed, rpm", ("rotor", "service_rpm"), positive),
-            _Entry(
-                "Grade G, mm/s", ("rotor", "grade"), positive, "6.3 for most fans, 2.5 for motors"
-            ),
+            _Entry("Grade G, mm/s", ("rotor", "grade"), positive, "6.3 for most fans"),
             _Entry("Centre of mass, mm", ("rotor", "centre_mm"), number, "along the shaft"),
             _Entry(
                 "Bearings at, mm",

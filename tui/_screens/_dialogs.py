@@ -15,7 +15,7 @@ from analysis.rotor._job import Sense
 from analysis.signals._reading import parse_reading
 from tui._shell import Dialog, Text
 from tui._widgets._dial import Dial
-from tui._widgets._field import Field, all_valid, number, positive
+from tui._widgets._field import FORM_KEYS, Field, all_valid, number, positive
 
 _PASSING: dict[Sense, str] = {"against-rotation": "up", "with-rotation": "down"}
 
@@ -52,27 +52,47 @@ class SenseDialog(Dialog[Sense]):
         self.dismiss(sense)
 
 
-class WeightDialog(Dialog[Weight]):
+class WeightDialog(Dialog[Sequence[Weight]]):
     heading = "What did you fit?"
+    BINDINGS: ClassVar[list[BindingType]] = [*FORM_KEYS]
 
-    def __init__(self, weight: Weight) -> None:
+    def __init__(self, weights: Sequence[Weight]) -> None:
         super().__init__()
-        self._weight = weight
-        self._mass = Field("Mass, g", positive, f"{weight.mass_g:g}", id="mass")
-        self._angle = Field("Angle, °", number, f"{weight.angle_deg:g}", id="angle")
+        self._entries = [
+            (
+                weight,
+                Field(
+                    f"Plane {weight.plane}: mass, g",
+                    positive,
+                    f"{weight.mass_g:g}",
+                    id=f"mass-{index}",
+                ),
+                Field(
+                    f"Plane {weight.plane}: angle, °",
+                    number,
+                    f"{weight.angle_deg:g}",
+                    id=f"angle-{index}",
+                ),
+            )
+            for index, weight in enumerate(weights)
+        ]
 
     def body(self) -> ComposeResult:
-        yield self._mass
-        yield self._angle
-        yield Button("Enter  Use this weight", variant="primary", compact=True)
+        for _, mass, angle in self._entries:
+            yield from (mass, angle)
+        yield Button("Enter  That is on the rotor", variant="primary", compact=True)
 
     def on_input_submitted(self) -> None:
         self.on_button_pressed()
 
     def on_button_pressed(self) -> None:
-        if all_valid([self._mass, self._angle]):
-            angle_deg = self._angle.value % 360
-            self.dismiss(replace(self._weight, mass_g=self._mass.value, angle_deg=angle_deg))
+        if all_valid(self.query(Field)):
+            self.dismiss(
+                [
+                    replace(w, mass_g=mass.value, angle_deg=angle.value % 360)
+                    for w, mass, angle in self._entries
+                ]
+            )
 
 
 def _readings(text: str) -> list[float | str]:

@@ -19,12 +19,8 @@ from calibration._store import load_sensor, sensor_names
 from rig.simulator._options import Options
 from tui._screens._profile_dialogs import ConfirmProfileDialog
 from tui._shell import Page, Text
-from tui._widgets._field import Choice, Field, all_valid, optional, positive, whole
+from tui._widgets._field import FORM_KEYS, Choice, Field, all_valid, optional, positive, whole
 
-FORM_KEYS: list[BindingType] = [
-    Binding("down", "app.focus_next", "Next field"),
-    Binding("up", "app.focus_previous", "Previous"),
-]
 _TRIAL_HINT = "can be changed before any run"
 
 

@@ -15,7 +15,7 @@ from calibration._sensor import UNITS
 from calibration._store import check_name, save_sensor
 from calibration._words import conditions, sensor_text
 from tui._shell import Dialog, Text
-from tui._widgets._field import Choice, Field, all_valid, number, optional, positive
+from tui._widgets._field import FORM_KEYS, Choice, Field, all_valid, number, optional, positive
 from tui._widgets._rows import section
 
 
@@ -41,10 +41,7 @@ class ConfirmProfileDialog(Dialog[bool]):
 
 
 class _SaveDialog(Dialog[bool]):
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("down", "app.focus_next", "Next field"),
-        Binding("up", "app.focus_previous", "Previous"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [*FORM_KEYS]
 
     def __init__(self) -> None:
         super().__init__()

@@ -177,7 +177,7 @@ class RunScreen(Page[None]):
         self.query_one("#start", Button).label = start
         shown = step.is_run and procedure.state != "unconfirmed"
         self.query_one("#load", Text).show(
-            f"On the rotor: {weights_text(step.weights)}" if shown else ""
+            f"In this run: {weights_text(step.weights)}" if shown else ""
         )
         found, warning = ("", "") if self._in_run else text.news(procedure)
         for name, line in (("found", found), ("problem", self._problem or warning)):
@@ -300,12 +300,11 @@ class RunScreen(Page[None]):
         self.app.push_screen(SenseDialog(sentence, hands.watch_dial() if hands else None), mounted)
 
     def action_edit(self) -> None:
-        def fitted(weight: Weight | None) -> None:
-            if weight is not None:
-                self._change(lambda: self.procedure.adjust(weight))
+        def fitted(weights: Sequence[Weight] | None) -> None:
+            if weights is not None:
+                self._change(lambda: self.procedure.adjust(*weights))
 
-        if self.procedure.step.new is not None:
-            self.app.push_screen(WeightDialog(self.procedure.step.new), fitted)
+        self.app.push_screen(WeightDialog(self.procedure.step.fresh), fitted)
 
     def _join(self, port: str | None) -> None:
         if port:

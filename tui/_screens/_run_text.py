@@ -33,7 +33,7 @@ def progress(procedure: Procedure) -> Content:
         label = f"Trial {step.plane}" if step.kind == "trial" else STEP_NAMES[step.kind]
         if label not in labels:
             labels.insert(-1, label)
-        return Content.assemble(*_trail(labels, label))
+        return Content.assemble(*_trail(labels, label, "   "))
     final = step.kind in ("recheck", "done") or (
         step.role is not None
         and step.plane == names[0]
@@ -62,7 +62,7 @@ def progress(procedure: Procedure) -> Content:
     return Content.assemble(*parts)
 
 
-def _trail(labels: list[str], current: str) -> list[tuple[str, str]]:
+def _trail(labels: list[str], current: str, gap: str = " ") -> list[tuple[str, str]]:
     here = labels.index(current)
     styled = [
         (f" {label} ", "reverse bold")
@@ -70,7 +70,7 @@ def _trail(labels: list[str], current: str) -> list[tuple[str, str]]:
         else (label, "$success" if place < here else "dim")
         for place, label in enumerate(labels)
     ]
-    return [part for item in styled for part in (item, ("  " if len(labels) < 6 else " ", ""))]
+    return [part for item in styled for part in (item, (gap, ""))]
 
 
 def gauges(sight: Sight | None, unit: str) -> str:
@@ -122,8 +122,6 @@ def news(procedure: Procedure) -> tuple[str, str]:
         f"Plane {c.plane} needs: {words.add_text(c)}, {words.doubt_text(c)}."
         for c in result.corrections
     ]
-    if problems:
-        return found or "\n".join(lines), problems[-1] + more
-    return found or "\n".join(lines), "".join(
-        result.advice[-1:]
-    ) if procedure.step.kind == "check" else ""
+    if not problems and procedure.step.kind == "check":
+        problems, more = result.advice, " R and E make such a run."
+    return found or "\n".join(lines), problems[-1] + more if problems else ""

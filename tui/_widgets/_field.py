@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.events import Key
 from textual.message import Message
@@ -14,6 +15,11 @@ from analysis._numbers import parse_number
 from tui._shell import Text
 
 Value = TypeVar("Value")
+
+FORM_KEYS: list[BindingType] = [
+    Binding("down", "app.focus_next", "Next field"),
+    Binding("up", "app.focus_previous", "Previous"),
+]
 
 
 def number(text: str) -> float:
