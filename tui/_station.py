@@ -1,5 +1,6 @@
 """The thread that owns the stand, so that no drawing or fitting delays a keep-alive."""
 
+import gc
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -150,7 +151,12 @@ class Station:
         procedure = self._wanted
         assert procedure is not None
         try:
-            problem = procedure.measure(stand, self._watch).message
+            # A full collection halts every thread, the stop key's too. This keeps it short.
+            gc.freeze()
+            try:
+                problem = procedure.measure(stand, self._watch).message
+            finally:
+                gc.unfreeze()
             self.stage = "done"
             if not self._closing.is_set():
                 procedure.refresh()
