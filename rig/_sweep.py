@@ -93,8 +93,9 @@ class Sweep(Pilot):
         slow_rpm = _END_RATIO * self.resonance_rpm if self.resonance_rpm else 0.15 * self.limit_rpm
         if sight.tach_rpm:
             over = sight.tach_rpm < slow_rpm
-        elif peak and first and peak.amplitude > 2 * first.amplitude:
-            over = (sight.swing_rpm or 0) < slow_rpm
+        elif peak and first and peak.amplitude > 3 * first.amplitude:
+            # A faint swing flickers out of the noise on its way up; only a fall is the far side.
+            over = (sight.swing_rpm or 0) < slow_rpm and sight.amplitude < 0.5 * peak.amplitude
         else:
             # Nothing to go by: a balanced rotor is silent at every speed.
             over = elapsed_s > (1.2 * self._plan.coast_s if self._plan.coast_s else _BLIND_COAST_S)

@@ -156,6 +156,8 @@ def _update(
             _update(table[key], before or {}, value)
         elif top and isinstance(value, list):
             rows = table.setdefault(key, tomlkit.aot())
+            while len(rows) > len(value):
+                del rows[-1]
             for index, row in enumerate(value):
                 if index >= len(rows):
                     inline = not isinstance(rows, tomlkit.items.AoT)

@@ -49,7 +49,7 @@ def _cut_flat(depth: Floats, span: float) -> bool:
     if on.mean() > 0.6:
         return False  # A level of rest, or a signal smaller than the converter's step.
     # A free crest thins out towards its top. A clipped one piles up on a single value.
-    below = depth[~on & (depth < 0.1 * span)]
+    below = depth[~on & (depth < max(0.1 * span, 4.5 * finest_step(depth)))]
     levels = len(np.unique(below))
     if levels > 3 and on.sum() > max(10, 0.6 * len(below), 8 * len(below) / levels):
         return True

@@ -81,14 +81,19 @@ def read_whole_records(
     scale = _MM_PER_UNIT.get(unit, 1.0) / natural ** traces[0].order
     loudest = max(fits, key=lambda k: peaks[k].reading.amplitude)
     per_swing = abs(fits[loudest].throw) / (peaks[loudest].reading.amplitude or 1.0)
+    slack_share = (
+        math.hypot(play, friction / 2) / (abs(fits[loudest].throw) or 1.0) if leading else 0.0
+    )
+    # The more there is of friction, the less likely it is to be only that.
+    rough = math.hypot(
+        _ERROR_PER_PLAY * play, (_ERROR_PER_FRICTION + 3 * min(slack_share, 0.1)) * friction
+    )
     readings = []
     for k, peak in enumerate(peaks):
         reading = _reading(fits[k], models[k]) if k in fits else _from_peak(peak, per_swing)
         # Dry friction can hold the frame still against a small unbalance.
         stuck = 0.0 if k in leading else max(friction, 0.0) / 2
-        sigma = scale * math.hypot(
-            reading.sigma or 0.0, stuck, _ERROR_PER_PLAY * play, _ERROR_PER_FRICTION * friction
-        )
+        sigma = scale * math.hypot(reading.sigma or 0.0, stuck, rough)
         readings.append(replace(reading, amplitude=scale * reading.amplitude, sigma=sigma))
     weights = [abs(run.throw) ** 2 for run in fit.runs]
     frame = Frame(
@@ -106,9 +111,6 @@ def read_whole_records(
     )
     seconds = ("", "·s", "·s²")[traces[0].order]
     unit = "mm" if unit in _MM_PER_UNIT else unit + seconds
-    slack_share = (
-        math.hypot(play, friction / 2) / (abs(fits[loudest].throw) or 1.0) if leading else 0.0
-    )
     return WholeRecord(frame, readings, unit, scale * per_swing, slack_share)
 
 

@@ -7,7 +7,7 @@ import pytest
 from analysis import InputError
 from analysis.files import load_job, read_recording, write_recording
 from analysis.files._job_folder import JobFolder
-from analysis.rotor import solve
+from analysis.rotor import Plane, solve
 from analysis.signals import Channel, Recording
 from tests.support import one_plane, run_with
 
@@ -117,3 +117,10 @@ def test_a_failed_write_leaves_the_job_whole(tmp_path, monkeypatch):
             folder.add_run(run_with(10, 0, 2))
         assert load_job(tmp_path) == folder.job == one_plane(run_with(0, 0, 1))
     assert not list(tmp_path.glob("*.part"))
+
+
+def test_saving_can_take_tables_away(tmp_path):
+    targets = tuple(Plane(name=name, radius_mm=10) for name in "ab")
+    with JobFolder.create(tmp_path, one_plane(targets=targets)) as folder:
+        folder.save(one_plane(targets=targets[:1], method="min-max"))
+    assert load_job(tmp_path) == one_plane(targets=targets[:1], method="min-max")

@@ -7,7 +7,7 @@ from analysis.files._job_folder import JobFolder
 from analysis.rotor import Job, Plane, Rotor
 from analysis.rotor._job import StandInfo
 from calibration import make_profile, use_profile
-from rig import Stand
+from rig import RunPlan, Stand, record_coast_down
 from rig._procedure import Procedure
 from rig._trial_advice import after_trial, before_trial
 from rig.simulator._hands import hands_at
@@ -91,3 +91,13 @@ def test_advice_before_and_straight_after_the_trial_run(tmp_path):
         assert "about 20 g" in before_trial(procedure)
         procedure.enter([10.2])
         assert "only 2%" in after_trial(procedure, "I")
+
+
+@pytest.mark.parametrize("left_gmm", [15, 22, 30])
+def test_a_faint_check_run_without_a_tachometer_goes_through_the_resonance(left_gmm):
+    with Stand.open("sim://?speed=0&seed=3&tach=0") as stand:
+        hands = hands_at(stand)
+        first, second = hands.reveal_gmm()
+        hands.fit([left_gmm - first, -second])
+        record_coast_down(stand, RunPlan(resonance_rpm=440, coast_s=18))
+        assert hands._machine.speed_rad_s < 0.9 * hands._machine._natural_rad_s[0]

@@ -78,7 +78,7 @@ def gauges(sight: Sight | None, unit: str) -> str:
         return "Speed      no signal\nVibration  no signal"
     source = "" if sight.tach_rpm else " by swing"
     speed = f"{sight.rpm:.0f} rpm{source}" if sight.rpm else "none seen"
-    return f"Speed      {speed}\nVibration  {figure(sight.amplitude, 2)} {unit} peak"
+    return f"Speed      {speed}\nVibration  {f'{figure(sight.amplitude, 2)} {unit}'.strip()} peak"
 
 
 def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
