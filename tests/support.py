@@ -96,6 +96,11 @@ async def until(condition, seconds=90):
         await asyncio.sleep(0.05)
 
 
+async def reach(pilot, screen):
+    await until(lambda: isinstance(pilot.app.screen, screen) and pilot.app.screen.is_mounted)
+    await pilot.pause()
+
+
 def screen_text(app):
     """Everything that the screen's text widgets hold, scrolled out of sight or not."""
     return "\n".join(

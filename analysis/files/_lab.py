@@ -21,7 +21,7 @@ def _library(name: str, form: str) -> ModuleType:
         return importlib.import_module(name)
     except ImportError:
         raise Refusal(
-            f"{form} files need the extra `lab`. Install it with: pip install 'rotorbal[lab]'"
+            f'{form} files need the extra rotorbal[lab]. In the checkout, run: pip install ".[lab]"'
         ) from None
 
 

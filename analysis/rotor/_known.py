@@ -9,11 +9,10 @@ from analysis._errors import InputError, Notice
 from analysis._vectors import Complexes
 from analysis.rotor._setup import Setup
 from analysis.rotor._statistics import RADIUS_95
-from analysis.signals._reading import parse_reading
+from analysis.signals._reading import SPEED_TOLERANCE, parse_reading
 
 # Another rotor of one type moves the resonance a little; a changed spring or pivot moves it more.
 RESONANCE_TOLERANCE = 0.02
-_SPEED_TOLERANCE = 0.02
 
 
 class Known(Struct, frozen=True, eq=False):
@@ -82,7 +81,7 @@ def profile_warnings(setup: Setup) -> list[Notice]:
         )
         warnings.append(Notice("profile-drift", message))
     then, now = setup.profile.speed_rpm if setup.profile else None, setup.speed_rpm
-    if then and now and abs(now / then - 1) > _SPEED_TOLERANCE:
+    if then and now and abs(now / then - 1) > SPEED_TOLERANCE:
         message = (
             f"{setup.title}: the profile holds at {then:.0f} rpm, not "
             f"{now:.0f}. Repeat the run at that speed."

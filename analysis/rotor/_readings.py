@@ -11,12 +11,10 @@ from analysis._errors import InputError, Notice
 from analysis._vectors import angle_of
 from analysis.rotor._job import Job, Run
 from analysis.rotor._profile import ProfileSetup, Sensor
-from analysis.signals._reading import Measured, Reading, parse_reading
+from analysis.signals._reading import Measured, Reading, parse_reading, speed_mismatch
 from analysis.signals._recording import Recording
 
 Numbered = list[tuple[int, Run]]
-
-_SPEED_TOLERANCE = 0.02
 
 
 def read_runs(
@@ -104,14 +102,7 @@ def _typed(job: Job, runs: list[Run]) -> Measured:
         ]
         for k, row in enumerate(rows)
     ]
-    warnings = []
-    speeds = [run.rpm for run in runs if run.rpm and run.role != "slow-roll"]
-    if speeds and max(speeds) > (1 + _SPEED_TOLERANCE) * min(speeds):
-        message = (
-            f"The runs were made at {min(speeds):.0f} to {max(speeds):.0f} rpm. Repeat them at one "
-            "speed, or name each speed with `speed` if you balance at several."
-        )
-        warnings.append(Notice("speed-mismatch", message))
+    warnings = speed_mismatch([run.rpm for run in runs if run.rpm and run.role != "slow-roll"])
     unit = sensors[0].unit or ""
     return Measured(
         estimator="typed",

@@ -16,6 +16,7 @@ from analysis._table import Table
 from analysis._vectors import vector
 
 Estimator = Literal["typed", "steady", "peak", "whole-record"]
+SPEED_TOLERANCE = 0.02
 
 
 class Reading(Struct, frozen=True, kw_only=True):
@@ -90,3 +91,13 @@ def parse_reading(typed: float | str) -> Reading:
         amplitude = typed
     require_not_negative(amplitude=amplitude)
     return Reading(amplitude=float(amplitude), phase_deg=phase_deg)
+
+
+def speed_mismatch(speeds_rpm: list[float]) -> list[Notice]:
+    if not speeds_rpm or max(speeds_rpm) <= (1 + SPEED_TOLERANCE) * min(speeds_rpm):
+        return []
+    message = (
+        f"The runs were made at {min(speeds_rpm):.0f} to {max(speeds_rpm):.0f} rpm. Amplitude and "
+        "phase change with speed: repeat them at one speed, or name each speed with `speed`."
+    )
+    return [Notice("speed-mismatch", message)]

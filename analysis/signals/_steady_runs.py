@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from analysis._errors import InputError, Notice
 from analysis.signals._columns import in_job_words
 from analysis.signals._marks import several_marks
-from analysis.signals._reading import Measured, Reading
+from analysis.signals._reading import Measured, Reading, speed_mismatch
 from analysis.signals._shaft import Shaft
 from analysis.signals._speed import Lines, hint_hz
 from analysis.signals._steady import REPEATABILITY, fit_steady, wandering, whole_turns
 from analysis.signals._take import Take
-
-_SPEED_TOLERANCE = 0.02
 
 
 def at_steady_speed(
@@ -31,12 +29,7 @@ def at_steady_speed(
         rows |= {i: _untracked(found, hz, loudest) for i, found in lines.items()}
     readings = [rows[index] for index in range(len(takes))]
     speeds = [row[0].rpm for row in readings if row[0].rpm]
-    if speeds and max(speeds) > (1 + _SPEED_TOLERANCE) * min(speeds):
-        message = (
-            f"The runs were made at {min(speeds):.0f} to {max(speeds):.0f} rpm. Amplitude and "
-            "phase change with speed: repeat them at one speed."
-        )
-        warnings.append(Notice("speed-mismatch", message))
+    warnings += speed_mismatch(speeds)
     unit = takes[0].recording.channels[0].unit
     return Measured(
         estimator="steady",

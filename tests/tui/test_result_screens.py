@@ -6,7 +6,7 @@ from textual.widgets import Input
 from analysis.files import load_job
 from calibration import load_profile
 from calibration._store import load_sensor
-from tests.support import in_event_loop, screen_text, until
+from tests.support import in_event_loop, reach, screen_text, until
 from tui._app import RotorbalApp
 from tui._places import recent_jobs
 from tui._screens._calibration import CalibrationScreen
@@ -17,11 +17,6 @@ from tui._screens._profile_dialogs import ConfirmProfileDialog, SaveProfileDialo
 from tui._screens._result import ResultScreen
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-async def reach(pilot, screen):
-    await until(lambda: isinstance(pilot.app.screen, screen) and pilot.app.screen.is_mounted)
-    await pilot.pause()
 
 
 def fill(app, **texts):

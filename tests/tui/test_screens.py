@@ -6,7 +6,7 @@ from textual import events
 from analysis.files import load_job
 from rig._listening import remembered
 from rig.simulator._hands import hands_at
-from tests.support import in_event_loop, screen_text, until
+from tests.support import in_event_loop, reach, screen_text, until
 from tui._app import RotorbalApp
 from tui._places import recent_jobs
 from tui._screens._dialogs import ReadingDialog, SenseDialog, WeightDialog
@@ -19,11 +19,6 @@ from tui._widgets._dial import Dial
 
 def can(app, action):
     return isinstance(app.screen, RunScreen) and app.screen.check_action(action, ())
-
-
-async def reach(pilot, screen):
-    await until(lambda: isinstance(pilot.app.screen, screen) and pilot.app.screen.is_mounted)
-    await pilot.pause()
 
 
 async def begin_on_simulator(pilot):
