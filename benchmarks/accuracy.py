@@ -35,7 +35,7 @@ def report(title: str, cases: list[Case]) -> None:
         print(
             f"| {title} | {'yes' if tach else 'no'} | {np.median(left):.2%} | {left.max():.2%} "
             f"| {np.nanmedian(peak[:, 0]):.1%} | {np.nanmax(peak[:, 0]):.1%} "
-            f"| {np.median(radius):.2%} | {np.mean(left <= radius):.0%} | {fit[:, 2].mean():.0%} "
+            f"| {np.median(radius):.2%} | {np.mean(left <= radius):.1%} | {fit[:, 2].mean():.0%} "
             f"| {len(cases) - len(left)} |",
             flush=True,
         )
@@ -43,7 +43,7 @@ def report(title: str, cases: list[Case]) -> None:
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-    seed = int(sys.argv[2]) if len(sys.argv) > 2 else 2026
+    seed = int(sys.argv[2]) if len(sys.argv) > 2 else 7
     print(
         "| Frame | Tach | Median | Worst | Peak: median | worst | Radius | Holds | Warned | Refused |"
     )

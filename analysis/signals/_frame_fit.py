@@ -117,6 +117,12 @@ def fit_frame(models: Sequence[FrameModel], belief: Belief) -> FrameFit:
         problem.descend()
         if np.abs(np.abs(_throws(problem)) - np.abs(before)).max() < 5e-5 * np.abs(before).max():
             break
+    # Noise in the swing seen would pass for negative friction, so go on from the model's swing.
+    # A run that is mostly noise has no swing worth the name in its model either.
+    for model, (left, _) in zip(models, problem.parts, strict=True):
+        if np.linalg.norm(left) < 0.5 * np.linalg.norm(model.spectrum):
+            model.bend_by(model.spectrum - left)
+    problem.descend()
     sigmas, gain_sigma = _errors(problem)
     runs = []
     for model, (left, _), throw, sigma in zip(

@@ -114,16 +114,19 @@ class FrameModel:
         return force, slopes[1:]
 
     def _listen(self) -> None:
-        """The spectrum, and the spring's and the friction's first harmonics from the swing seen."""
         self.spectrum = self._spectrum(self._values)
+        self.bend_by(self.spectrum)
+
+    def bend_by(self, spectrum: Complexes) -> None:
+        """Take the first harmonics of the spring's and the friction's forces from this swing."""
         ratio = self._rad_s / self._near_rad_s
         gate = np.clip((ratio - _BAND[0]) / 0.15, 0, 1) * np.clip((_BAND[1] - ratio) / 0.3, 0, 1)
         full = np.zeros(self._size, dtype=complex)
-        full[self._bins] = 2 * self._size * gate * self.spectrum / (1j * ratio) ** self._order
+        full[self._bins] = 2 * self._size * gate * spectrum / (1j * ratio) ** self._order
         swing = np.fft.ifft(full)
         size = moving_mean(np.abs(swing), _SAMPLES_PER_CYCLE)
         # A frame that shows only noise is stuck, and its friction has no direction.
-        hiss = np.median(np.abs(self.spectrum[ratio > 0.92 * ratio.max()])) * np.sqrt(len(ratio))
+        hiss = np.median(np.abs(spectrum[ratio > 0.92 * ratio.max()])) * np.sqrt(len(ratio))
         sign = 4 / np.pi * swing / np.hypot(size, 2 * hiss + 1e-300)
         self._bends = self._spectrum(
             np.array([0.75 * size**2 * swing.real, -sign.imag, -sign.real])

@@ -56,12 +56,12 @@ def _from_tach(trace: Trace, near_hz: float) -> Passage | None:
     curve = min((Chebyshev.fit(edges_s, angles, degree) for degree in degrees), key=information)
     sigma_rad = float(np.std(curve(edges_s) - angles) * np.sqrt(curve.degree() / count))
     # Edges known only to the nearest sample have bounded errors, and the curve that keeps
-    # the worst of them least lies two or three times nearer the truth.
+    # the worst of them least lies several times nearer the truth.
     reach_rad = curve.deriv()(edges_s) / trace.rate_hz / 2
     if 0.5 < np.std((curve(edges_s) - angles) / reach_rad) < 0.64:
         tight = _least_worst(curve, edges_s, angles, reach_rad)
         if np.max(np.abs(tight(edges_s) - angles) / reach_rad) < 1.15:
-            curve, sigma_rad = tight, sigma_rad / 3
+            curve, sigma_rad = tight, sigma_rad / 4.5
     return Passage(float(edges_s[0]), float(edges_s[-1]), curve, False, sigma_rad)
 
 

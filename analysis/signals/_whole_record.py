@@ -16,10 +16,10 @@ from analysis.signals._reading import Frame, Reading
 from analysis.signals._trace import Trace
 
 # No frame is quite its model, even where the noise hides that.
-_MODEL_FLOOR = 3e-4
+_MODEL_FLOOR = 2e-4
 _ERROR_PER_MISFIT = 0.4
 # These two terms also soak up loose parts, which they describe only roughly.
-_ERROR_PER_PLAY, _ERROR_PER_FRICTION = 0.05, 0.1
+_ERROR_PER_PLAY, _ERROR_PER_FRICTION = 0.05, 0.03
 # For a run in which the model had to stand in for lost or clipped samples.
 _MENDED_FLOOR = 2e-3
 _MM_PER_UNIT = {
@@ -86,7 +86,7 @@ def read_whole_records(
     )
     # The more there is of friction, the less likely it is to be only that.
     rough = math.hypot(
-        _ERROR_PER_PLAY * play, (_ERROR_PER_FRICTION + 3 * min(slack_share, 0.1)) * friction
+        _ERROR_PER_PLAY * play, (_ERROR_PER_FRICTION + 5 * min(slack_share, 0.1)) * friction
     )
     readings = []
     for k, peak in enumerate(peaks):
