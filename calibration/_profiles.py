@@ -71,7 +71,8 @@ def use_profile(job: Job, profile: Profile) -> Job:
     )
     if not set(names) <= set(known):
         raise InputError(
-            f"Profile {profile.name!r} has the planes {', '.join(known)}. Name the job's planes so."
+            f"Profile {profile.name!r} has the planes {', '.join(known)}. Give the "
+            "job those planes, or choose another profile."
         )
     if profile.simulated and not job.stand.simulated:
         raise InputError(

@@ -25,7 +25,7 @@ def conditions(profile: Profile) -> Rows:
                 f"dial grows {setup.angles.replace('-', ' ')}{pivot}{speed}",
             )
         )
-    return [(label, text or "as when the profile was made") for label, text in rows]
+    return [(label, text or "not noted") for label, text in rows]
 
 
 def details(profile: Profile) -> Rows:

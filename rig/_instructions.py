@@ -34,7 +34,7 @@ def weights_text(weights: tuple[Weight, ...]) -> str:
     return ", ".join(f"{w.plane}: {weight_text(w)}" for w in weights) or "nothing"
 
 
-def instruction(job: Job, step: Step) -> str:
+def instruction(job: Job, step: Step, *, from_scratch: bool = False) -> str:
     """What to do with the hands before the step, in one sentence."""
     if step.kind == "done":
         return "The job is finished."
@@ -50,6 +50,12 @@ def instruction(job: Job, step: Step) -> str:
             f"Turn the rotor end for end, with {pivot}."
             if turned
             else f"Mount the rotor with {pivot}."
+        )
+    if from_scratch:
+        mounting = f", with {pivot}" if others and not job.stand.steady_rpm else ""
+        return (
+            "See that the rotor carries "
+            f"{'only ' * bool(step.weights)}{weights_text(step.weights)}{mounting}."
         )
     actions = _weight_actions(job, step)
     if turned and any(run.measures == step.plane for run in job.runs):

@@ -15,6 +15,7 @@ from analysis.rotor._setup import Setup, groups, read_setup
 from analysis.rotor._solve import combine, solve_setup, without_leaks
 from analysis.signals import Recording
 from rig._coast import RunResult, Watcher, pilot_for, record_coast_down
+from rig._instructions import instruction
 from rig._pilot import RunPlan
 from rig._protocol import SIMULATOR
 from rig._stand import Stand
@@ -61,6 +62,9 @@ class Procedure:
         self.solution: Solution | None = None
         """For the planes that have an answer so far."""
         self.step = Step("done")
+        self._chosen: tuple[list[tuple[int, Run]], Step] | None = None
+        """The operator's own step, and the runs after which it holds."""
+        self._reopened_at = -1
         self.plan = RunPlan()
         """Of the run that is under way, or else of the last one."""
         self._unsaved: tuple[Run, Recording | None] | None = None
@@ -77,11 +81,19 @@ class Procedure:
         # Killed in its first run, a job has a mounted rotor and no run to show for it.
         if procedure.job.stand.port and procedure.step.is_run:
             procedure.state = "unconfirmed"
+        procedure._reopened_at = len(procedure.job.runs)
         return procedure
 
     @property
     def job(self) -> Job:
         return self.folder.job
+
+    @property
+    def instruction(self) -> str:
+        # The program may have ended after the operator had done as the step says.
+        return instruction(
+            self.job, self.step, from_scratch=self._reopened_at == len(self.job.runs)
+        )
 
     def refresh(self) -> None:
         """Solve what can be solved and find the next step. May take a moment."""
@@ -100,7 +112,10 @@ class Procedure:
             results |= dict.fromkeys((plane.name for plane in planes), result)
         parts = without_leaks([setup for setup, _ in solved], [part for _, part in solved])
         self.solution = combine(parts, job) if parts else None
-        self.setups, self.results, self.step = setups, results, next_step(job, results)
+        if self._chosen is not None and self._chosen[0] != job._kept():
+            self._chosen = None
+        step = self._chosen[1] if self._chosen else next_step(job, results)
+        self.setups, self.results, self.step = setups, results, step
 
     def _read(self, planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
         """The recordings are fitted again only when something that they depend on has changed."""
@@ -124,17 +139,19 @@ class Procedure:
 
     def adjust(self, *weights: Weight) -> None:
         """The operator has fitted other weights than those asked for."""
+        self._choose(dataclasses.replace(self.step, new=weights[-1], also=weights[:-1]))
+
+    def _choose(self, step: Step) -> None:
         self._fire("edit")
-        self.step = dataclasses.replace(self.step, new=weights[-1], also=weights[:-1])
+        self.step, self._chosen = step, (self.job._kept(), step)
 
     def repeat(self, number: int) -> None:
         """Make the next run a copy of an earlier one. Both will count."""
-        self._fire("edit")
         run = self.job.runs[number - 1]
         own = [w for w in run.weights if w.plane == (run.measures or w.plane)]
         new = own[-1] if own else None
         kept = tuple(w for w in run.weights if w is not new)
-        self.step = Step("repeat", run.measures or self.job.planes[0].name, kept, new, run.role)
+        self._choose(Step("repeat", run.measures or self.job.planes[0].name, kept, new, run.role))
 
     def toggle_discard(self, number: int) -> None:
         run = self.job.runs[number - 1]

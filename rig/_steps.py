@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from analysis._vectors import angle_of, degrees_apart
-from analysis.rotor import Correction, Job, Plane, Run, Solution, Weight
+from analysis.rotor import Job, Plane, Run, Solution, Weight
 from analysis.rotor._grade import suggested_trial_g
 from analysis.rotor._job import Role
+from analysis.rotor._placing import hole_places_deg, split_weight
 
 Kind = Literal[
     "mount", "bare", "trial", "opposite", "side", "check", "trim", "probe", "recheck", "repeat",
@@ -102,7 +103,7 @@ def trial_weight(job: Job, plane: Plane, angle_deg: float) -> Weight:
         if used
         else plane.trial_mass_g or float(f"{suggested_trial_g(job, plane) or 10:.2g}")
     )
-    return Weight(plane=plane.name, mass_g=mass_g, angle_deg=angle_deg % 360)
+    return Weight(plane=plane.name, mass_g=mass_g, angle_deg=_on_a_hole(plane, angle_deg))
 
 
 def _measure(job: Job, plane: Plane, result: Solution | str) -> Step | None:
@@ -119,7 +120,7 @@ def _measure(job: Job, plane: Plane, result: Solution | str) -> Step | None:
         return None
 
     def tried(angle_deg: float) -> bool:
-        return any(degrees_apart(angle_deg, place) <= 45 for place in places)
+        return any(degrees_apart(_on_a_hole(plane, angle_deg), place) <= 45 for place in places)
 
     # The first trial may lie anywhere; the others follow from it.
     start = 0.0 if tried(0) or tried(180) or not places else places[0]
@@ -148,7 +149,7 @@ def _correct(job: Job, plane: Plane, result: Solution | str) -> Step | None:
     if runs[-1].accepted:
         return None
     if runs[-1].role is None:
-        return Step("check", plane.name, elsewhere + fixed, _as_weight(full), "check")
+        return _fit(job, "check", plane.name, elsewhere + fixed, {plane: full.vector_gmm})
     lately = [
         r for r in runs if r.role == "check" and _made_with(r, plane, _others(runs[-1], plane))
     ]
@@ -158,15 +159,12 @@ def _correct(job: Job, plane: Plane, result: Solution | str) -> Step | None:
             return None
         if len(lately) >= _MOST_CHECKS:
             return None
-        off_target = abs(plane.load_gmm(fitted) - plane.load_gmm(fixed) - full.vector_gmm)
-        if min(check.residual_gmm, off_target) > 0.3 * full.unbalance_gmm:
-            # The weight was on the wrong side: move it, rather than fight it with another.
-            return Step("check", plane.name, elsewhere + fixed, _as_weight(full), "check")
+        if _misplaced(result, [plane.load_gmm(fitted) - plane.load_gmm(fixed)]):
+            return _fit(job, "check", plane.name, elsewhere + fixed, {plane: full.vector_gmm})
     if check.located:
         # After a probe run the probe comes off, and the trim must stand in for it.
         add = trim.vector_gmm + plane.load_gmm(runs[-1].weights) - plane.load_gmm(fitted)
-        weight = _rounded(plane.name, abs(add) / plane.radius_mm, angle_of(add))
-        return Step("trim", plane.name, elsewhere + fitted, weight, "check")
+        return _fit(job, "trim", plane.name, elsewhere + fitted, {plane: add})
     probes = next((n for n, run in enumerate(reversed(runs)) if run.role != "probe"), 0)
     if probes >= 3:
         return Step("check", plane.name, elsewhere + fitted, None, "check")
@@ -178,7 +176,7 @@ def _correct(job: Job, plane: Plane, result: Solution | str) -> Step | None:
     constant = result.setups[0].influence[sensor][0].amplitude
     residual_g = last_check.readings[sensor].amplitude / constant / plane.radius_mm
     probe_g = float(f"{min(3 * residual_g, trial_weight(job, plane, 0).mass_g):.2g}")
-    probe = Weight(plane=plane.name, mass_g=probe_g, angle_deg=120.0 * probes)
+    probe = Weight(plane=plane.name, mass_g=probe_g, angle_deg=_on_a_hole(plane, 120.0 * probes))
     return Step("probe", plane.name, elsewhere + fitted, probe, "probe")
 
 
@@ -226,19 +224,20 @@ def _on_two_supports(job: Job, result: Solution | str) -> Step:
         or (runs[-1].role and (checks >= _MOST_CHECKS or _good_enough(result)))
     ):
         return Step("done")
-    astray = any(
-        c.residual_gmm > 0.3 * full.unbalance_gmm
-        for c, full in zip(result.checks, result.corrections, strict=False)
-    )
-    afresh = runs[-1].role is None or astray
-    *others, last = map(_as_weight, result.corrections if afresh else result.trim)
-    return Step(
-        "check" if afresh else "trim",
-        last.plane,
-        fixed if afresh else fitted,
-        last,
-        "check",
-        also=tuple(others),
+    full = [c.vector_gmm for c in result.corrections]
+    on = [plane.load_gmm(fitted) - plane.load_gmm(fixed) for plane in job.planes]
+    if runs[-1].role is None or _misplaced(result, on):
+        return _fit(job, "check", first.name, fixed, dict(zip(job.planes, full, strict=True)))
+    trims = {plane: trim.vector_gmm for plane, trim in zip(job.planes, result.trim, strict=True)}
+    return _fit(job, "trim", first.name, fitted, trims)
+
+
+def _misplaced(result: Solution, on_gmm: list[complex]) -> bool:
+    """Whether the weights are on the wrong side, and should be moved rather than fought."""
+    wanted = [c.vector_gmm for c in result.corrections]
+    off_target = max(abs(on - want) for on, want in zip(on_gmm, wanted, strict=True))
+    return min(max(check.residual_gmm for check in result.checks), off_target) > 0.3 * max(
+        map(abs, wanted)
     )
 
 
@@ -246,10 +245,25 @@ def _others(run: Run, plane: Plane) -> tuple[Weight, ...]:
     return tuple(w for w in run.weights if w.plane != plane.name)
 
 
-def _as_weight(correction: Correction) -> Weight:
-    return _rounded(correction.plane, correction.mass_g, correction.angle_deg)
+def _fit(
+    job: Job, kind: Kind, plane: str, kept: tuple[Weight, ...], adds_gmm: Mapping[Plane, complex]
+) -> Step:
+    """A check run with these loads added: on the holes, and as finely as a person can weigh and place."""
+    weights = []
+    for where, add in adds_gmm.items():
+        whole = Weight(plane=where.name, mass_g=abs(add) / where.radius_mm, angle_deg=angle_of(add))
+        parts = split_weight(whole, hole_places_deg(where)) if (where.holes or 0) > 2 else [whole]
+        weights += [
+            Weight(
+                plane=where.name,
+                mass_g=float(f"{w.mass_g:.3g}"),
+                angle_deg=round(w.angle_deg, 1) % 360,
+            )
+            for w in parts
+        ]
+    return Step(kind, plane, kept, weights[-1], "check", also=tuple(weights[:-1]))
 
 
-def _rounded(plane: str, mass_g: float, angle_deg: float) -> Weight:
-    """As finely as a person can weigh and place, and as the screen shows it."""
-    return Weight(plane=plane, mass_g=float(f"{mass_g:.3g}"), angle_deg=round(angle_deg, 1) % 360)
+def _on_a_hole(plane: Plane, angle_deg: float) -> float:
+    places = hole_places_deg(plane) if (plane.holes or 0) > 2 else [angle_deg % 360]
+    return min(places, key=lambda place: degrees_apart(place, angle_deg))

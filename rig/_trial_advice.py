@@ -27,7 +27,7 @@ def before_trial(procedure: Procedure) -> str:
             mass_g = float(np.abs(setup.vectors[0]).max()) / constant / plane.radius_mm
             reason = "the bare run and the stand constant"
     if not mass_g:
-        return "A good trial weight moves the reading by a third or more. For another, press E."
+        return "A good trial weight moves the reading by a third or more. E picks another."
     return f"By {reason}, about {figure(mass_g, 2)} g would suit. To use it, press E."
 
 

@@ -64,7 +64,9 @@ def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -
     if solution.corrections:
         caption = "Corrections on the rotor's dial, in grams. The shaded circle is the uncertainty."
         blocks.append(Block(kind="figure", figure=figures.dials(job, planes), text=caption))
-    blocks += _facts(rotor_rows(solution)[solution.grade is not None :])
+    blocks += _facts(
+        rotor_rows(solution, remove_only=job.fitting.remove_only)[solution.grade is not None :]
+    )
     for plane in planes:
         blocks.append(Block(kind="heading", text=f"Plane {plane.plane}"))
         blocks += _facts(

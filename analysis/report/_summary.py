@@ -3,6 +3,7 @@
 import math
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis._numbers import degrees, figure
 from analysis.report import _wording as words
@@ -50,19 +51,23 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
             alternative = "under its own uncertainty: do not drill"
         elif remove_only:
             headline, alternative = (
-                f"remove {words.at_text(c.mass_g, c.remove_angle_deg)}",
+                words.add_text(c, remove=True),
                 "nothing may be added",
             )
         figures += [("Uncertainty", words.doubt_text(c))] if setup else []
         figures.append(("Unbalance", f"{figure(c.needed_gmm, 4)} g·mm"))
     if setup is not None:
-        constant = max(row[setup.planes.index(name)].amplitude for row in setup.influence)
+        constant = (
+            c.stand_constant
+            if c and c.stand_constant
+            else setup.influence[setup.sensor - 1][0].amplitude
+        )
         figures.append(
             ("Stand constant", f"{figure(constant)} {setup.unit} per g·mm".replace("  ", " "))
         )
     if check and trim:
         figures.append((f"Left in run {check.run}", words.left_text(check)))
-        figures.append(("Trim, on top", words.trim_text(trim, check)))
+        figures.append(("Trim, on top", words.trim_text(trim, check, remove_only)))
     for verdict in solution.grade.planes if solution.grade else ():
         if verdict.plane == name:
             when = "now" if verdict.checked else "as found"
@@ -76,7 +81,7 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         row
         for found in solution.placing
         if found.plane == name and c
-        for row in _placing(found, c, check is not None)
+        for row in _placing(found, c, check is not None, remove_only)
     ]
     settled = c is not None and c.mirror_angle_deg is None and check is None and not remove_only
     if (
@@ -104,13 +109,14 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
     )
 
 
-def _placing(placing: Placing, c: Correction, checked: bool) -> Rows:
+def _placing(placing: Placing, c: Correction, checked: bool, remove: bool) -> Rows:
     rows: Rows = []
     total = placing.total
     if checked and words.at_text(total.mass_g, total.angle_deg) != words.at_text(
         c.mass_g, c.angle_deg
     ):
-        rows.append(("With the trim", f"{words.weights_text([total])} as the only weight"))
+        whole = replace(total, angle_deg=(total.angle_deg + 180 * remove) % 360, removed=remove)
+        rows.append(("With the trim", f"{words.weights_text([whole])} in all"))
     if placing.holes:
         rows.append(("On the holes", words.weights_text(placing.holes)))
     if placing.drawer_leaves_gmm is not None:
@@ -165,7 +171,7 @@ def _working(setup: SetupResult) -> Rows:
     return rows
 
 
-def rotor_rows(solution: Solution) -> Rows:
+def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
     """What concerns the rotor as a whole."""
     rows: Rows = []
     if (grade := solution.grade) is not None:
@@ -203,7 +209,7 @@ def rotor_rows(solution: Solution) -> Rows:
             )
         )
     rows += [
-        ("Or instead", f"in {c.plane}, {words.add_text(c)}, radius {c.radius_mm:g} mm")
+        ("Or instead", f"in {c.plane}, {words.add_text(c, remove_only)}, radius {c.radius_mm:g} mm")
         for c in solution.moved
     ]
     return rows

@@ -23,7 +23,9 @@ def at_text(mass_g: float, angle_deg: float) -> str:
     return f"{figure(mass_g)} g at {degrees(angle_deg)}"
 
 
-def add_text(c: Correction) -> str:
+def add_text(c: Correction, remove: bool = False) -> str:
+    if remove and c.mirror_angle_deg is None:
+        return f"remove {at_text(c.mass_g, c.remove_angle_deg)}"
     text = f"add {at_text(c.mass_g, c.angle_deg)}"
     if c.mirror_angle_deg is None or c.mirror_mass_g is None:
         return text
@@ -62,12 +64,12 @@ def left_text(check: Check) -> str:
     )
 
 
-def trim_text(trim: Correction, check: Check) -> str:
+def trim_text(trim: Correction, check: Check, remove: bool) -> str:
     if not check.located and trim.mirror_angle_deg is None:
         return "not known: without phase a check gives no angle"
     if trim.uncertainty_gmm >= trim.unbalance_gmm and trim.mirror_angle_deg is None:
         return "too small to place"
-    return add_text(trim)
+    return add_text(trim, remove)
 
 
 def reading_text(reading: Reading) -> str:

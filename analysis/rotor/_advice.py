@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from analysis._errors import Notice
 from analysis._numbers import degrees, figure
 from analysis._vectors import Complexes, vector
 from analysis.rotor._answer import Answer, trial_gmm
@@ -49,6 +50,47 @@ def next_run(setup: Setup, answer: Answer, full: Correction, index: int) -> list
         f"at {degrees(best[1], 0)} would help most, and cut the uncertainty "
         f"by about {5 * math.floor(20 * gain)}%."
     ]
+
+
+def before_drilling(setup: Setup, answer: Answer) -> list[str]:
+    advice = []
+    if not answer.side_proved and not setup.stated_influence:
+        advice.append(
+            f"{setup.title}: the side rests on the stated sense of rotation, which no run has "
+            "proved. Check with a removable weight before you drill."
+        )
+    if not setup.has_phase and setup.phased[setup.fitted].any() and not answer.from_known:
+        advice.append(
+            f"{setup.title}: not every run has a phase, so none was used. Add the missing ones."
+        )
+    return advice
+
+
+def cautions(setup: Setup) -> list[Notice]:
+    """Of sensors that were left out, and of metal that may be gone already."""
+    notices = [
+        Notice(
+            "dead-sensor",
+            f"{setup.title}: sensor {n + 1} shows next to nothing, and was left out. Check its cable.",
+        )
+        for n in np.flatnonzero(setup.dead)
+    ]
+    job = setup.job
+    drilling = job.fitting.drill_mm or job.fitting.remove_only
+    for plane, fixed in zip(setup.planes, setup.fixed_gmm, strict=True):
+        number, last = next(
+            (n, r)
+            for n, r in reversed(list(enumerate(job.runs, 1)))
+            if r.measures in (None, plane.name) or job.stand.steady_rpm
+        )
+        gone = [w for w in last.weights if w.permanent or (w.removed and (drilling or last.role))]
+        if any(w.plane == plane.name for w in gone) and abs(plane.load_gmm(gone) - fixed) > 1e-9:
+            message = (
+                f"Plane {plane.name}: run {number} lists material that the correction takes to be "
+                "put back. If it is gone for good, list it with `permanent = true` in a run that counts."
+            )
+            notices.append(Notice("not-permanent", message))
+    return notices
 
 
 def assumptions(setup: Setup, answer: Answer) -> list[str]:

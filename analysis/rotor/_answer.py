@@ -51,6 +51,8 @@ class Answer(Struct, frozen=True, kw_only=True, eq=False):
     influence: Complexes
     influence_sigmas: Floats
     reversed_sense: bool = False
+    side_proved: bool = True
+    """False while the side rests on the stated sense of rotation alone."""
     before: Complexes | None = None
     after: Complexes | None = None
     worst_miss: float | None = None

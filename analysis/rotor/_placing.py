@@ -75,7 +75,11 @@ def hole_places_deg(plane: Plane) -> list[float]:
 
 
 def placing(
-    plane: Plane, add_gmm: complex, radius_gmm: float, fitting: Fitting
+    plane: Plane,
+    add_gmm: complex,
+    radius_gmm: float,
+    fitting: Fitting,
+    uncapped_gmm: complex | None = None,
 ) -> tuple[Placing, list[Notice]]:
     total = _weight(plane, abs(add_gmm) / plane.radius_mm, angle_of(add_gmm))
     places, warnings = hole_places_deg(plane), []
@@ -83,16 +87,23 @@ def placing(
     holes, drawer, drill = [], [], []
     try:
         if places:
-            taken = split_weight(taken[0], places)
-            holes = taken if fitting.remove_only else split_weight(total, places)
+            holes = split_weight(taken[0] if fitting.remove_only else total, places)
+            taken = holes
     except InputError as error:
         warnings.append(Notice("cannot-fit", f"Plane {plane.name}: {error}"))
+    cap_g = (plane.max_mass_g or math.inf) * (1 + 1e-9)
+    if total.mass_g <= cap_g and any(weight.mass_g > cap_g for weight in holes):
+        message = (
+            f"Plane {plane.name}: split onto the holes, a weight is over the "
+            f"limit of {cap_g:g} g. Use a greater radius."
+        )
+        warnings.append(Notice("cannot-fit", message))
     if fitting.drawer_g and not fitting.remove_only:
         wanted_g, enough_g = add_gmm / plane.radius_mm, radius_gmm / plane.radius_mm / 2
         pairs = (
-            _on_holes(wanted_g, fitting.drawer_g, places, enough_g)
+            _on_holes(wanted_g, fitting.drawer_g, places, enough_g, cap_g)
             if places
-            else _anywhere(wanted_g, fitting.drawer_g, enough_g)
+            else _anywhere(wanted_g, fitting.drawer_g, enough_g, cap_g)
         )
         drawer = [_weight(plane, mass_g, angle_deg) for mass_g, angle_deg in pairs]
     if fitting.drill_mm:
@@ -110,8 +121,10 @@ def placing(
                 )
                 warnings, drill = [*warnings, Notice("cannot-fit", message)], []
                 break
+    capped = uncapped_gmm is not None and total.mass_g > 0.9999 * cap_g
+    aim_gmm = uncapped_gmm if capped and uncapped_gmm else add_gmm
     leaves = (
-        abs(add_gmm - plane.load_gmm(drawer))
+        abs(aim_gmm - plane.load_gmm(drawer))
         if fitting.drawer_g and not fitting.remove_only
         else None
     )
@@ -136,7 +149,11 @@ def _weight(plane: Plane, mass_g: float, angle_deg: float, *, removed: bool = Fa
 
 
 def _on_holes(
-    wanted_g: complex, drawer_g: Sequence[float], places_deg: list[float], enough_g: float
+    wanted_g: complex,
+    drawer_g: Sequence[float],
+    places_deg: list[float],
+    enough_g: float,
+    cap_g: float,
 ) -> list[tuple[float, float]]:
     """The best of every choice of up to three weights, one to a hole; fewer if they are as good."""
     masses = np.array(sorted(set(drawer_g)))
@@ -153,7 +170,9 @@ def _on_holes(
         left = np.abs(wanted_g - singles[chosen].sum(axis=1)[:, None] - singles)
         left[(holes[chosen][:, :, None] == holes).any(axis=1)] = np.inf
         left[(kinds[chosen][:, :, None] == kinds).sum(axis=1) >= stock[kinds]] = np.inf
-        cost = left + _SLIP * (masses[kinds[chosen]].sum(axis=1)[:, None] + masses[kinds])
+        heft = masses[kinds[chosen]].sum(axis=1)[:, None] + masses[kinds]
+        left[heft > cap_g] = np.inf
+        cost = left + _SLIP * heft
         order = np.argsort(cost, axis=None)[: min(4000, int(np.isfinite(left).sum()))]
         if not len(order):
             break
@@ -171,7 +190,7 @@ def _on_holes(
 
 
 def _anywhere(
-    wanted_g: complex, drawer_g: Sequence[float], enough_g: float
+    wanted_g: complex, drawer_g: Sequence[float], enough_g: float, cap_g: float
 ) -> list[tuple[float, float]]:
     """One weight if it is near enough; else two, spread either side until their sum is right."""
     size, angle_deg = abs(wanted_g), angle_of(wanted_g)
@@ -188,7 +207,7 @@ def _anywhere(
         left = abs(wanted_g - sum(vector(*weight) for weight in choice))
         return round(max(left, enough_g), 9), len(choice), sum(mass_g for mass_g, _ in choice)
 
-    return min(choices, key=rank)
+    return min((c for c in choices if sum(mass_g for mass_g, _ in c) <= cap_g), key=rank)
 
 
 def _drill(weight: Weight, radius_mm: float, fitting: Fitting) -> Drilling | None:

@@ -16,6 +16,8 @@ from analysis.rotor._readings import Numbered, read_runs, side_by_side, without_
 from analysis.signals._reading import Measured
 from analysis.signals._recording import Recording
 
+_DEAD = 0.005
+
 
 class Setup(Struct, frozen=True, eq=False, dict=True):
     """The runs made in one mounting of the rotor. Arrays have a row for each run."""
@@ -72,11 +74,21 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         return sum(speeds) / len(speeds) if speeds and steady else None
 
     @cached_property
-    def sensor_weights(self) -> Floats:
-        """The same at every speed."""
-        return np.resize(
-            [s.weight for s in self.job.sensors] or [1.0], len(self.measured.readings[0])
+    def dead(self) -> Flags:
+        """Sensors that show next to nothing in any run, where the job does not tell them apart."""
+        levels = np.abs(self.vectors).max(axis=0)
+        judged = (
+            len(self.runs) > 1 and not self.stated_influence and len(set(self.job.sensors)) <= 1
         )
+        return np.asarray(judged & (levels < _DEAD * levels.max()))
+
+    @cached_property
+    def sensor_weights(self) -> Floats:
+        """The same at every speed. Zero leaves a sensor out."""
+        stated = np.resize([s.weight for s in self.job.sensors] or [1.0], len(self.dead))
+        if not stated.any():
+            raise InputError("Every [[sensor]] has weight = 0. Let at least one count.")
+        return np.asarray(stated * ~self.dead)
 
     @cached_property
     def fixed_gmm(self) -> Complexes:
@@ -93,6 +105,11 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def trial_hint(self) -> str:
+        if self.job.profile is not None and self.profile is None:
+            return (
+                f" Profile {self.job.profile.name!r} was made with other planes "
+                "measured together, so it does not apply."
+            )
         mass_g = suggested_trial_g(self.job, self.planes[0])
         return "" if mass_g is None else f" About {figure(mass_g, 2)} g suits this rotor."
 

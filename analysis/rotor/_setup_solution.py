@@ -7,7 +7,7 @@ import numpy as np
 from analysis._errors import Notice
 from analysis._numbers import degrees, figure
 from analysis._vectors import Complexes, angle_of
-from analysis.rotor._advice import assumptions, next_run
+from analysis.rotor._advice import assumptions, before_drilling, cautions, next_run
 from analysis.rotor._answer import Answer, Estimate, PlaneAnswer, trial_gmm
 from analysis.rotor._grade import grade_of, judge
 from analysis.rotor._job import Plane
@@ -32,7 +32,8 @@ def solve_setup(setup: Setup) -> Solution:
     job = setup.job
     answer = solve_with_phase(setup, job.method) if setup.has_phase else solve_without_phase(setup)
     corrections, trims, checks, placings, verdicts, advice = [], [], [], [], [], []
-    warnings = setup.measured.warnings + answer.warnings + profile_warnings(setup)
+    warnings = setup.measured.warnings + answer.warnings + profile_warnings(setup) + cautions(setup)
+    disputed = any(warning.code == "inconsistent-runs" for warning in warnings)
     for index, (plane, found) in enumerate(zip(setup.planes, answer.planes, strict=True)):
         if found.residual is not None:
             size, radius = found.residual
@@ -46,7 +47,13 @@ def solve_setup(setup: Setup) -> Solution:
                     located=located,
                 )
             )
-            verdicts.append(judge(job, plane, size, radius, checked=not setup.fitted[-1]))
+            if disputed and found.stripped is not None:
+                # A check that the other runs contradict cannot pass the rotor.
+                radius += (
+                    abs(found.needed_gmm - setup.loads_gmm[-1, index] + setup.fixed_gmm[index])
+                    + found.stripped.radius_gmm
+                )
+            verdicts.append(judge(job, plane, size, float(radius), checked=not setup.fitted[-1]))
         if found.stripped is None:
             advice.append(
                 f"Plane {plane.name}: without phase one run gives no angle. Make trial runs to find it."
@@ -55,17 +62,19 @@ def solve_setup(setup: Setup) -> Solution:
         full, trim = _corrections(setup, index, found, found.stripped, answer)
         corrections.append(full)
         trims.append(trim)
-        warnings += _cautions(setup, plane, full)
+        warnings += _side_and_cap(setup, plane, full)
         if found.residual is None:
             verdicts.append(judge(job, plane, full.needed_gmm, full.uncertainty_gmm, checked=False))
             advice += next_run(setup, answer, full, index)
         if full.mirror_angle_deg is None:
             best = full
             # A check run that agrees with the rest knows better than the trial runs.
-            if found.trim is not None and not any(w.code == "inconsistent-runs" for w in warnings):
+            if found.trim is not None and not disputed:
                 on = complex(setup.loads_gmm[-1, index] - setup.fixed_gmm[index])
                 best = correction(plane, on + trim.vector_gmm, None, None, trim.uncertainty_gmm)
-            placed, notices = placing(plane, best.vector_gmm, best.uncertainty_gmm, job.fitting)
+            placed, notices = placing(
+                plane, best.vector_gmm, best.uncertainty_gmm, job.fitting, full.needed_vector_gmm
+            )
             placings.append(placed)
             warnings += notices
     fewer = [
@@ -82,7 +91,7 @@ def solve_setup(setup: Setup) -> Solution:
         checks=checks,
         setups=[_describe(setup, answer)],
         warnings=warnings,
-        advice=advice,
+        advice=before_drilling(setup, answer) + advice,
         assumptions=assumptions(setup, answer),
         placing=placings,
         fewer_planes=fewer,
@@ -121,7 +130,7 @@ def _corrections(
     )
 
 
-def _cautions(setup: Setup, plane: Plane, full: Correction) -> list[Notice]:
+def _side_and_cap(setup: Setup, plane: Plane, full: Correction) -> list[Notice]:
     cautions = []
     if full.mirror_angle_deg is not None:
         loads = setup.loads_gmm[setup.fitted, 0]

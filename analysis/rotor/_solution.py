@@ -53,7 +53,12 @@ def correction(
     radius_gmm: float,
     needed_gmm: complex | None = None,
 ) -> Correction:
-    size, needed = abs(add_gmm), add_gmm if needed_gmm is None else needed_gmm
+    # What is left of nothing by rounding has no size and no angle.
+    add_gmm, needed = (
+        0j if abs(v) < 1e-5 * radius_gmm else v
+        for v in (add_gmm, add_gmm if needed_gmm is None else needed_gmm)
+    )
+    size = abs(add_gmm)
     return Correction(
         plane=plane.name,
         mass_g=size / plane.radius_mm,

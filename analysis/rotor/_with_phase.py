@@ -32,11 +32,12 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         known_response(setup) if setup.stated_influence or not separable(loads[fitted]) else None
     )
     _require_enough(setup, known)
-    warnings = []
-    phased = setup.phased
-    reversed_sense = known is None and _counted_backwards(
-        loads[phased], vectors[phased], sigmas[phased]
-    )
+    warnings, phased, used = [], setup.phased, setup.sensor_weights > 0
+    # A sensor that is left out may say anything, and contradict nothing.
+    sigmas = np.where(used, sigmas, 1e6 * np.abs(vectors).max() + 1)
+    evidence = loads[phased], vectors[phased][:, used], sigmas[phased][:, used]
+    counted_right = None if known else _counted_right(*evidence)
+    reversed_sense = counted_right is False
     if reversed_sense:
         vectors = vectors.conj()
         other = "with-rotation" if setup.sense == "against-rotation" else "against-rotation"
@@ -47,7 +48,7 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         warnings.append(Notice("angle-direction", message))
     if known is None:
         model = fit_influence(loads[fitted], vectors[fitted], sigmas[fitted])
-        warnings += _judge_trials(setup, model)
+        warnings += _judge_trials(setup, model, sigmas)
     else:
         vectors = vectors - setup.leaked_gmm * known.matrix[:, 0]
         model = with_known_matrix(known, loads[fitted], vectors[fitted], sigmas[fitted])
@@ -60,7 +61,7 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         part = with_known_matrix(known, *data) if known else fit_influence(*data)
         return part.chi2, part.freedom
 
-    misses = np.abs(vectors - model.bare - loads @ model.matrix.T)
+    misses = np.abs(vectors - model.bare - loads @ model.matrix.T) * used
     warnings += judge_scatter(setup, misses[fitted], refit)
     if not fitted[-1] and phased[-1]:
         allowed = CHECK_TOLERANCE * np.abs(model.bare).max() + 4 * np.sqrt(
@@ -74,7 +75,8 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
     return Answer(
         method="influence-coefficients",
         planes=balancer.plane_answers(vectors),
-        sensor=int(np.abs(model.matrix[:, 0]).argmax()),
+        sensor=int(np.abs(model.matrix[:, 0] * used).argmax()),
+        side_proved=counted_right is not None or not fitted[-1],
         warnings=warnings,
         reversed_sense=reversed_sense,
         influence=model.matrix,
@@ -109,7 +111,10 @@ class _Balancer:
 
     def _radii(self, loads_gmm: Complexes, kept: Flags) -> Floats:
         variance = self._model.variance(loads_gmm + self._fixed)
-        return self._model.radius_gmm(self.stripped, variance, self._weights, kept)
+        radii = self._model.radius_gmm(self.stripped, variance, self._weights, kept)
+        # Planes that act exactly alike leave open how the weight is shared between them.
+        open_gmm = np.abs(loads_gmm).sum() * (condition(self._matrix[:, kept]) > 1e6)
+        return np.asarray(np.maximum(radii, open_gmm))
 
     def plane_answers(self, vectors: Complexes) -> list[PlaneAnswer]:
         setup, model = self._setup, self._model
@@ -118,7 +123,7 @@ class _Balancer:
         needed = cancel(
             self._matrix, self.stripped * self._weights, self._caps * np.inf, "least-squares"
         )
-        constants = np.abs(model.matrix).max(axis=0)
+        constants = np.abs(model.matrix[self._weights > 0]).max(axis=0)
         trims: list[Estimate | None] = [None] * len(add)
         residuals: list[tuple[float, float] | None] = [None] * len(add)
         if not setup.fitted[-1] and setup.phased[-1]:
@@ -135,7 +140,7 @@ class _Balancer:
             trims = [Estimate(complex(t), float(r)) for t, r in zip(trim, doubts, strict=True)]
             residuals = [(float(abs(u)), float(r)) for u, r in zip(rest, doubts, strict=True)]
         elif not setup.fitted[-1] and len(add) == 1:
-            sensor = int(np.abs(model.matrix[:, 0]).argmax())
+            sensor = int(np.abs(model.matrix[:, 0] * (self._weights > 0)).argmax())
             size, sigma = abs(vectors[-1, sensor]), setup.sigmas[-1, sensor]
             residuals = [(float(size / constants[0]), float(RADIUS_95 * sigma / constants[0]))]
         return [
@@ -183,6 +188,12 @@ class _Balancer:
 
 def _require_enough(setup: Setup, known: Known | None) -> None:
     planes, sensors = len(setup.planes), int(np.count_nonzero(setup.sensor_weights))
+    if sensors < planes <= len(setup.dead):
+        unused = ", ".join(str(n + 1) for n in np.flatnonzero(setup.sensor_weights == 0))
+        raise InputError(
+            f"{planes} planes need {planes} working sensors, but sensor {unused} shows next to "
+            "nothing or has weight = 0. Check its cable, and repeat the runs."
+        )
     if sensors < planes:
         raise InputError(
             f"{planes} planes measured at once need {planes} readings in each run, not {sensors}. "
@@ -192,13 +203,13 @@ def _require_enough(setup: Setup, known: Known | None) -> None:
         known.phased if known else separable(setup.loads_gmm[setup.fitted])
     ):
         raise InputError(
-            f"{setup.title}: too few runs. Add a bare run, and for each plane a run in which "
+            f"{setup.title}: too few runs. It takes a bare run, and for each plane a run in which "
             f"only its trial weight differs.{setup.trial_hint}"
         )
 
 
-def _judge_trials(setup: Setup, model: Influence) -> list[Notice]:
-    noise = np.sqrt(np.mean(setup.sigmas[setup.fitted] ** 2, axis=0))
+def _judge_trials(setup: Setup, model: Influence, sigmas: Floats) -> list[Notice]:
+    noise = np.sqrt(np.mean(sigmas[setup.fitted] ** 2, axis=0))
     warnings = []
     for index, plane in enumerate(setup.planes):
         effects = np.abs(model.matrix[:, index]) * trial_gmm(setup, plane)
@@ -207,11 +218,13 @@ def _judge_trials(setup: Setup, model: Influence) -> list[Notice]:
     return warnings
 
 
-def _counted_backwards(loads_gmm: Complexes, vectors: Complexes, sigmas: Floats) -> bool:
-    """Whether mirrored phases fit far better. Only a run off the trial's line can show it."""
+def _counted_right(loads_gmm: Complexes, vectors: Complexes, sigmas: Floats) -> bool | None:
+    """Whether the phases or their mirror images fit far better. It takes a run off the trial's line."""
     if len(loads_gmm) <= 1 + loads_gmm.shape[1]:
-        return False
+        return None
     # A floor on the errors, so that a small drift of the stand is not taken for proof.
     sigmas = np.hypot(sigmas, 0.02 * np.abs(vectors).max(axis=0))
     stated, mirrored = (fit_influence(loads_gmm, v, sigmas) for v in (vectors, vectors.conj()))
-    return stated.chi2 > 6 * mirrored.chi2 + DECISIVE_CHI2 and mirrored.chi2 < 6 * mirrored.freedom
+    better, worse = sorted((stated, mirrored), key=lambda fit: fit.chi2)
+    clear = worse.chi2 > 6 * better.chi2 + DECISIVE_CHI2 and better.chi2 < 6 * better.freedom
+    return better is stated if clear else None

@@ -36,7 +36,9 @@ def solve_without_phase(setup: Setup) -> Answer:
     _require_enough(setup)
     plane, fitted, loads = setup.planes[0], setup.fitted, setup.loads_gmm[:, 0]
     spread = np.ptp(np.abs(setup.vectors[fitted]), axis=0)
-    sensor = int(np.argmax(spread / setup.sigmas[fitted].mean(axis=0)))
+    sensor = int(
+        np.argmax(np.where(setup.sensor_weights, spread / setup.sigmas[fitted].mean(axis=0), -1))
+    )
     sizes, sigmas = np.abs(setup.vectors[:, sensor]), setup.sigmas[:, sensor]
     noise = float(np.sqrt(np.mean(sigmas[fitted] ** 2)))
     if spread[sensor] < 1.5 * noise:
@@ -116,7 +118,7 @@ def solve_without_phase(setup: Setup) -> Answer:
 def _size_only(setup: Setup, known: Known) -> Answer:
     """With the stand constant known, one run gives the size of the unbalance."""
     constants = np.abs(known.matrix)
-    sensor = int(constants.argmax())
+    sensor = int((constants[:, 0] * (setup.sensor_weights > 0)).argmax())
     constant = float(constants[sensor, 0])
     same = setup.loads_gmm[:, 0] == setup.loads_gmm[-1, 0]
     size = float(np.abs(setup.vectors[same, sensor]).mean())

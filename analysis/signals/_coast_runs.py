@@ -116,7 +116,7 @@ def _fitted(
         )
         message = (
             f"The coast-downs {what}, so the {then}. Look for a loose part, a second resonance "
-            "or a shaking floor."
+            "or a shaking floor, and let the rotor coast for a hundred turns or more."
         )
         warnings = [*warnings, Notice("model-misfit", message)]
     elif lead is not None and lead.slack_share > _NOTABLE_SLACK:

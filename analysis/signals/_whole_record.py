@@ -74,7 +74,13 @@ def read_whole_records(
         run = fit_frame([models[k]], held).runs[0]
         if not (models[k].blind and (run.explained < 0.6 or _astray(run, fit))):
             fits[k] = run
-    if not fits:
+    # A strong run that cannot be fitted is better compared with the others' peaks.
+    strong = [
+        k
+        for k, peak in enumerate(peaks)
+        if not quiet[k] and peak.reading.amplitude > 0.25 * greatest
+    ]
+    if not fits or (leading and any(k not in fits for k in strong)):
         return None
     natural, damping, hardening, friction, play, tilt, lag = map(float, fit.shared)
     # As a displacement, the reading of any pickup is free of the natural frequency.

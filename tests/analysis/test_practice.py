@@ -156,7 +156,7 @@ def test_what_the_job_states_about_accuracy_counts():
 
 def test_the_advised_run_lies_off_the_weak_line():
     solution = solve(one_plane(run_with(0, 0, 3), run_with(10, 0, 5), run_with(10, 180, 1)))
-    angle = int(solution.advice[0].split(" at ")[1].split("°")[0])
+    angle = int(solution.advice[-1].split(" at ")[1].split("°")[0])
     assert abs(math.sin(math.radians(angle))) > 0.2
 
 
@@ -281,3 +281,68 @@ def test_a_sensors_scale_changes_the_constant_but_not_the_answer():
     runs = run_with(0, 0, "10@0"), run_with(10, 0, "18@0")
     (c,) = solve(one_plane(*runs, sensors=(Sensor(scale=0.5, unit="mm"),))).corrections
     assert (c.unbalance_gmm, c.stand_constant) == pytest.approx((1000, 0.005))
+
+
+def test_a_sensor_that_is_left_out_or_dead_does_not_steer_the_answer():
+    unbalance = polar(800, 70)
+    places = [(0, 0, 9), (10, 0, 1), (10, 180, 17), (10, 90, 12)]
+
+    def solved(junk_scale, phase=False, **keys):
+        seen = [unbalance + polar(80 * m, at) for m, at, _ in places]
+        runs = [
+            run_with(
+                m,
+                at,
+                *(
+                    (f"{junk * junk_scale}@{junk}", typed(v))
+                    if phase
+                    else (junk * junk_scale, abs(v))
+                ),
+            )
+            for (m, at, junk), v in zip(places, seen, strict=True)
+        ]
+        solution = solve(one_plane(*runs, **keys))
+        assert solution.corrections[0].vector_gmm == pytest.approx(-unbalance, rel=1e-4)
+        return codes(solution)
+
+    left_out = Sensor(weight=0), Sensor()
+    assert solved(500, sensors=left_out) == solved(500, phase=True, sensors=left_out) == []
+    assert solved(0.001) == ["dead-sensor"]
+
+
+def test_two_planes_with_a_dead_sensor_are_refused():
+    with pytest.raises(InputError, match="sensor 2 shows next to nothing"):
+        solve(two_planes([500, 200j], STANDARD, MATRIX * [[1], [1e-4]]))
+
+
+def test_a_check_that_the_other_runs_contradict_passes_no_grade():
+    runs = run_with(0, 0, "1000@0"), run_with(10, 0, "1800@0"), run_with(0, 0, "0@0", role="check")
+    solution = solve(one_plane(*runs, rotor=Rotor(mass_kg=10, service_rpm=3000, grade=6.3)))
+    assert (codes(solution), solution.grade.verdict) == (["inconsistent-runs"], "too-close")
+
+
+def test_metal_that_is_gone_is_not_silently_drilled_again():
+    hole = Weight(plane="I", mass_g=10, angle_deg=0, removed=True)
+    runs = (
+        run_with(0, 0, "1000@0"),
+        run_with(10, 0, "1800@0"),
+        Run(weights=(hole,), readings=("200@0",), role="check"),
+    )
+    assert codes(solve(one_plane(*runs))) == ["not-permanent"]
+
+
+def test_an_unproved_side_is_called_so():
+    runs = run_with(0, 0, "1000@40"), run_with(10, 0, typed(polar(1000, 40) + 800))
+    assert "no run has proved" in solve(one_plane(*runs)).advice[0]
+    proved = solve(one_plane(*runs, run_with(10, 90, typed(polar(1000, 40) + 800j))))
+    assert "no run has proved" not in " ".join(proved.advice)
+
+
+@pytest.mark.parametrize("holes", [None, 8])
+def test_the_drawer_keeps_to_the_cap_and_says_what_stays(holes):
+    job = replace(needing(1100 + 0j, max_mass_g=6, holes=holes), fitting=Fitting(drawer_g=(5, 8)))
+    placing = solve(job).placing[0]
+    assert ([w.mass_g for w in placing.drawer], placing.drawer_leaves_gmm) == (
+        [5],
+        pytest.approx(600),
+    )

@@ -11,7 +11,7 @@ from rig import RunPlan, Stand, record_coast_down
 from rig._procedure import Procedure
 from rig._trial_advice import after_trial, before_trial
 from rig.simulator._hands import hands_at
-from tests.support import codes
+from tests.support import codes, polar, typed
 from tui.cli._demo import operate
 
 PLANES = tuple(Plane(name=name, radius_mm=80, trial_mass_g=10) for name in ("I", "II"))
@@ -101,3 +101,35 @@ def test_a_faint_check_run_without_a_tachometer_goes_through_the_resonance(left_
         hands.fit([left_gmm - first, -second])
         record_coast_down(stand, RunPlan(resonance_rpm=440, coast_s=18))
         assert hands._machine.speed_rad_s < 0.9 * hands._machine._natural_rad_s[0]
+
+
+def test_the_operators_own_weight_outlasts_a_change_of_settings(tmp_path):
+    with JobFolder.create(tmp_path, Job(planes=PLANES)) as folder:
+        procedure = Procedure(folder)
+        procedure.mount("against-rotation")
+        procedure.enter([3.0])
+        procedure.adjust(replace(procedure.step.new, mass_g=20))
+        procedure.edit(replace(procedure.job, method="min-max"))
+        procedure.enter([5.0])
+    assert folder.job.runs[-1].weights[0].mass_g == 20
+    reopened = Procedure.open(folder.file)
+    reopened.folder.close()
+    assert reopened.instruction.startswith("See that the rotor carries only I: 20 g at 180°")
+
+
+def test_two_supports_with_holes_trim_a_nearly_balanced_plane_too(tmp_path):
+    planes = tuple(replace(plane, holes=6, first_hole_deg=10) for plane in PLANES)
+    hidden, kinds = [polar(1000, 77), polar(30, 200)], []
+    with JobFolder.create(tmp_path, Job(planes=planes, stand=StandInfo(steady_rpm=900))) as folder:
+        procedure = Procedure(folder)
+        procedure.mount("against-rotation")
+        while (step := procedure.step).kind != "done":
+            kinds.append(step.kind)
+            hidden = [polar(1100, 77), polar(70, 200)] if step.role else hidden
+            one, two = (
+                u + plane.load_gmm(step.weights) for u, plane in zip(hidden, planes, strict=True)
+            )
+            procedure.enter([typed(one + 0.2 * two), typed(0.1j * one + two)])
+    assert kinds == ["bare", "trial", "trial", "check", "trim"]
+    assert max(abs(one), abs(two)) < 5
+    assert {w.angle_deg % 60 for run in folder.job.runs for w in run.weights} == {10}

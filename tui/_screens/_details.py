@@ -26,6 +26,11 @@ from tui._widgets._field import (
 Place = tuple[str | int, ...]
 """The keys that lead to a value in the job's file."""
 
+_SENSES: list[tuple[str, Any]] = [
+    ("against rotation", "against-rotation"),
+    ("with rotation", "with-rotation"),
+]
+
 
 class _Entry(NamedTuple):
     label: str
@@ -62,6 +67,9 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
     }
     for index, plane in enumerate(job.planes):
         sections[f"Plane {plane.name}"] = [
+            _Entry(
+                "Its dial grows", ("plane", index, "angles"), [("as the job's", None), *_SENSES]
+            ),
             _Entry("Holes or blades", ("plane", index, "holes"), whole, "evenly spaced"),
             _Entry("First hole at, °", ("plane", index, "first_hole_deg"), number),
             _Entry("Heaviest weight, g", ("plane", index, "max_mass_g"), positive),
@@ -98,6 +106,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
             _Entry("Axial place, mm", ("target", index, "axial_mm"), number),
         ]
     sections["Method and accuracy"] = [
+        _Entry("The job's dial grows", ("angles",), _SENSES),
         _Entry(
             "Make least",
             ("method",),

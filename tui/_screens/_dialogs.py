@@ -108,10 +108,15 @@ def _readings(text: str) -> list[float | str]:
 
 class ReadingDialog(Dialog[Sequence[float | str]]):
     def __init__(
-        self, instruction: str, sensors: int | None, steady_rpm: float | None = None
+        self,
+        instruction: str,
+        sensors: int | None,
+        steady_rpm: float | None = None,
+        planes: int = 1,
     ) -> None:
         super().__init__()
         self.heading, self._sensors = instruction, sensors
+        self._planes = planes if steady_rpm else 0
         label, hint = "Greatest swing", "0.55, or with phase 0.55@112"
         self._how = "Spin the rotor above resonance, let it coast down, and read the gauge."
         if steady_rpm:
@@ -121,6 +126,10 @@ class ReadingDialog(Dialog[Sequence[float | str]]):
 
     def _parse(self, text: str) -> list[float | str]:
         readings = _readings(text)
+        if self._planes and (
+            len(readings) < self._planes or any("@" not in str(r) for r in readings)
+        ):
+            raise InputError("Type amplitude@phase for each sensor, between semicolons.")
         if self._sensors not in (None, len(readings)):
             raise InputError(f"Earlier runs have {self._sensors}, between semicolons.")
         return readings

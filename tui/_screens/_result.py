@@ -85,7 +85,9 @@ class ResultScreen(Page[None]):
                     with VerticalScroll(classes="figures", can_focus=False):
                         yield from self._figures(plane)
             with TabPane("Rotor"), VerticalScroll(classes="whole", can_focus=False):
-                yield from section("", rotor_rows(self.solution))
+                yield from section(
+                    "", rotor_rows(self.solution, remove_only=self.job.fitting.remove_only)
+                )
                 yield Text("Assumed", classes="section")
                 yield Text(" ".join(self.solution.assumptions))
                 yield Text(f"The job is {self._path}", classes="aside")

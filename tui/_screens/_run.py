@@ -13,7 +13,7 @@ from textual.widgets import Button, DataTable, Static
 from analysis import InputError
 from analysis.rotor import Weight
 from analysis.rotor._job import Sense
-from rig._instructions import instruction, weights_text
+from rig._instructions import weights_text
 from rig._pilot import Stage
 from rig._procedure import Procedure
 from rig._steps import runs_of
@@ -99,6 +99,10 @@ class RunScreen(Page[None]):
         self.set_interval(0.1, self._tick)
         self._advance()
 
+    def on_screen_resume(self) -> None:
+        # The result screen can change the job, and with it the step.
+        self._show()
+
     def on_unmount(self) -> None:
         self.app.leave_stand()
         self.procedure.folder.close()
@@ -161,7 +165,7 @@ class RunScreen(Page[None]):
     def _show(self) -> None:
         procedure, step = self.procedure, self.procedure.step
         self.query_one("#progress", Static).update(text.progress(procedure))
-        sentence = instruction(procedure.job, step)
+        sentence = procedure.instruction
         if self._in_run:
             sentence = self._stage_text(None)
         elif self._busy:
@@ -270,7 +274,7 @@ class RunScreen(Page[None]):
 
     def action_proceed(self) -> None:
         procedure, step = self.procedure, self.procedure.step
-        sentence = instruction(procedure.job, step)
+        sentence = procedure.instruction
 
         def typed(readings: Sequence[float | str] | None) -> None:
             if readings is not None:
@@ -282,8 +286,10 @@ class RunScreen(Page[None]):
             self.action_mount()
         else:
             sensors = next((len(run.readings) for run in runs_of(procedure.job, step.plane)), None)
-            steady_rpm = procedure.job.stand.steady_rpm
-            self.app.push_screen(ReadingDialog(sentence, sensors, steady_rpm), typed)
+            job = procedure.job
+            self.app.push_screen(
+                ReadingDialog(sentence, sensors, job.stand.steady_rpm, len(job.planes)), typed
+            )
 
     def action_mount(self) -> None:
         procedure, step, hands = self.procedure, self.procedure.step, self._hands
@@ -296,7 +302,7 @@ class RunScreen(Page[None]):
             hands.prepare(procedure.job, step.plane, ())
         sentence = f"Which way does the rotor turn while plane {step.plane} is measured?"
         if step.kind == "mount":
-            sentence = instruction(procedure.job, step)
+            sentence = procedure.instruction
         self.app.push_screen(SenseDialog(sentence, hands.watch_dial() if hands else None), mounted)
 
     def action_edit(self) -> None:

@@ -123,5 +123,8 @@ def news(procedure: Procedure) -> tuple[str, str]:
         for c in result.corrections
     ]
     if not problems and procedure.step.kind == "check":
-        problems, more = result.advice, " R and E make such a run."
+        problems, more = (
+            [a for a in result.advice if "would help most" in a],
+            " R and E make such a run.",
+        )
     return found or "\n".join(lines), problems[-1] + more if problems else ""

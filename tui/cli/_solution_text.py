@@ -22,7 +22,7 @@ def say_solution(solution: Solution, *, remove_only: bool = False) -> None:
         say(f"  {plane.alternative}" + (f"; {sense_text(plane.setup)}" if plane.setup else ""))
         last = plane.setup is not None and plane.plane == plane.setup.planes[-1]
         say_rows(plane.figures + plane.placing + (plane.working if last else []))
-    if rows := rotor_rows(solution):
+    if rows := rotor_rows(solution, remove_only=remove_only):
         say("\nThe rotor:")
         say_rows(rows)
     say()
