@@ -192,7 +192,8 @@ def _require_enough(setup: Setup, known: Known | None) -> None:
         unused = ", ".join(str(n + 1) for n in np.flatnonzero(setup.sensor_weights == 0))
         raise InputError(
             f"{planes} planes need {planes} working sensors, but sensor {unused} shows next to "
-            "nothing or has weight = 0. Check its cable, and repeat the runs."
+            "nothing or has weight = 0. Check its cable; if it only has another unit, state "
+            "that under [[sensor]]."
         )
     if sensors < planes:
         raise InputError(
