@@ -12,7 +12,7 @@ from analysis.rotor import Job, Plane, Run, Weight, solve
 from analysis.rotor._job import StandInfo
 from calibration import Profile, make_profile, use_profile
 from rig import RunPlan, Stand, record_coast_down
-from rig._procedure import Procedure
+from rig._procedure import STEADY_S, Procedure
 from rig.simulator._hands import hands_at
 from tui.cli._demo import operate
 
@@ -39,7 +39,11 @@ def shares_left(url: str, blank: Job, profile: Profile) -> list[float]:
         for setup in profile.setups:
             name = setup.planes[0]
             hands.prepare(job, name, fitted)
-            plan = RunPlan(steady_rpm=steady_rpm, resonance_rpm=setup.resonance_rpm)
+            plan = RunPlan(
+                steady_rpm=steady_rpm,
+                seconds=steady_rpm and STEADY_S,
+                resonance_rpm=setup.resonance_rpm,
+            )
             recordings[name] = record_coast_down(stand, plan).recording
             run = Run(measures=None if steady_rpm else name, weights=fitted, recording=name)
             job = replace(job, runs=(*job.runs, run))

@@ -39,7 +39,7 @@ _NOT_NOW = {
 }
 
 # Telling two planes apart multiplies the noise, so a steady run is averaged for long.
-_STEADY_S = 12.0
+STEADY_S = 12.0
 
 
 def can_lead(job: Job) -> bool:
@@ -254,7 +254,7 @@ class Procedure:
         job, own = self.job, self.setups.get(self.step.plane)
         if job.stand.steady_rpm:
             return RunPlan(
-                steady_rpm=job.stand.steady_rpm, seconds=_STEADY_S, max_rpm=job.rotor.max_rpm
+                steady_rpm=job.stand.steady_rpm, seconds=STEADY_S, max_rpm=job.rotor.max_rpm
             )
         found = [s.measured.resonance_rpm for s in (own, *self.setups.values()) if s is not None]
         found += [stored.resonance_rpm for stored in job.profile.setups] if job.profile else []

@@ -1,5 +1,6 @@
 """Turn the recordings of one set-up into readings that can be compared."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from msgspec.structs import replace
 from analysis._errors import InputError
 from analysis.signals._coast_runs import coasting
 from analysis.signals._reading import Frame, Measured
-from analysis.signals._recording import MARKS_ALIKE, TACH_EDGE
+from analysis.signals._recording import MARKS_ALIKE, TACH_EDGE, Recording
 from analysis.signals._shaft import Shaft, track_shaft
 from analysis.signals._speed import Lines, hint_hz, passing_hz
 from analysis.signals._steady import is_steady
@@ -80,7 +81,8 @@ def _all_steady(takes: Sequence[Take], shafts: Sequence[Shaft | None]) -> bool:
         elif recording.released_s is not None:
             sweeping.append(take)
         elif not take.quiet or all(other.quiet for other in takes):
-            (unsure if passing_hz(recording) is None else sweeping).append(take)
+            held = passing_hz(recording) is None and not _tone_falls(recording)
+            (unsure if held else sweeping).append(take)
     loudest = max((_swing(take) for take in sweeping), default=0.0) if unsure else 0.0
     for take in unsure:
         found = Lines(take.recording)
@@ -100,6 +102,17 @@ def _slowing(shaft: Shaft) -> bool:
     marks = np.linspace(0, len(shaft.turns) - 1, 5).astype(int)
     speeds = np.diff(shaft.turns[marks]) / np.diff(shaft.edges_s[marks])
     return bool(np.all(speeds[1:] < 0.985 * speeds[:-1]))
+
+
+def _tone_falls(recording: Recording) -> bool:
+    """The same with no tachometer: the strongest line is lower in each third of the record."""
+    count, tones_hz = len(recording.time_s) // 3, []
+    for third in range(3 if count >= 64 else 0):
+        part = slice(third * count, (third + 1) * count)
+        channels = tuple(replace(c, values=c.values[part]) for c in recording.channels)
+        lines = Lines(replace(recording, time_s=recording.time_s[part], channels=channels)).lines
+        tones_hz += [line.hz for line in lines if not line.mains][:1]
+    return len(tones_hz) == 3 and all(0.6 < b / a < 0.98 for a, b in itertools.pairwise(tones_hz))
 
 
 def _swing(take: Take) -> float:

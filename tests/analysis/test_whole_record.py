@@ -137,18 +137,19 @@ def test_the_model_stands_in_for_missing_samples(spoil, code):
     assert share_left(solution) < 0.01
 
 
-def test_a_record_that_ends_above_resonance():
+@pytest.mark.parametrize(("tach", "seconds"), [(True, 6), (True, 4), (False, 4)])
+def test_a_record_that_ends_above_resonance(tach, seconds):
     def short(recording):
         (channel,) = recording.channels
-        count = 6 * RATE_HZ
-        edges_s = recording.edges_s[recording.edges_s < 6]
+        count = seconds * RATE_HZ
+        edges_s = recording.edges_s[recording.edges_s < seconds] if tach else None
         return Recording(
             time_s=recording.time_s[:count],
             channels=(replace(channel, values=channel.values[:count]),),
             edges_s=edges_s,
         )
 
-    solution = solve(*job_for(spoil=short))
+    solution = solve(*job_for(tach=tach, spoil=short))
     assert "no-resonance" in codes(solution)
     assert share_left(solution) < solution.corrections[0].uncertainty_gmm / 900
 
