@@ -42,6 +42,11 @@ class Circles(Struct, frozen=True, eq=False):
         ]
         return [best, *rivals[:1]]
 
+    def settled(self, candidate: Candidate) -> Candidate:
+        """The nearest best fit to a candidate found with other errors, whose chi-square stays."""
+        found = self._polish(candidate.unbalance_gmm)
+        return Candidate(found.unbalance_gmm, found.constant, candidate.chi2)
+
     def radius_gmm(self, answer: Candidate, mirror: Candidate | None) -> float:
         """The radius that holds 95% of the likelihood on the answer's side of the mirror.
 

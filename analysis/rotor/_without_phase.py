@@ -51,8 +51,11 @@ def solve_without_phase(setup: Setup) -> Answer:
     noise = float(np.median(sigmas[fitted]))
     if spread[sensor] < 1.5 * noise:
         judge_trial(setup, plane, spread[sensor], sizes[0], noise)
-    circles = _with_hands(setup, fitted, Circles(loads[fitted], sizes[fitted], sigmas[fitted]))
+    circles = _circles(setup, fitted, sensor)
     candidates = circles.candidates()
+    if setup.drift and len(candidates) == 1:
+        # The drift is a 95% limit: as a weight it would drown how well each run was really read.
+        candidates = [_circles(replace(setup, drift=0.0), fitted, sensor).settled(candidates[0])]
     best = candidates[0]
     misses = np.abs(sizes - best.constant * np.abs(best.unbalance_gmm + loads))[fitted]
     dispute = None
@@ -119,6 +122,11 @@ def solve_without_phase(setup: Setup) -> Answer:
         worst_miss=float(misses.max()) if circles.freedom else None,
         dispute=dispute,
     )
+
+
+def _circles(setup: Setup, rows: Flags, sensor: int) -> Circles:
+    sizes, sigmas = np.abs(setup.vectors[rows, sensor]), setup.sigmas[rows, sensor]
+    return _with_hands(setup, rows, Circles(setup.loads_gmm[rows, 0], sizes, sigmas))
 
 
 def _with_hands(setup: Setup, rows: Flags, circles: Circles) -> Circles:

@@ -35,3 +35,16 @@ def test_the_radius_holds_whatever_the_drift(drift, phased):
     assert np.mean(left <= radius) >= 0.9
     # Student's 95% factor over the normal one is 2.5 with two spare figures, and 6.5 with one.
     assert np.median(radius) < (2.5 if phased else 6.5) * np.percentile(left, 95)
+
+
+def test_the_allowance_for_drift_does_not_drown_how_well_each_run_was_read():
+    """Three exact runs fix the answer, whatever two far noisier ones say."""
+    unbalance, places = polar(900, 40), [(0, 0), (10, 0), (10, 180), (10, 90), (10, 270)]
+    job = one_plane(*(run_with(mass_g, at, 1) for mass_g, at in places))
+    sizes = [1e-4 * abs(unbalance + polar(80 * mass_g, at)) for mass_g, at in places]
+    rows = [[Reading(amplitude=size, sigma=1e-6 * size)] for size in sizes[:3]]
+    rows += [[Reading(amplitude=size * 1.002, sigma=0.002 * size)] for size in sizes[3:]]
+    measured = Measured(estimator="whole-record", readings=rows, gauge=rows)
+    setup = Setup(job, job.planes, [1, 2, 3, 4, 5], list(job.runs), measured)
+    (correction,) = solve_setup(setup).corrections
+    assert correction.vector_gmm == pytest.approx(-unbalance, rel=1e-5)

@@ -51,7 +51,8 @@ HARDENING = _optional("hardening", 0.1)
 SOFTENING = _optional("softening", 0.1)
 """Stiffness that falls in proportion to the swing, as in a joint that slips."""
 PLAY = _optional("play", 0.03, lowest=0.0)
-FRICTION = _optional("friction", 0.02, lowest=0.0)
+FRICTION = Term("friction", 0.02, 3e-4, lowest=0.0)
+"""Every pivot has a little. Left out, it passes for a drift of damping, and faint runs read low."""
 SWING_DAMPING = _optional("swing_damping", 0.1, lowest=0.0)
 """Damping that grows in proportion to the swing: air, and bolted joints."""
 
@@ -87,7 +88,7 @@ FORCING = Term("forcing", _FREE, count=2)
 """V: the swing that the unbalance would cause far above resonance."""
 NATURAL_DRIFT = Term("natural_drift", 0.01, 5e-4, evidence=_EXPECTED)
 """A clamp or a cable that lies differently moves the resonance by up to a percent."""
-DAMPING_DRIFT = Term("damping_drift", 0.15, 0.01, evidence=_EXPECTED)
+DAMPING_DRIFT = Term("damping_drift", 0.15, 1e-3, evidence=_EXPECTED)
 FREE_SWING = Term("free_swing", _FREE, count=2)
 """The frame's state at the segment's two ends, a kick at release included."""
 BACKGROUND = Term("background", _FREE, count=6)
