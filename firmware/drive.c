@@ -75,6 +75,13 @@ bool drive_guard_open(void)
     return PIND & D_GUARD;
 }
 
+uint16_t drive_duty(void)
+{
+    uint16_t now;
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) now = duty;
+    return (1000UL * now + 0xFF00 / 2) / 0xFF00;
+}
+
 static void aim(float rpm)
 {
     uint16_t next = rpm >= MAX_RPM ? DUTY_CAP : (uint16_t)(rpm * ((float)DUTY_CAP / MAX_RPM));

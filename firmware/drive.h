@@ -26,6 +26,8 @@ typedef enum {
 void drive_start(bool has_tach);
 state_t drive_state(void);
 bool drive_guard_open(void);
+/* In thousandths of the full duty, whatever the cap. */
+uint16_t drive_duty(void);
 
 /* Returns DRIVING, or the fault that forbids it. */
 state_t drive_spin(uint16_t rpm);

@@ -102,7 +102,9 @@ static bool obey_harmless(const char *text)
 
 static void refuse(const char *text)
 {
-    static const char *const KNOWN[] = {"HELLO", "PING", "STOP", "RELEASE", "GUARD", "STREAM", "SPIN"};
+    static const char *const KNOWN[] = {
+        "HELLO", "PING", "STOP", "RELEASE", "GUARD", "DUTY", "STREAM", "SPIN",
+    };
     size_t length = strcspn(text, " ");
     for (uint8_t index = 0; index < sizeof KNOWN / sizeof *KNOWN; index++) {
         if (strlen(KNOWN[index]) == length && !strncmp(text, KNOWN[index], length)) {
@@ -127,6 +129,10 @@ static void obey(line_t kind, const char *text)
         confirm(text);
     } else if (!strcmp(text, "GUARD")) {
         say("OK GUARD ", drive_guard_open() ? "open" : "closed");
+    } else if (!strcmp(text, "DUTY")) {
+        link_put("OK DUTY ");
+        link_put_number(drive_duty());
+        link_end();
     } else if (!strncmp(text, "SPIN ", 5)) {
         spin(text + 5);
     } else {

@@ -10,6 +10,9 @@
 #define RESCUE_PER_S 0.25f
 /* Under half its demand it has not overcome friction, which takes a share of the cap. */
 #define STALL_RESCUE_PER_S 0.1f
+/* So must a rotor that still coasted at the start, or it would pass for one without supply. */
+#define CATCH_PER_S 0.2f
+#define CATCH_MS 3000
 /* Of a linear motor's duty: what the steepest one needs for the same speed. */
 #define FLYING_SHARE 0.55f
 /* Stable for a motor up to 2.5 times as steep as a linear one. */
@@ -30,7 +33,7 @@
 #define LOSS_SHARE 0.02f
 
 static float effort_rpm, earlier_rpm, checked_rpm, checked_effort_rpm, best_rpm;
-static uint16_t unchecked_ms, losing_ms;
+static uint16_t unchecked_ms, losing_ms, begun_ms;
 
 static float least(float a, float b)
 {
@@ -46,7 +49,7 @@ void speed_begin(uint16_t demand_rpm)
 {
     effort_rpm = least(demand_rpm, FIRST_SHARE * MAX_RPM);
     earlier_rpm = checked_rpm = checked_effort_rpm = best_rpm = 0;
-    unchecked_ms = losing_ms = 0;
+    unchecked_ms = losing_ms = begun_ms = 0;
 }
 
 static void watch_loss(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)
@@ -73,6 +76,8 @@ bool speed_is_lost(void)
 float speed_regulate(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)
 {
     float elapsed_s = elapsed_ms * 0.001f, step = CREEP_PER_S * MAX_RPM * elapsed_s;
+    if (begun_ms < CATCH_MS)
+        begun_ms += elapsed_ms;
     if (rpm > 0) {
         /* A rotor that still turned at the start needs about the duty of its speed. */
         if (earlier_rpm == 0)
@@ -86,6 +91,8 @@ float speed_regulate(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)
             float rescue_rpm_s = rpm < demand_rpm / 2.0f            ? STALL_RESCUE_PER_S * MAX_RPM
                                  : rpm < RESCUE_BELOW * demand_rpm ? RESCUE_PER_S * demand_rpm
                                                                    : 0;
+            if (rescue_rpm_s > 0 && begun_ms < CATCH_MS)
+                rescue_rpm_s = most(rescue_rpm_s, CATCH_PER_S * MAX_RPM);
             step = most(step, rescue_rpm_s * elapsed_s);
         }
         earlier_rpm = rpm;

@@ -1,5 +1,6 @@
 """Test a stand's link and sensors. Nothing here can start the motor."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,6 +14,7 @@ from rig._cues import Arrivals
 from rig._errors import StandError
 from rig._listener import Listener, rate_warning
 from rig._pilot import RunPlan
+from rig._protocol import Block, Edge
 from rig._recorder import Recorder
 from rig._stand import Stand
 
@@ -30,7 +32,9 @@ class Finding:
     message: str
 
 
-def check_stand(stand: Stand, seconds: float) -> list[Finding]:
+def check_stand(
+    stand: Stand, seconds: float, watch: Callable[[list[Block | Edge]], object] | None = None
+) -> list[Finding]:
     greeting = stand._greeting
     recorder, arrivals = Recorder(greeting), Arrivals()
     stand._start_stream()
@@ -40,6 +44,8 @@ def check_stand(stand: Stand, seconds: float) -> list[Finding]:
         items = stand._poll()
         for item in items:
             recorder.add(item)
+        if watch is not None:
+            watch(items)
         if items:
             arrivals.add(stand._wire.time_s, stand._next_sample)
     recording = recorder.recording(Timed(RunPlan(seconds=seconds), greeting), {})

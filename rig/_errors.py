@@ -36,6 +36,17 @@ class DriveError(StandError):
     """The rotor does not obey its drive, by this release's rules. The traffic log notes it."""
 
 
+class CutOut(StandError):
+    """The stand has cut its motor by itself."""
+
+    def __init__(self, code: str) -> None:
+        restarted = "The stand has restarted. Check its power supply and wiring."
+        super().__init__(
+            restarted if code == "reset" else f"The stand cut its motor: {cause(code)}."
+        )
+        self.code = code
+
+
 class Halted(Exception):
     """The operator pressed stop."""
 

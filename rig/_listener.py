@@ -134,7 +134,7 @@ class Listener(Stand):
         by_role = {role(name): place for name, place in found.items()}
         self._tach_at, self._time_at = by_role.get(TACH), by_role.get(TIME)
 
-    def _poll(self) -> list[Block | Edge]:
+    def _poll(self, *, keep_alive: bool = True) -> list[Block | Edge]:
         if not self._data:
             self._read_rows()
         data, self._data = self._data, []

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from analysis import Notice
-from rig._errors import MAY_BE_RUNNING, Halted, StandError, cause
+from rig._errors import MAY_BE_RUNNING, CutOut, Halted, StandError, cause
 from rig._listening import Listening
 from rig._protocol import (
     BAUD,
@@ -37,7 +37,6 @@ _GREETING_S = 4.0
 _BLIND_S = 1.0
 # One damaged line in 65,536 passes its checksum. A wild sample number must not end the stream.
 _LONGEST_GAP_S = 60.0
-_RESTARTED = "The stand has restarted. Check its power supply and wiring."
 
 
 class Stand:
@@ -158,20 +157,21 @@ class Stand:
         self._command("STREAM 1")
         self._streaming, self._heard_s = True, self._wire.waited_s
 
-    def _poll(self) -> list[Block | Edge]:
+    def _poll(self, *, keep_alive: bool = True) -> list[Block | Edge]:
         """Wait a moment for samples and edges. Raises if the stand has cut out or gone quiet."""
         self._read()
         self._raise_fault()
         if self._streaming and self._wire.waited_s - self._heard_s > STALL_S:
             raise StandError("The stand has stopped sending samples. Check its cable and power.")
-        self._keep_alive()
+        if keep_alive:
+            self._keep_alive()
         data, self._data = self._data, []
         return data
 
     def _raise_fault(self) -> None:
         if self._fault is not None:
             fault, self._fault = self._fault, None
-            raise StandError(fault)
+            raise CutOut(fault)
 
     def _keep_alive(self) -> None:
         now_s = self._wire.waited_s
@@ -239,7 +239,7 @@ class Stand:
                         if event.accepted:
                             return event.detail
                         raise StandError(f"The stand refused {name}: {cause(event.detail)}.")
-                if name == "SPIN":
+                if name in ("SPIN", "DUTY"):
                     # Never ask again for a motor that the stand has cut.
                     self._raise_fault()
                     self._keep_alive()
@@ -261,13 +261,11 @@ class Stand:
                 case Garbled():
                     self._garbled += 1
                 case Boot() if self._streaming:
-                    self._fault = _RESTARTED
-                case Reply("PING", True, "fault:reset"):
-                    self._fault = _RESTARTED
+                    self._fault = "reset"
                 case Fault(code):
-                    self._fault = f"The stand cut its motor: {cause(code)}."
+                    self._fault = code
                 case Reply("PING", True, state) if state.startswith("fault:"):
-                    self._fault = f"The stand cut its motor: {cause(state[6:])}."
+                    self._fault = state.removeprefix("fault:")
         return events
 
     def _send(self, text: str) -> None:

@@ -12,10 +12,14 @@ class Cable:
         kind = Printer if options.lines else Device
         self.device = kind(self.machine, options, self._faults, keep_alive_s)
         self._to_stand = self._to_host = b""
+        self._pulled = False
+
+    def pull(self) -> None:
+        self._pulled = True
 
     @property
     def unplugged(self) -> bool:
-        return self._faults.begun("unplug")
+        return self._pulled or self._faults.begun("unplug")
 
     def send(self, data: bytes) -> None:
         self._to_stand += self._faults.damage(data)

@@ -32,6 +32,7 @@ _BITS = 12
 _FIRMWARE_BITS = 10
 _MAX_SWING = 0.9
 _FIRST_EDGE_S, _NEXT_EDGE_S = 3.0, 2.0
+_COMMANDS = ("HELLO", "PING", "STOP", "RELEASE", "GUARD", "DUTY", "STREAM", "SPIN")
 # Harmless commands may be typed into a serial monitor without their checksum.
 _TYPED = (b"HELLO", b"STOP", b"RELEASE", b"STREAM 0", b"STREAM 1")
 
@@ -59,7 +60,8 @@ class Device:
         self._permitted_s = self._driven_s = self._edge_s = 0.0
         self._demand_rpm = self._rpm = 0.0
         self._periods_s: deque[float] = deque(maxlen=4)
-        self._turns, self._governor = Turns(), Governor(0, options.tach)
+        self._cap = options.duty_cap_percent / 100
+        self._turns, self._governor = Turns(), Governor(0, options.tach, self._cap)
         self._watches: list[SensorWatch] = []
         self.reset()
 
@@ -162,6 +164,8 @@ class Device:
                 self._permitted_s = self.now_s
             case ["GUARD"]:
                 return frame(f"OK GUARD {'open' if self._guard_open else 'closed'}")
+            case ["DUTY"]:
+                return frame(f"OK DUTY {round(1000 * self._governor.given * self.motor_on)}")
             case ["STOP"]:
                 self._state = "idle"
             case ["RELEASE"]:
@@ -183,10 +187,10 @@ class Device:
                     self._machine.warm_up()
                     self._periods_s.clear()
                     self._driven_s, self._rpm = self.now_s, 0.0
-                    self._governor = Governor(int(rpm), self._greeting.tach)
+                    self._governor = Governor(int(rpm), self._greeting.tach, self._cap)
                     self._watches = [SensorWatch() for _ in self._greeting.sensors]
                 self._state, self._demand_rpm, self._permitted_s = "drive", int(rpm), self.now_s
-            case ["HELLO" | "PING" | "STOP" | "RELEASE" | "GUARD" | "STREAM" | "SPIN" as name, *_]:
+            case [name, *_] if name in _COMMANDS:
                 return frame(f"ERR {name} syntax")
             case _:
                 return frame("ERR ? unknown")

@@ -4,25 +4,32 @@ from rig.simulator._physics import MAX_RPM
 
 _FIRST_SHARE, _CREEP_PER_S, _FLYING_SHARE = 0.1, 0.04, 0.55
 _RESCUE_BELOW, _RESCUE_PER_S, _STALL_RESCUE_PER_S = 0.98, 0.25, 0.1
+_CATCH_PER_S, _CATCH_S = 0.2, 3.0
 _INTEGRAL_PER_S, _PROPORTIONAL, _FULL_GAIN_RPM = 0.9, 0.8, 500.0
 _CUT_OFF, _COASTING_PER_S = 1.05, 0.01
 _LOSS_CHECK_S, _LOSS_S, _LOSS_SHARE = 0.499, 2.499, 0.02
 _LEAST_GAIN, _LEAST_CUT_OFF_RPM = 0.25, 250.0
 _REGULATE_S = 0.099
 _START_DUTY, _START_HOLD_S, _START_AGAIN_S = 0.45, 0.1, 1.2
-_DUTY_PER_S = 1.0
+_SHARE_PER_S = 1.0
 
 
 class Governor:
     """The duty from one start of the motor until its cut."""
 
-    def __init__(self, demand_rpm: float, tach: bool) -> None:
-        self._tach = tach
+    def __init__(self, demand_rpm: float, tach: bool, cap: float = 1.0) -> None:
+        self._tach, self._cap = tach, cap
+        self._start_share = min(_START_DUTY / cap, 1.0)
         self._effort_rpm = self._output_rpm = min(demand_rpm, _FIRST_SHARE * MAX_RPM)
         self._earlier_rpm = self._checked_rpm = self._checked_effort_rpm = self._best_rpm = 0.0
         self._unregulated_s = self._unchecked_s = self._losing_s = self._silent_s = 0.0
-        self._duty, self._push_s = 0.0, _START_HOLD_S
-        self._edges, self._fresh = 0, False
+        self._share, self._push_s = 0.0, _START_HOLD_S
+        self._edges, self._fresh, self._begun_s = 0, False, 0.0
+
+    @property
+    def given(self) -> float:
+        """The latest duty."""
+        return self._cap * self._share
 
     @property
     def speed_is_lost(self) -> bool:
@@ -46,15 +53,16 @@ class Governor:
             self._push_s, self._silent_s = _START_HOLD_S, 0.0
         wanted = self._output_rpm / MAX_RPM
         if self._push_s > 0:
-            wanted = max(wanted, _START_DUTY)
-            if self._duty >= _START_DUTY:
+            wanted = max(wanted, self._start_share)
+            if self._share >= self._start_share:
                 self._push_s -= step_s
                 self._silent_s = 0.0
-        self._duty = min(wanted, self._duty + _DUTY_PER_S * step_s)
-        return self._duty
+        self._share = min(wanted, self._share + _SHARE_PER_S * step_s)
+        return self.given
 
     def _regulate(self, demand_rpm: float, rpm: float, elapsed_s: float) -> None:
         step = _CREEP_PER_S * MAX_RPM * elapsed_s
+        self._begun_s += elapsed_s
         if rpm:
             if not self._earlier_rpm:
                 self._effort_rpm = max(self._effort_rpm, _FLYING_SHARE * min(rpm, demand_rpm))
@@ -66,6 +74,8 @@ class Governor:
                 rescue_rpm_s = _RESCUE_PER_S * demand_rpm * (rpm < _RESCUE_BELOW * demand_rpm)
                 if rpm < demand_rpm / 2:
                     rescue_rpm_s = _STALL_RESCUE_PER_S * MAX_RPM
+                if rescue_rpm_s and self._begun_s < _CATCH_S:
+                    rescue_rpm_s = max(rescue_rpm_s, _CATCH_PER_S * MAX_RPM)
                 step = max(step, rescue_rpm_s * elapsed_s)
             self._earlier_rpm = rpm
         spare_rpm = max(demand_rpm / 4 + MAX_RPM / 20, 0.15 * MAX_RPM)

@@ -34,6 +34,10 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     """The distance of inverse-square sensors. With none, the sensors are linear."""
     motor: Literal["ideal", "real"] = "ideal"
     """A real one must break away, and its speed is not in proportion to its duty."""
+    motor_rpm: Annotated[float, Meta(ge=100, le=10_000)] = 1500.0
+    """The speed that the motor tends to at full duty."""
+    duty_cap_percent: Annotated[float, Meta(ge=1, le=100)] = 100.0
+    """The firmware's setting of that name."""
     sensor_span: Annotated[float, Meta(ge=0, le=1)] = 1.0
     """The share of the converter's range at which the sensors saturate. At 0 they are dead."""
     chatter_deg: Annotated[float, Meta(ge=0, le=60)] = 0.0

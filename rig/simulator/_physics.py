@@ -24,9 +24,12 @@ RATE_HZ = 1000
 MAX_RPM = 1500.0
 # Where weights usually sit. It gives a load its mass, and a mass its inertia.
 USUAL_RADIUS_MM = 80.0
+# How far the frame can be pushed. Its stops are not modelled otherwise.
+STOP_MM = 4.4
 
 _TURN = 2 * math.pi
 _STEP_S = 1 / RATE_HZ
+_HAND_RAD_S = 1.5 * _TURN
 _GRAVITY_MM_S2 = 9810.0
 # Each step's share in the pickups' first-order filter at 120 Hz.
 _SMOOTHING = 1 - math.exp(-_TURN * 120 * _STEP_S)
@@ -107,6 +110,7 @@ class Machine:
         self._drag, self._drift = 1.0, Drift()
         self._angle_rad = 0.0
         self.motor, self.supply_on = Motor.of(options), True
+        self._motor_rpm = options.motor_rpm
         self._far_edge_rad = math.radians(options.chatter_deg)
         self.come_to_rest()
 
@@ -121,10 +125,18 @@ class Machine:
         self.runs_begun += 1
 
     def come_to_rest(self) -> None:
-        self.speed_rad_s = self._reaction_rad_s2 = 0.0
+        self.speed_rad_s = self._reaction_rad_s2 = self._by_hand_rad = 0.0
         self._first, self._second = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
         self._driven = False
         self._pickups.settle()
+
+    def turn_by_hand(self, turns: float) -> None:
+        self.come_to_rest()
+        self._by_hand_rad = turns * _TURN + _HAND_RAD_S / 50
+
+    def pluck(self) -> None:
+        """Push the frame against its stop, and let go."""
+        self._first = STOP_MM, 0.0, self._first[2]
 
     def advance(self, samples: int, duty: float | None) -> tuple[Floats, list[float]]:
         """Sensor values, and tachometer edges in samples from the first of them.
@@ -136,8 +148,11 @@ class Machine:
             swing, velocity, sensed = self._first
             self._first = swing, velocity + effects.next_kick_mm() * frame.natural_rad_s, sensed
         self._driven = duty is not None
+        if self._by_hand_rad:
+            self._by_hand_rad = max(0.0, self._by_hand_rad - _HAND_RAD_S * samples * _STEP_S)
+            self.speed_rad_s = _HAND_RAD_S * bool(self._by_hand_rad)
         share = self.motor.free_share((duty or 0.0) * self.supply_on, self.speed_rad_s > 0)
-        motion, edges = self._move(frame, samples, share * MAX_RPM / 60 * _TURN)
+        motion, edges = self._move(frame, samples, share * self._motor_rpm / 60 * _TURN)
         runout_mm: Floats | float = 0.0
         if effects.runout_mm:
             # Each support has its own end of the rotor; a frame's sensors share the free one.

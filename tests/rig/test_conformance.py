@@ -220,7 +220,16 @@ def test_just_inside_every_limit_it_drives_on(bench):
 
 def test_only_a_sound_ping_or_spin_keeps_the_motor_on(bench):
     bench.spin()
-    for line in ("HELLO", "STREAM 1", "GUARD", "STREAM 0", b"PING\n", "SPIN 9999", "PING 1"):
+    for line in (
+        "HELLO",
+        "STREAM 1",
+        "GUARD",
+        "DUTY",
+        "STREAM 0",
+        b"PING\n",
+        "SPIN 9999",
+        "PING 1",
+    ):
         bench.say(line)
     assert not bench.stand.motor_on
 
@@ -238,6 +247,16 @@ def test_an_open_guard_forbids_the_start(bench):
     bench.stand.guard_open = False
     bench.wait(0.1, ping=True)
     assert not bench.stand.motor_on
+
+
+def test_it_reports_the_duty_that_the_motor_gets(build):
+    bench = build(tach=False)
+    assert [bench.say("DUTY"), bench.say("DUTY 500")] == ["OK DUTY 0", "ERR DUTY syntax"]
+    bench.spin(900)
+    bench.wait(1.5, ping=True)
+    assert bench.say("DUTY") == "OK DUTY 600"
+    bench.say("RELEASE")
+    assert bench.say("DUTY") == "OK DUTY 0"
 
 
 def test_with_no_tachometer_the_duty_is_the_share_of_the_top_speed(build):

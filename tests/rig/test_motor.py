@@ -41,6 +41,17 @@ def test_it_starts_and_settles_without_overshoot(fit, motor, rpm):
     assert speeds[-1] == pytest.approx(rpm, rel=0.03)
 
 
+@pytest.mark.parametrize("coasting_rpm", [150, 220, 280])
+def test_a_slow_rotor_that_still_coasts_is_caught(fit, coasting_rpm):
+    bench = fit(Motor(breakaway_duty=0.3, running_duty=0.08, load=0.35, lag_s=1.6))
+    bench.machine.speed_rad_s = (coasting_rpm + 20) * math.pi / 30
+    bench.wait(1.5)
+    bench.spin(300)
+    speeds = speeds_rpm(bench, 14)
+    assert (bench.all(Fault), speeds[-1]) == ([], pytest.approx(300, rel=0.05))
+    assert max(speeds) < 330
+
+
 def test_with_no_tachometer_one_short_push_breaks_the_rotor_away(fit):
     bench = fit(STICKY, tach=False)
     bench.spin(200)

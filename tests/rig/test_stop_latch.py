@@ -10,10 +10,11 @@ from analysis.files._job_folder import JobFolder
 from benchmarks._program import mounted_job
 from rig import RunPlan, Stand, StandError, record_coast_down
 from rig._procedure import Procedure
-from tui._station import Connected, Station
+from tui._station import Station
+from tui._worker import Connected
 
 SHORT = RunPlan(steady_rpm=200, seconds=0.3)
-FILES = ("_coast.py", "_stand.py", "_procedure.py", "_station.py")
+FILES = ("_coast.py", "_stand.py", "_procedure.py", "_station.py", "_worker.py")
 
 
 def watched(stand):

@@ -60,6 +60,8 @@ def physical_flags(command: Callable[..., None]) -> Callable[..., None]:
 @_choice("pickup", "What the sensors measure.")
 @_choice("flaw", "What is wrong with the frame.")
 @_choice("motor", "A real one must break away, and is not linear.")
+@_amount("motor_rpm", "The motor's speed at full duty.")
+@_amount("duty_cap_percent", "The most duty that the stand gives it.")
 @_amount("sensor_span", "The sensors saturate at this share of the range.")
 @_amount("chatter_deg", "The tachometer fires again this far after its mark.")
 @physical_flags

@@ -10,6 +10,7 @@ from rig.simulator._cable import Cable
 from rig.simulator._device import BLOCK_S
 from rig.simulator._hands import Hands
 from rig.simulator._options import Options
+from rig.simulator.builder import BuilderHands
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -31,6 +32,7 @@ class Serial(SerialBase):
         self._unread = b""
         self._caught_up_at = time.monotonic()
         self.hands = Hands(self._cable.machine, self._lock, options)
+        self.builder = BuilderHands(self._cable.machine, self._device, self._cable.pull)
         self.is_open = True
 
     def close(self) -> None:

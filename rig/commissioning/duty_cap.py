@@ -1,0 +1,102 @@
+"""Measure the duty at which a lightly loaded motor makes the stand's top speed."""
+
+import math
+import statistics
+from collections import deque
+
+from rig._drive_watch import DriveWatch
+from rig._errors import StandError
+from rig._pilot import OVERSPEED
+from rig.commissioning.checklist import Result
+from rig.commissioning.full_speed import SETTLE_S, BlindClimb, Climb
+from rig.commissioning.rotor_line import WINDOW_S, RotorLine
+from rig.commissioning.session import Failed, Session
+
+# With no tachometer: the share of the duty that a rotor gets before its speed shows. It grows only
+# on the builder's word that the rotor crawled, with a new start, and up to what any motor starts at.
+_FIRST_SHARE, _MORE_SHARE, _MOST_SHARE = 0.2, 0.1, 0.4
+_AT_REST_S = 5.0
+# A drive that runs away must still show.
+_FASTEST_LINE = 3.0
+_LONGEST_CLIMB_S, _LONGEST_UNSEEN_S, _DUTY_EVERY_S = 240.0, 12.0, 0.25
+# A stand that reaches less of its top speed than this will disappoint a job that plans for it.
+_ENOUGH_SPEED = 0.85
+# The starting push keeps to the cap too, and a sticky motor needs this much.
+_MOST_BREAKAWAY_PERCENT = 40
+
+
+def duty_cap(session: Session, slow_rpm: float) -> Result:
+    greeting = session.stand._greeting
+    try:
+        _duty_percent(session)
+    except StandError:
+        # If the link is at fault, this says so.
+        session.stand.stop()
+        return Result("failed", "old-firmware")
+    if greeting.tach:
+        return _climb(session, Climb(greeting.max_rpm, slow_rpm, session.levels.time_s), None)
+    share = session.checklist.figure("duty-cap", "next_share") or _FIRST_SHARE
+    line = _line_at_rest(session)
+    climb = BlindClimb(
+        greeting.max_rpm, share * greeting.max_rpm, session.levels.time_s, line.rings
+    )
+    result = _climb(session, climb, line)
+    if result.code == "cap-unseen" and not climb.fastest_rpm and share < _MOST_SHARE - 1e-9:
+        session.stand.stop()
+        if session.ask("crawled"):
+            return Result("failed", "cap-crawled", {"next_share": share + _MORE_SHARE})
+    return result
+
+
+def _line_at_rest(session: Session) -> RotorLine:
+    levels, greeting = session.levels, session.stand._greeting
+    session.builder.tell("keep-still")
+    session.wait(_AT_REST_S)
+    return RotorLine(
+        levels.counts_since(levels.time_s - _AT_REST_S)[:, 0],
+        greeting.rate_hz,
+        session.checklist.figure("swing", "resonance_rpm") or math.inf,
+        _FASTEST_LINE * greeting.max_rpm,
+    )
+
+
+def _climb(session: Session, climb: Climb, line: RotorLine | None) -> Result:
+    stand, levels, top_rpm = session.stand, session.levels, session.stand._greeting.max_rpm
+    session.builder.tell("speeding-up")
+    duties: deque[float] = deque(maxlen=round(SETTLE_S / _DUTY_EVERY_S / 2))
+    watch, sent_rpm, due_s, until_s = DriveWatch(), 0, 0.0, levels.time_s + _LONGEST_CLIMB_S
+    stand.stop()
+    while (settled_rpm := climb.settled_rpm) is None:
+        if round(climb.demand_rpm) != sent_rpm:
+            stand._spin(sent_rpm := round(climb.demand_rpm))
+        for sight in session.poll()[-1:]:
+            rpm = sight.tach_rpm
+            if line is not None:
+                rpm = line.rpm(levels.counts_since(levels.time_s - WINDOW_S)[:, 0])
+            climb.see(sight.time_s, rpm)
+            # A rotor that is over its demand has a reason to slow.
+            watch.see(sight.time_s, sent_rpm, None if (sight.tach_rpm or 0) >= sent_rpm else rpm)
+        session.vibration_rpm = climb.rpm if line else None
+        watch.raise_if_losing_speed()
+        if (climb.rpm or 0) > OVERSPEED * top_rpm or levels.time_s > until_s:
+            return Result("failed", "cap-unsettled")
+        if climb.unseen_s > _LONGEST_UNSEEN_S:
+            return Result("failed", "cap-unseen")
+        if levels.time_s >= due_s:
+            duties.append(_duty_percent(session))
+            due_s = levels.time_s + _DUTY_EVERY_S
+    # Rounded down, but not for the thousandth that the reply itself is rounded to.
+    cap_percent = max(1, math.floor(statistics.mean(duties) + 0.1))
+    figures = {"duty_cap_percent": cap_percent, "rpm": settled_rpm, "top_rpm": top_rpm}
+    if settled_rpm < _ENOUGH_SPEED * top_rpm:
+        return Result("warning", "cap-short", figures)
+    if cap_percent < _MOST_BREAKAWAY_PERCENT:
+        return Result("warning", "cap-low", figures)
+    return Result("ok", "cap-measured", figures)
+
+
+def _duty_percent(session: Session) -> float:
+    reply = session.stand._command("DUTY")
+    if not (reply.isdigit() and int(reply) <= 1000):
+        raise Failed(Result("failed", "old-firmware"))
+    return int(reply) / 10

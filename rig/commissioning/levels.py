@@ -1,0 +1,63 @@
+"""What the sensors and the tachometer show, in the counts that the firmware's settings use."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis._vectors import Floats
+from rig._meter import Meter, Sight
+from rig._protocol import Block, Edge, Greeting
+
+FULL_COUNTS = 1024
+# Time enough to walk to the stand, pluck its frame and come back.
+_KEPT_S = 60.0
+# A whole cycle of the slowest frame.
+_LATELY_S = 0.5
+
+
+@dataclass(frozen=True)
+class Level:
+    middle: float
+    swing: float
+    """Zero to peak."""
+
+
+class Levels:
+    """One thread adds to it. Any may read `sensors`, `pulses` and `sight`."""
+
+    def __init__(self, greeting: Greeting) -> None:
+        self._greeting, self._meter = greeting, Meter(greeting, greeting.max_rpm)
+        self._blocks: deque[tuple[float, Floats]] = deque()
+        self.time_s, self.pulses = 0.0, 0
+        self.sight: Sight | None = None
+        self.sensors: tuple[Level, ...] = ()
+
+    def add(self, item: Block | Edge) -> Sight | None:
+        if isinstance(item, Edge):
+            self.pulses += 1
+        else:
+            self._keep(item)
+        if sight := self._meter.add(item):
+            lately = self.counts_since(self.time_s - _LATELY_S)
+            ends = zip(lately.min(axis=0).tolist(), lately.max(axis=0).tolist(), strict=True)
+            self.sensors = tuple(Level((low + high) / 2, (high - low) / 2) for low, high in ends)
+            self.sight = sight
+        return sight
+
+    def counts_since(self, time_s: float) -> Floats:
+        """A row for each sample, and a column for each sensor."""
+        found = []
+        for end_s, counts in reversed(self._blocks):
+            found.append(counts)
+            if end_s <= time_s:
+                break
+        return np.vstack(found[::-1])
+
+    def _keep(self, block: Block) -> None:
+        greeting = self._greeting
+        counts = np.reshape(block.counts, (-1, len(greeting.sensors)))
+        self.time_s = (block.first + len(counts)) / greeting.rate_hz
+        self._blocks.append((self.time_s, counts * FULL_COUNTS / 2**greeting.bits))
+        while self._blocks[0][0] < self.time_s - _KEPT_S:
+            self._blocks.popleft()

@@ -1,0 +1,135 @@
+"""The stand and its builder during commissioning. It outlasts a reset and a pulled cable."""
+
+import contextlib
+import threading
+from collections.abc import Callable
+from typing import Protocol
+
+from rig._errors import Halted, StandError
+from rig._meter import Sight
+from rig._protocol import Block, Edge
+from rig._stand import Stand
+from rig.commissioning.checklist import Checklist, Prompt, Result
+from rig.commissioning.levels import Levels
+
+_GUARD_EVERY_S = 0.2
+_RECONNECT_EVERY_S = 0.3
+
+
+class Builder(Protocol):
+    def tell(self, prompt: Prompt) -> None: ...
+    def answer(self) -> bool | None:
+        """To the latest prompt. None while there is none."""
+
+
+class Failed(Exception):
+    """Ends a step early."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+
+
+class Session:
+    def __init__(
+        self,
+        open_stand: Callable[[], Stand],
+        builder: Builder,
+        closed: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`closed` is called whenever a stand has been given up."""
+        self._open_stand, self.builder, self._closed = open_stand, builder, closed
+        self.connected: Stand | None = None
+        self.guard_open: bool | None = None
+        self.vibration_rpm: float | None = None
+        """While a step follows the rotor with no tachometer."""
+        self.haltable = False
+        """Whether a halt of the stand ends what is being done."""
+        self.given_up = threading.Event()
+        """Any thread may set this. It ends a step whose stand is gone, and cannot be halted."""
+        self._guard_due_s = 0.0
+        self.levels = self.connect()
+        self.checklist = Checklist(self.stand._greeting)
+
+    @property
+    def stand(self) -> Stand:
+        if self.connected is None:
+            raise StandError("The stand is not connected. Plug it in.")
+        return self.connected
+
+    def connect(self) -> Levels:
+        """Opening a stand stops its motor."""
+        self.disconnect()
+        self.connected = self._open_stand()
+        try:
+            self.stand._start_stream()
+        except StandError:
+            self.disconnect()
+            raise
+        return self.count_afresh()
+
+    def count_afresh(self) -> Levels:
+        """For a stream that starts again from its first sample."""
+        self.levels, self._guard_due_s = Levels(self.stand._greeting), 0.0
+        return self.levels
+
+    def disconnect(self) -> None:
+        if (stand := self.connected) is not None:
+            with contextlib.suppress(StandError):
+                stand.close()
+            self.connected = self.guard_open = None
+            self._closed()
+
+    def reconnect(self) -> None:
+        """Try until the stand is back, or the builder gives up."""
+        while True:
+            with contextlib.suppress(StandError):
+                self.connect()
+                return
+            if self.given_up.wait(_RECONNECT_EVERY_S):
+                raise Halted
+
+    def arm(self, halts: int) -> None:
+        """A step has been asked for by someone who knew of this many halts of the stand."""
+        self.given_up.clear()
+        self.stand._arm(halts)
+
+    def poll(self, *, keep_alive: bool = True) -> list[Sight]:
+        stand = self.stand
+        sights = self.take(stand._poll(keep_alive=keep_alive))
+        due = self.levels.time_s >= self._guard_due_s
+        if due and stand._greeting.drive and not stand._may_be_running:
+            self.guard_open = stand._command("GUARD") == "open"
+            self._guard_due_s = self.levels.time_s + _GUARD_EVERY_S
+        return sights
+
+    def take(self, items: list[Block | Edge]) -> list[Sight]:
+        sights = [sight for item in items if (sight := self.levels.add(item))]
+        if self.haltable and self.stand._halted:
+            raise Halted
+        limit = self.checklist.figure("swing", "max_swing")
+        swing = max((sensor.swing for sensor in self.levels.sensors), default=0)
+        # The firmware does not have this limit yet.
+        if limit and swing > limit and self.stand._may_be_running:
+            raise Failed(Result("failed", "swung-too-far", {"max_swing": limit}))
+        return sights
+
+    def wait(self, seconds: float) -> list[Sight]:
+        until_s, sights = self.levels.time_s + seconds, []
+        while self.levels.time_s < until_s:
+            sights += self.poll()
+        return sights
+
+    def ask(self, prompt: Prompt) -> bool:
+        self.builder.tell(prompt)
+        while (answer := self.builder.answer()) is None:
+            self.poll()
+        return answer
+
+    def sees(self, prompt: Prompt, done: Callable[[], bool]) -> bool:
+        """False if the builder has done as asked, and the stand has not noticed."""
+        self.builder.tell(prompt)
+        while not done():
+            if self.builder.answer() is False:
+                return False
+            self.poll()
+        return True

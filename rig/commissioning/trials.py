@@ -1,0 +1,246 @@
+"""One function for each step of the checklist."""
+
+import contextlib
+import math
+from collections.abc import Callable
+
+from analysis import InputError
+from rig._check import check_stand
+from rig._errors import CutOut, Halted, StandError
+from rig.commissioning.checklist import Code, Prompt, Result, Step
+from rig.commissioning.duty_cap import duty_cap
+from rig.commissioning.free_swing import free_swing
+from rig.commissioning.session import Failed, Session
+
+_STILL_S = 3.0
+# A hand may begin and end on either side of the mark.
+TURNS, _TURNS_OFF = 10, 1
+# The cut takes a cycle or two to act on a swing that is still growing.
+_SWING_SHARE = 0.9
+# Slow enough to open a guard by a finger's width, and fast enough for a sticky motor.
+_SLOW_RPM, _CLEAR_OF_RESONANCE = (300.0, 200.0, 400.0), 0.2
+# With no tachometer there is no rotor in the stand, and this share of the duty.
+_SLOW_SHARE, _BLIND_START_S = 0.2, 2.0
+_UP_TO_SPEED, _LONGEST_START_S = 0.85, 30.0
+# The motor is not left running for a builder who has walked away.
+_LONGEST_WAIT_S = 60.0
+# The protocol allows 0.5 s, and a block of samples and the USB link add to it.
+_LONGEST_SILENCE_S = 0.65
+# The gauge shows a cut this much later. Any bearing then slows the rotor within the next time.
+_GAUGE_LAG_S, _WATCH_S = 1.0, 3.0
+# A coasting rotor never gains this share.
+_DRIVEN_AGAIN = 1.05
+
+
+def carry_out(session: Session, step: Step) -> Result:
+    """However the step ends, the motor is told to stop. Arm the session first."""
+    if (earlier := session.checklist.waits_for(step)) is not None:
+        raise InputError(f"The step {earlier!r} must pass before {step!r}.")
+    session.haltable = True
+    try:
+        result = _TRIALS[step](session)
+    except Failed as failure:
+        result = failure.result
+    except Halted:
+        result = Result("failed", "interrupted")
+    except StandError as error:
+        result = Result("failed", "stand-fault", detail=str(error))
+    finally:
+        session.haltable, session.vibration_rpm = False, None
+        try:
+            session.stand.stop()
+        except StandError:
+            session.disconnect()
+    # A step that was begun again and left keeps what it had found.
+    if result.code != "interrupted":
+        session.checklist.results[step] = result
+    return result
+
+
+def _require(holds: bool, otherwise: Code) -> None:
+    if not holds:
+        raise Failed(Result("failed", otherwise))
+
+
+def _link(session: Session) -> Result:
+    session.builder.tell("keep-still")
+    session.count_afresh()
+    findings = check_stand(session.stand, _STILL_S, session.take)
+    # Those two have steps of their own.
+    flaws = [f for f in findings if f.status != "ok" and f.test not in ("tachometer", "guard")]
+    if not flaws:
+        return Result("ok", "link-sound")
+    failed = any(flaw.status == "failed" for flaw in flaws)
+    detail = " ".join(f"{flaw.test.capitalize()}: {flaw.message}" for flaw in flaws)
+    return Result("failed" if failed else "warning", "link-flawed", detail=detail)
+
+
+def _tachometer(session: Session) -> Result:
+    session.levels.pulses = 0
+    session.ask("turn-ten-times")
+    pulses = session.levels.pulses
+    if abs(pulses - TURNS) <= _TURNS_OFF:
+        return Result("ok", "pulses-right", {"pulses": pulses})
+    return Result("failed", "pulses-few" if pulses < TURNS else "pulses-many", {"pulses": pulses})
+
+
+def _swing(session: Session) -> Result:
+    levels = session.levels
+    session.builder.tell("keep-still")
+    session.wait(_STILL_S / 2)
+    at_rest, since_s = levels.counts_since(levels.time_s - _STILL_S / 3), levels.time_s
+    session.ask("pluck")
+    swings = []
+    for number, pair in enumerate(zip(at_rest.T, levels.counts_since(since_s).T, strict=True), 1):
+        if (found := free_swing(*pair, session.stand._greeting.rate_hz)) is None:
+            return Result("failed", "no-free-swing", {"sensor": number})
+        swings.append(found)
+    # One limit serves both sensors.
+    limit = max(1, math.floor(_SWING_SHARE * min(found.crest for found in swings)))
+    figures = {"max_swing": limit, "resonance_rpm": 60 * swings[0].natural_hz}
+    return Result("ok", "swing-measured", figures)
+
+
+def _guard_shows(session: Session, prompt: Prompt, *, is_open: bool) -> bool:
+    session.guard_open = None
+    return session.sees(prompt, lambda: session.guard_open == is_open)
+
+
+def _guard(session: Session) -> Result:
+    _require(_guard_shows(session, "shut-guard", is_open=False), "guard-stays-open")
+    _require(_guard_shows(session, "open-guard", is_open=True), "guard-stays-shut")
+    _require(_guard_shows(session, "shut-guard", is_open=False), "guard-stays-open")
+    return Result("ok", "switch-works")
+
+
+def _stop_contact(session: Session) -> Result:
+    # Or an open guard would pass for the contact.
+    _require(_guard_shows(session, "shut-guard", is_open=False), "guard-stays-open")
+    _require(_guard_shows(session, "press-stop", is_open=True), "no-second-contact")
+    _require(_guard_shows(session, "release-stop", is_open=False), "guard-stays-open")
+    return Result("ok", "switch-works")
+
+
+def _stays_still(session: Session, prompt: Prompt) -> None:
+    """By the builder's word, and by the tachometer, which three pulses give a speed."""
+    still = session.ask(prompt)
+    turning = any(sight.tach_rpm for sight in session.wait(_GAUGE_LAG_S))
+    _require(still and not turning, "moves-unasked")
+
+
+def _supply(session: Session) -> Result:
+    _stays_still(session, "switch-on")
+    with contextlib.suppress(StandError):
+        _require(session.sees("reset", lambda: False), "no-reset")
+    session.reconnect()
+    _stays_still(session, "stayed-still")
+    return Result("ok", "stays-still")
+
+
+def _slow_rpm(session: Session) -> float:
+    greeting = session.stand._greeting
+    if not greeting.tach:
+        return _SLOW_SHARE * greeting.max_rpm
+    resonance_rpm = session.checklist.figure("swing", "resonance_rpm") or math.inf
+    clear = (rpm for rpm in _SLOW_RPM if abs(rpm / resonance_rpm - 1) > _CLEAR_OF_RESONANCE)
+    return min(next(clear), greeting.max_rpm)
+
+
+def _spin_slowly(session: Session) -> None:
+    stand, levels, rpm = session.stand, session.levels, _slow_rpm(session)
+    session.builder.tell("spinning-up")
+    stand.stop()
+    stand._spin(rpm)
+    if not stand._greeting.tach:
+        session.wait(_BLIND_START_S)
+        return
+    until_s = levels.time_s + _LONGEST_START_S
+    while not any((sight.tach_rpm or 0) > _UP_TO_SPEED * rpm for sight in session.poll()):
+        _require(levels.time_s < until_s, "never-turned")
+
+
+def _await_cut(session: Session, prompt: Prompt) -> StandError:
+    """Keep the motor on until the stand or the link fails."""
+    until_s = session.levels.time_s + _LONGEST_WAIT_S
+    try:
+        noticed = session.sees(prompt, lambda: session.levels.time_s > until_s)
+    except StandError as error:
+        return error
+    raise Failed(Result("failed", "not-in-time" if noticed else "not-cut"))
+
+
+def _has_stopped(session: Session) -> Result:
+    """The firmware's word is not enough: a shorted MOSFET runs on whatever it says."""
+    session.builder.tell("watch")
+    session.wait(_GAUGE_LAG_S)
+    speeds = [sight.tach_rpm or 0.0 for sight in session.wait(_WATCH_S)]
+    if any(speeds):
+        slows = speeds[-1] < speeds[0] and max(speeds) < _DRIVEN_AGAIN * speeds[0]
+        _require(slows, "ran-on")
+    _require(session.ask("stopped"), "ran-on")
+    return Result("ok", "cuts")
+
+
+def _stop_key(session: Session) -> Result:
+    _spin_slowly(session)
+    try:
+        raise _await_cut(session, "press-space")
+    except Halted:
+        # The key is often pressed twice. Nothing that follows can start the motor.
+        session.haltable = False
+    session.stand.stop()
+    return _has_stopped(session)
+
+
+def _silence(session: Session) -> Result:
+    """As when the computer freezes."""
+    _spin_slowly(session)
+    session.builder.tell("falling-silent")
+    stand = session.stand
+    stand._command("PING")
+    last_sample, silent_s = stand._next_sample, 0.0
+    try:
+        while silent_s <= _LONGEST_SILENCE_S:
+            session.poll(keep_alive=False)
+            silent_s = (stand._next_sample - last_sample) / stand._greeting.rate_hz
+    except CutOut as cut:
+        if cut.code != "keepalive":
+            raise
+        stand.stop()
+        return _has_stopped(session)
+    return Result("failed", "not-cut")
+
+
+def _cut_by_guard_loop(session: Session, opening: Prompt, closing: Prompt) -> Result:
+    _spin_slowly(session)
+    cut = _await_cut(session, opening)
+    if not (isinstance(cut, CutOut) and cut.code == "guard"):
+        raise cut
+    session.stand.stop()
+    _require(_guard_shows(session, closing, is_open=False), "guard-stays-open")
+    return _has_stopped(session)
+
+
+def _cable(session: Session) -> Result:
+    _spin_slowly(session)
+    if isinstance(cut := _await_cut(session, "unplug"), CutOut):
+        raise cut
+    session.builder.tell("plug-in")
+    session.reconnect()
+    return _has_stopped(session)
+
+
+_TRIALS: dict[Step, Callable[[Session], Result]] = {
+    "link": _link,
+    "tachometer": _tachometer,
+    "swing": _swing,
+    "guard": _guard,
+    "stop-contact": _stop_contact,
+    "supply": _supply,
+    "stop-key": _stop_key,
+    "silence": _silence,
+    "guard-cut": lambda session: _cut_by_guard_loop(session, "open-guard", "shut-guard"),
+    "emergency-stop": lambda session: _cut_by_guard_loop(session, "press-stop", "release-stop"),
+    "cable": _cable,
+    "duty-cap": lambda session: duty_cap(session, _slow_rpm(session)),
+}
