@@ -74,10 +74,10 @@ class RotorbalApp(Shell):
     async def on_event(self, event: events.Event) -> None:
         # Ahead of every binding and field, so that no dialog can swallow the stop.
         if _is_stop(event):
-            running = self.station is not None and self.station.in_run
+            running = self.worker is not None and self.worker.in_run
             self.action_stop(event.time)
             if running:
                 return
-        elif self.station is not None and _may_start(event):
-            self.station.start_pressed_at = event.time
+        elif self.worker is not None and _may_start(event):
+            self.worker.start_pressed_at = event.time
         await super().on_event(event)

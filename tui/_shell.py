@@ -15,8 +15,10 @@ from textual.widgets import Footer, Static
 from rig._protocol import SIMULATOR
 from tui._station import Station
 from tui._words import harmless
+from tui._worker import Worker
 
 Result = TypeVar("Result")
+Kind = TypeVar("Kind", bound=Worker)
 START_KEYS = ("s", "S")
 
 
@@ -24,33 +26,38 @@ class Shell(App[None]):
     def __init__(self, port: str | None, baud: int, log: Path | None) -> None:
         super().__init__()
         self.port, self.baud, self._traffic_log = port, baud, log
-        self.station: Station | None = None
+        self.worker: Worker | None = None
         self.alarm = ""
         self._alarm_simulated = False
 
-    def join_stand(self, port: str, post: Callable[[Message], object]) -> None:
+    @property
+    def station(self) -> Station | None:
+        return self.worker if isinstance(self.worker, Station) else None
+
+    def join_stand(self, kind: type[Kind], port: str, post: Callable[[Message], object]) -> Kind:
         self.leave_stand()
-        self.station = Station(port, self.baud, post, self._traffic_log)
+        self.worker = worker = kind(port, self.baud, post, self._traffic_log)
+        return worker
 
     def leave_stand(self) -> str:
         """Stop the motor and free the port. Returns the alarm, while a stop is unacknowledged."""
-        station, self.station = self.station, None
-        if station is not None and (alarm := station.close()):
-            self._alarm_simulated = station.simulated and (self._alarm_simulated or not self.alarm)
+        worker, self.worker = self.worker, None
+        if worker is not None and (alarm := worker.close()):
+            self._alarm_simulated = worker.simulated and (self._alarm_simulated or not self.alarm)
             self.alarm = alarm
         return self.alarm
 
     def stand_answered(self) -> None:
         """A stand has acknowledged a stop. A simulated one cannot speak for a real motor."""
-        stand = self.station and self.station.stand
+        stand = self.worker and self.worker.stand
         greeting = stand._greeting if stand else None
         if greeting and greeting.drive and (self._alarm_simulated or greeting.name != SIMULATOR):
             self.alarm = ""
 
     def action_stop(self, pressed_at: float | None = None) -> None:
         """Any thread may call this."""
-        if (station := self.station) is not None:
-            station.halt(pressed_at)
+        if (worker := self.worker) is not None:
+            worker.halt(pressed_at)
 
     def complain(self, problem: object) -> None:
         self.notify(harmless(str(problem)), severity="error", timeout=10, markup=False)
@@ -91,10 +98,10 @@ class TopBar(Horizontal):
         self.set_interval(0.1, self._show_motor)
 
     def _show_motor(self) -> None:
-        station = self.app.station
-        stand = station.stand if station else None
-        running = station is not None and station.motor_may_run
-        if self.app.alarm or (station is not None and running and not station.in_run):
+        worker = self.app.worker
+        stand = worker.stand if worker else None
+        running = worker is not None and worker.motor_may_run
+        if self.app.alarm or (running and not (stand and worker and worker.in_run)):
             text, running = "MOTOR MAY BE RUNNING", True
         elif stand is None:
             text = ""

@@ -21,6 +21,7 @@ from rig._procedure import Procedure, can_lead
 from rig.simulator._options import Options
 from tui._places import jobs_folder, recent_jobs
 from tui._screens._choose import job_dialog, port_dialog
+from tui._screens._commissioning import CommissioningScreen
 from tui._screens._form import JobForm
 from tui._screens._listen import ListenScreen
 from tui._screens._result import ResultScreen
@@ -42,6 +43,7 @@ class HomeScreen(Page[None]):
         Binding("r", "resume", show=False),
         Binding("o", "open", show=False),
         Binding("p", "port", show=False),
+        Binding("f", "first_run", show=False),
         *(Binding(tool.key, f"tool({index})", show=False) for index, tool in enumerate(TOOLS)),
         Binding("q", "app.quit", "Quit"),
     ]
@@ -79,6 +81,7 @@ class HomeScreen(Page[None]):
             ("resume", "Resume", latest.parent.name if latest else "no job yet"),
             ("open", "Open a job", "an earlier one, or a typed file"),
             ("port", "Port", self.app.port or "none chosen"),
+            ("first_run", "First run", "test a new stand, and measure its limits"),
         ]
         keys = [action[0] for action, _, _ in entries] + [tool.key for tool in TOOLS]
         entries += [(f"tool({i})", tool.label, tool.detail) for i, tool in enumerate(TOOLS)]
@@ -112,6 +115,12 @@ class HomeScreen(Page[None]):
         if port:
             self.app.port = port
             await self._create(port)
+
+    @work(exclusive=True)
+    async def action_first_run(self) -> None:
+        if port := self.app.port or await self.app.push_screen_wait(port_dialog()):
+            self.app.port = port
+            self.app.push_screen(CommissioningScreen(port))
 
     @work(exclusive=True)
     async def action_any_device(self) -> None:

@@ -25,8 +25,9 @@ from tui._screens._dialogs import ReadingDialog, SenseDialog, WeightDialog
 from tui._screens._listen import ListenScreen
 from tui._screens._result import ResultScreen
 from tui._shell import START_KEYS, Page, Text
-from tui._station import Connected, Crashed, Lost, RunEnded
+from tui._station import RunEnded, Station
 from tui._widgets._curve import Curve
+from tui._worker import Connected, Crashed, Lost
 
 _BUTTONS = {
     "confirm": "Y  Yes, it has stopped",
@@ -94,7 +95,7 @@ class RunScreen(Page[None]):
         self._table.border_title = "Runs"
         self._table.focus()
         if self._port:
-            self.app.join_stand(self._port, self.post_message)
+            self.app.join_stand(Station, self._port, self.post_message)
         self.set_interval(0.1, self._tick)
         self._advance()
 
@@ -320,7 +321,7 @@ class RunScreen(Page[None]):
     def _join(self, port: str | None) -> None:
         if port:
             self._port, self._problem = port, ""
-            self.app.join_stand(port, self.post_message)
+            self.app.join_stand(Station, port, self.post_message)
             self._show()
 
     def action_port(self) -> None:
