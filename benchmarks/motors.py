@@ -7,6 +7,7 @@ import math
 import random
 import sys
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 
 from rig import RunPlan, RunResult, Stand, record_coast_down
@@ -99,12 +100,16 @@ def case(seed: int) -> tuple[str, RunResult, Trace, float, float]:
     return name, result, trace, limit_rpm, resonance_rpm
 
 
+def cases(seeds: range):
+    with ProcessPoolExecutor() as pool:
+        yield from zip(seeds, pool.map(case, seeds), strict=True)
+
+
 def main(runs: int = 1000, first: int = 0) -> int:
     made, finished, warned = Counter(), Counter(), Counter()
     most_over = longest_s = 0.0
     sound = sound_finished = driven_again = 0
-    for seed in range(first, first + runs):
-        name, result, trace, limit_rpm, resonance_rpm = case(seed)
+    for seed, (name, result, trace, limit_rpm, resonance_rpm) in cases(range(first, first + runs)):
         done, over = result.outcome == "finished", trace.fastest_rpm / limit_rpm
         # A run that never passed the resonance has measured nothing, whatever it says.
         done &= trace.released_rpm > 1.1 * resonance_rpm

@@ -169,8 +169,10 @@ class CommissioningScreen(Page[None]):
             "instruction": sentence,
             "outcome": words.finding(result) if result else self._last_found(),
             "kept": f"The record is in {self._kept}" if self._kept and step is None else "",
-            "live": _live_text(session),
         }
+        # Ten times a second, so the screen is laid out again only for another number of lines.
+        live, levels = self.query_one("#live", Text), _live_text(session)
+        live.show(levels, layout=levels.count("\n") != str(live.content).count("\n"))
         for name, text in texts.items():
             self.query_one(f"#{name}", Text).show(text)
             self.query_one(f"#{name}").display = bool(text)
