@@ -166,16 +166,20 @@ static float measured_rpm(void)
 void drive_regulate(void)
 {
     uint16_t elapsed_ms;
+    bool waiting;
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
     {
         elapsed_ms = since_regulated_ms;
-        if (!tach || state != DRIVING || elapsed_ms < REGULATE_MS || (edges >= 2 && !fresh_edge))
+        if (!tach || state != DRIVING || elapsed_ms < REGULATE_MS)
             return;
-        since_regulated_ms = 0;
+        waiting = edges >= 2 && !fresh_edge;
+        if (!waiting)
+            since_regulated_ms = 0;
         fresh_edge = false;
     }
-    aim(speed_regulate(demand_rpm, measured_rpm(), elapsed_ms));
-    if (speed_is_lost())
+    if (!waiting)
+        aim(speed_regulate(demand_rpm, measured_rpm(), elapsed_ms));
+    if (speed_is_lost(waiting ? elapsed_ms : 0))
         ATOMIC_BLOCK(ATOMIC_RESTORESTATE) trip(SUPPLY);
 }
 

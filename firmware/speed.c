@@ -55,7 +55,8 @@ void speed_begin(uint16_t demand_rpm)
 static void watch_loss(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)
 {
     unchecked_ms += elapsed_ms;
-    if (unchecked_ms < LOSS_CHECK_MS)
+    /* The first speed is never skipped: at a crawl the next one is a second away. */
+    if (unchecked_ms < LOSS_CHECK_MS && checked_rpm > 0)
         return;
     if (rpm < demand_rpm && rpm <= checked_rpm && effort_rpm >= checked_effort_rpm) {
         losing_ms = least((float)losing_ms + unchecked_ms, LOSS_MS);
@@ -68,9 +69,12 @@ static void watch_loss(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)
     unchecked_ms = 0;
 }
 
-bool speed_is_lost(void)
+bool speed_is_lost(uint16_t waited_ms)
 {
-    return losing_ms >= LOSS_MS && checked_rpm < (1 - LOSS_SHARE) * best_rpm;
+    /* A crawling rotor's next pulse may never come. Once it is late, this turn is slower too. */
+    bool late = losing_ms > 0 && waited_ms * checked_rpm > 60000.0f;
+    return losing_ms + (late ? waited_ms : 0) >= LOSS_MS &&
+           checked_rpm < (1 - LOSS_SHARE) * best_rpm;
 }
 
 float speed_regulate(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)

@@ -71,6 +71,8 @@ _FINDINGS: dict[Code, str] = {
     "distance from the mark and its threshold.",
     "pulses-many": "{pulses:.0f} pulses in ten turns. Cover shiny parts, make the mark's edges "
     "sharp, and set the threshold so that it switches once a turn.",
+    "pulses-chatter": "{pulses:.0f} pulses in ten turns. The extra ones follow the mark closely and "
+    "are ignored, but a sharper mark or another threshold gives a surer phase.",
     "swing-measured": "MAX_SWING is {max_swing:.0f} counts. The frame rings at about "
     "{resonance_rpm:.0f} rpm.",
     "no-free-swing": "Sensor {sensor:.0f} showed no free swing of two cycles or more. Let go "

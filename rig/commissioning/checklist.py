@@ -30,7 +30,7 @@ AWAITED: tuple[Prompt, ...] = (
 """The stand should notice these, and the builder says if it does not."""
 
 Code = Literal[
-    "link-sound", "link-flawed", "pulses-right", "pulses-few", "pulses-many",
+    "link-sound", "link-flawed", "pulses-right", "pulses-few", "pulses-many", "pulses-chatter",
     "swing-measured", "no-free-swing", "switch-works", "guard-stays-open", "guard-stays-shut",
     "no-second-contact", "stays-still", "moves-unasked", "no-reset", "cuts", "never-turned",
     "not-cut", "ran-on", "not-in-time", "cap-measured", "cap-short", "cap-unseen",

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis._vectors import Floats
+from rig._chatter import Turns
 from rig._meter import Meter, Sight
 from rig._protocol import Block, Edge, Greeting
+from rig._units import edge_time_s
 
 FULL_COUNTS = 1024
 # Time enough to walk to the stand, pluck its frame and come back.
@@ -29,13 +31,17 @@ class Levels:
     def __init__(self, greeting: Greeting) -> None:
         self._greeting, self._meter = greeting, Meter(greeting, greeting.max_rpm)
         self._blocks: deque[tuple[float, Floats]] = deque()
+        self._turns = Turns()
         self.time_s, self.pulses = 0.0, 0
+        self.turns = 0
+        """The pulses that are not chatter."""
         self.sight: Sight | None = None
         self.sensors: tuple[Level, ...] = ()
 
     def add(self, item: Block | Edge) -> Sight | None:
         if isinstance(item, Edge):
             self.pulses += 1
+            self.turns += self._turns.begins(edge_time_s(item, self._greeting))
         else:
             self._keep(item)
         if sight := self._meter.add(item):

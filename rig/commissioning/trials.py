@@ -76,11 +76,13 @@ def _link(session: Session) -> Result:
 
 
 def _tachometer(session: Session) -> Result:
-    session.levels.pulses = 0
+    session.levels.pulses = session.levels.turns = 0
     session.ask("turn-ten-times")
     pulses = session.levels.pulses
     if abs(pulses - TURNS) <= _TURNS_OFF:
         return Result("ok", "pulses-right", {"pulses": pulses})
+    if abs(session.levels.turns - TURNS) <= _TURNS_OFF:
+        return Result("warning", "pulses-chatter", {"pulses": pulses})
     return Result("failed", "pulses-few" if pulses < TURNS else "pulses-many", {"pulses": pulses})
 
 

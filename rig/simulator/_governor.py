@@ -33,7 +33,9 @@ class Governor:
 
     @property
     def speed_is_lost(self) -> bool:
-        return self._losing_s >= _LOSS_S and self._checked_rpm < (1 - _LOSS_SHARE) * self._best_rpm
+        late = self._losing_s > 0 and self._unregulated_s * self._checked_rpm > 60
+        lost_s = self._losing_s + late * self._unregulated_s
+        return lost_s >= _LOSS_S and self._checked_rpm < (1 - _LOSS_SHARE) * self._best_rpm
 
     def on_edge(self) -> None:
         self._edges, self._fresh, self._silent_s = self._edges + 1, True, 0.0
@@ -87,7 +89,7 @@ class Governor:
 
     def _watch_loss(self, demand_rpm: float, rpm: float, elapsed_s: float) -> None:
         self._unchecked_s += elapsed_s
-        if self._unchecked_s < _LOSS_CHECK_S:
+        if self._unchecked_s < _LOSS_CHECK_S and self._checked_rpm:
             return
         slower = rpm < demand_rpm and rpm <= self._checked_rpm
         if slower and self._effort_rpm >= self._checked_effort_rpm:

@@ -172,9 +172,17 @@ def test_with_no_tachometer_the_builders_no_fails_a_step(step):
     assert shop.do(step).code == ("moves-unasked" if step == "supply" else "ran-on")
 
 
-def test_a_tachometer_that_fires_at_both_edges_fails():
+def test_a_tachometer_that_fires_at_both_edges_passes_with_a_warning():
     result = workshop(chatter_deg=30).do("tachometer")
-    assert (result.code, result.figures) == ("pulses-many", {"pulses": 20})
+    assert (result.status, result.code) == ("warning", "pulses-chatter")
+    assert result.figures == {"pulses": 20}
+
+
+def test_a_tachometer_that_sees_two_marks_fails():
+    shop = workshop()
+    shop.instead["turn-ten-times"] = lambda: shop.machine.turn_by_hand(20)
+    result = shop.do("tachometer")
+    assert (result.status, result.code) == ("failed", "pulses-many")
 
 
 def test_a_dead_sensor_fails():

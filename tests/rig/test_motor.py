@@ -72,6 +72,16 @@ def test_releasing_an_emergency_stop_does_not_restart_the_motor(fit):
     assert bench.say("SPIN 700") == "ERR SPIN supply"
 
 
+@pytest.mark.parametrize("cut_s", [0.9, 1.1, 1.3, 1.5, 1.7])
+@pytest.mark.parametrize("seed", [5366, 5630])
+def test_a_supply_that_is_cut_while_the_rotor_still_crawls_ends_the_drive(fit, seed, cut_s):
+    bench = fit(Motor.of(Options(seed=seed, motor="real")), seed=seed)
+    bench.spin(700)
+    bench.wait(cut_s, ping=True)
+    bench.machine.supply_on = False
+    assert bench.seconds_to_cut() < 4.9
+
+
 @pytest.mark.parametrize("rpm", [200, 600])
 def test_a_rotor_that_still_coasts_at_the_start_is_no_loss_of_supply(fit, rpm):
     bench = fit(Motor())
