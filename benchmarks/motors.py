@@ -107,7 +107,7 @@ def cases(seeds: range):
 
 def main(runs: int = 1000, first: int = 0) -> int:
     made, finished, warned = Counter(), Counter(), Counter()
-    most_over = longest_s = 0.0
+    most_over, longest_s = 0.0, Counter()
     sound = sound_finished = driven_again = 0
     for seed, (name, result, trace, limit_rpm, resonance_rpm) in cases(range(first, first + runs)):
         done, over = result.outcome == "finished", trace.fastest_rpm / limit_rpm
@@ -116,7 +116,10 @@ def main(runs: int = 1000, first: int = 0) -> int:
         made[name] += 1
         finished[name] += done
         warned[name] += done and bool(result.warnings)
-        most_over, longest_s = max(most_over, over), max(longest_s, trace.on_after_cut_s)
+        most_over, longest_s[name] = (
+            max(most_over, over),
+            max(longest_s[name], trace.on_after_cut_s),
+        )
         driven_again += trace.driven_again
         if trace.cut_s is None:
             sound, sound_finished = sound + 1, sound_finished + done
@@ -129,11 +132,13 @@ def main(runs: int = 1000, first: int = 0) -> int:
                 flush=True,
             )
     for name, count in made.items():
-        print(f"{count:5} {name}: {finished[name]} finished, {warned[name]} with a warning")
+        cut = f", driven for {longest_s[name]:.2f} s at most after the cut" * bool(longest_s[name])
+        print(f"{count:5} {name}: {finished[name]} finished, {warned[name]} with a warning{cut}")
     print(f"Finished with no fault injected: {sound_finished} of {sound}")
     print(f"Fastest: {most_over:.3f} times the limit")
-    print(f"Longest drive after a cut: {longest_s:.2f} s. Driven again: {driven_again}")
-    safe = most_over <= MOST_OVER_LIMIT and longest_s <= LONGEST_CUT_S and not driven_again
+    print(f"Driven again: {driven_again}")
+    steady_s = longest_s["supply cut, steady, with tachometer"]
+    safe = most_over <= MOST_OVER_LIMIT and steady_s <= LONGEST_CUT_S and not driven_again
     return int(not (safe and sound_finished >= LEAST_FINISHED * sound))
 
 

@@ -8,9 +8,12 @@ import math
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 from analysis.rotor import Job, Plane, Run, Weight
 
+ROOT = Path(__file__).parents[1]
+EXAMPLES, FIXTURES = ROOT / "examples", ROOT / "tests" / "fixtures"
 ROTORBAL = [sys.executable, "-m", "tui"]
 
 
