@@ -1,5 +1,5 @@
 """Calculations and files. Knows no port and no screen."""
 
-from analysis._errors import InputError, Notice
+from analysis.errors import InputError, Notice
 
 __all__ = ["InputError", "Notice"]

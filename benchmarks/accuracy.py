@@ -6,11 +6,11 @@ Usage: accuracy.py [STANDS [SEED]]. Other pickups and flawed frames get a fifth 
 import sys
 
 import numpy as np
-from _frames import FLAWS, Case, draw_cases
 from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import solve
+from tests.models.frames import FLAWS, Case, draw_cases
 
 
 def outcome(case: Case, *, tach: bool, estimator: str) -> tuple[float, float, bool]:

@@ -4,11 +4,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from _frames import draw_cases
 from _timing import ROTORBAL, median_seconds
 
 from analysis.files import write_recording
-from analysis.files._job_folder import JobFolder
+from analysis.files.job_folder import JobFolder
+from tests.models.frames import draw_cases
 
 with tempfile.TemporaryDirectory() as scratch:
     (case,) = draw_cases(1, seed=1)

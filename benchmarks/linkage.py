@@ -13,7 +13,7 @@ import kinepy
 import numpy as np
 from _timing import EXAMPLES
 
-from analysis.files._linkage_file import load_linkage
+from analysis.files.linkage import load_linkage
 from analysis.linkage import Group, Link, Linkage, forces
 
 FOUR_BAR = load_linkage(EXAMPLES / "linkage" / "four-bar.toml")

@@ -16,16 +16,15 @@ import time
 import tty
 from pathlib import Path
 
-from _program import Program, mounted_job
-
-from rig.simulator._cable import Cable
-from rig.simulator._device import BLOCK_S
-from rig.simulator._options import Options
+from rig.simulator.cable import Cable
+from rig.simulator.device import BLOCK_S
+from rig.simulator.options import Options
+from tests.tui.program import Program, mounted_job
 
 # Frames on the terminal would flatter: Textual may paint the same curve twice.
 MARK_EACH_CURVE = """
 import os
-from tui._widgets._curve import Curve
+from tui.widgets.resonance_curve import Curve
 paint, seen = Curve.render_lines, set()
 def marked(curve, crop):
     if curve._drawn not in seen:

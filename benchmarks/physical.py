@@ -14,12 +14,12 @@ from concurrent.futures import ProcessPoolExecutor
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-import stands
 from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import Job, Plane, Run, Weight, solve
 from analysis.signals import Channel, Recording
+from tests.models import stands
 
 WHOLE = [name for name in stands.STANDS if name != "physics-only"]
 KINDS = {"mm": "displacement", "mm/s": "velocity", "g": "acceleration"}

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from analysis.files._job_folder import JobFolder
+from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Weight, solve
-from analysis.rotor._job import StandInfo
+from analysis.rotor.job import StandInfo
 from calibration import Profile, make_profile, use_profile
 from rig import RunPlan, Stand, record_coast_down
-from rig._procedure import STEADY_S, Procedure
-from rig.simulator._hands import hands_at
-from tui.cli._demo import operate
+from rig.procedure.procedure import STEADY_S, Procedure
+from rig.simulator.hands import hands_at
+from tui.cli.commands.demo import operate
 
 PLANES = tuple(Plane(name=name, radius_mm=80, trial_mass_g=10) for name in ("I", "II"))
 

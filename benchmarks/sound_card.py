@@ -13,8 +13,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import stands
 from _timing import measured_run
+
+from tests.models import stands
 
 RATE_HZ, LENGTHS_S = 48_000, (60, 120, 240)
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from analysis.files import read_recording, write_recording
 from rig import RunPlan, Stand, record_coast_down
-from rig._listener import Listener
-from rig._listening import Listening
-from rig._protocol import Lines, frame, frame_block, unframe
+from rig.listen.listener import Listener
+from rig.listen.settings import Listening
+from rig.protocol import Lines, frame, frame_block, unframe
 
 RATE_HZ, SECONDS, BLOCK, TURN = 20_000, 20, 100, 800
 GREETING = f"ROTORBAL 1 id=fast rate={RATE_HZ} bits=12 max_rpm=3000 tach=1 drive=0 ch1=unknown,V,1"

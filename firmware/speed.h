@@ -1,4 +1,4 @@
-/* The speed loop, and whether the rotor obeys it. No registers: rig/simulator/_governor.py is its twin. */
+/* The speed loop, and whether the rotor obeys it. No registers: rig/simulator/governor.py is its twin. */
 #ifndef SPEED_H
 #define SPEED_H
 

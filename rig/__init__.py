@@ -1,8 +1,8 @@
 """The stand: wire protocol, serial link, driver and run procedure."""
 
-from rig._coast import RunResult, record_coast_down
-from rig._errors import StandError
-from rig._pilot import RunPlan
-from rig._stand import Stand
+from rig.driver import Stand
+from rig.errors import StandError
+from rig.run.controller import RunPlan
+from rig.run.record import RunResult, record_coast_down
 
 __all__ = ["RunPlan", "RunResult", "Stand", "StandError", "record_coast_down"]

@@ -1,11 +1,11 @@
 import json
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from tui.cli._main import run
+from tests.support import ROOT
+from tui.cli.entry import run
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -20,7 +20,7 @@ def private_folders(tmp_path, monkeypatch):
 @pytest.fixture
 def shared():
     """Reference data that may not be redistributed, from a folder beside the checkout."""
-    folder = Path(__file__).parents[2] / "shared"
+    folder = ROOT.parent / "shared"
     if not (folder / "recordings").is_dir():
         pytest.skip("the reference data folder is not beside this checkout")
     return folder

@@ -11,20 +11,19 @@ import serial
 from msgspec.structs import replace
 
 from analysis import InputError
-from analysis.files import _disk, _file_names
-from analysis.files._disk import write_atomic
+from analysis.files import disk, windows_names
+from analysis.files.disk import write_atomic
 from calibration import load_profile, profile_names, save_profile
 from rig import StandError
-from rig._link import open_port
-from tests.support import ROTORBAL
+from rig.link.port import open_port
+from tests.support import EXAMPLES, ROOT, ROTORBAL
 
-ROOT = Path(__file__).parents[1]
 PROFILE = ROOT / "tests" / "fixtures" / "profile-1.toml"
 
 
 @pytest.fixture
 def windows(monkeypatch, tmp_path):
-    monkeypatch.setattr(_file_names, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(windows_names, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.chdir(tmp_path)
 
 
@@ -59,7 +58,7 @@ def hold(monkeypatch, for_s, winerror):
         return move(draft, path)
 
     monkeypatch.setattr(Path, "replace", replace_unless_held)
-    monkeypatch.setattr(_disk, "time", SimpleNamespace(sleep=slept.append))
+    monkeypatch.setattr(disk, "time", SimpleNamespace(sleep=slept.append))
     return slept
 
 
@@ -95,7 +94,7 @@ def test_a_file_that_stays_held_stays_whole(monkeypatch, tmp_path, winerror, wor
     ],
 )
 def test_no_command_writes_to_a_device(cli, windows, tmp_path, command):
-    shutil.copy(ROOT / "examples" / "fan-log.csv", "log.csv")
+    shutil.copy(EXAMPLES / "fan-log.csv", "log.csv")
     outcome = cli(*command.split())
     assert (outcome.status, "Windows" in outcome.err) == (2, True), outcome.err
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]

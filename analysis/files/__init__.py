@@ -3,8 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from analysis.files._job_file import load_job, load_recordings, read_recording
-from analysis.files._recording_file import write_recording
+from analysis.files.job import load_job, load_recordings, read_recording
+from analysis.files.recording import write_recording
 
 __all__ = [
     "load_job",
@@ -16,14 +16,12 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from analysis.files._linkage_file import load_linkage
-    from analysis.files._shaft_file import load_shaft
+    from analysis.files.linkage import load_linkage
+    from analysis.files.shaft import load_shaft
 else:
 
     def __getattr__(name: str) -> object:
         # Loaded on first use, so that a balancing job does not wait for them.
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(
-            importlib.import_module(f"{__name__}._{name.removeprefix('load_')}_file"), name
-        )
+        return getattr(importlib.import_module(f"{__name__}.{name.removeprefix('load_')}"), name)

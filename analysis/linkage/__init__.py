@@ -1,10 +1,10 @@
 """Linkages: counterweights, joint reactions, torque and friction."""
 
-from analysis.linkage._analysis import Analysis, analyse
-from analysis.linkage._balance import Counterweight
-from analysis.linkage._forces import Forces, forces
-from analysis.linkage._linkage import Linkage
-from analysis.linkage._tables import Drive, Friction, Group, Link, Load
+from analysis.linkage.analysis import Analysis, analyse
+from analysis.linkage.balance import Counterweight
+from analysis.linkage.chain import Linkage
+from analysis.linkage.dynamics import Forces, forces
+from analysis.linkage.tables import Drive, Friction, Group, Link, Load
 
 __all__ = [
     "Analysis",

@@ -1,5 +1,5 @@
 """Figures and reports. Loads matplotlib only when one is drawn."""
 
-from analysis.report._write import write_report
+from analysis.report.write import write_report
 
 __all__ = ["write_report"]

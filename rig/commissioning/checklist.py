@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from rig._protocol import Greeting
+from rig.protocol import Greeting
 
 Step = Literal[
     "link", "tachometer", "swing", "guard", "stop-contact",

@@ -4,13 +4,13 @@ import math
 import statistics
 from collections import deque
 
-from rig._drive_watch import DriveWatch
-from rig._errors import StandError
-from rig._pilot import OVERSPEED
 from rig.commissioning.checklist import Result
 from rig.commissioning.full_speed import SETTLE_S, BlindClimb, Climb
 from rig.commissioning.rotor_line import WINDOW_S, RotorLine
 from rig.commissioning.session import Failed, Session
+from rig.errors import StandError
+from rig.run.controller import OVERSPEED
+from rig.run.drive_watch import DriveWatch
 
 # With no tachometer: the share of the duty that a rotor gets before its speed shows. It grows only
 # on the builder's word that the rotor crawled, with a new start, and up to what any motor starts at.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._vectors import Floats
+from analysis.vectors import Floats
 
 # Takes out the knock against the stop, and at most 4% of a crest at 40 Hz.
 _KNOCK_S = 0.005

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._vectors import Floats
-from rig._chatter import Turns
-from rig._meter import Meter, Sight
-from rig._protocol import Block, Edge, Greeting
-from rig._units import edge_time_s
+from analysis.vectors import Floats
+from rig.protocol import Block, Edge, Greeting
+from rig.run.chatter import Turns
+from rig.run.meter import Meter, Sight
+from rig.run.stream_units import edge_time_s
 
 FULL_COUNTS = 1024
 # Time enough to walk to the stand, pluck its frame and come back.

@@ -6,7 +6,7 @@ is compared with its own level at rest, and not with the strongest line.
 
 import numpy as np
 
-from analysis._vectors import Floats
+from analysis.vectors import Floats
 
 WINDOW_S, _PADDING = 1.5, 16
 _SLOWEST_RPM = 120.0

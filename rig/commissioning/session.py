@@ -5,12 +5,12 @@ import threading
 from collections.abc import Callable
 from typing import Protocol
 
-from rig._errors import Halted, StandError
-from rig._meter import Sight
-from rig._protocol import Block, Edge
-from rig._stand import Stand
 from rig.commissioning.checklist import Checklist, Prompt, Result
 from rig.commissioning.levels import Levels
+from rig.driver import Stand
+from rig.errors import Halted, StandError
+from rig.protocol import Block, Edge
+from rig.run.meter import Sight
 
 _GUARD_EVERY_S = 0.2
 _RECONNECT_EVERY_S = 0.3

@@ -5,12 +5,12 @@ import math
 from collections.abc import Callable
 
 from analysis import InputError
-from rig._check import check_stand
-from rig._errors import CutOut, Halted, StandError
 from rig.commissioning.checklist import Code, Prompt, Result, Step
 from rig.commissioning.duty_cap import duty_cap
 from rig.commissioning.free_swing import free_swing
 from rig.commissioning.session import Failed, Session
+from rig.errors import CutOut, Halted, StandError
+from rig.selftest import check_stand
 
 _STILL_S = 3.0
 # A hand may begin and end on either side of the mark.

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from rig._stand import Stand
 from rig.commissioning.checklist import Prompt
 from rig.commissioning.trials import TURNS
-from rig.simulator._physics import Machine
+from rig.driver import Stand
+from rig.simulator.physics import Machine
 
 
 class Controller(Protocol):

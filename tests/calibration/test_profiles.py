@@ -1,18 +1,15 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.files import load_job, write_recording
-from analysis.files._job_folder import JobFolder
+from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, solve
 from analysis.signals import Channel, Recording
 from calibration import check_profile, load_profile, make_profile, save_profile, use_profile
-from tests.support import codes, one_plane, polar, run_with, typed
+from tests.support import FIXTURES, codes, one_plane, polar, run_with, typed
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 WEIGHTS = [(0, 0), (5, 0), (10, 120), (20, 240)]
 
 

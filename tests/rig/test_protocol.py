@@ -1,12 +1,12 @@
 import re
-from pathlib import Path
 
 import pytest
 import serial
 
 from rig import Stand, StandError
-from rig._protocol import Block, Decoder, Edge, Garbled, Reply, frame, unframe
-from rig._wire import Wire
+from rig.link.wire import Wire
+from rig.protocol import Block, Decoder, Edge, Garbled, Reply, frame, unframe
+from tests.support import ROOT
 
 GREETING = frame(
     "ROTORBAL 1 id=t rate=1000 bits=12 max_rpm=1500 tach=1 drive=1 ch1=displacement,mm,0.01"
@@ -18,7 +18,7 @@ def test_the_checksum_is_crc_16_ccitt_false():
 
 
 def test_the_examples_in_the_docs_are_sound():
-    text = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "protocol.md").read_text(encoding="utf-8")
     lines = re.findall(r"^[<>] (.*\*[0-9A-F]{4})$", text, re.MULTILINE)
     assert len(lines) > 8
     assert all(unframe(line.encode()) for line in lines)

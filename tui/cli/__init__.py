@@ -1,5 +1,5 @@
 """The command line."""
 
-from tui.cli._main import main
+from tui.cli.entry import main
 
 __all__ = ["main"]

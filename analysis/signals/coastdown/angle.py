@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from analysis._vectors import Floats
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.segment import Segment
 from analysis.signals.coastdown.terms import Term, Values
+from analysis.vectors import Floats
 
 # The shapes stand in the order of terms.ANGLE: Chebyshev polynomials, the wander, the braking.
 _DEGREE = terms.DRAG.count + terms.UNEVEN_DRAG.count

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from msgspec import Struct
 
-from analysis._vectors import Floats
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.frame_fit import FrameFit, RunFit
 from analysis.signals.coastdown.frame_model import complex_of
 from analysis.signals.coastdown.misfit import Misfit
+from analysis.vectors import Floats
 
 # The rest are shares of V, as one standard deviation. No frame is quite its model.
 _MODEL_FLOOR = 1e-4

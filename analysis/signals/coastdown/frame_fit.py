@@ -12,8 +12,6 @@ from msgspec import Struct
 from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.optimize import lsq_linear
 
-from analysis._vectors import Complexes, Floats
-from analysis.signals._reading import OncePerTurn
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.frame_model import FrameModel, Prediction, complex_of
 from analysis.signals.coastdown.layout import Layout, Prior, balanced, inverse
@@ -25,6 +23,8 @@ from analysis.signals.coastdown.noise import (
     spectrum_noise,
 )
 from analysis.signals.coastdown.terms import Term, Values
+from analysis.signals.reading import OncePerTurn
+from analysis.vectors import Complexes, Floats
 
 # The plain frame is near enough when a step takes less than this share off its residuals.
 _PLAIN_GAIN, _MOST_PLAIN_STEPS = 0.03, 20

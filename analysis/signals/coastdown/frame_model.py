@@ -15,13 +15,13 @@ import copy
 import numpy as np
 from msgspec import Struct
 
-from analysis._vectors import Complexes, Floats
 from analysis.signals.coastdown import nonlinear, terms
 from analysis.signals.coastdown.angle import Angle, by_term
 from analysis.signals.coastdown.noise import SpectrumNoise
 from analysis.signals.coastdown.segment import Segment
 from analysis.signals.coastdown.terms import Term, Values
 from analysis.signals.coastdown.trace import Trace
+from analysis.vectors import Complexes, Floats
 
 Shapes = dict[Term, Complexes]
 

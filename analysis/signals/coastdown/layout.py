@@ -6,9 +6,9 @@ import numpy as np
 from msgspec import Struct
 from scipy.linalg import cho_factor, cho_solve
 
-from analysis._vectors import Floats
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.terms import Term
+from analysis.vectors import Floats
 
 # Rounds for each step of the fit. The widths carry over, so they settle as the fit does.
 _EVIDENCE_ROUNDS = 4

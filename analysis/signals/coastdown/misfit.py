@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from msgspec import Struct
 
-from analysis._vectors import Floats
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.frame_fit import RunFit
 from analysis.signals.coastdown.trace import moving_mean
+from analysis.vectors import Floats
 
 Cause = Literal["floor", "second-resonance", "loose-part"]
 

@@ -5,8 +5,8 @@ from msgspec import Struct
 from scipy.optimize import nnls
 from scipy.special import log_ndtr
 
-from analysis._vectors import Floats
 from analysis.signals.coastdown.trace import moving_mean
+from analysis.vectors import Floats
 
 # No frame is quite its model. This share of the greatest swing's power stays, in all bins together.
 _LEAST_POWER = 1e-10

@@ -6,9 +6,9 @@ Only each force's first harmonic matters, because the frame answers to little el
 
 import numpy as np
 
-from analysis._vectors import Complexes, Floats
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.terms import Term
+from analysis.vectors import Complexes, Floats
 
 
 def frame_forces(swing: Complexes, hiss: float, play: float) -> dict[Term, Floats]:

@@ -2,9 +2,9 @@
 
 import math
 
-from analysis._errors import Notice
-from analysis.signals._reading import OncePerTurn
+from analysis.errors import Notice
 from analysis.signals.coastdown.readings import SensorReadings
+from analysis.signals.reading import OncePerTurn
 
 # Misfits, as shares of the signal, that are worth a warning. A soft frame on an ordinary floor
 # reaches 10%, and the radius allows for that.

@@ -3,11 +3,11 @@
 import numpy as np
 from msgspec import Struct
 
-from analysis._vectors import Floats, angle_of
-from analysis.signals._reading import Reading
-from analysis.signals._recording import FEWEST_SAMPLES
 from analysis.signals.coastdown.segment import COASTING
 from analysis.signals.coastdown.trace import Trace, moving_mean
+from analysis.signals.reading import Reading
+from analysis.signals.recording import FEWEST_SAMPLES
+from analysis.vectors import Floats, angle_of
 
 # No frame is softer. Below this a record shows only its drift.
 _LOWEST_HZ = 1.5

@@ -7,8 +7,6 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from analysis._vectors import Complexes, angle_of
-from analysis.signals._reading import FitCurve, Frame, Reading
 from analysis.signals.coastdown import errors
 from analysis.signals.coastdown.frame_fit import RunFit
 from analysis.signals.coastdown.misfit import Misfit, misfit_of, slack_of
@@ -16,6 +14,8 @@ from analysis.signals.coastdown.peak import Peak
 from analysis.signals.coastdown.selection import Fitted, passes_resonance
 from analysis.signals.coastdown.stored import frame_of, to_plain_pickup
 from analysis.signals.coastdown.trace import moving_mean
+from analysis.signals.reading import FitCurve, Frame, Reading
+from analysis.vectors import Complexes, angle_of
 
 _MM_PER_UNIT = {
     "mm": 1,

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from analysis._errors import InputError, Notice
-from analysis.signals._reading import Measured, Reading
-from analysis.signals._recording import SPEED_UNKNOWN
-from analysis.signals._shaft import Shaft
-from analysis.signals._take import Mounting, Take
+from analysis.errors import InputError, Notice
 from analysis.signals.coastdown import notices
 from analysis.signals.coastdown.peak import Peak, read_peak, read_shared_speeds, ringing_hz
 from analysis.signals.coastdown.readings import SensorReadings, read_fit
 from analysis.signals.coastdown.selection import PASSED, fit_runs
 from analysis.signals.coastdown.trace import Trace, even_trace
+from analysis.signals.quality import Mounting, Take
+from analysis.signals.reading import Measured, Reading
+from analysis.signals.recording import SPEED_UNKNOWN
+from analysis.signals.tach.shaft_angle import Shaft
 
 # Past these misfits the greatest swings are the better readings. Those of a second resonance
 # stay in proportion to the unbalance, so they win sooner than those of a loose part.

@@ -6,9 +6,9 @@ import numpy as np
 from msgspec import Struct, field
 from numpy.polynomial import Chebyshev
 
-from analysis._vectors import Floats
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.trace import Trace
+from analysis.vectors import Floats
 
 # Speeds as multiples of the resonance. Outside these there is little but noise to fit.
 FASTEST, SLOWEST = 1.7, 0.55

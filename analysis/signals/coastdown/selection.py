@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals._reading import Frame, OncePerTurn
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.errors import Errors, fit_errors, lone_error
 from analysis.signals.coastdown.frame_fit import FrameFit, RunFit, fit_frame
@@ -17,6 +16,7 @@ from analysis.signals.coastdown.segment import Segment, segment_by_tach
 from analysis.signals.coastdown.stored import prior_from
 from analysis.signals.coastdown.tacholess import segment_by_swing
 from analysis.signals.coastdown.trace import Trace
+from analysis.signals.reading import Frame, OncePerTurn
 
 # Shares of the greatest swing. A fainter run does not shape the frame; a stronger one must fit.
 _FAINT, _STRONG = 0.1, 0.25

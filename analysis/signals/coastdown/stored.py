@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.signals._reading import Frame
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.frame_fit import RunFit
 from analysis.signals.coastdown.frame_model import complex_of
 from analysis.signals.coastdown.layout import Prior
 from analysis.signals.coastdown.terms import Term
+from analysis.signals.reading import Frame
 
 # Each term's field in a Frame, and the power of swing in its unit.
 _FIELDS = {

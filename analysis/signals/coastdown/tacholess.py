@@ -8,10 +8,10 @@ import numpy as np
 from msgspec import Struct
 from numpy.polynomial import Chebyshev
 
-from analysis._vectors import Complexes, Floats
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.segment import FASTEST, Segment, earliest_s, wander_of
 from analysis.signals.coastdown.trace import Trace, moving_mean
+from analysis.vectors import Complexes, Floats
 
 # Frequencies and speeds are multiples of the resonance throughout.
 _SAMPLES_PER_CYCLE = 4

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from analysis._vectors import Floats
-from analysis.signals._reading import OncePerTurn
+from analysis.signals.reading import OncePerTurn
+from analysis.vectors import Floats
 
 
 class Term(Struct, frozen=True, eq=False):

@@ -3,11 +3,11 @@
 import numpy as np
 from msgspec import Struct
 
-from analysis._errors import InputError
-from analysis._vectors import Complexes, Flags, Floats
-from analysis.signals._recording import Recording, SensorKind
-from analysis.signals._shaft import Shaft
-from analysis.signals._thinning import thinned
+from analysis.errors import InputError
+from analysis.signals.recording import Recording, SensorKind
+from analysis.signals.tach.shaft_angle import Shaft
+from analysis.signals.thinning import thinned
+from analysis.vectors import Complexes, Flags, Floats
 
 # Plenty for any frame's resonance.
 _ENOUGH_HZ = 2000.0

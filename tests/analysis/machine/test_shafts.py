@@ -2,7 +2,6 @@
 
 import math
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,14 +10,14 @@ from msgspec.structs import replace
 from pytest import approx
 
 from analysis.files import load_job
-from analysis.files._shaft_file import load_shaft
+from analysis.files.shaft import load_shaft
 from analysis.machine import Load, Section, Shaft, Unbalance, check_shaft
-from analysis.machine._check import study
-from analysis.machine._curves import at
+from analysis.machine.shafts.check import study
+from analysis.machine.shafts.diagrams import at
 from analysis.rotor import Job, Plane, Rotor, solve
-from tests.support import codes, polar, run_with, typed
+from tests.support import ROOT, codes, polar, run_with, typed
 
-EXAMPLES = Path(__file__).parents[3] / "examples" / "shaft"
+EXAMPLES = ROOT / "examples" / "shaft"
 STEEL_MPA = 200e3
 
 

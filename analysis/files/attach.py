@@ -1,0 +1,58 @@
+"""Add a log to a job as a run."""
+
+import re
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from analysis.errors import InputError
+from analysis.files.job_folder import JobFolder
+from analysis.files.logs.reader import ATTACHED_FROM
+from analysis.files.recording import EDGE, TACH, TIME
+from analysis.rotor import Job, Run
+from analysis.signals import Recording
+
+
+def runs_beside(job: Job, measures: str | None) -> list[Run]:
+    """The runs that a new one will be compared with."""
+    return [run for _, run in job._kept() if len(job.planes) == 1 or run.measures == measures]
+
+
+def attach(folder: JobFolder, run: Run, recording: Recording, source: str) -> None:
+    """The job gets its own copy of the samples as they were read, so it needs no flags."""
+    job = folder.job
+    if len(job.planes) > 1 and any(
+        (r.measures is None) != (run.measures is None) for _, r in job._kept()
+    ):
+        raise InputError(
+            "Either every run names the plane that was off the pivot, or none does. "
+            "Fill that field as for the job's other runs."
+        )
+    channels = tuple(
+        replace(c, name=_column_name(c.name, number))
+        for number, c in enumerate(recording.channels, 1)
+    )
+    if len({c.name for c in channels}) < len(channels):
+        channels = tuple(replace(c, name=f"{c.name}_{n}") for n, c in enumerate(channels, 1))
+    for other in runs_beside(job, run.measures)[:1]:
+        if other.recording is None:
+            raise InputError(
+                "The job's other runs are typed, and a log cannot be compared with them. "
+                "Attach it to a new job."
+            )
+        theirs = folder.recordings()[other.recording].channels
+        if [c.unit for c in theirs] != [c.unit for c in channels]:
+            listed = ", ".join(f"{c.name} ({c.unit or 'no unit'})" for c in theirs)
+            raise InputError(f"The job's other runs have {listed}. Choose the same channels.")
+    name = "".join(filter(str.isprintable, Path(source).name))
+    parameters = recording.parameters | {ATTACHED_FROM: name}
+    note = " ".join([f"From {name}.", *(warning.message for warning in recording.warnings)])
+    copy = replace(recording, channels=channels, parameters=parameters)
+    folder.add_run(replace(run, note=note), copy)
+
+
+def _column_name(name: str, number: int) -> str:
+    """One that can stand in the header of a CSV, and that no spreadsheet takes for a formula."""
+    plain = re.sub(r"\W+", "_", name).strip("_")
+    usable = plain[:1].isalpha() and plain.lower() not in (TIME, TACH, EDGE)
+    return plain if usable else f"channel_{number}"

@@ -1,0 +1,64 @@
+"""Read a job and the recordings that it names."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.files.toml import convert, read_toml
+from analysis.rotor import Job, Run
+from analysis.signals import Recording
+from analysis.signals.columns import Columns, Edge, in_job_words
+from analysis.signals.thinning import manageable
+
+JOB_FORMAT = 1
+JOB_FILE = "job.toml"
+
+
+def job_file(path: str | Path) -> Path:
+    """A job may be named by its file or by its folder."""
+    return Path(path) / JOB_FILE if Path(path).is_dir() else Path(path)
+
+
+def load_job(path: str | Path) -> Job:
+    file = job_file(path)
+    return convert(file, read_toml(file, JOB_FORMAT), Job)
+
+
+def load_recordings(job: Job, path: str | Path) -> dict[str, Recording]:
+    """The recordings of the runs that count, for the job at `path`."""
+    return {
+        run.recording: load_run(job, run, path)
+        for run in job.runs
+        if run.recording is not None and not run.discarded
+    }
+
+
+def load_run(job: Job, run: Run, path: str | Path) -> Recording:
+    from analysis.files.logs.reader import read_log
+
+    folder = job_file(path).parent
+    # A job typed on Windows may name a file in a folder with a backslash.
+    file = folder / (run.recording or "").replace("\\", "/")
+    try:
+        recording = read_log(file, job.recordings, folder).recording
+    except InputError as error:
+        raise InputError(in_job_words(str(error))) from None
+    return manageable(recording)
+
+
+def read_recording(
+    path: str | Path,
+    *,
+    channels: Sequence[str | int] = (),
+    tach: str | int | None = None,
+    rate_hz: float | None = None,
+    edge: Edge | None = None,
+    **more: Any,
+) -> Recording:
+    """Read a log of any form. The keywords are the keys of a job's [recordings] table."""
+    # Loaded here, so that a typed job does not wait for the reader.
+    from analysis.files.logs.reader import read_log
+
+    columns = Columns(channels=tuple(channels), tach=tach, rate_hz=rate_hz, edge=edge, **more)
+    return read_log(Path(path), columns).recording

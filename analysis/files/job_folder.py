@@ -1,0 +1,186 @@
+"""A job that is being worked on: held by one program, and saved whole at every change."""
+
+import contextlib
+import glob
+import itertools
+import re
+from collections.abc import MutableMapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+import msgspec
+import tomlkit
+from filelock import FileLock, Timeout
+from msgspec.structs import replace
+
+from analysis.errors import InputError
+from analysis.files.disk import read_text, write_atomic
+from analysis.files.job import JOB_FILE, JOB_FORMAT, job_file, load_job, load_run
+from analysis.files.recording import write_recording
+from analysis.files.windows_names import require_usable
+from analysis.rotor import Job, Run
+from analysis.signals import Recording
+
+
+class JobFolder:
+    def __init__(self, path: str | Path) -> None:
+        """Open the job at `path`."""
+        self.file = job_file(path)
+        # A wrong path gets its message before a lock file is left beside it.
+        load_job(self.file)
+        self._recordings: dict[str, Recording] = {}
+        self._unnamed: tuple[Recording, str] | None = None
+        self._lock = FileLock(self.file.with_name(f".{self.file.name}.lock"), thread_local=False)
+        try:
+            self._lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"{self.file} is open in another rotorbal. Close that first."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"{self.file.parent}: cannot be written ({error.strerror}). Copy the job to a "
+                "folder of your own, or use `rotorbal solve`."
+            ) from None
+        try:
+            # Again, since the last holder may have added a run meanwhile.
+            self.job = load_job(self.file)
+        except InputError:
+            self.close()
+            raise
+        self._clear_drafts()
+
+    def _clear_drafts(self) -> None:
+        """What a killed program was writing. Other programs' drafts are not ours to take."""
+        for name in (glob.escape(self.file.name), "run*.csv"):
+            for draft in self.file.parent.glob(f".{name}.*.part"):
+                with contextlib.suppress(OSError):
+                    draft.unlink()
+
+    @classmethod
+    def create(cls, folder: Path, job: Job) -> Self:
+        """Start a job in `folder`, or beside it if that holds anything already."""
+        require_usable(folder)
+        for attempt in itertools.count(1):
+            place = (
+                folder
+                if attempt == 1
+                else folder.resolve().with_name(f"{folder.resolve().name}-{attempt}")
+            )
+            try:
+                place.mkdir(parents=True, exist_ok=True)
+                if any(place.iterdir()):
+                    continue
+                # Of two programs that find one folder empty, only one can make this file.
+                (claim := place / f".{JOB_FILE}.lock").touch(exist_ok=False)
+            except FileExistsError:
+                continue
+            except OSError as error:
+                raise InputError(
+                    f"{place}: cannot be made ({error.strerror}). Choose another folder."
+                ) from None
+            break
+        try:
+            write_atomic(place / JOB_FILE, _rewrite(f"format = {JOB_FORMAT}\n", {}, _plain(job)))
+        except InputError:
+            claim.unlink()
+            raise
+        return cls(place)
+
+    def close(self) -> None:
+        self._lock.release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def save(self, job: Job) -> None:
+        """Write the changes into the file, keeping its comments and layout."""
+        if load_job(self.file) != self.job:
+            raise InputError(f"{self.file} was edited while it was open. Open the job again.")
+        write_atomic(self.file, _rewrite(read_text(self.file), _plain(self.job), _plain(job)))
+        self.job = job
+
+    def add_run(self, run: Run, recording: Recording | None = None) -> None:
+        """Append a run. Its samples reach the disk before the job names them."""
+        if self._unnamed is not None and self._unnamed[0] is recording:
+            run = replace(run, recording=self._unnamed[1])
+        elif recording is not None:
+            names = (f"run{number}.csv" for number in itertools.count(len(self.job.runs) + 1))
+            name = next(name for name in names if not self.file.with_name(name).exists())
+            write_recording(self.file.with_name(name), recording)
+            run = replace(run, recording=name)
+        try:
+            self.save(replace(self.job, runs=(*self.job.runs, run)))
+        except InputError:
+            # The samples stay on disk, and a second try needs no room for another copy.
+            self._unnamed = (recording, run.recording) if recording and run.recording else None
+            raise
+
+    def recordings(self) -> dict[str, Recording]:
+        """As read from disk, so that the screen shows what `solve` would."""
+        for _, run in self.job._kept():
+            if run.recording is not None and run.recording not in self._recordings:
+                self._recordings[run.recording] = load_run(self.job, run, self.file)
+        return self._recordings
+
+
+def dated_folder(parent: Path, name: str) -> Path:
+    """A folder name that is safe on every system, from the time and the rotor's name."""
+    slug = re.sub(r"\W+", "-", name).strip("-")[:40] or "rotor"
+    return parent / f"{datetime.now():%Y-%m-%d-%H%M}-{slug}"
+
+
+def _plain(job: Job) -> dict[str, Any]:
+    plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(job))
+    return {key: value for key, value in plain.items() if value != {}}
+
+
+def _rewrite(text: str, old: dict[str, Any], new: dict[str, Any]) -> str:
+    document = tomlkit.parse(text)
+    _update(document, old, new, top=True)
+    return tomlkit.dumps(document)
+
+
+def _update(
+    table: MutableMapping[str, Any], old: dict[str, Any], new: dict[str, Any], top: bool = False
+) -> None:
+    for key in old.keys() - new.keys():
+        table.pop(key, None)
+    for key, value in new.items():
+        before = old.get(key)
+        if value == before:
+            continue
+        if isinstance(value, dict) and key in table:
+            _update(table[key], before or {}, value)
+        elif top and isinstance(value, list):
+            rows = table.setdefault(key, tomlkit.aot())
+            while len(rows) > len(value):
+                del rows[-1]
+            for index, row in enumerate(value):
+                if index >= len(rows):
+                    inline = not isinstance(rows, tomlkit.items.AoT)
+                    fresh = tomlkit.inline_table() if inline else tomlkit.table()
+                    _update(fresh, {}, row)
+                    if not inline:
+                        fresh.trivia.indent = "\n"
+                    rows.append(fresh)
+                else:
+                    _update(rows[index], (before or [])[index], row)
+        else:
+            table[key] = value if top else _inline(value)
+
+
+def _inline(value: object) -> object:
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: _inline(item) for key, item in value.items()})
+        return table
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(_inline(item) for item in value)
+        return array.multiline(len(value) > 1 and isinstance(value[0], dict))
+    return value

@@ -1,0 +1,60 @@
+"""Read a linkage, and write its forces over a turn."""
+
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from analysis.files.disk import write_atomic
+from analysis.files.toml import convert, read_toml
+from analysis.linkage import Forces, Linkage
+from analysis.vectors import Complexes, Floats
+
+LINKAGE_FORMAT = 1
+
+
+def load_linkage(path: str | Path) -> Linkage:
+    return convert(Path(path), read_toml(Path(path), LINKAGE_FORMAT), Linkage)
+
+
+def save_linkage(path: Path, linkage: Linkage) -> None:
+    import tomlkit
+
+    tables = msgspec.json.decode(msgspec.json.encode(linkage))
+    kept = {key: value for key, value in tables.items() if value != {}}
+    write_atomic(path, tomlkit.dumps({"format": LINKAGE_FORMAT} | kept))
+
+
+def write_turn(path: Path, before: Forces, after: Forces) -> None:
+    columns = {"crank_deg": before.angles_deg}
+    for part in before._chain.parts[1:]:
+        pose = before._motion.poses[part.name]
+        if pose.slide is None:
+            columns[f"{part.name}_deg"] = np.round(np.angle(pose.axis, deg=True), 9) % 360
+        else:
+            columns[f"{part.name}_position_mm"] = 1000 * pose.slide[0]
+    for label, state in (("before", before), ("after", after)):
+        columns |= {f"{label}_{name}": values for name, values in _columns(state).items()}
+    rows = np.column_stack(np.broadcast_arrays(*columns.values())) + 0.0
+    lines = [",".join(columns), *(",".join(f"{value:.10g}" for value in row) for row in rows)]
+    write_atomic(path, "\n".join(lines) + "\n")
+
+
+def _columns(state: Forces) -> dict[str, Floats]:
+    def parts(name: str, unit: str, values: Complexes) -> dict[str, Floats]:
+        return {f"{name}_x_{unit}": values.real, f"{name}_y_{unit}": values.imag}
+
+    columns = parts("centre", "mm", state.centre_mm)
+    columns |= parts("shaking_force", "n", state.shaking_force_n)
+    columns["shaking_moment_nm"] = state.shaking_moment_nm
+    columns["torque_nm"] = state.torque_nm
+    columns["virtual_torque_nm"] = state.virtual_torque_nm
+    columns["power_w"] = state.power_w
+    if state.tooth_force_n is not None:
+        columns["tooth_force_n"] = state.tooth_force_n
+    if state.efficiency is not None:
+        columns["friction_power_w"] = state.friction_power_w
+        columns["efficiency"] = state.efficiency
+    for joint, force in state.reactions_n.items():
+        columns |= parts(joint, "n", force)
+    return columns

@@ -1,0 +1,120 @@
+"""Versioned TOML files, checked against a typed model."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from analysis.errors import InputError
+from analysis.files.disk import read_text
+
+Model = TypeVar("Model")
+
+_TYPE_NAMES = {
+    "float": "a number",
+    "int": "a whole number",
+    "str": "text in quotes",
+    "bool": "true or false",
+    "array": "a list in [ ]",
+    "object": "a table",
+}
+# `[0,55]` is sound TOML, for a list of 0 and 55.
+_SPLIT_READING = re.compile(
+    r"^[^#\n]*?\breadings\s*=\s*\[[^\]\"'#]*?(?<![\d.])(\d+,\d+)(?![\d.])", re.MULTILINE
+)
+_SLIPS = (
+    (r"[\xa0\u2000-\u200b\u202f]", "it has a no-break or invisible space; type plain ones"),
+    (r"[\u2018-\u201e«»]", 'it has curly quotes; type plain ones, "like these"'),
+    (r"\\", "write a path with / in place of \\"),
+    (r"\[[^\"']*[@∠]", 'a reading with a phase goes in quotes, as in ["170@112"]'),
+)
+
+
+def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
+    """The file's tables, after a check of its `format` key, which is taken out."""
+    text = read_text(path)
+    if found := _SPLIT_READING.search(text):
+        line = text.count("\n", 0, found.start(1)) + 1
+        raise InputError(
+            f"{path}, line {line}: {found[1]} would be read as two readings. For one, write "
+            f"{found[1].replace(',', '.')} or put it in quotes; for two, put a space after the comma."
+        )
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}. Mend that line: {_advice(text, str(error))}.") from None
+    check_format(path, data.pop("format", None), newest_format)
+    return data
+
+
+def _advice(text: str, error: str) -> str:
+    found = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    usual = "text goes in quotes, and numbers take a point"
+    return next((advice for sign, advice in _SLIPS if re.search(sign, line)), usual)
+
+
+def check_format(path: Path, version: object, newest: int) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: its first line must be `format = {newest}`.")
+    if version > newest:
+        raise InputError(
+            f"{path}: it has format {version}, and this rotorbal reads up to {newest}. "
+            "Upgrade rotorbal."
+        )
+
+
+def convert(path: Path, data: object, model: type[Model]) -> Model:
+    """Build the model, or name the field that is wrong."""
+    try:
+        return msgspec.convert(data, model)
+    except msgspec.ValidationError as error:
+        problem, _, where = str(error).partition(" - at `$")
+        steps = re.findall(r"\.(\w+)(?:\[(\d+)\])?", where)
+        place = "".join(
+            f", {key} {int(index) + 1}" if index else f", {key}" for key, index in steps
+        )
+        explained = _explain(problem, model, [key for key, _ in steps])
+        raise InputError(f"{path}{place}: {explained}") from None
+
+
+def _explain(problem: str, model: type, keys: list[str]) -> str:
+    if found := re.match(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
+        import difflib
+
+        known = _choices(model, keys)
+        close = difflib.get_close_matches(found[1].lower(), known, 1)
+        hint = f"Did you mean `{close[0]}`?" if close else f"The keys are {', '.join(known)}."
+        return f"unknown key `{found[1]}`. {hint}"
+    if found := re.match(r"Object missing required field `(.*)`", problem):
+        return f"`{found[1]}` is missing. Add it."
+    if found := re.match(r"Invalid (?:enum )?value (.*)", problem, re.DOTALL):
+        return f"{found[1]} is not known. Use one of: {', '.join(_choices(model, keys))}."
+    if found := re.match(r"Expected `([^`]*)`, got", problem):
+        kinds = [_TYPE_NAMES.get(kind, kind) for kind in found[1].split(" | ") if kind != "null"]
+        return f"it must be {' or '.join(kinds)}."
+    return problem
+
+
+def _choices(model: type, keys: list[str]) -> list[str]:
+    """The keys, or the values, that are allowed at a place in the model."""
+    from msgspec import inspect
+
+    def leaves(info: inspect.Type) -> list[inspect.Type]:
+        if isinstance(info, inspect.UnionType):
+            return [leaf for member in info.types for leaf in leaves(member)]
+        return leaves(info.item_type) if isinstance(info, inspect.CollectionType) else [info]
+
+    def fields(infos: list[inspect.Type]) -> list[inspect.Field]:
+        return [f for info in infos if isinstance(info, inspect.StructType) for f in info.fields]
+
+    here = leaves(inspect.type_info(model))
+    for key in keys:
+        tags = [i.tag for i in here if isinstance(i, inspect.StructType) and i.tag_field == key]
+        if tags:
+            return [str(tag) for tag in tags]
+        here = [leaf for f in fields(here) if f.encode_name == key for leaf in leaves(f.type)]
+    values = [str(v) for info in here if isinstance(info, inspect.LiteralType) for v in info.values]
+    return list(dict.fromkeys(values + [field.encode_name for field in fields(here)]))

@@ -1,0 +1,187 @@
+"""Where every link is, in closed form. Rates are per radian of the crank, so speed plays no part."""
+
+from typing import Any
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import ArrayLike
+
+from analysis.errors import InputError
+from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad, Part
+from analysis.quantities import degrees
+from analysis.vectors import Complexes, Flags, Floats, vector
+
+# An array over the positions or, for what stands still, one number: that is much cheaper.
+Series = Any
+
+TURN_DEG = np.arange(3600) / 10
+TURN_DEG.flags.writeable = False
+# The squared sine of a transmission angle of 0.02°.
+_DEAD = 1e-7
+
+
+def cross(first: Series, second: Series) -> Series:
+    return (first.conjugate() * second).imag
+
+
+class Pose(Struct, frozen=True):
+    """A link's first pin and its axis, each with two derivatives."""
+
+    pin: tuple[Series, Series, Series]
+    axis: Series
+    spin: Series
+    spin_rate: Series
+    slide: tuple[Floats, Floats] | None = None
+    """A slider's place along its guide, and its rate."""
+
+    def place(self, local_m: complex) -> Series:
+        return self.pin[0] + local_m * self.axis if local_m else self.pin[0]
+
+    def velocity(self, local_m: complex) -> Series:
+        return self.pin[1] + 1j * local_m * self.axis * self.spin if local_m else self.pin[1]
+
+    def acceleration(self, local_m: complex) -> Series:
+        if not local_m:
+            return self.pin[2]
+        return self.pin[2] + (1j * self.spin_rate - self.spin**2) * (local_m * self.axis)
+
+    def point(self, local_m: complex) -> tuple[Series, Series, Series]:
+        return self.place(local_m), self.velocity(local_m), self.acceleration(local_m)
+
+
+class Motion(Struct, frozen=True):
+    angles_deg: Floats
+    poses: dict[str, Pose]
+    margins: list[Floats]
+    """The squared sine of each group's transmission angle."""
+
+
+def move(chain: Chain, angles_deg: ArrayLike = TURN_DEG) -> Motion:
+    angles = np.atleast_1d(np.asarray(angles_deg, dtype=float))
+    if angles.ndim != 1 or not angles.size or not np.isfinite(angles).all():
+        raise InputError("Give the crank's angles as a list of finite numbers.")
+    still = (0j, 0j, 0j)
+    turned, axis = np.radians(angles), np.empty(angles.size, complex)
+    axis.real, axis.imag = np.cos(turned), np.sin(turned)
+    poses = {FRAME: Pose(still, 1 + 0j, 0.0, 0.0), CRANK: Pose(still, axis, 1.0, 0.0)}
+    motion = Motion(angles, poses, [])
+    for dyad in chain.dyads:
+        poses[dyad.first.name], poses[dyad.second.name] = _SOLVERS[dyad.kind](dyad, motion)
+    return motion
+
+
+def guide_of(slider: Part) -> tuple[complex, complex]:
+    """A point of the guide and its direction, on the link that carries it."""
+    along = vector(1, slider.link.guide_deg)
+    return slider.at_m + 1j * along * slider.link.offset_mm / 1000, along
+
+
+def _pin(part: Part, motion: Motion) -> tuple[Series, Series, Series]:
+    return motion.poses[part.parent].point(part.at_m)
+
+
+def _rrr(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:
+    a, d = _pin(dyad.first, motion), _pin(dyad.second, motion)
+    l1, l2 = dyad.first.length_m, dyad.second.length_m
+    span = d[0] - a[0]
+    squared = span.real**2 + span.imag**2
+    cosine = (l1**2 + l2**2 - squared) / (2 * l1 * l2)
+    sine = dyad.side * np.sqrt(_checked(1 - cosine**2, dyad, motion))
+    bend = cosine + 1j * sine  # From the first link's axis to the second's.
+    u1 = span * (l1 - l2 * bend.conjugate()) * (1 / squared)
+    u2 = u1 * bend
+    across1, across2 = u2.conjugate() * (-1 / (l1 * sine)), u1.conjugate() * (-1 / (l2 * sine))
+    gap = a[1] - d[1]
+    w1, w2 = (across1 * gap).real, (across2 * gap).real
+    gap = a[2] - d[2] - l1 * w1**2 * u1 + l2 * w2**2 * u2
+    return Pose(a, u1, w1, (across1 * gap).real), Pose(d, u2, w2, (across2 * gap).real)
+
+
+def _rrp(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:
+    a, length = _pin(dyad.first, motion), dyad.first.length_m
+    carrier = motion.poses[dyad.second.parent]
+    through, along = guide_of(dyad.second)
+    g, axis = carrier.point(through), carrier.axis * along
+    wg, eg = carrier.spin, carrier.spin_rate
+    # In the guide's own axes.
+    place, velocity, acceleration = ((a[k] - g[k]) * axis.conjugate() for k in range(3))
+    run = dyad.side * length * np.sqrt(_checked(1 - (place.imag / length) ** 2, dyad, motion))
+    s = place.real + run
+    w = (wg * s - velocity.imag) / run
+    rate = velocity.real + w * place.imag
+    e = (eg * s + 2 * wg * rate - acceleration.imag - w**2 * place.imag) / run
+    rod = Pose(a, (run - 1j * place.imag) * (axis / length), w, e)
+    return rod, Pose(rod.point(length), axis, wg, eg, (s, rate))
+
+
+def _rpr(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:
+    a, d = _pin(dyad.first, motion), _pin(dyad.second, motion)
+    offset = dyad.second.link.offset_mm / 1000
+    span = a[0] - d[0]
+    squared = span.real**2 + span.imag**2
+    size = max(np.max(squared), abs(dyad.first.at_m) ** 2, abs(dyad.second.at_m) ** 2, 1e-60)
+    s = dyad.side * np.sqrt(size * _checked((squared - offset**2) / size, dyad, motion))
+    motion.margins[-1] = s**2 / squared
+    axis = span / (s + 1j * offset)
+    velocity, acceleration = ((a[k] - d[k]) * axis.conjugate() for k in (1, 2))
+    w = velocity.imag / s
+    rate = velocity.real + w * offset
+    e = (acceleration.imag + w**2 * offset - 2 * w * rate) / s
+    return Pose(a, axis, w, e, (s, rate)), Pose(d, axis, w, e)
+
+
+_SOLVERS = {"RRR": _rrr, "RRP": _rrp, "RPR": _rpr}
+
+
+def _checked(margin: Series, dyad: Dyad, motion: Motion) -> Floats:
+    """The margin, if the group closes at every position with no dead point."""
+    angles = motion.angles_deg
+    margins: Floats = margin if np.ndim(margin) else np.full(angles.shape, margin)
+    motion.margins.append(margins)
+    if margins.min() > 1e-3:
+        return margins
+    lowest = _between_samples(margins) if angles is TURN_DEG else margins
+    if (apart := margins < -_DEAD).all() and angles is TURN_DEG:
+        raise InputError(
+            f"The {dyad.title} cannot be assembled at any crank angle from 0° to 360°. "
+            "Check the lengths."
+        )
+    if apart.any():
+        raise InputError(
+            f"The crank cannot go round: the {dyad.title} cannot be assembled "
+            f"{arcs(angles, apart)}. Check the lengths, or shorten the crank."
+        )
+    if (dead := lowest < _DEAD).any():
+        raise InputError(
+            f"The {dyad.title} reach a dead point {arcs(angles, dead)} of the crank, where their "
+            "motion and forces are not defined. Change a length."
+        )
+    return margins
+
+
+def _between_samples(values: Floats) -> Floats:
+    """The values, with each dip lowered to the vertex of its parabola."""
+    before, after = np.roll(values, 1), np.roll(values, -1)
+    dips = (values <= before) & (values < after)
+    lowest = values.copy()
+    lowest[dips] -= (after - before)[dips] ** 2 / (8 * ((after - values) + (before - values))[dips])
+    return lowest
+
+
+def arcs(angles_deg: Floats, chosen: Flags) -> str:
+    """The chosen positions in words; the last position is followed by the first."""
+    if chosen.all():
+        return f"at {degrees(angles_deg[0])}" if chosen.size == 1 else "at every angle"
+    starts = np.flatnonzero(chosen & ~np.roll(chosen, 1))
+    ends = np.flatnonzero(chosen & ~np.roll(chosen, -1))
+    if ends[0] < starts[0]:
+        ends = np.roll(ends, -1)
+    return " and ".join(
+        f"at {degrees(first)}" if first == last else f"from {degrees(first)} to {degrees(last)}"
+        for first, last in zip(angles_deg[starts], angles_deg[ends], strict=True)
+    )
+
+
+def spread(value: Series, motion: Motion) -> Complexes:
+    """One value for each position."""
+    return value if np.ndim(value) else np.full(motion.angles_deg.shape, value)

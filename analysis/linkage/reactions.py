@@ -1,0 +1,147 @@
+"""Joint reactions, group by group from the last back to the crank, with or without friction."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from msgspec import Struct
+
+from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad
+from analysis.linkage.loads import Action
+from analysis.linkage.motion import Motion, Series, cross, spread
+from analysis.linkage.tables import Drive, Friction
+from analysis.vectors import Complexes, Flags, Floats, vector
+
+_ROUNDS = 1000
+
+
+class Reactions(Struct, frozen=True):
+    forces_n: dict[str, Complexes]
+    """By joint: the force of the link named first on the other."""
+    torque_nm: Floats
+    tooth_force_n: Floats | None
+    friction_nm: Series = 0.0
+    """Work lost to friction for each radian of the crank."""
+
+
+class Wrenches:
+    """The sum of the forces on each link, and of their moments about its first pin."""
+
+    def __init__(self, motion: Motion, actions: Iterable[Action] = ()) -> None:
+        self.motion = motion
+        self.force: dict[str, Series] = dict.fromkeys(motion.poses, 0j)
+        self.moment: dict[str, Series] = dict.fromkeys(motion.poses, 0.0)
+        for action in actions:
+            arm_m = action.at_m * motion.poses[action.link].axis
+            self.force[action.link] = self.force[action.link] + action.force_n
+            self.turn(action.link, action.couple_nm + cross(arm_m, action.force_n))
+
+    def copy(self) -> "Wrenches":
+        twin = Wrenches(self.motion)
+        twin.force, twin.moment = dict(self.force), dict(self.moment)
+        return twin
+
+    def turn(self, link: str, couple_nm: Series) -> None:
+        self.moment[link] = self.moment[link] + couple_nm
+
+    def push(self, link: str, force_n: Series, at_pin_of: str) -> None:
+        if link != FRAME:
+            poses = self.motion.poses
+            self.force[link] = self.force[link] + force_n
+            self.turn(link, cross(poses[at_pin_of].pin[0] - poses[link].pin[0], force_n))
+
+
+def react(chain: Chain, drive: Drive, loads: Wrenches) -> Reactions:
+    """Uses up `loads`."""
+    found: list[Series] = []
+    for dyad in reversed(chain.dyads):
+        found += reversed(_group(dyad, loads))
+    torque_nm = spread(-loads.moment[CRANK], loads.motion).real
+    bearing_n, tooth_n = -loads.force[CRANK], None
+    if drive.gear_radius_mm is not None:
+        pressure = math.radians(drive.pressure_angle_deg)
+        along_n = torque_nm / (drive.gear_radius_mm / 1000)
+        tooth_n = np.abs(along_n) / math.cos(pressure)
+        # Whichever flank bears, the radial part pushes the gear away from the mesh.
+        bearing_n = bearing_n - (1j * along_n - tooth_n * math.sin(pressure)) * vector(
+            1, drive.mesh_deg
+        )
+    series = (spread(force, loads.motion) for force in (bearing_n, *reversed(found)))
+    return Reactions(dict(zip(chain.joints, series, strict=True)), torque_nm, tooth_n)
+
+
+def _group(dyad: Dyad, loads: Wrenches) -> tuple[Series, Series, Series]:
+    """The group's three reactions; the outer ones are passed on to the links that carry it."""
+    first, second = dyad.first, dyad.second
+    one, two = loads.motion.poses[first.name], loads.motion.poses[second.name]
+    m1, m2, f2 = loads.moment[first.name], loads.moment[second.name], loads.force[second.name]
+    if one.slide is not None:
+        inner = -1j * one.axis * ((m1 + m2) / one.slide[0])
+    else:
+        # Two equations give the inner force: its moment on the first link, and its moment on
+        # the second or, for a slider, its part along the guide.
+        if dyad.kind == "RRR":
+            arm, needed = two.axis, m2 / second.length_m
+        else:
+            arm, needed = -1j * two.axis, (two.axis.conjugate() * f2).real
+            loads.turn(second.parent, m2)
+        scale = 1 / cross(one.axis, arm)
+        inner = (m1 * scale / first.length_m) * arm + (needed * scale) * one.axis
+    on_first, on_second = inner - loads.force[first.name], -inner - f2
+    loads.push(first.parent, -on_first, first.name)
+    loads.push(second.parent, -on_second, second.name)
+    return on_first, inner, on_second
+
+
+def react_with_friction(
+    chain: Chain, drive: Drive, loads: Wrenches, friction: Friction, sense: int
+) -> tuple[Reactions, Flags]:
+    """By successive approximation. Also gives the positions that do not settle: those jam."""
+    now = react(chain, drive, loads.copy())
+    size_n = np.max([np.abs(force) for force in now.forces_n.values()], axis=0)
+    runaway = np.zeros(size_n.shape, bool)
+    for _ in range(_ROUNDS):
+        last, rubbed = now, loads.copy()
+        lost_nm = _rub(chain, friction, sense, rubbed, last.forces_n, ~runaway)
+        now = react(chain, drive, rubbed)
+        change_n = np.max([np.abs(now.forces_n[j] - f) for j, f in last.forces_n.items()], axis=0)
+        runaway |= change_n > 1e9 * size_n
+        if not (unsettled := (change_n > 1e-12 * size_n) & ~runaway).any():
+            break
+    jammed = runaway | (unsettled & (change_n > 1e-6 * size_n))
+    return Reactions(now.forces_n, now.torque_nm, now.tooth_force_n, lost_nm), jammed
+
+
+def _rub(
+    chain: Chain,
+    friction: Friction,
+    sense: int,
+    loads: Wrenches,
+    forces_n: dict[str, Complexes],
+    where: Flags,
+) -> Series:
+    """Add each joint's friction against its motion, and return the work that it takes."""
+    poses, lost_nm = loads.motion.poses, 0.0
+    for joint, slides in chain.joints.items():
+        other, link = joint.split("-")
+        size_n = np.abs(forces_n[joint]) * where
+        if slides:
+            if poses[link].slide is None:  # A block in a lever is named first.
+                other, link = link, other
+            rate = (poses[link].slide or (0.0, 0.0))[1]
+            drag = friction.slide * size_n * _direction(sense * rate)
+            loads.push(link, -drag * poses[link].axis, link)
+            loads.push(other, drag * poses[link].axis, link)
+        else:
+            rate = poses[link].spin - poses[other].spin
+            radius_mm = friction.pin_radii_mm.get(joint, friction.pin_radius_mm or 0)
+            drag = friction.pin * radius_mm / 1000 * size_n * _direction(sense * rate)
+            loads.turn(link, -drag)
+            loads.turn(other, drag)
+        lost_nm = lost_nm + np.abs(drag * rate)
+    return lost_nm
+
+
+def _direction(rate: Series) -> Series:
+    """Zero where a joint turns back, not the sign of a rounding error."""
+    return np.sign(np.round(rate, 12))

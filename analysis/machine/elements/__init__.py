@@ -1,0 +1,1 @@
+"""Friction, efficiency and size of single machine elements."""

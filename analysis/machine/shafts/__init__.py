@@ -1,0 +1,1 @@
+"""Shafts and beams: statics, stress, deflection and size."""

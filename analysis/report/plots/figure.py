@@ -1,0 +1,29 @@
+"""Making and saving figures, with no window and no global state."""
+
+import io
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from analysis.errors import InputError
+from analysis.files.disk import write_atomic
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    return Figure(figsize=(width_in, height_in), dpi=110, layout="constrained")
+
+
+def literal(text: str) -> str:
+    """Users' text, so that matplotlib does not read it as a formula."""
+    return text.replace("$", r"\$")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
+        raise InputError(f"{path}: end the name in .png, .svg or .pdf.")
+    picture = io.BytesIO()
+    figure.savefig(picture, format=kind)
+    write_atomic(path, picture.getvalue())

@@ -1,0 +1,266 @@
+"""A solution as labelled lines, which the command line, the screens and the report all show."""
+
+import math
+
+from msgspec import Struct
+
+from analysis.quantities import degrees_within, figure, rounded_up, within
+from analysis.report import wording as words
+from analysis.rotor.methods.suspects import runs_text
+from analysis.rotor.placing import Placing
+from analysis.rotor.solution import Correction, SetupResult, Solution
+
+Rows = list[tuple[str, str]]
+
+# A depth stop holds no finer, however well the correction is known.
+_FINEST_DEPTH_MM = 0.03
+
+
+class PlaneSummary(Struct, frozen=True, kw_only=True):
+    plane: str
+    correction: Correction | None
+    """None if the runs give a size but no angle, or an answer that is not to be fitted."""
+    setup: SetupResult | None
+    headline: str
+    alternative: str
+    figures: Rows
+    placing: Rows
+    working: Rows
+    readings: Rows
+
+
+def usable(solution: Solution) -> list[Correction]:
+    """The corrections that may be shown as weights to fit."""
+    return [c for c in solution.corrections if instead_of(solution, c) is None]
+
+
+def instead_of(solution: Solution, c: Correction) -> tuple[str, str] | None:
+    """What to do, and why, if the correction is not to be fitted."""
+    setup = next((s for s in solution.setups if c.plane in s.planes), None)
+    if (
+        c.status in ("negligible", "weak")
+        and solution.fewer_planes
+        and setup
+        and not setup.suspect_runs
+    ):
+        return "leave a plane out", "the planes act almost alike: do not drill"
+    return words.instead_text(c, setup)
+
+
+def plane_summaries(solution: Solution, *, remove_only: bool = False) -> list[PlaneSummary]:
+    names = [name for setup in solution.setups for name in setup.planes]
+    return [
+        _plane(solution, name, remove_only)
+        for name in names or [c.plane for c in solution.corrections]
+    ]
+
+
+def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
+    c = next((c for c in solution.corrections if c.plane == name), None)
+    trim = next((c for c in solution.trim if c.plane == name), None)
+    check = next((check for check in solution.checks if check.plane == name), None)
+    setup = next((setup for setup in solution.setups if name in setup.planes), None)
+    figures: Rows = []
+    headline, alternative = (
+        f"{words.left_text(check)} of unbalance" if check else "",
+        "its angle is not known",
+    )
+    instead = instead_of(solution, c) if c else None
+    disputed = c is not None and c.status == "disputed"
+    if c is not None and instead is not None:
+        headline, alternative = instead
+        if setup and setup.suspect_runs:
+            figures.append(("Suspect", runs_text(setup.suspect_runs)))
+        else:
+            figures.append(("Unbalance", words.unbalance_text(c)))
+    elif c is not None:
+        headline = words.add_text(c, remove_only)
+        alternative = f"or remove it at {degrees_within(c.remove_angle_deg, c.uncertainty_deg)}"
+        if c.mirror_angle_deg is not None:
+            alternative = "side not settled: do not drill yet"
+        elif remove_only:
+            alternative = "nothing may be added"
+        figures += [("Uncertainty", words.doubt_text(c))] if setup else []
+        figures.append(("Unbalance", words.unbalance_text(c)))
+    if setup is not None and not disputed:
+        constant = (
+            c.stand_constant
+            if c and c.stand_constant
+            else setup.influence[setup.sensor - 1][0].amplitude
+        )
+        figures.append(
+            ("Stand constant", f"{figure(constant)} {setup.unit} per g·mm".replace("  ", " "))
+        )
+    if check and trim and not disputed:
+        figures.append((f"Left in run {check.run}", words.left_text(check)))
+        figures.append(("Trim, on top", words.trim_text(trim, check, remove_only)))
+    for verdict in solution.grade.planes if solution.grade else ():
+        if verdict.plane == name:
+            when = "now" if verdict.checked else "as found"
+            figures.append(
+                (
+                    "Permissible",
+                    f"{figure(verdict.permissible_gmm)} g·mm; {when}: {words.VERDICTS[verdict.verdict]}",
+                )
+            )
+    c = None if instead else c
+    located = trim if check and check.located else None
+    placing = [
+        row
+        for found in solution.placing
+        if found.plane == name and c
+        for row in _placing(found, c, located, remove_only)
+    ]
+    settled = c is not None and c.mirror_angle_deg is None and check is None and not remove_only
+    if (
+        settled
+        and c
+        and trim
+        and setup
+        and abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm
+    ):
+        placing.append(
+            (
+                "Weights left on",
+                f"with those of run {setup.runs[-1].run} on, {words.add_text(trim)}",
+            )
+        )
+    return PlaneSummary(
+        plane=name,
+        correction=c,
+        setup=setup,
+        headline=headline,
+        alternative=alternative,
+        figures=figures,
+        placing=placing,
+        working=[] if setup is None else _working(setup),
+        readings=[] if setup is None else _readings(setup),
+    )
+
+
+def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: bool) -> Rows:
+    """`trim` is that of a check run, which has then gone into the placing."""
+    rows: Rows = []
+    total, doubt_g = placing.total, (trim or c).uncertainty_g
+    whole = words.at_text(total.mass_g, total.angle_deg + 180 * remove, doubt_g)
+    if trim and whole != words.at_text(c.mass_g, c.angle_deg + 180 * remove, doubt_g):
+        rows.append(("With the trim", f"{'remove' if remove else 'add'} {whole} in all"))
+    if placing.holes:
+        rows.append(("On the holes", words.weights_text(placing.holes, doubt_g)))
+    if placing.drawer_leaves_gmm is not None:
+        leaves = figure(round(placing.drawer_leaves_gmm, 6), 2)
+        rows.append(
+            ("From the drawer", f"{words.weights_text(placing.drawer)}; leaves {leaves} g·mm")
+        )
+    share = doubt_g / total.mass_g if total.mass_g else 0.0
+    for hole in placing.drill:
+        # Split onto blades or bolt holes, a drilling has their place and not the answer's.
+        bound = any(hole.angle_deg == weight.angle_deg for weight in placing.holes)
+        place = degrees_within(hole.angle_deg, 0.0 if bound else math.degrees(share))
+        depth_mm = within(hole.depth_mm, max(share * hole.depth_mm, _FINEST_DEPTH_MM))
+        rows.append(("Drill", f"⌀{hole.diameter_mm:g} mm at {place}, {depth_mm} mm to the tip"))
+    return rows
+
+
+def _readings(setup: SetupResult) -> Rows:
+    """Each run's reading, as the run screen and the report give it."""
+
+    fitted = setup.estimator == "whole-record"
+    title = f"{words.reading_label(setup.estimator).lower()}, {setup.unit} 0-pk"
+    title += f" (greatest swing, {setup.gauge_unit} 0-pk)" * fitted
+    rows = [("Each run's", title.replace("  ", " "))]
+    for row in setup.runs:
+        text = "; ".join(map(words.reading_text, row.readings))
+        swings = "; ".join(figure(reading.amplitude) for reading in row.gauge)
+        rows.append((f"Run {row.run}", f"{text} ({swings})" if fitted else text))
+    return rows
+
+
+def _working(setup: SetupResult) -> Rows:
+    rows = [("Method", words.method_text(setup))]
+    if (frame := setup.frame) is not None:
+        rows.append(("Frame", f"{frame.natural_hz:.3f} Hz, damping {frame.damping_ratio:.2%}"))
+        rows.append(("Fit", f"misses {frame.misfit:.1%} beyond the noise"))
+    elif setup.resonance_rpm or setup.speed_rpm:
+        rows.append(
+            (
+                "Speed" if setup.speed_rpm else "Resonance",
+                f"{setup.speed_rpm or setup.resonance_rpm:.0f} rpm",
+            )
+        )
+    if setup.cross_effect_percent is not None:
+        rows.append(
+            ("Cross-effect", f"{setup.cross_effect_percent:+.1f}% of the other plane, taken out")
+        )
+    if len(setup.after) > len(setup.planes) and not setup.suspect_runs:
+        before, after = (
+            [reading.amplitude for reading in state] for state in (setup.before, setup.after)
+        )
+        spread = [figure(math.hypot(*sizes) / math.sqrt(len(sizes))) for sizes in (before, after)]
+        rows.append(
+            (
+                "Predicted",
+                f"worst sensor {figure(max(before))} → {figure(max(after))}, "
+                f"RMS of all {' → '.join(spread)} (0-pk)",
+            )
+        )
+    if (book := setup.textbook) is not None and not setup.suspect_runs:
+        swings = f"A1 {figure(book.a1)}, A2 {figure(book.a2)}, A3 {figure(book.a3)}, At {figure(book.at)}"
+        rows.append(("Textbook", f"{swings} {setup.gauge_unit} 0-pk".replace("  ", " ")))
+        rows.append(
+            (
+                "",
+                f"C {figure(book.stand_constant)}, U {figure(book.unbalance_gmm, 4)} "
+                f"g·mm, α ±{book.alpha_deg:.1f}°",
+            )
+        )
+    return rows
+
+
+def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
+    """What concerns the rotor as a whole."""
+    rows: Rows = []
+    known = not any(s.suspect_runs for s in solution.setups)
+    if (grade := solution.grade) is not None:
+        when = "after balancing" if all(plane.checked for plane in grade.planes) else "as found"
+        limit = f"{figure(grade.permissible_gmm, 4)} g·mm"
+        rows.append(
+            (
+                f"Grade G{grade.grade:g}" if grade.grade else "Tolerance",
+                f"{words.VERDICTS[grade.verdict]} {when}; {limit} is permissible",
+            )
+        )
+        if grade.reached_mm_s is not None and known:
+            met = f", surely within G{grade.reached_grade:g}" if grade.reached_grade else ""
+            rows.append(("Grade reached", f"{figure(grade.reached_mm_s, 2)} mm/s{met}"))
+    if not known or any(c.status == "weak" for c in solution.corrections):
+        return rows
+    if (parts := solution.parts) is not None:
+        doubt_gmm = math.hypot(*(c.uncertainty_gmm for c in solution.corrections))
+        couple = _part_text(parts.couple_gmm, parts.couple_angle_deg, doubt_gmm / 2)
+        if parts.couple_gmm >= doubt_gmm / 2:
+            couple += f" in plane {solution.corrections[0].plane}, and opposite in the other"
+        rows += [
+            ("Kind", "too small to name" if parts.kind == "none" else f"{parts.kind} unbalance"),
+            ("Static part", _part_text(parts.static_gmm, parts.static_angle_deg, doubt_gmm)),
+            ("Couple part", couple),
+        ]
+    for bearing in solution.bearings:
+        after = "" if bearing.after_n is None else f", now {figure(bearing.after_n, 2)} N"
+        rows.append(
+            (
+                "Bearing force",
+                f"at {bearing.at_mm:g} mm: {figure(bearing.before_n)} N as found{after}",
+            )
+        )
+    for c in solution.moved:
+        what = words.add_text(c, remove_only) if c.status == "sound" else "nothing to add"
+        rows.append(("Or instead", f"in {c.plane}, {what}, radius {c.radius_mm:g} mm"))
+    return rows
+
+
+def _part_text(size_gmm: float, angle_deg: float, doubt_gmm: float) -> str:
+    if size_gmm < doubt_gmm:
+        return f"under {rounded_up(size_gmm + doubt_gmm)} g·mm"
+    place = degrees_within(angle_deg, math.degrees(doubt_gmm / (size_gmm or 1)))
+    return f"{within(round(size_gmm, 6), doubt_gmm)} g·mm at {place}"

@@ -1,0 +1,133 @@
+"""Single figures of a solution in words."""
+
+import math
+from collections.abc import Sequence
+
+from analysis.quantities import (
+    degrees,
+    degrees_within,
+    figure,
+    plus_minus,
+    plus_minus_deg,
+    rounded_up,
+    within,
+)
+from analysis.rotor.grade import Verdict
+from analysis.rotor.job import Weight
+from analysis.rotor.methods.suspects import runs_text
+from analysis.rotor.solution import Check, Correction, SetupResult
+from analysis.signals.reading import Estimator, Reading
+
+STRIPPED = "for the rotor with every removable weight taken off"
+VERDICTS: dict[Verdict, str] = {"pass": "pass", "fail": "FAIL", "too-close": "too close to call"}
+
+_ESTIMATORS = {
+    "typed": "typed readings",
+    "steady": "steady speed",
+    "peak": "greatest swing",
+    "whole-record": "whole coast-down",
+}
+
+
+def at_text(mass_g: float, angle_deg: float, doubt_g: float = 0.0) -> str:
+    """To the digits that the radius of doubt around the weight warrants."""
+    doubt_deg = math.degrees(math.asin(doubt_g / mass_g)) if doubt_g < mass_g else 180.0
+    return f"{within(mass_g, doubt_g)} g at {degrees_within(angle_deg, doubt_deg)}"
+
+
+def add_text(c: Correction, remove: bool = False) -> str:
+    if remove and c.mirror_angle_deg is None:
+        return f"remove {at_text(c.mass_g, c.remove_angle_deg, c.uncertainty_g)}"
+    text = f"add {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
+    if c.mirror_angle_deg is None or c.mirror_mass_g is None:
+        return text
+    own, other = (within(mass_g, c.uncertainty_g) for mass_g in (c.mass_g, c.mirror_mass_g))
+    mass = "" if other == own else f"{other} g "
+    return f"{text} OR {mass}at {degrees_within(c.mirror_angle_deg, c.uncertainty_deg)}"
+
+
+def weights_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
+    """The masses follow the doubt; the places are those of holes, and stay as they are."""
+    verb = "remove" if any(weight.removed for weight in weights) else "add"
+    listed = " and ".join(
+        f"{within(w.mass_g, doubt_g)} g at {degrees(w.angle_deg)}" for w in weights
+    )
+    return f"{verb} {listed}" if weights else "add nothing"
+
+
+def doubt_text(c: Correction) -> str:
+    angle = "any angle" if c.uncertainty_deg >= 180 else plus_minus_deg(c.uncertainty_deg)
+    return f"{plus_minus(c.mass_g, c.uncertainty_g)} g, {angle} (95%)"
+
+
+def unbalance_text(c: Correction) -> str:
+    if c.status == "disputed":
+        return "not known"
+    if c.status != "sound":
+        return f"under {rounded_up(c.needed_gmm + c.uncertainty_gmm)} g·mm"
+    return f"{gmm_text(c.needed_gmm, c.uncertainty_gmm)} g·mm"
+
+
+def gmm_text(size_gmm: float, doubt_gmm: float) -> str:
+    return within(size_gmm, doubt_gmm) if doubt_gmm else figure(round(size_gmm, 6), 4)
+
+
+def instead_text(c: Correction, setup: SetupResult | None) -> tuple[str, str] | None:
+    """What to do, and why, in place of a correction that is not to be fitted."""
+    remedy = setup.remedy if setup else None
+    if c.status == "disputed":
+        why = "the runs disagree: fit nothing and do not drill yet"
+    elif remedy and remedy.action == "repeat":
+        why = "its reading is in doubt: fit nothing and do not drill yet"
+    elif c.status == "weak":
+        why = "the answer is under its own uncertainty: do not drill"
+    elif c.status == "negligible":
+        return "nothing to add", "balanced, as far as these runs can tell"
+    else:
+        return None
+    if remedy is None:
+        return "make more trial runs", why
+    if (weight := remedy.weight) is not None:
+        place = f"{figure(weight.mass_g)} g at {degrees(weight.angle_deg, 0)}"
+        return f"make a trial run with only {place} in plane {weight.plane}", why
+    if not remedy.runs:  # no run is at fault: the job leaves runout or magnet open
+        return "state what else acts once a turn", why
+    verb = "look for the fault in" if remedy.action == "inspect" else remedy.action
+    return f"{verb} {runs_text(remedy.runs)}", why
+
+
+def reading_label(estimator: Estimator) -> str:
+    """The name, in every place, of the reading that the answer rests on."""
+    return {"whole-record": "Fitted reading", "peak": "Greatest swing"}.get(estimator, "Reading")
+
+
+def method_text(setup: SetupResult) -> str:
+    method = setup.method.replace("influence-", "influence ")
+    extras = ["known response"] * setup.from_known + ["min-max"] * (
+        setup.optimum == "min-max" and bool(setup.after)
+    )
+    return ", ".join([method, *extras, _ESTIMATORS[setup.estimator]])
+
+
+def sense_text(setup: SetupResult) -> str:
+    return f"angles grow {setup.angles.replace('-', ' ')}"
+
+
+def left_text(check: Check) -> str:
+    size, doubt = check.residual_gmm, check.at_most_gmm - check.residual_gmm
+    if size < doubt:
+        return f"under {rounded_up(check.at_most_gmm)} g·mm"
+    return f"{within(size, doubt)} {plus_minus(size, doubt)} g·mm"
+
+
+def trim_text(trim: Correction, check: Check, remove: bool) -> str:
+    if not check.located and trim.mirror_angle_deg is None:
+        return "not known: without phase a check gives no angle"
+    if trim.uncertainty_gmm >= trim.unbalance_gmm and trim.mirror_angle_deg is None:
+        return "too small to place"
+    return f"{add_text(trim, remove)}, {doubt_text(trim).removesuffix(' (95%)')}"
+
+
+def reading_text(reading: Reading) -> str:
+    phase = "" if reading.phase_deg is None else f"@{degrees(reading.phase_deg, 0)}"
+    return f"{figure(reading.amplitude)}{phase}"

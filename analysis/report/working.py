@@ -1,0 +1,87 @@
+"""The working, with the numbers put in, so that a reader can follow it by hand."""
+
+from analysis.quantities import degrees, degrees_within, figure
+from analysis.report.summary import usable
+from analysis.report.wording import at_text, gmm_text
+from analysis.rotor import Job, Solution
+from analysis.rotor.solution import SetupResult, Textbook
+from analysis.signals.reading import Reading
+
+
+def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str, list[str]]]:
+    if setup.suspect_runs:
+        return []
+    parts = []
+    if setup.textbook is not None:
+        parts.append(
+            (
+                "The three-run formulas, from the greatest swings"
+                if setup.frame
+                else "The three-run formulas",
+                _three_run(setup.textbook),
+            )
+        )
+    corrections = [c for c in usable(solution) if c.plane in setup.planes]
+    lines = []
+    if setup.before:
+        mirrored = setup.angles == "with-rotation"
+        for sensor, (before, row) in enumerate(zip(setup.before, setup.influence, strict=True), 1):
+            terms = " + ".join(
+                f"{_polar(h)} · W({name})" for h, name in zip(row, setup.planes, strict=True)
+            )
+            after = setup.after[sensor - 1].amplitude
+            left = figure(after) if after > 1e-6 * before.amplitude else "0"
+            lines.append(f"sensor {sensor}: {_polar(before, mirrored)} + {terms}  →  {left}")
+        title = f"V0 + H·W, made least ({setup.optimum}), with phases counted as the dial is"
+    else:
+        constant = setup.influence[setup.sensor - 1][0].amplitude
+        title = (
+            "The size, from the known stand constant"
+            if setup.from_known
+            else "Least squares over all runs"
+        )
+        lines.append(f"A = C·|U + T|, with C = {figure(constant, 4)} per g·mm")
+    for c in corrections:
+        size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
+        lines.append(
+            f"W({c.plane}) = {size} g·mm ∠ {degrees_within(c.angle_deg, c.uncertainty_deg)};  "
+            f"{size} / {c.radius_mm:g} mm = {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
+        )
+    parts.append((title, lines))
+    rotor, grade = job.rotor, solution.grade
+    if (
+        setup is solution.setups[-1]
+        and grade
+        and grade.grade
+        and rotor.mass_kg
+        and rotor.service_rpm
+    ):
+        lines = [
+            f"U = 1000·G·m/ω = 1000 · {grade.grade:g} · {rotor.mass_kg:g} / "
+            f"({rotor.service_rpm:g}·π/30) = {figure(grade.permissible_gmm, 4)} g·mm"
+        ]
+        lines += [
+            f"plane {p.plane}: {p.permissible_gmm / grade.permissible_gmm:.0%} "
+            f"of it, {figure(p.permissible_gmm, 4)} g·mm"
+            for p in grade.planes
+        ]
+        parts.append(("Permissible unbalance by ISO 21940-11", lines))
+    return parts
+
+
+def _polar(reading: Reading, mirrored: bool = False) -> str:
+    angle_deg = (reading.phase_deg or 0.0) * (-1 if mirrored else 1)
+    return f"{figure(reading.amplitude, 4)} ∠ {degrees(angle_deg)}"
+
+
+def _three_run(book: Textbook) -> list[str]:
+    a1, a2, a3, at, constant = (
+        figure(value, 4) for value in (book.a1, book.a2, book.a3, book.at, book.stand_constant)
+    )
+    return [
+        f"At = √((A2² + A3² − 2·A1²)/2) = √(({a2}² + {a3}² − 2·{a1}²)/2) = {at}",
+        f"C = At/(m·r) = {at} / {figure(book.at / book.stand_constant, 4)} g·mm = {constant}",
+        f"U = A1/C = {a1} / {constant} = {figure(book.unbalance_gmm, 4)} g·mm",
+        f"α = ±arccos((A1² + At² − A2²)/(2·A1·At)) = ±arccos(({a1}² + {at}² − "
+        f"{a2}²)/(2·{a1}·{at})) = ±{book.alpha_deg:.1f}°",
+    ]

@@ -1,0 +1,243 @@
+"""The solution of one set-up: the method's answer, made into corrections, checks and cautions."""
+
+import math
+
+import numpy as np
+from msgspec.structs import replace
+
+from analysis.errors import Notice
+from analysis.quantities import degrees, degrees_within, within
+from analysis.rotor.corrections.advice import (
+    assumptions,
+    before_drilling,
+    cautions,
+    next_run,
+    remedy_for,
+    status_of,
+)
+from analysis.rotor.corrections.common_errors import once_per_turn_gmm, with_unseen
+from analysis.rotor.corrections.drift import allowed_drift
+from analysis.rotor.grade import grade_of, judge
+from analysis.rotor.job import Plane
+from analysis.rotor.methods.amplitude_only import solve_without_phase
+from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer
+from analysis.rotor.methods.influence import solve_with_phase
+from analysis.rotor.methods.known_response import profile_warnings
+from analysis.rotor.methods.textbook import textbook
+from analysis.rotor.methods.weight_errors import load_limits_gmm
+from analysis.rotor.placing import placing
+from analysis.rotor.setup import Setup
+from analysis.rotor.solution import (
+    Check,
+    Correction,
+    RunReadings,
+    SetupResult,
+    Solution,
+    correction,
+)
+from analysis.signals.reading import Reading
+from analysis.vectors import Complexes, angle_of
+
+
+def solve_setup(setup: Setup) -> Solution:
+    job, setup = setup.job, replace(setup, drift=allowed_drift(setup))
+    answer = solve_with_phase(setup, job.method) if setup.has_phase else solve_without_phase(setup)
+    corrections, trims, checks, placings, verdicts, advice = [], [], [], [], [], []
+    warnings = setup.measured.warnings + answer.warnings
+    warnings += [answer.dispute.notice] if answer.dispute else []
+    warnings += profile_warnings(setup) + cautions(setup)
+    disputed = bool(answer.dispute and answer.dispute.remedy)
+    for index, (plane, found) in enumerate(zip(setup.planes, answer.planes, strict=True)):
+        if found.residual is not None:
+            size, radius = found.residual
+            radius = with_unseen(setup, answer, radius, checked=True)
+            located = found.trim is not None
+            checks.append(
+                Check(
+                    plane=plane.name,
+                    run=setup.numbers[-1],
+                    residual_gmm=size,
+                    at_most_gmm=size + radius,
+                    located=located,
+                )
+            )
+            if disputed and found.stripped is not None:
+                # A check that the other runs contradict cannot pass the rotor.
+                radius += (
+                    abs(found.needed_gmm - setup.loads_gmm[-1, index] + setup.fixed_gmm[index])
+                    + found.stripped.radius_gmm
+                )
+            verdicts.append(judge(job, plane, size, float(radius), checked=not setup.fitted[-1]))
+        if found.stripped is None:
+            advice.append(
+                f"Plane {plane.name}: without phase one run gives no angle. Make trial runs to find it."
+            )
+            continue
+        full, trim = _corrections(setup, index, found, found.stripped, answer)
+        corrections.append(full)
+        trims.append(trim)
+        warnings += _side_and_cap(setup, plane, full) if full.status in ("sound", "weak") else []
+        if found.residual is None:
+            # Runs that disagree can neither pass nor fail the rotor.
+            verdict = judge(job, plane, full.needed_gmm, full.uncertainty_gmm, checked=False)
+            verdicts.append(
+                replace(verdict, verdict="too-close") if verdict and disputed else verdict
+            )
+            advice += next_run(setup, answer, full, index)
+        if full.mirror_angle_deg is None:
+            best = full
+            # A check run that agrees with the rest knows better than the trial runs.
+            if found.trim is not None and not disputed:
+                on = complex(setup.loads_gmm[-1, index] - setup.fixed_gmm[index])
+                radius = math.hypot(trim.uncertainty_gmm, load_limits_gmm(setup, -1)[index])
+                best = correction(plane, on + trim.vector_gmm, None, None, radius)
+            placed, notices = placing(
+                plane, best.vector_gmm, best.uncertainty_gmm, job.fitting, full.needed_vector_gmm
+            )
+            placings.append(placed)
+            warnings += notices
+    fewer = [
+        correction(plane, kept.add_gmm, None, found.constant, kept.radius_gmm)
+        for plane, kept, found in zip(
+            setup.planes, answer.dropped or (), answer.planes, strict=False
+        )
+        if kept is not None
+    ]
+    described = _describe(setup, answer, corrections)
+    if (remedy := described.remedy) and remedy.action == "repeat" and not disputed:
+        advice = [remedy.message]
+    return Solution(
+        method=answer.method,
+        corrections=corrections,
+        trim=trims,
+        checks=checks,
+        setups=[described],
+        warnings=warnings,
+        advice=before_drilling(setup, answer) + advice,
+        assumptions=assumptions(setup, answer),
+        placing=placings,
+        fewer_planes=fewer,
+        grade=grade_of(job, [verdict for verdict in verdicts if verdict]),
+        simulated=job.stand.simulated,
+    )
+
+
+def _corrections(
+    setup: Setup, index: int, found: PlaneAnswer, full: Estimate, answer: Answer
+) -> tuple[Correction, Correction]:
+    """The correction for the stripped rotor, and the trim for the rotor as it was last run."""
+    plane, radius, as_run = setup.planes[index], full.radius_gmm, found.as_run_radius_gmm
+    on = complex(setup.loads_gmm[-1, index] - setup.fixed_gmm[index])
+    trim = found.trim or Estimate(
+        full.add_gmm - on, as_run, None if full.mirror_gmm is None else full.mirror_gmm - on
+    )
+    if found.residual is not None and trim.mirror_gmm is None:
+        # A check that disagrees with the trial runs shows an error that they could not, such as
+        # a leak from the other plane. The radius must then reach what the check found.
+        size, doubt = found.residual
+        predicted, slip = full.add_gmm - on, float(load_limits_gmm(setup, -1)[index])
+        if found.trim is not None and abs(trim.add_gmm - predicted) > math.hypot(as_run, doubt):
+            radius = abs(trim.add_gmm - predicted) + doubt + slip
+        elif found.trim is None and abs(size - abs(found.needed_gmm - on)) > as_run + doubt:
+            radius = abs(predicted) + size + doubt + slip
+            trim = Estimate(predicted, radius)
+    radius = with_unseen(setup, answer, radius, checked=False)
+    trim_radius = with_unseen(setup, answer, trim.radius_gmm, checked=found.trim is not None)
+    whole = correction(
+        plane, full.add_gmm, full.mirror_gmm, found.constant, radius, found.needed_gmm
+    )
+    rest = correction(plane, trim.add_gmm, trim.mirror_gmm, found.constant, trim_radius)
+    status = rest_status = status_of(setup, answer, whole, index)
+    if found.trim is not None and status != "disputed":
+        rest_status = "sound" if rest.unbalance_gmm > rest.uncertainty_gmm else "negligible"
+    elif status == "negligible" and rest.unbalance_gmm > rest.uncertainty_gmm:
+        rest_status = "sound"
+    return replace(whole, status=status), replace(rest, status=rest_status)
+
+
+def _side_and_cap(setup: Setup, plane: Plane, full: Correction) -> list[Notice]:
+    cautions = []
+    if full.mirror_angle_deg is not None:
+        loads = setup.loads_gmm[setup.fitted, 0]
+        line = next(load for load in loads - loads[0] if abs(load) > 0)
+        places = [(angle_of(line) + turn) % 360 for turn in (90, 270)]
+        used = [angle_of(load) for load in loads if abs(load) > 0]
+        place = next((p for p in places if round(p) not in map(round, used)), places[0])
+        one, other = (
+            degrees_within(at, full.uncertainty_deg)
+            for at in (full.angle_deg, full.mirror_angle_deg)
+        )
+        message = (
+            f"Plane {plane.name}: {one} and {other} "
+            "fit these runs alike, and the wrong one can make the rotor worse. Do not drill yet: "
+            f"make one more run with the trial weight at {degrees(place, 0)}."
+        )
+        cautions.append(Notice("mirror-ambiguous", message))
+    if plane.max_mass_g is not None and full.mass_g > plane.max_mass_g * (1 - 1e-4):
+        message = (
+            f"Plane {plane.name}: the correction is held at the limit of {plane.max_mass_g:g} g. With no "
+            f"limits, least squares gives {within(full.needed_gmm / plane.radius_mm, full.uncertainty_g)} "
+            "g. A greater radius would do more."
+        )
+        cautions.append(Notice("over-limit", message))
+    return cautions
+
+
+def _describe(setup: Setup, answer: Answer, corrections: list[Correction]) -> SetupResult:
+    measured, remedy = setup.measured, remedy_for(setup, answer, corrections)
+    doubted, curves = remedy.runs if remedy else [], measured.curves
+    share = setup.cross.share if setup.cross else None
+    against = (setup.sense == "against-rotation") != answer.reversed_sense
+    sizes = np.abs(setup.vectors[setup.fitted])
+
+    def as_readings(vectors: Complexes | None) -> list[Reading]:
+        if vectors is None:
+            return []
+        lags = vectors if against else vectors.conj()
+        return [Reading(amplitude=float(abs(v)), phase_deg=angle_of(v)) for v in lags]
+
+    return SetupResult(
+        planes=[plane.name for plane in setup.planes],
+        method=answer.method,
+        optimum=setup.job.method,
+        estimator=measured.estimator,
+        from_known=answer.from_known,
+        angles="against-rotation" if against else "with-rotation",
+        unit=measured.unit,
+        gauge_unit=measured.gauge_unit,
+        resonance_rpm=measured.resonance_rpm,
+        speed_rpm=setup.speed_rpm,
+        frame=measured.frame,
+        runs=[
+            RunReadings(
+                run=number,
+                readings=measured.readings[row],
+                gauge=measured.gauge[row],
+                curve=curves[row][answer.sensor % len(curves[row])] if curves else None,
+            )
+            for row, number in enumerate(setup.numbers)
+        ],
+        sensor=answer.sensor + 1,
+        influence=[
+            [
+                Reading(
+                    amplitude=float(abs(h)),
+                    phase_deg=angle_of(h) if setup.has_phase else None,
+                    sigma=float(sigma),
+                )
+                for h, sigma in zip(row, sigmas, strict=True)
+            ]
+            for row, sigmas in zip(answer.influence, answer.influence_sigmas, strict=True)
+        ],
+        before=as_readings(answer.before),
+        after=as_readings(answer.after),
+        scatter_percent=None
+        if answer.worst_miss is None
+        else 100 * answer.worst_miss / float(sizes.max() or 1),
+        textbook=textbook(setup, answer.sensor),
+        suspect_runs=answer.dispute.suspects if answer.dispute else doubted,
+        remedy=remedy,
+        drift_percent=100 * setup.drift,
+        cross_effect_percent=None if share is None else 100 * share,
+        once_per_turn_gmm=once_per_turn_gmm(setup, answer),
+    )

@@ -1,0 +1,1 @@
+"""The balancing methods, with and without phase, and what they share."""

@@ -1,0 +1,95 @@
+"""What a balancing method gives for one set-up, and the warnings that all methods share."""
+
+import numpy as np
+from msgspec import Struct
+
+from analysis.errors import InputError, Notice
+from analysis.quantities import figure
+from analysis.rotor.job import Plane
+from analysis.rotor.methods.suspects import Dispute, RunsDisagreeError, towering_reading
+from analysis.rotor.setup import Setup
+from analysis.vectors import Complexes, Floats
+
+# Under this share of the bare reading, any drift of the stand swamps a trial weight.
+_LEAST_EFFECT = 0.1
+
+
+class TooFewRunsError(InputError):
+    """Nothing is wrong but that runs are still to come."""
+
+
+class Estimate(Struct, frozen=True):
+    """Unbalance to add in one plane."""
+
+    add_gmm: complex
+    radius_gmm: float
+    mirror_gmm: complex | None = None
+
+
+class PlaneAnswer(Struct, frozen=True, kw_only=True):
+    stripped: Estimate | None
+    """For the rotor with only what cannot come off. None if the runs give a size but no place."""
+    needed_gmm: complex = 0j
+    """The same by plain least squares, with no cap."""
+    constant: float
+    trim: Estimate | None = None
+    """From the check runs, if they show where the residual lies."""
+    as_run_radius_gmm: float = 0.0
+    """Of what the trial runs predict for the rotor with the last run's weights on."""
+    residual: tuple[float, float] | None = None
+    """Size of what the last run left and its 95% radius, if that was a check run."""
+
+
+class Answer(Struct, frozen=True, kw_only=True, eq=False):
+    method: str
+    planes: list[PlaneAnswer]
+    sensor: int
+    """The sensor that responds best, to which the stand constant refers."""
+    warnings: list[Notice]
+    influence: Complexes
+    influence_sigmas: Floats
+    reversed_sense: bool = False
+    side_proved: bool = True
+    """False while the side rests on the stated sense of rotation alone."""
+    before: Complexes | None = None
+    after: Complexes | None = None
+    worst_miss: float | None = None
+    """None if there is no run to spare."""
+    from_known: bool = False
+    dropped: list[Estimate | None] | None = None
+    dispute: Dispute | None = None
+
+
+def trial_gmm(setup: Setup, plane: Plane) -> float:
+    """The greatest change of load from the first run."""
+    loads = setup.loads_gmm[setup.fitted, setup.planes.index(plane)]
+    return float(np.abs(loads - loads[0]).max())
+
+
+def judge_trial(
+    setup: Setup, plane: Plane, effect: float, bare: float, sigma: float
+) -> Notice | Dispute | None:
+    """Warn of a trial weight that was too light, or refuse one that did nothing.
+
+    If one reading may be to blame instead, that is named, and no heavier weight is advised.
+    """
+    if effect >= max(_LEAST_EFFECT * bare, 6 * sigma):
+        return None
+    refused = effect < 1.5 * sigma
+    if towering := towering_reading(setup):
+        if refused:
+            raise RunsDisagreeError(towering.notice.message, towering.suspects, *towering.suspects)
+        return towering
+    mass_g = trial_gmm(setup, plane) / plane.radius_mm
+    factor = min(10.0, max(0.6 * bare, 15 * sigma) / max(effect, 1e-300))
+    advice = (
+        f"Fit about {figure(factor * mass_g, 2)} g, if that is safe, and repeat the trial runs."
+    )
+    if refused:
+        raise InputError(
+            f"Plane {plane.name}: the trial weight changed the readings less than they scatter, "
+            f"so it is too light. {advice}"
+        )
+    share = f"only {100 * effect / bare:.0f}%" if effect < bare else "little more than the noise"
+    message = f"Plane {plane.name}: the trial weight changed the reading by {share}. {advice}"
+    return Notice("small-trial", message)

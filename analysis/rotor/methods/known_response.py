@@ -1,0 +1,90 @@
+"""A response that is known before any trial run: typed into the job, or from its profile."""
+
+import math
+
+import numpy as np
+from msgspec import Struct
+
+from analysis.errors import InputError, Notice
+from analysis.rotor.methods.statistics import RADIUS_95
+from analysis.rotor.setup import Setup
+from analysis.signals.reading import SPEED_TOLERANCE, parse_reading
+from analysis.vectors import Complexes
+
+# Another rotor of one type moves the resonance a little; a changed spring or pivot moves it more.
+RESONANCE_TOLERANCE = 0.02
+
+
+class Known(Struct, frozen=True, eq=False):
+    matrix: Complexes
+    """Reading per g·mm, with phases counted the same way round as the dial."""
+    phased: bool
+    sigma: float
+    """Relative."""
+
+
+def known_response(setup: Setup) -> Known | None:
+    known = _stated(setup) if setup.stated_influence else _from_profile(setup)
+    if known is not None and len(known.matrix) != setup.vectors.shape[1]:
+        raise InputError(
+            f"{setup.title}: the influence coefficients are for {len(known.matrix)} sensors, but "
+            f"the runs have {setup.vectors.shape[1]}. Give one for each reading."
+        )
+    return known
+
+
+def _stated(setup: Setup) -> Known:
+    if len({len(plane.influence) for plane in setup.planes}) > 1:
+        raise InputError(f"{setup.title}: give every plane one `influence` entry for each sensor.")
+    entries = [[parse_reading(entry) for entry in plane.influence] for plane in setup.planes]
+    matrix = np.array([[entry.vector for entry in column] for column in entries]).T
+    # They are typed as the readings are.
+    mirrored = (setup.job.phase == "lead") != (setup.sense == "with-rotation")
+    matrix = (matrix.conj() if mirrored else matrix) * setup.job._to_peak()
+    phased = all(entry.phase_deg is not None for column in entries for entry in column)
+    return Known(matrix, phased, setup.job.accuracy.repeatability_percent / 100)
+
+
+def _from_profile(setup: Setup) -> Known | None:
+    stored, measured = setup.profile, setup.measured
+    if stored is None:
+        return None
+    if stored.angles != setup.sense:
+        raise InputError(
+            f"{setup.title}: the profile holds for a dial that grows {stored.angles.replace('-', ' ')}"
+            ", and this job's grows the other way. Mount the rotor as in the profile, or make trial runs."
+        )
+    if (stored.estimator, stored.unit) != (measured.estimator, measured.unit):
+        raise InputError(
+            f"{setup.title}: the profile is for {stored.estimator} readings in "
+            f"{stored.unit or 'no unit'}, and these are {measured.estimator} readings in "
+            f"{measured.unit or 'no unit'}. Make trial runs."
+        )
+    shape = 0.0 if measured.frame is None else measured.frame.gain_sigma
+    # The gain goes with the frame's inertia, and so with the square of its frequency.
+    sigma = math.hypot(stored.uncertainty_percent / 100 / RADIUS_95, shape, _shift(setup))
+    return Known(stored._matrix(), stored._phased(), sigma)
+
+
+def _shift(setup: Setup) -> float:
+    """How far the resonance has moved since the profile was made, as a share."""
+    then, now = setup.profile and setup.profile.resonance_rpm, setup.measured.resonance_rpm
+    return now / then - 1 if isinstance(then, float | int) and now else 0.0
+
+
+def profile_warnings(setup: Setup) -> list[Notice]:
+    warnings = []
+    if abs(shift := _shift(setup)) > RESONANCE_TOLERANCE:
+        message = (
+            f"{setup.title}: the resonance has moved by {shift:+.1%}, so the profile no longer fits. "
+            "Check the rotor's type, the spring and the pivot, or make trial runs and save a new profile."
+        )
+        warnings.append(Notice("profile-drift", message))
+    then, now = setup.profile.speed_rpm if setup.profile else None, setup.speed_rpm
+    if then and now and abs(now / then - 1) > SPEED_TOLERANCE:
+        message = (
+            f"{setup.title}: the profile holds at {then:.0f} rpm, not "
+            f"{now:.0f}. Repeat the run at that speed."
+        )
+        warnings.append(Notice("speed-mismatch", message))
+    return warnings

@@ -1,0 +1,263 @@
+"""Whether runs disagree, and which of them are at fault."""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from analysis.errors import InputError, Notice
+from analysis.rotor.methods.statistics import too_scattered
+from analysis.rotor.setup import Setup
+from analysis.rotor.solution import Remedy
+from analysis.vectors import Flags, Floats
+
+Refit = Callable[[Flags, Floats], tuple[float, int]]
+"""Chi-square and its degrees of freedom for some runs, with each reading times a factor."""
+
+# A check run this far from what the corrections predict, as a share of the bare reading,
+# is more than drift and friction explain.
+CHECK_TOLERANCE = 0.25
+# A plane a few millimetres off the pivot shows up to this share of its load in the other.
+_MOST_LEAK = 0.05
+# Disagreement under this share of the readings is not worth an operator's time.
+_NEGLIGIBLE = 0.01
+# Disagreement under this share that outlasts so many repeats is the stand's own scatter.
+_MILD, _REPEATS_FOR_MILD = 0.05, 2
+# Pairs of runs grow with the square of their number, and each pair costs a fit.
+_MOST_RUNS_FOR_PAIRS = 10
+# A reading typed without its point, and with one, two or three decimals.
+_LOST_POINT = (0.1, 0.01, 0.001)
+# A trial weight of a sensible size does not make one reading so many times all the others.
+_TOWERING = 3.0
+# Nor so many times those of the other sensors, where it may well act on one alone.
+_TOWERING_OVER_ALL = 2.0
+
+
+class Dispute(Struct, frozen=True):
+    notice: Notice
+    suspects: list[int] = []
+    """Run numbers, in order. At least one of them is wrong."""
+    remedy: Remedy | None = None
+    """None if the radius allows for the disagreement."""
+    blame: str = ""
+    """The part of the notice that names the suspects."""
+
+
+class RunsDisagreeError(InputError):
+    """No answer at all fits the runs."""
+
+    def __init__(self, message: str, suspects: Sequence[int] = (), repeat: int = 0) -> None:
+        super().__init__(message)
+        self.suspects = list(suspects)
+        self.remedy = Remedy(action="repeat", runs=[repeat], message=message)
+
+
+def runs_text(numbers: Sequence[int], last: str = "and") -> str:
+    *others, final = map(str, numbers)
+    return f"runs {', '.join(others)} {last} {final}" if others else f"run {final}"
+
+
+def judge_scatter(setup: Setup, misses: Floats, refit: Refit) -> Dispute | None:
+    """Of the runs that give the correction. `misses` are theirs, from the fit to all of them."""
+    share = float(misses.max() / (np.abs(setup.vectors[setup.fitted]).max() or 1))
+    as_typed = np.ones(setup.vectors.shape)
+    if share < _NEGLIGIBLE or not too_scattered(*refit(setup.fitted, as_typed)):
+        return None
+    found = f"{setup.title}: the runs disagree by {100 * share:.0f}% of the readings."
+    culprits = _culprits(setup, refit)
+    rows = sorted({row for rows in culprits for row in rows})
+    rows = rows or np.flatnonzero(setup.fitted).tolist()
+    slip = _lost_point(setup, rows, refit)
+    if slip and _towers(setup, *slip[:2]) and (slip[0],) in culprits:
+        rows, culprits = [slip[0]], [(slip[0],)]
+    suspects = [setup.numbers[row] for row in rows]
+    if share < _MILD and repeats_made(setup) >= _REPEATS_FOR_MILD and len(culprits) != 1:
+        return _dispute(f"{found} Repeats single out no run, so the ± allows for it.")
+    if len(culprits) == 1 and _repeats_bear_out(setup, rows):
+        return _discard(found, suspects)
+    if len(rows) == 1:
+        blame = f"Run {suspects[0]} is the odd one out."
+    elif culprits and len(culprits[0]) == 1:
+        blame = f"One of {runs_text(suspects)} is wrong."
+    else:
+        blame = f"More than one of {runs_text(suspects)} is wrong, or a part is loose."
+    # A run that has been repeated least tells most; the latest needs the least handling.
+    row = min(rows, key=lambda r: (_twins(setup, r).sum(), not slip or r != slip[0], -r))
+    blame += f" {_lost_point_text(setup, *slip)}" if slip else ""
+    return replace(_repeat(f"{found} {blame}", suspects, setup.numbers[row]), blame=blame)
+
+
+def latest_check(setup: Setup) -> int | None:
+    """The row of the last check run, unless trial runs other than repeats have followed it."""
+    for row in reversed(range(len(setup.runs))):
+        if not setup.fitted[row]:
+            return row
+        if not _twins(setup, row)[:row].any():
+            break
+    return None
+
+
+def judge_check(setup: Setup, check: int, surprising: Flags) -> Dispute | None:
+    """Of the check in this row. `surprising` marks the runs that are far from its prediction."""
+    weights = setup.runs[check].weights
+    same = ~setup.fitted & np.array([run.weights == weights for run in setup.runs])
+    odd = [setup.numbers[row] for row in np.flatnonzero(same & surprising)]
+    if not odd:
+        return None
+    verb = "is" if len(odd) == 1 else "are"
+    found = f"{setup.title}: {runs_text(odd)} {verb} far from what the trial runs predict."
+    if not surprising[check]:
+        return _discard(found, odd)
+    if len(odd) == 1:
+        hint = "See that it lists every weight that was on, and that none is on the wrong side."
+        return _repeat(f"{found} {hint}", odd, odd[0])
+    # The check repeats, so the doubt passes to the trial runs that nothing has borne out.
+    fitted = np.flatnonzero(setup.fitted).tolist()
+    spare = len(fitted) - repeats_kept(setup) > (1 + len(setup.planes) if setup.has_phase else 4)
+    lone = [setup.numbers[row] for row in fitted if _twins(setup, row).sum() == 1]
+    if lone and not spare:
+        return _repeat(
+            f"{found} The fault may lie in {runs_text(lone, 'or')}.", lone + odd, lone[0]
+        )
+    advice = (
+        "Look for a weight that is not where the job says, a loose part or a moved sensor, "
+        f"then discard {runs_text(odd)}."
+    )
+    return _dispute(f"{found} {advice}", odd, Remedy(action="inspect", runs=odd, message=advice))
+
+
+def leak_allowance_gmm(setup: Setup) -> Floats:
+    """For each run: what weights put over the pivot since the first run may show as."""
+    moved = np.zeros(len(setup.runs))
+    for plane in setup.job.planes:
+        if plane not in setup.planes:
+            loads = np.array([plane.load_gmm(run.weights) for run in setup.runs])
+            moved += np.abs(loads - loads[0])
+    return _MOST_LEAK * moved
+
+
+def towering_reading(setup: Setup) -> Dispute | None:
+    """A typed reading so great that it alone makes the others look like noise."""
+    rows = np.flatnonzero(setup.fitted).tolist()
+    for row, sensor in itertools.product(rows, np.flatnonzero(setup.sensor_weights).tolist()):
+        if setup.measured.estimator == "typed" and _towers(setup, row, sensor):
+            number = setup.numbers[row]
+            found = (
+                f"{setup.title}: run {number} reads over {_TOWERING:g} times as much as any other, "
+                "and hides what the trial weight does. Has it lost a decimal point?"
+            )
+            return _repeat(found, [number], number)
+    return None
+
+
+def unverified_reading(setup: Setup) -> Remedy | None:
+    """With no run to spare, nothing but its size shows that a typed reading has lost its point."""
+    rows = np.flatnonzero(setup.fitted).tolist()
+    sizes = np.abs(setup.vectors) * (setup.sensor_weights > 0)
+    spare = len(rows) - repeats_kept(setup) > 1 + len(setup.planes)
+    # With one plane and two runs, any ratio is ordinary.
+    if setup.measured.estimator != "typed" or spare or len(setup.planes) < 2:
+        return None
+    for row, sensor in itertools.product(rows, range(sizes.shape[1])):
+        others = sizes[_without(setup, [row])].max(initial=0)
+        if _towers(setup, row, sensor) and sizes[row, sensor] > _TOWERING_OVER_ALL * others:
+            number = setup.numbers[row]
+            message = (
+                f"{setup.title}: run {number} reads far more than any other, and no run bears it "
+                "out. Has it lost a decimal point? Repeat it before you fit anything."
+            )
+            return Remedy(action="repeat", runs=[number], message=message)
+    return None
+
+
+def repeats_kept(setup: Setup) -> int:
+    rows = np.flatnonzero(setup.fitted).tolist()
+    return len([row for row in rows if _twins(setup, row)[:row].any()])
+
+
+def repeats_made(setup: Setup) -> int:
+    """Those that were discarded since count too."""
+    made = [
+        (tuple(plane.load_gmm(run.weights) for plane in setup.planes), run.speed)
+        for run in setup.job.runs
+        if run.role is None and run.measures == setup.runs[0].measures and not run._cut_short()
+    ]
+    return len(made) - len(set(made))
+
+
+def _culprits(setup: Setup, refit: Refit) -> list[tuple[int, ...]]:
+    """Every smallest set of rows without which the other runs agree."""
+    rows, as_typed = np.flatnonzero(setup.fitted).tolist(), np.ones(setup.vectors.shape)
+    for count in (1, 2) if 2 < len(rows) <= _MOST_RUNS_FOR_PAIRS else (1,):
+        found = [
+            odd
+            for odd in itertools.combinations(rows, count)
+            if not too_scattered(*refit(_without(setup, odd), as_typed))
+        ]
+        if found:
+            return found
+    return []
+
+
+def _without(setup: Setup, rows: Sequence[int]) -> Flags:
+    return np.asarray(setup.fitted & ~np.isin(np.arange(len(setup.runs)), rows))
+
+
+def _twins(setup: Setup, row: int) -> Flags:
+    """The runs with the same load as this one, itself included."""
+    return np.asarray(setup.fitted & np.isclose(setup.loads_gmm, setup.loads_gmm[row]).all(axis=1))
+
+
+def _repeats_bear_out(setup: Setup, rows: list[int]) -> bool:
+    """Whether the odd runs have sound repeats, or one is left over after others were repeated."""
+    others = _without(setup, rows)
+    replaced = all((_twins(setup, row) & others).any() for row in rows)
+    return replaced or (len(rows) == 1 and repeats_kept(setup) > 0)
+
+
+def _lost_point(setup: Setup, rows: list[int], refit: Refit) -> tuple[int, int, float] | None:
+    """The row, sensor and factor of the one typed reading whose decimal point mends everything."""
+    mends = []
+    sensors = np.flatnonzero(setup.sensor_weights).tolist()
+    for row, sensor in itertools.product(
+        rows if setup.measured.estimator == "typed" else (), sensors
+    ):
+        factors = np.ones(setup.vectors.shape)
+        for factor in _LOST_POINT:
+            factors[row, sensor] = factor
+            if not too_scattered(*refit(setup.fitted, factors)):
+                mends.append((row, sensor, factor))
+                break
+    mends = [mend for mend in mends if _towers(setup, *mend[:2])] or mends
+    return mends[0] if len(mends) == 1 else None
+
+
+def _lost_point_text(setup: Setup, row: int, sensor: int, factor: float) -> str:
+    which = f"reading {sensor + 1}" if setup.vectors.shape[1] > 1 else "the reading"
+    return (
+        f"They would agree if {which} of run {setup.numbers[row]} were {1 / factor:.0f} times "
+        "smaller: has it lost a decimal point?"
+    )
+
+
+def _towers(setup: Setup, row: int, sensor: int) -> bool:
+    sizes = np.abs(setup.vectors[:, sensor])
+    return bool(sizes[row] > _TOWERING * sizes[_without(setup, [row])].max(initial=0) > 0)
+
+
+def _repeat(found: str, suspects: list[int], number: int) -> Dispute:
+    advice = f"Check the weights of run {number}, and repeat it."
+    remedy = Remedy(action="repeat", runs=[number], message=advice)
+    return _dispute(f"{found} {advice}", suspects, remedy)
+
+
+def _discard(found: str, numbers: list[int]) -> Dispute:
+    advice = f"Discard {runs_text(numbers)}: the other runs agree, repeats included."
+    remedy = Remedy(action="discard", runs=numbers, message=advice)
+    return _dispute(f"{found} {advice}", numbers, remedy)
+
+
+def _dispute(message: str, suspects: Sequence[int] = (), remedy: Remedy | None = None) -> Dispute:
+    return Dispute(Notice("inconsistent-runs", message), sorted(suspects), remedy)

@@ -1,0 +1,216 @@
+"""The readings of a set-up's runs, typed or recorded, all as zero-to-peak values with lag."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+from msgspec.structs import replace
+
+from analysis.errors import InputError, Notice
+from analysis.rotor.job import Job, Run
+from analysis.rotor.profile import ProfileSetup, Sensor
+from analysis.signals.reading import Measured, Reading, parse_reading, speed_mismatch
+from analysis.signals.recording import Recording
+from analysis.vectors import angle_of
+
+Numbered = list[tuple[int, Run]]
+
+
+def read_runs(
+    job: Job,
+    runs: Numbered,
+    recordings: Mapping[str, Recording],
+    profile: ProfileSetup | None,
+    title: str,
+) -> Measured:
+    """Runs that were made at one speed, or are all coast-downs."""
+    first_number, first = runs[0]
+    for number, run in runs:
+        if bool(run.readings) != bool(first.readings):
+            raise InputError(
+                f"Of runs {first_number} and {number}, one is typed and one recorded, so they "
+                "cannot be compared. Give all runs of a plane in the same way."
+            )
+        if len(run.readings) != len(first.readings):
+            raise InputError(
+                f"run {number} has {len(run.readings)} readings, but run {first_number} has "
+                f"{len(first.readings)}. Give one for each sensor in every run."
+            )
+    if first.readings:
+        return _typed(job, [run for _, run in runs])
+
+    from analysis.signals.measure import measure
+    from analysis.signals.quality import Mounting, Take
+
+    takes = []
+    for number, run in runs:
+        if run.recording is None or run.recording not in recordings:
+            raise InputError(f"run {number}: the recording {run.recording!r} was not given.")
+        recording = scaled(job, recordings[run.recording])
+        takes.append(Take(f"Run {number}", recording, run.role is not None))
+    peak_only = job.estimator == "peak" or (profile is not None and profile.estimator == "peak")
+    mounting = Mounting(
+        title=title,
+        peak_only=peak_only,
+        frame=profile.frame if profile else None,
+        once_per_turn=job._once_per_turn(),
+    )
+    return measure(takes, mounting)
+
+
+def require_own_recordings(
+    job: Job, numbers: list[int], recordings: Mapping[str, Recording]
+) -> None:
+    """Refuse runs among these that share their samples with any other run of the job."""
+    recorded = [
+        (number, run, recordings[run.recording])
+        for number, run in job._kept()
+        if run.recording is not None and run.recording in recordings
+    ]
+    for (m, one, first), (n, other, second) in itertools.combinations(recorded, 2):
+        if m not in numbers and n not in numbers:
+            continue
+        # A simulator that is started again repeats itself to the last digit.
+        replayed = job.stand.simulated and one.weights == other.weights
+        if one.recording == other.recording:
+            fault = f"both name the recording {one.recording!r}"
+        elif not replayed and _same_samples(first, second):
+            fault = f"have the same samples, in {one.recording!r} and {other.recording!r}"
+        else:
+            continue
+        raise InputError(
+            f"Runs {m} and {n} {fault}. Give each run its own recording, or discard one of them."
+        )
+
+
+def _same_samples(first: Recording, second: Recording) -> bool:
+    """Two silent records are alike without being copies."""
+    one, other = (
+        [*(c.values for c in r.channels), *(() if r.edges_s is None else (r.edges_s,))]
+        for r in (first, second)
+    )
+    alike = len(one) == len(other) and all(map(np.array_equal, one, other))
+    return alike and any(np.ptp(values) for values in one)
+
+
+def sensors_of(job: Job, count: int) -> tuple[Sensor, ...]:
+    if job.sensors and len(job.sensors) != count:
+        raise InputError(
+            f"The job has {len(job.sensors)} [[sensor]] tables, but a run has {count} readings. "
+            "Give one for each reading, or none."
+        )
+    return job.sensors or (Sensor(),) * count
+
+
+def scaled(job: Job, recording: Recording) -> Recording:
+    if not job.sensors:
+        return recording
+    channels = tuple(
+        replace(
+            channel,
+            values=channel.values * sensor.scale,
+            full_scale=channel.full_scale and channel.full_scale * sensor.scale,
+            unit=channel.unit if sensor.unit is None else sensor.unit,
+            kind=sensor.kind or channel.kind,
+        )
+        for channel, sensor in zip(
+            recording.channels, sensors_of(job, len(recording.channels)), strict=True
+        )
+    )
+    return replace(recording, channels=channels)
+
+
+def _typed(job: Job, runs: list[Run]) -> Measured:
+    rows = [[parse_reading(typed) for typed in run.readings] for run in runs]
+    sensors = sensors_of(job, len(rows[0]))
+    step = job.accuracy.resolution or typed_resolution([r for row in rows for r in row])
+    factors = np.outer([job._to_peak(run) for run in runs], [sensor.scale for sensor in sensors])
+    sizes = np.array([[reading.amplitude for reading in row] for row in rows]) * factors
+    fitted = np.array([run.role is None for run in runs])
+    # One figure for each sensor, so that the fit is the plain least squares of the textbooks.
+    level = np.sqrt(np.mean(sizes[fitted if fitted.any() else ~fitted] ** 2, axis=0))
+    scale = np.where(fitted[:, None], level, np.maximum(sizes, level / 4))
+    sigmas = np.hypot(
+        scale * job.accuracy.repeatability_percent / 100, factors * step / math.sqrt(12)
+    )
+    sign = 1 if job.phase == "lag" else -1
+    readings = [
+        [
+            Reading(
+                amplitude=float(sizes[k, s]),
+                sigma=float(sigmas[k, s]),
+                phase_deg=None if reading.phase_deg is None else sign * reading.phase_deg % 360,
+                rpm=runs[k].rpm,
+            )
+            for s, reading in enumerate(row)
+        ]
+        for k, row in enumerate(rows)
+    ]
+    warnings = speed_mismatch([run.rpm for run in runs if run.rpm and run.role != "slow-roll"])
+    unit = sensors[0].unit or ""
+    return Measured(
+        estimator="typed",
+        readings=readings,
+        gauge=readings,
+        unit=unit,
+        gauge_unit=unit,
+        warnings=warnings,
+    )
+
+
+def typed_resolution(readings: list[Reading]) -> float:
+    """The finest decimal place typed, taking the largest reading to have two digits or more."""
+    numbers = [Decimal(repr(r.amplitude)).normalize() for r in readings if r.amplitude]
+    if not numbers:
+        return 1.0
+    places = [int(number.as_tuple().exponent) for number in numbers]
+    return float(10.0 ** min(0, *places, max(numbers).adjusted() - 1))
+
+
+def without_runout(measured: Measured, slow: Measured) -> Measured:
+    """Subtract what the sensors show at slow roll, where unbalance has no force."""
+    rows = [*measured.readings, *slow.readings]
+    if measured.estimator not in ("typed", "steady") or any(
+        r.phase_deg is None for row in rows for r in row
+    ):
+        raise InputError(
+            "A slow-roll run can be subtracted only from steady readings with phase. Discard it."
+        )
+    if len(slow.readings[0]) != len(measured.readings[0]):
+        raise InputError("The slow-roll run needs one reading for each sensor, as the others have.")
+    runout = np.mean([[reading.vector for reading in row] for row in slow.readings], axis=0)
+    readings = [
+        [
+            replace(r, amplitude=float(abs(r.vector - part)), phase_deg=angle_of(r.vector - part))
+            for r, part in zip(row, runout, strict=True)
+        ]
+        for row in measured.readings
+    ]
+    warnings = measured.warnings + slow.warnings
+    share = np.abs(runout).max() / (max(r.amplitude for r in measured.readings[0]) or np.inf)
+    if share > 0.5:
+        message = (
+            f"Shaft runout is {share:.0%} of the first run's reading. It has been subtracted, but no "
+            "weight removes it: expect the probe to show it after balancing."
+        )
+        warnings.append(Notice("runout", message))
+    return replace(measured, readings=readings, warnings=warnings)
+
+
+def side_by_side(parts: list[Measured]) -> Measured:
+    """Each speed's readings as further sensors."""
+    return replace(
+        parts[0],
+        readings=[
+            [r for row in rows for r in row]
+            for rows in zip(*(p.readings for p in parts), strict=True)
+        ],
+        gauge=[
+            [r for row in rows for r in row] for rows in zip(*(p.gauge for p in parts), strict=True)
+        ],
+        common_sigmas=[sigma for part in parts for sigma in part.common_sigmas],
+        once_per_turn=[size for part in parts for size in part.once_per_turn],
+        warnings=list(dict.fromkeys(notice for part in parts for notice in part.warnings)),
+    )

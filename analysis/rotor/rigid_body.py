@@ -1,0 +1,107 @@
+"""A rigid rotor's unbalance as a force and a moment: its kind, other planes, bearing loads."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+from msgspec import Struct
+
+from analysis.errors import InputError
+from analysis.rotor.job import Job, Plane
+from analysis.vectors import angle_of
+
+Placed = tuple[complex, float | None]
+"""An unbalance in g·mm, and its axial place in mm."""
+
+# A part under this share of the other does not change the name.
+_MINOR = 0.1
+
+
+class Parts(Struct, frozen=True, kw_only=True):
+    """Two planes' unbalance as a static part at the centre of mass and a couple."""
+
+    kind: Literal["static", "couple", "dynamic", "none"]
+    static_gmm: float
+    static_angle_deg: float
+    couple_gmm: float
+    """In the first plane; the second has as much on the opposite side."""
+    couple_angle_deg: float
+
+
+class Bearing(Struct, frozen=True, kw_only=True):
+    """The rotating force on a bearing at service speed."""
+
+    at_mm: float
+    before_n: float
+    after_n: float | None
+    """From the check runs, if they locate what is left."""
+
+
+def levers(place_mm: float | None, ends_mm: Sequence[float | None]) -> list[float]:
+    """The shares of something at one place that fall to one or two others."""
+    if len(ends_mm) == 1:
+        return [1.0]
+    if len(ends_mm) > 2:
+        raise InputError("A rigid rotor's unbalance goes into one or two planes. Name no more.")
+    first, second = ends_mm
+    if place_mm is None or first is None or second is None:
+        raise InputError(
+            "To share unbalance between two planes, give every plane and mass `axial_mm`."
+        )
+    if first == second:
+        raise InputError(f"Two planes lie at axial_mm = {first:g}. Move them apart.")
+    return [(second - place_mm) / (second - first), (place_mm - first) / (second - first)]
+
+
+def resolve(loads: Sequence[Placed], ends_mm: Sequence[float | None]) -> list[complex]:
+    """The same force, and with two ends the same moment, at those ends."""
+    shares = [levers(place_mm, ends_mm) for _, place_mm in loads]
+    return [
+        sum((load * share[end] for (load, _), share in zip(loads, shares, strict=True)), 0j)
+        for end in range(len(ends_mm))
+    ]
+
+
+def parts_of(job: Job, unbalance_gmm: Sequence[complex], doubt_gmm: float) -> Parts:
+    places = [plane.axial_mm for plane in job.planes]
+    known = None not in (job.rotor.centre_mm, *places) and places[0] != places[1]
+    static = unbalance_gmm[0] + unbalance_gmm[1]
+    couple = unbalance_gmm[0] - static * (levers(job.rotor.centre_mm, places)[0] if known else 0.5)
+    # Compared as each plane feels them.
+    sizes = abs(static) / 2, abs(couple)
+    present = [size > max(_MINOR * max(sizes), doubt_gmm) for size in sizes]
+    return Parts(
+        kind="dynamic"
+        if all(present)
+        else "static"
+        if present[0]
+        else "couple"
+        if present[1]
+        else "none",
+        static_gmm=abs(static),
+        static_angle_deg=angle_of(static),
+        couple_gmm=abs(couple),
+        couple_angle_deg=angle_of(couple),
+    )
+
+
+def placed(planes: Sequence[Plane], loads_gmm: Sequence[complex]) -> list[Placed]:
+    return [(load, plane.axial_mm) for plane, load in zip(planes, loads_gmm, strict=True)]
+
+
+def bearing_forces(
+    job: Job, before: Sequence[Placed], after: Sequence[Placed] | None
+) -> list[Bearing]:
+    bearings_mm, rpm = job.rotor.bearings_mm, job.rotor.service_rpm
+    if bearings_mm is None or rpm is None:
+        return []
+    newtons_per_gmm = 1e-6 * (rpm * math.pi / 30) ** 2
+    found, left = resolve(before, bearings_mm), after and resolve(after, bearings_mm)
+    return [
+        Bearing(
+            at_mm=at_mm,
+            before_n=abs(found[end]) * newtons_per_gmm,
+            after_n=abs(left[end]) * newtons_per_gmm if left else None,
+        )
+        for end, at_mm in enumerate(bearings_mm)
+    ]

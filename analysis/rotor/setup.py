@@ -1,0 +1,222 @@
+"""Group a job's runs by how the rotor was mounted, and read them."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from analysis.errors import InputError
+from analysis.quantities import figure
+from analysis.rotor.grade import suggested_trial_g
+from analysis.rotor.job import Job, Plane, Run, Sense
+from analysis.rotor.profile import ProfileSetup
+from analysis.rotor.readings import (
+    Numbered,
+    read_runs,
+    require_own_recordings,
+    side_by_side,
+    without_runout,
+)
+from analysis.signals.reading import Measured
+from analysis.signals.recording import Recording
+from analysis.vectors import Complexes, Flags, Floats
+
+_DEAD = 0.005
+# Runs that a gain drifting by more than this would be needed to explain are said to disagree.
+_USUAL_DRIFT = 0.01
+
+
+class CrossEffect(Struct, frozen=True, eq=False):
+    """What the plane over the pivot adds to each run of a set-up."""
+
+    share: float | None
+    """Of that plane's unbalance. None if it is only bounded."""
+    known_gmm: Complexes
+    doubt_gmm: Floats
+    """The 95% limit of the rest."""
+
+
+class Setup(Struct, frozen=True, eq=False, dict=True):
+    """The runs made in one mounting of the rotor. Arrays have a row for each run."""
+
+    job: Job
+    planes: tuple[Plane, ...]
+    numbers: list[int]
+    runs: list[Run]
+    measured: Measured
+    cross: CrossEffect | None = None
+    drift: float = 0.0
+    """How much the stand's gain is taken to differ from run to run."""
+
+    @cached_property
+    def title(self) -> str:
+        return title_of(self.planes)
+
+    @cached_property
+    def sense(self) -> Sense:
+        return (self.planes[0].angles if len(self.planes) == 1 else None) or self.job.angles
+
+    @cached_property
+    def fitted(self) -> Flags:
+        """The runs that give the corrections; the others check them."""
+        return np.array([run.role is None for run in self.runs])
+
+    @cached_property
+    def phased(self) -> Flags:
+        return np.array(
+            [all(r.phase_deg is not None for r in row) for row in self.measured.readings]
+        )
+
+    @cached_property
+    def profile(self) -> ProfileSetup | None:
+        return _profile_for(self.job, self.planes)
+
+    @cached_property
+    def stated_influence(self) -> bool:
+        return any(plane.influence for plane in self.planes)
+
+    @cached_property
+    def has_phase(self) -> bool:
+        """Whether phase can be used: a stored response without it leaves one run no angle."""
+        loads = self.loads_gmm[self.fitted]
+        if self.profile is not None and not self.profile._phased() and (loads == loads[:1]).all():
+            return False
+        return bool(self.phased[self.fitted].all())
+
+    @cached_property
+    def speed_rpm(self) -> float | None:
+        """Of steady runs."""
+        speeds = [row[0].rpm for row in self.measured.readings if row[0].rpm]
+        steady = self.measured.estimator in ("typed", "steady")
+        return sum(speeds) / len(speeds) if speeds and steady else None
+
+    @cached_property
+    def dead(self) -> Flags:
+        """Sensors that show next to nothing in any run, where the job does not tell them apart."""
+        levels = np.abs(self.vectors).max(axis=0)
+        judged = (
+            len(self.runs) > 1 and not self.stated_influence and len(set(self.job.sensors)) <= 1
+        )
+        return np.asarray(judged & (levels < _DEAD * levels.max()))
+
+    @cached_property
+    def sensor_weights(self) -> Floats:
+        """The same at every speed. Zero leaves a sensor out."""
+        stated = np.resize([s.weight for s in self.job.sensors] or [1.0], len(self.dead))
+        if not stated.any():
+            raise InputError("Every [[sensor]] has weight = 0. Let at least one count.")
+        return np.asarray(stated * ~self.dead)
+
+    @cached_property
+    def fixed_gmm(self) -> Complexes:
+        """In each plane, what cannot come off, by the last run that lists any."""
+        listings = [
+            [w for w in run.weights if w.permanent] for _, run in reversed(self.job._kept())
+        ]
+        return np.array(
+            [
+                next((p.load_gmm(ws) for ws in listings if any(w.plane == p.name for w in ws)), 0j)
+                for p in self.planes
+            ]
+        )
+
+    @cached_property
+    def trial_hint(self) -> str:
+        if self.job.profile is not None and self.profile is None:
+            return (
+                f" Profile {self.job.profile.name!r} was made with other planes "
+                "measured together, so it does not apply."
+            )
+        mass_g = suggested_trial_g(self.job, self.planes[0])
+        return "" if mass_g is None else f" About {figure(mass_g, 2)} g suits this rotor."
+
+    @cached_property
+    def loads_gmm(self) -> Complexes:
+        return np.array([[p.load_gmm(run.weights) for p in self.planes] for run in self.runs])
+
+    @cached_property
+    def vectors(self) -> Complexes:
+        """Readings with their phase counted the same way round as the dial."""
+        lag = np.array([[r.vector for r in row] for row in self.measured.readings])
+        return lag if self.sense == "against-rotation" else lag.conj()
+
+    @cached_property
+    def sigmas(self) -> Floats:
+        stated = np.array([[r.sigma or 0.0 for r in row] for row in self.measured.readings])
+        stated = np.hypot(stated, self.drift * np.abs(self.vectors))
+        return np.asarray(np.maximum(stated, 1e-9 * np.abs(self.vectors).max() + 1e-30))
+
+    @cached_property
+    def best_sensor(self) -> int:
+        """The one whose readings stand clearest of their errors."""
+        clear = np.linalg.norm(self.vectors / self.sigmas, axis=0)
+        return int(np.argmax(clear * (self.sensor_weights > 0)))
+
+    def sigmas_among(self, rows: Flags, factors: Floats) -> Floats:
+        """Of these runs, had they been the only ones and read `factors` times as much.
+
+        Typed readings scatter with their common level, which one wild reading raises for all.
+        """
+        if self.measured.estimator != "typed":
+            return replace(self, drift=min(self.drift, _USUAL_DRIFT)).sigmas[rows]
+        typed = np.array([[r.amplitude for r in row] for row in self.measured.gauge])
+        squares = (typed * self.job.accuracy.repeatability_percent / 100) ** 2
+        rounding = np.maximum(self.sigmas[rows] ** 2 - squares[self.fitted].mean(axis=0), 1e-60)
+        return np.asarray(np.sqrt(rounding + (squares * factors**2)[rows].mean(axis=0)))
+
+
+def title_of(planes: tuple[Plane, ...]) -> str:
+    names = ", ".join(plane.name for plane in planes)
+    return f"Plane {names}" if len(planes) == 1 else f"Planes {names}"
+
+
+def groups(job: Job) -> list[tuple[tuple[Plane, ...], list[int]]]:
+    """The planes and the run numbers of each set-up."""
+    kept = job._kept()
+    if job.stand.steady_rpm:
+        return [(job.planes, [number for number, _ in kept])]
+    if len(job.planes) == 1 or all(run.measures is None for _, run in kept):
+        return [(job.planes, [number for number, _ in kept])]
+    for number, run in kept:
+        if run.measures is None:
+            raise InputError(
+                f"run {number} has no `measures`, though other runs have. "
+                "Name the plane that was off the pivot in every run."
+            )
+    return [((p,), [n for n, run in kept if run.measures == p.name]) for p in job.planes]
+
+
+def read_setup(
+    job: Job, planes: tuple[Plane, ...], numbers: list[int], recordings: Mapping[str, Recording]
+) -> Setup:
+    numbered = [(number, job.runs[number - 1]) for number in numbers]
+    slow = [(number, run) for number, run in numbered if run.role == "slow-roll"]
+    by_speed: dict[str, Numbered] = {}
+    for number, run in numbered:
+        if run.role != "slow-roll":
+            by_speed.setdefault(run.speed, []).append((number, run))
+    if not by_speed:
+        raise InputError(
+            f"There is no run for plane {planes[0].name}. Add the bare run and the trial runs."
+        )
+    first = next(iter(by_speed.values()))
+    for speed, runs in by_speed.items():
+        if [(r.weights, r.role) for _, r in runs] != [(r.weights, r.role) for _, r in first]:
+            raise InputError(
+                f"The runs at speed {speed!r} have other weights than those at {first[0][1].speed!r}. "
+                "Make the same runs, in the same order, at every speed."
+            )
+    require_own_recordings(job, numbers, recordings)
+    profile = _profile_for(job, planes)
+    title = title_of(planes)
+    parts = [read_runs(job, runs, recordings, profile, title) for runs in by_speed.values()]
+    if slow:
+        runout = read_runs(job, slow, recordings, None, title)
+        parts = [without_runout(part, runout) for part in parts]
+    return Setup(job, planes, [n for n, _ in first], [run for _, run in first], side_by_side(parts))
+
+
+def _profile_for(job: Job, planes: tuple[Plane, ...]) -> ProfileSetup | None:
+    return None if job.profile is None else job.profile._for_planes([p.name for p in planes])

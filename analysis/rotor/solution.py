@@ -1,0 +1,185 @@
+"""The answer to a job. Field names are the keys of its JSON."""
+
+import math
+from typing import Literal
+
+from msgspec import Struct
+
+from analysis.errors import Notice
+from analysis.rotor.grade import Grade
+from analysis.rotor.job import Plane, Sense, Weight
+from analysis.rotor.placing import Placing
+from analysis.rotor.rigid_body import Bearing, Parts
+from analysis.signals.reading import Estimator, FitCurve, Frame, Reading
+from analysis.vectors import angle_of, vector
+
+Status = Literal["sound", "negligible", "weak", "disputed"]
+
+
+class Correction(Struct, frozen=True, kw_only=True):
+    """A mass to add in one plane."""
+
+    plane: str
+    mass_g: float
+    radius_mm: float
+    angle_deg: float
+    remove_angle_deg: float
+    """Where taking the same mass away does the same."""
+    mirror_angle_deg: float | None
+    """The other answer that fits the runs, until the data decide the side."""
+    mirror_mass_g: float | None
+    unbalance_gmm: float
+    stand_constant: float | None
+    """Reading per g·mm. None where nothing was measured in this plane."""
+    uncertainty_gmm: float
+    """Radius around the answer that holds the truth 95 times in 100."""
+    uncertainty_g: float
+    uncertainty_deg: float
+    needed_gmm: float
+    """The plane's own unbalance. It differs from `unbalance_gmm` under a cap or min-max."""
+    needed_angle_deg: float
+    status: Status = "sound"
+    """Only a sound one is to be fitted. A negligible and a weak one are both under their
+    uncertainty, which is small for the first. A disputed one rests on runs that disagree."""
+
+    @property
+    def vector_gmm(self) -> complex:
+        return vector(self.unbalance_gmm, self.angle_deg)
+
+    @property
+    def needed_vector_gmm(self) -> complex:
+        return vector(self.needed_gmm, self.needed_angle_deg)
+
+
+def correction(
+    plane: Plane,
+    add_gmm: complex,
+    mirror_gmm: complex | None,
+    constant: float | None,
+    radius_gmm: float,
+    needed_gmm: complex | None = None,
+) -> Correction:
+    # What is left of nothing by rounding has no size and no angle.
+    add_gmm, needed = (
+        0j if abs(v) < 1e-5 * radius_gmm else v
+        for v in (add_gmm, add_gmm if needed_gmm is None else needed_gmm)
+    )
+    size = abs(add_gmm)
+    return Correction(
+        plane=plane.name,
+        mass_g=size / plane.radius_mm,
+        radius_mm=plane.radius_mm,
+        angle_deg=angle_of(add_gmm),
+        remove_angle_deg=(angle_of(add_gmm) + 180) % 360,
+        mirror_angle_deg=None if mirror_gmm is None else angle_of(mirror_gmm),
+        mirror_mass_g=None if mirror_gmm is None else abs(mirror_gmm) / plane.radius_mm,
+        unbalance_gmm=size,
+        needed_gmm=abs(needed),
+        needed_angle_deg=angle_of(needed),
+        stand_constant=constant,
+        uncertainty_gmm=radius_gmm,
+        uncertainty_g=radius_gmm / plane.radius_mm,
+        uncertainty_deg=math.degrees(math.asin(radius_gmm / size))
+        if radius_gmm < size
+        else 180.0 * bool(radius_gmm),
+    )
+
+
+class Check(Struct, frozen=True, kw_only=True):
+    """What a plane's latest check run found."""
+
+    plane: str
+    run: int
+    residual_gmm: float
+    at_most_gmm: float
+    located: bool
+    """Whether the runs also say where the residual lies."""
+
+
+class Textbook(Struct, frozen=True, kw_only=True):
+    """The three-run working, from the greatest swings."""
+
+    a1: float
+    a2: float
+    a3: float
+    at: float
+    stand_constant: float
+    unbalance_gmm: float
+    alpha_deg: float
+
+
+class RunReadings(Struct, frozen=True, kw_only=True):
+    run: int
+    readings: list[Reading]
+    gauge: list[Reading]
+    curve: FitCurve | None = None
+    """Of the sensor that responds best, if the whole coast-down was fitted."""
+
+
+class Remedy(Struct, frozen=True, kw_only=True):
+    """What to do next about an answer that is weak, disputed, or rests on a doubtful reading."""
+
+    action: Literal["repeat", "discard", "add-run", "inspect"]
+    runs: list[int] = []
+    weight: Weight | None = None
+    """The only removable weight in the run to add."""
+    message: str
+
+
+class SetupResult(Struct, frozen=True, kw_only=True):
+    """How the runs of one mounting of the rotor were read and solved."""
+
+    planes: list[str]
+    method: str
+    optimum: str
+    estimator: Estimator
+    from_known: bool
+    """Whether the response came from a profile or from stated coefficients."""
+    angles: Sense
+    unit: str
+    gauge_unit: str
+    resonance_rpm: float | None
+    speed_rpm: float | None
+    frame: Frame | None
+    runs: list[RunReadings]
+    sensor: int
+    """The one that responds best, from 1."""
+    influence: list[list[Reading]]
+    """Per g·mm, for each sensor and plane. Phases count the same way round as the dial."""
+    before: list[Reading]
+    after: list[Reading]
+    """The vibration predicted with the corrections on."""
+    scatter_percent: float | None
+    """The greatest miss of a run, as a share of the greatest reading, if there is a run to spare."""
+    textbook: Textbook | None
+    suspect_runs: list[int] = []
+    """If runs disagree: the odd one, or the fewest of which one must be wrong."""
+    remedy: Remedy | None = None
+    drift_percent: float = 0.0
+    """How much the gain is taken to differ between coast-downs, as one standard deviation."""
+    cross_effect_percent: float | None = None
+    """How much of the plane over the pivot showed, and was taken out."""
+    once_per_turn_gmm: float = 0.0
+    """What the radius holds because the job does not say what else acts once a turn."""
+
+
+class Solution(Struct, frozen=True, kw_only=True):
+    method: str
+    corrections: list[Correction]
+    """For the rotor with every weight taken off that can come off."""
+    trim: list[Correction]
+    """To add to the rotor as it was in each plane's last run."""
+    warnings: list[Notice]
+    advice: list[str] = []
+    assumptions: list[str] = []
+    checks: list[Check] = []
+    placing: list[Placing] = []
+    grade: Grade | None = None
+    parts: Parts | None = None
+    bearings: list[Bearing] = []
+    moved: list[Correction] = []
+    """The corrections in the job's target planes, in place of its own."""
+    fewer_planes: list[Correction] = []
+    """Where planes act almost alike: the corrections with one of them left out."""
+    setups: list[SetupResult] = []
+    simulated: bool = False

@@ -1,0 +1,55 @@
+"""How to read a log."""
+
+import re
+from typing import Literal
+
+from analysis.errors import InputError, require_finite, require_positive
+from analysis.table import Table
+
+Edge = Literal["rising", "falling"]
+TimeUnit = Literal["s", "ms", "us", "ns"]
+
+NONE = "none"
+_MOST_PULSES = 10_000
+
+
+class Columns(Table, frozen=True, kw_only=True):
+    """Which columns of the recordings to read, and how. A column is a name, or a number from 1."""
+
+    channels: tuple[str | int, ...] = ()
+    tach: str | int | None = None
+    rate_hz: float | None = None
+    edge: Edge | None = None
+    """By default the edge with which a pulse begins."""
+    time: str | int | None = None
+    interval: str | int | None = None
+    """A column with the time since the sample before."""
+    time_unit: TimeUnit | None = None
+    decimal: Literal["point", "comma"] | None = None
+    part: str | int | None = None
+    pulses_per_turn: int = 1
+    rpm: float | None = None
+    """Roughly the speed, for a log with no tachometer."""
+    unit: str | None = None
+    scale: float = 1.0
+    slow_roll: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_positive(rate_hz=self.rate_hz, rpm=self.rpm)
+        require_finite(scale=self.scale)
+        if self.scale == 0:
+            raise InputError("scale must not be zero.")
+        if not 1 <= self.pulses_per_turn <= _MOST_PULSES:
+            raise InputError(f"pulses_per_turn must be 1 to {_MOST_PULSES}.")
+        if self.time is not None and self.interval is not None:
+            raise InputError("Name a time column or an interval column, not both.")
+
+
+def in_job_words(message: str) -> str:
+    """Name the keys of a job's [recordings] table in place of the flags of `inspect`."""
+    keys = {"rate": "rate_hz", "channel": "channels"}
+
+    def key(flag: re.Match[str]) -> str:
+        return f"[recordings] {keys.get(flag[1], flag[1].replace('-', '_'))}"
+
+    return re.sub(r"(?<= )--([a-z][a-z-]+)", key, message)

@@ -1,0 +1,145 @@
+"""Run-ups and coast-downs: 1X against speed, and the resonances in it."""
+
+from typing import Literal
+
+import numpy as np
+from msgspec import Struct
+
+from analysis.signals.recording import Recording
+from analysis.signals.spectrum import slowed, spectra
+from analysis.signals.steady.order_tracking import Turns
+from analysis.vectors import Complexes, Floats
+
+Direction = Literal["up", "down"]
+
+_MOST_POINTS = 1200
+# A resonance falls under this share of its height on both sides.
+_FLANK = 0.7
+# The beats that follow a quick passage lie closer together than this share of the speed.
+_BEATS = 0.06
+
+
+class Curve(Struct, frozen=True, eq=False):
+    """One channel's 1X through a record, in time order."""
+
+    time_s: Floats
+    rpm: Floats
+    vectors: Complexes
+    noise: float
+
+    def legs(self) -> list[tuple[Direction, slice]]:
+        """The stretches of rising and of falling speed. A turn-round takes a change of 15%."""
+        levels = np.log(self.rpm).tolist()
+        legs: list[tuple[Direction, slice]] = []
+        start = low = high = 0
+        way: Direction | None = None
+        for index, level in enumerate(levels):
+            low = index if level < levels[low] else low
+            high = index if level >= levels[high] else high
+            if way != "down" and level < levels[high] - 0.15:
+                if way:
+                    legs.append((way, slice(start, high + 1)))
+                    start = high
+                way, low = "down", index
+            elif way != "up" and level > levels[low] + 0.15:
+                if way:
+                    legs.append((way, slice(start, low + 1)))
+                    start = low
+                way, high = "up", index
+        way = way or ("up" if levels[-1] > levels[0] else "down")
+        return [*legs, (way, slice(start, len(levels)))]
+
+    def resonances(self) -> list[tuple[Direction, int]]:
+        sizes = np.abs(self.vectors)
+        return [
+            (way, leg.start + top)
+            for way, leg in self.legs()
+            for top in _peaks(sizes[leg], self.rpm[leg], self.noise)
+        ]
+
+
+def _peaks(sizes: Floats, rpm: Floats, noise: float) -> list[int]:
+    levels = np.log(rpm)
+    filled = np.where(np.abs(levels[:, None] - levels) < _BEATS, sizes, 0).max(axis=1)
+    tops = []
+    for top in np.flatnonzero((sizes == filled) & (sizes > 0.03 * sizes.max())):
+        valleys = []
+        for side in (slice(top, None, -1), slice(top, None)):
+            higher = np.flatnonzero(sizes[side] > sizes[top])
+            valleys.append(filled[side][: higher[0]].min() if len(higher) else sizes[side].min())
+        if max(valleys) < min(_FLANK * sizes[top], sizes[top] - 5 * noise):
+            tops.append(int(top))
+    return tops
+
+
+def tracked_curve(turns: Turns, values: Floats) -> Curve:
+    """Fit 1X in a window of whole turns that slides through the record."""
+    samples = turns.centred(values)
+    _drop_spikes(samples)
+    per_turn = turns.counts.sum() / len(turns)
+    width = min(max(2, len(turns) // 400, int(24 / per_turn) + 1), len(turns) - 1)
+    first = np.arange(0, len(turns) - width + 1, -(-len(turns) // _MOST_POINTS))
+    # What a gap has left of a turn fits anything.
+    counted = np.concatenate([[0], np.cumsum(turns.counts)])
+    taken_s = np.concatenate([[0], np.cumsum(turns.end_s - turns.start_s)])
+    density = (counted[first + width] - counted[first]) / (taken_s[first + width] - taken_s[first])
+    first = first[density > 0.7 * np.median(density)]
+    last = first + width
+    vectors, _ = turns.fit(samples, first, last)
+    turned = np.concatenate([[0], np.cumsum(turns.spans)])
+    # The speed is taken over more turns, because an edge may be known only to one sample.
+    early, late = np.maximum(first - 1, 0), np.minimum(last + 1, len(turns))
+    rpm = 60 * (turned[late] - turned[early]) / (taken_s[late] - taken_s[early])
+    apart = vectors[::width]
+    noise = float(np.median(np.abs(np.diff(apart, 2)))) / 2.9 if len(apart) > 2 else 0.0
+    return Curve((turns.start_s[first] + turns.end_s[last - 1]) / 2, rpm, vectors, noise)
+
+
+def _drop_spikes(samples: np.ndarray) -> None:
+    """Mend single samples that jump far more than those around them."""
+    block = 256
+    bends = np.abs(2 * samples[1:-1] - samples[:-2] - samples[2:])
+    bends = bends[: len(bends) // block * block].reshape(-1, block)
+    rows = np.flatnonzero(bends > 12 * bends.mean(axis=1, keepdims=True)) + 1
+    samples[rows] = np.median([samples[rows - 1], samples[rows], samples[rows + 1]], axis=0)
+
+
+def ridge_curves(recording: Recording, near_hz: float) -> list[Curve]:
+    """With no tachometer: follow the strongest line both ways from where it is greatest."""
+    parts = []
+    for sensor in range(len(recording.channels)):
+        time_s, values, rate_hz = slowed(recording, sensor, 32 * near_hz)
+        parts.append(spectra(time_s, values, rate_hz, 8 / near_hz, _MOST_POINTS, overlap=6))
+    hz = parts[0].hz
+    power = np.sum([part.sizes**2 for part in parts], axis=0)
+    bins = np.flatnonzero((hz > 0.2 * near_hz) & (hz < 4 * near_hz))
+    bins = bins[(bins > 1) & (bins < len(hz) - 1)]
+    if not len(bins):
+        return []
+    floor = float(np.median(power[:, bins]))
+    centre = int(bins[np.abs(hz[bins] - near_hz).argmin()])
+    start = int(power[:, centre - 1 : centre + 2].sum(axis=1).argmax())
+    path = {}
+    for frames in (range(start, len(power)), range(start, -1, -1)):
+        here = centre
+        for frame in frames:
+            reach = bins[np.abs(bins - here) <= 2]
+            top = int(reach[power[frame, reach].argmax()])
+            if power[frame, top] > 16 * floor or frame == start:
+                path[frame] = here = top
+    rows, tops = np.array(sorted(path.items())).T
+    around = (rows[:, None], tops[:, None] + [-1, 0, 1])
+    below, top_size, above = np.sqrt(power[around]).T
+    # The exact interpolation for a Hann window.
+    shift = np.clip(2 * (above - below) / np.maximum(below + 2 * top_size + above, 1e-300), -1, 1)
+    rpm = 60 * hz[1] * (tops + shift)
+    gain = np.sinc(shift * 0.999) / (1 - (shift * 0.999) ** 2)
+    return [
+        Curve(
+            part.time_s[rows],
+            rpm,
+            part.sizes[rows, tops] / gain + 0j,
+            float(np.median(part.sizes[:, bins])),
+        )
+        for part in parts
+    ]

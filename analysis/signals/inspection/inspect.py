@@ -1,0 +1,209 @@
+"""Look at one recording: speed, 1X, harmonics and resonances."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from analysis.errors import InputError, Notice
+from analysis.signals.inspection.bode import Curve, ridge_curves, tracked_curve
+from analysis.signals.inspection.result import ChannelResult, Harmonic, Inspection, Resonance
+from analysis.signals.quality import faults
+from analysis.signals.recording import MARKS_ALIKE, Channel, Recording
+from analysis.signals.steady.tacholess import Lines, hint_hz, passing_hz
+from analysis.signals.steady.vector_fit import (
+    fit_steady,
+    is_steady,
+    speed_range_hz,
+    wandering,
+    whole_turns,
+)
+from analysis.signals.tach.marks import several_marks, several_marks_in_sweep
+from analysis.signals.tach.shaft_angle import Shaft, track_shaft
+from analysis.units import (
+    AMPLITUDE_FACTORS,
+    UNITS,
+    AmplitudeKind,
+    conversion,
+    require_unit,
+)
+from analysis.vectors import Complexes, Floats, angle_of
+
+_HIGHEST_ORDER = 5
+
+
+class Survey(Struct, frozen=True, eq=False):
+    """An inspection with what its plots need."""
+
+    recording: Recording
+    shaft: Shaft | None
+    result: Inspection
+    curves: list[Curve]
+    """One for each channel of a sweep, in the result's units."""
+    trend: Callable[[], list[Curve]]
+    """The same for a steady record with a tachometer. Only plots need it."""
+
+
+def inspect_recording(
+    recording: Recording, *, to: str | None = None, amplitude: AmplitudeKind = "peak"
+) -> Inspection:
+    """Speed, 1X and resonances. `to` is a unit such as "mm/s" for the amplitudes."""
+    return survey(recording, to=to, amplitude=amplitude).result
+
+
+def survey(
+    recording: Recording, *, to: str | None = None, amplitude: AmplitudeKind = "peak"
+) -> Survey:
+    return _Inspector(recording, to and require_unit(to), amplitude).run()
+
+
+class _Inspector:
+    def __init__(self, recording: Recording, to: str | None, kind: AmplitudeKind) -> None:
+        for channel in recording.channels:
+            if to and channel.unit not in UNITS:
+                raise InputError(
+                    f"{channel.name} cannot be converted to {to}, because its unit is "
+                    f"{channel.unit or 'unknown'}. Give it with --unit, and --scale if need be."
+                )
+        self._recording, self._to, self._kind = recording, to, kind
+        self._shaft = track_shaft(recording.edges_s)
+        self._phased = self._shaft is not None and not recording.parameters.get(MARKS_ALIKE)
+        self._warnings = faults(recording, self._shaft)
+        self._channels = [
+            ChannelResult(
+                name=c.name, unit=to or c.unit, overall_rms=_rms(c.values), overall_unit=c.unit
+            )
+            for c in recording.channels
+        ]
+        self._resonances: list[Resonance] = []
+        self._curves: list[Curve] = []
+        self._rpm: float | None = None
+        self._range_rpm: tuple[float, float] | tuple[None, None] = (None, None)
+
+    def run(self) -> Survey:
+        recording, shaft = self._recording, self._shaft
+        if shaft is None:
+            self._untracked()
+        elif is_steady(shaft, recording.rate_hz):
+            self._steady(shaft)
+        else:
+            turns = whole_turns(recording, shaft)
+            curves = [tracked_curve(turns, channel.values) for channel in recording.channels]
+            self._sweep(curves)
+            self._warnings += several_marks_in_sweep(recording, shaft, curves)
+        result = Inspection(
+            rate_hz=recording.rate_hz,
+            samples=len(recording.time_s),
+            duration_s=float(recording.time_s[-1] - recording.time_s[0]),
+            motion="sweep" if self._curves else "steady" if self._rpm else "unknown",
+            speed_from="vibration" if shaft is None else "tachometer",
+            rpm=self._rpm,
+            min_rpm=self._range_rpm[0],
+            max_rpm=self._range_rpm[1],
+            amplitude_kind=self._kind,
+            channels=self._channels,
+            resonances=self._resonances,
+            warnings=self._warnings,
+        )
+        return Survey(recording, shaft, result, self._curves, cache(self._trend))
+
+    def _gain(self, channel: Channel, hz: Floats) -> Complexes:
+        gain = conversion(channel.unit, self._to, hz) if self._to else np.ones(len(hz), complex)
+        return np.asarray(gain * AMPLITUDE_FACTORS[self._kind], complex)
+
+    def _shown(self, curve: Curve, channel: Channel) -> Curve:
+        return replace(curve, vectors=curve.vectors * self._gain(channel, curve.rpm / 60))
+
+    def _trend(self) -> list[Curve]:
+        if self._shaft is None:
+            return []
+        turns = whole_turns(self._recording, self._shaft)
+        return [self._shown(tracked_curve(turns, c.values), c) for c in self._recording.channels]
+
+    def _phase(self, vector: complex) -> float | None:
+        return angle_of(vector) if self._phased else None
+
+    def _set(self, sensor: int, rpm: float, orders: list[complex], sigma: float) -> None:
+        """`orders` are the lag vectors from 1X up, in the sensor's unit."""
+        hz = rpm / 60 * np.arange(1.0, len(orders) + 1)
+        gains = self._gain(self._recording.channels[sensor], hz)
+        first, *higher = (gains * orders).tolist()
+        phase_sigma = math.degrees(math.atan2(sigma, abs(orders[0])))
+        self._channels[sensor] = replace(
+            self._channels[sensor],
+            amplitude=abs(first),
+            phase_deg=self._phase(first),
+            rpm=rpm,
+            amplitude_sigma=float(sigma * abs(gains[0])),
+            phase_sigma_deg=phase_sigma if self._phased else None,
+            harmonics=[Harmonic(k, abs(v), self._phase(v)) for k, v in enumerate(higher, 2)],
+        )
+
+    def _steady(self, shaft: Shaft) -> None:
+        recording = self._recording
+        turns = whole_turns(recording, shaft)
+        slow_hz, fast_hz = speed_range_hz(shaft, recording.rate_hz)
+        self._rpm, self._range_rpm = turns.rpm, (60 * slow_hz, 60 * fast_hz)
+        self._warnings += wandering(shaft, recording.rate_hz)
+        fits = [fit_steady(turns, channel, _HIGHEST_ORDER) for channel in recording.channels]
+        for sensor, fit in enumerate(fits):
+            self._set(sensor, turns.rpm, [fit.vector, *fit.harmonics], fit.sigma)
+            self._warnings += fit.warnings
+        sizes = [abs(fit.vector) for fit in fits]
+        # Where 1X is most of the vibration, the pulses do come once a turn.
+        if all(size < c.overall_rms for size, c in zip(sizes, self._channels, strict=True)):
+            self._warnings += several_marks(recording, turns.rpm / 60, sizes)
+
+    def _sweep(self, curves: list[Curve]) -> None:
+        for sensor, curve in enumerate(curves):
+            channel = self._recording.channels[sensor]
+            shown = self._shown(curve, channel)
+            self._curves.append(shown)
+            top = int(np.abs(curve.vectors).argmax())
+            self._set(sensor, float(curve.rpm[top]), [complex(curve.vectors[top])], curve.noise)
+            self._resonances += [
+                Resonance(
+                    channel=channel.name,
+                    rpm=float(curve.rpm[point]),
+                    amplitude=float(abs(shown.vectors[point])),
+                    phase_deg=self._phase(shown.vectors[point]),
+                    direction=way,
+                    time_s=float(curve.time_s[point]),
+                )
+                for way, point in curve.resonances()
+            ]
+        rpm = curves[0].rpm
+        self._rpm = float(rpm[np.sum([np.abs(c.vectors) ** 2 for c in curves], axis=0).argmax()])
+        self._range_rpm = (float(rpm.min()), float(rpm.max()))
+
+    def _untracked(self) -> None:
+        recording = self._recording
+        near_hz = passing_hz(recording)
+        if near_hz and (curves := ridge_curves(recording, near_hz)):
+            self._sweep(curves)
+            message = (
+                "the vibration comes and goes, and there is no tachometer. Speeds are those of "
+                "the strongest vibration, which need not be the rotor's."
+            )
+            self._warnings.append(Notice("unsteady-speed", message))
+            return
+        lines = Lines(recording)
+        speed = lines.speed(hint_hz(recording))
+        self._warnings += speed.warnings
+        if speed.hz is None:
+            return
+        self._rpm = 60 * speed.hz
+        highest = int(np.clip(0.48 * recording.rate_hz / speed.hz, 1, _HIGHEST_ORDER))
+        for sensor in range(len(recording.channels)):
+            sizes = [lines.amplitude(sensor, k * speed.hz) for k in range(1, highest + 1)]
+            self._set(sensor, self._rpm, [complex(size) for size, _ in sizes], sizes[0][1])
+
+
+def _rms(values: Floats) -> float:
+    """About the mean. In pieces that stay in the processor's cache."""
+    mean = values.mean()
+    pieces = (values[start : start + 32768] - mean for start in range(0, len(values), 32768))
+    return math.sqrt(sum(float(piece @ piece) for piece in pieces) / len(values))

@@ -1,0 +1,107 @@
+"""One run's recording, and what is wrong with it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from msgspec import Struct
+
+from analysis.errors import Notice
+from analysis.quantities import figure
+from analysis.signals.columns import in_job_words
+from analysis.signals.reading import Frame, OncePerTurn
+from analysis.signals.recording import Recording
+from analysis.signals.tach.shaft_angle import Shaft
+
+
+class Take(Struct, frozen=True):
+    """A recording, with what messages call it."""
+
+    label: str
+    recording: Recording
+    quiet: bool = False
+    """The rotor is meant to be balanced, so a missing resonance is no fault."""
+
+    def about(self, notices: Iterable[Notice]) -> list[Notice]:
+        return [Notice(n.code, f"{self.label}: {in_job_words(n.message)}") for n in notices]
+
+
+class Mounting(Struct, frozen=True, kw_only=True):
+    """What a job knows about the set-up in which its recordings were made."""
+
+    title: str = "The set-up"
+    peak_only: bool = False
+    frame: Frame | None = None
+    """From a profile."""
+    once_per_turn: OncePerTurn | None = None
+
+
+def faults(recording: Recording, shaft: Shaft | None) -> list[Notice]:
+    """What is wrong with a recording, whatever is read from it."""
+    found = list(recording.warnings)
+    starts_s = recording._gaps[0]
+    if len(starts_s):
+        gaps = "a gap" if len(starts_s) == 1 else f"{len(starts_s)} gaps, the first"
+        message = (
+            f"{figure(1000 * recording.lost_s())} ms of samples are missing in {gaps} at "
+            f"{starts_s[0]:.3f} s. Check the cable and repeat it."
+        )
+        found.append(Notice("gap", message))
+    found += clipping(recording)
+    for channel in recording.channels:
+        if np.all(channel.values[:64] == channel.values[0]) and not np.ptp(channel.values):
+            message = f"{channel.name} never changes. Check the sensor and its cable."
+            found.append(Notice("flat", message))
+    if recording.edges_s is not None and (message := _tach_fault(recording, shaft)):
+        found.append(Notice("tach-glitch", message))
+    return found
+
+
+def clipping(recording: Recording) -> list[Notice]:
+    return [
+        Notice(
+            "clipped",
+            f"{channel.name} reaches the end of its range, so its peaks are cut off. "
+            "Lower the sensor's gain or use a lighter trial weight.",
+        )
+        for channel in recording.channels
+        if channel.clipped().any()
+    ]
+
+
+def _tach_fault(recording: Recording, shaft: Shaft | None) -> str:
+    if shaft is None:
+        return "the tachometer gave no usable pulses, so there is no phase. Check its mark."
+    edges_s = shaft.edges_s
+    if shaft.unplaced > 5 or _falls_silent(shaft, recording):
+        return (
+            f"the tachometer could be followed only from {edges_s[0]:.1f} to {edges_s[-1]:.1f} s. "
+            "Check its mark and its cable."
+        )
+    # Pulses that fell into a gap are not the tachometer's fault.
+    holes = np.flatnonzero(np.diff(shaft.turns) > 1)
+    starts_s = recording._gaps[0]
+    in_gap = np.searchsorted(starts_s, edges_s[holes + 1]) > np.searchsorted(
+        starts_s, edges_s[holes] - 1 / recording.rate_hz
+    )
+    bridged = int(np.sum(np.diff(shaft.turns)[holes[~in_gap]] - 1))
+    if shaft.dropped + bridged:
+        return (
+            f"{shaft.dropped} false tachometer pulses were dropped and {bridged} missing "
+            "ones bridged. Clean the mark and cover shiny parts."
+        )
+    return ""
+
+
+def _falls_silent(shaft: Shaft, recording: Recording) -> bool:
+    """Whether the pulses begin or end at a speed from which no rotor stops at once."""
+    if len(shaft.turns) < 17:
+        return False
+    ends = (
+        ([0, 8, 16], shaft.edges_s[0] - recording.time_s[0]),
+        ([-1, -9, -17], recording.time_s[-1] - shaft.edges_s[-1]),
+    )
+    for rows, silent_s in ends:
+        outer_s, inner_s = np.diff(shaft.edges_s[rows]) / np.diff(shaft.turns[rows])
+        if silent_s > 12 * outer_s and outer_s < 1.12 * inner_s:
+            return True
+    return False

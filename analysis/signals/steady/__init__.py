@@ -1,0 +1,1 @@
+"""The once-per-turn vibration at steady speed."""

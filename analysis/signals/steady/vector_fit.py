@@ -1,0 +1,116 @@
+"""The once-per-turn vibration of a rotor at steady speed."""
+
+import numpy as np
+from msgspec import Struct
+
+from analysis.errors import InputError, Notice
+from analysis.quantities import figure
+from analysis.signals.reading import Reading
+from analysis.signals.recording import Channel, Recording, finest_step, some
+from analysis.signals.steady.order_tracking import Rows, Singles, Turns
+from analysis.signals.tach.shaft_angle import Shaft
+from analysis.vectors import angle_of
+
+# A machine does not repeat a run as well as one record repeats within itself.
+REPEATABILITY = 0.01
+_SPIKE_SIGMAS = 7
+_WANDER = 0.03
+_BLOCKS = 8
+
+
+class Steady(Struct, frozen=True):
+    vector: complex
+    sigma: float
+    """Standard error of each of the vector's two parts, from the scatter within the record."""
+    harmonics: list[complex]
+    warnings: list[Notice]
+
+    def reading(self, rpm: float) -> Reading:
+        return Reading(
+            amplitude=abs(self.vector),
+            phase_deg=angle_of(self.vector),
+            sigma=float(np.hypot(self.sigma, REPEATABILITY * abs(self.vector))),
+            rpm=rpm,
+        )
+
+
+def speed_range_hz(shaft: Shaft, rate_hz: float) -> tuple[float, float]:
+    """Over spans so long that the rounding of edges to samples does not show."""
+    mean_hz = shaft.turns[-1] / (shaft.edges_s[-1] - shaft.edges_s[0])
+    span = int(np.clip(200 * mean_hz / rate_hz, 4, max(4, len(shaft.turns) // 2)))
+    early, late = slice(None, -span), slice(span, None)
+    speeds = (shaft.turns[late] - shaft.turns[early]) / (shaft.edges_s[late] - shaft.edges_s[early])
+    slow, fast = np.percentile(some(speeds), [3, 97])
+    return float(slow), float(fast)
+
+
+def is_steady(shaft: Shaft, rate_hz: float) -> bool:
+    slow, fast = speed_range_hz(shaft, rate_hz)
+    return fast < 1.2 * slow
+
+
+def whole_turns(recording: Recording, shaft: Shaft) -> Turns:
+    turns = Turns(recording.time_s, shaft)
+    if len(turns) < 3 or turns.counts.sum() < 2.2 * turns.spans.sum():
+        raise InputError(
+            "It has too few samples in a turn to show the vibration. Sample faster, or give "
+            "--pulses-per-turn if the tachometer sees several marks."
+        )
+    return turns
+
+
+def wandering(shaft: Shaft, rate_hz: float) -> list[Notice]:
+    slow, fast = speed_range_hz(shaft, rate_hz)
+    if fast < (1 + _WANDER) * slow:
+        return []
+    message = (
+        f"the speed wanders from {60 * slow:.0f} to {60 * fast:.0f} rpm, and amplitude and phase "
+        "change with it. Wait until it has settled, then record."
+    )
+    return [Notice("unsteady-speed", message)]
+
+
+def fit_steady(turns: Turns, channel: Channel, highest_order: int = 1) -> Steady:
+    """Fit over all whole turns, leaving spikes out; the scatter between blocks gives the error."""
+    samples = turns.centred(channel.values)
+    cuts = np.linspace(0, len(turns), min(_BLOCKS, len(turns) // 2) + 1).astype(np.intp)
+    first, last = np.append(0, cuts[:-1]), np.append(len(turns), cuts[1:])
+    step = finest_step(some(channel.values))
+    spikes, tallest = 0, 0.0
+    for _ in range(5):
+        vectors, levels = turns.fit(samples, first, last)
+        vector = complex(vectors[0])
+        left = turns.wave(vector, levels[0])
+        np.subtract(samples, left, out=left)
+        rows = _spikes(turns, left, max(step / 2, 0.03 * abs(vector)))
+        if not len(rows):
+            break
+        spikes, tallest = spikes + len(rows), max(tallest, float(np.abs(left[rows]).max()))
+        samples[rows] -= left[rows]
+        left[rows] = 0
+    blocks = vectors[1:] - vector
+    sigma = float(np.sqrt(np.mean(np.abs(blocks) ** 2) / 2 / max(1, len(blocks) - 1)))
+    warnings = []
+    if tallest > 2 * abs(vector):
+        message = (
+            f"{channel.name} has spikes of up to {figure(tallest)}, far above its 1X of "
+            f"{figure(abs(vector))}; {spikes} samples were left out. Find what knocks, or what "
+            "disturbs the cable, before you trust this reading."
+        )
+        warnings.append(Notice("spikes", message))
+    # Above half the sample rate an order would only mirror a lower one.
+    highest = min(highest_order, int(0.48 * turns.counts.sum() / turns.spans.sum()))
+    return Steady(vector, sigma, turns.harmonics(left, highest) if highest > 1 else [], warnings)
+
+
+def _spikes(turns: Turns, left: Singles, least_sigma: float) -> Rows:
+    sample = some(left)  # type: ignore[arg-type]
+    bar = _SPIKE_SIGMAS * max(float(np.median(np.abs(sample))) / 0.6745, least_sigma)
+    if max(left.max(), -left.min()) <= bar:
+        return np.empty(0, np.intp)
+    rows = turns.trusted(np.flatnonzero(np.abs(left) > bar))
+    # A knock at the same angle in most turns is part of the waveform, and of its 1X.
+    sectors = (np.angle(turns.phasor[rows]) / (2 * np.pi) % 1 * 24).astype(int) % 24
+    hits = np.bincount(sectors, minlength=24)
+    hits = hits + np.roll(hits, 1) + np.roll(hits, -1)
+    return rows.compress(hits[sectors] < max(0.6 * len(turns), 0.3 * len(rows)))

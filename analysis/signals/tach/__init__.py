@@ -1,0 +1,1 @@
+"""From a tachometer's samples to the shaft's angle."""

@@ -1,0 +1,158 @@
+"""From a tachometer's samples to the times of its edges."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from msgspec import Struct
+
+from analysis.signals.columns import Edge
+from analysis.signals.recording import longest_step_s, some
+from analysis.signals.tach.shaft_angle import FEWEST_EDGES, regular_count, track_shaft
+from analysis.vectors import Floats
+
+# A change of level counts once it has crossed both, as in a Schmitt trigger.
+_LOW, _HIGH = 0.3, 0.7
+_BLOCKS = 48
+
+
+class Pulses(Struct, frozen=True, eq=False):
+    edges_s: Floats
+    edge: Edge
+
+
+def looks_like_pulses(values: Floats) -> bool:
+    """Whether a column keeps to two levels and changes between them regularly."""
+    sample = some(values)
+    for low, high in _fixed_levels(values):
+        share = (sample - low) / (high - low)
+        if np.mean((share > 0.3) & (share < 0.7)) < 0.08:
+            rows = _crossings(values, low, high)[1].astype(float)
+            if len(rows) >= FEWEST_EDGES and np.median(np.diff(rows)) > 2:
+                # Several unevenly spaced marks repeat only turn by turn.
+                counts = (marks * regular_count(rows[::marks]) for marks in (1, 2, 3))
+                if any(count > max(3, 0.4 * len(rows)) for count in counts):
+                    return True
+    return False
+
+
+def find_pulses(time_s: Floats, values: Floats, edge: Edge | None) -> Pulses:
+    """The edges, by the thresholds that give most regular ones."""
+    best, most = Pulses(np.empty(0), edge or "rising"), -1.0
+    for low, high in _levels(values):
+        found = _edges(time_s, values, low, high, edge)
+        count = regular_count(found.edges_s)
+        if count > 1.05 * most:
+            best, most = found, count
+        edges_s = best.edges_s
+        if most > max(3, 0.9 * len(edges_s)) and np.ptp(edges_s) > 0.9 * (time_s[-1] - time_s[0]):
+            break
+    return best
+
+
+def _block_levels(values: Floats) -> tuple[Floats, Floats, Floats]:
+    starts = np.linspace(0, len(values), min(_BLOCKS, len(values) // 8), endpoint=False)
+    rows = starts.astype(int)
+    return starts, np.minimum.reduceat(values, rows), np.maximum.reduceat(values, rows)
+
+
+def _fixed_levels(values: Floats) -> list[tuple[float, float]]:
+    """Levels that a few spikes cannot move, then the extremes."""
+    _, lows, highs = _block_levels(values)
+    pairs = [(np.percentile(lows, 20), np.percentile(highs, 80)), (lows.min(), highs.max())]
+    return [(float(low), float(high)) for low, high in dict.fromkeys(pairs) if high > low]
+
+
+def _levels(values: Floats) -> Iterator[tuple[float | Floats, float | Floats]]:
+    fixed = _fixed_levels(values)
+    yield from fixed
+    if not fixed or len(np.unique(some(values))) <= 2:
+        return
+    # A baseline that drifts, or pulses that shrink with speed, need levels that follow them.
+    starts, lows, highs = _block_levels(values)
+    lows[1:], highs[1:] = np.minimum(lows[1:], lows[:-1]), np.maximum(highs[1:], highs[:-1])
+    highs = np.maximum(highs, lows + 0.1 * (fixed[0][1] - fixed[0][0]))
+    rows = np.arange(len(values))
+    yield np.interp(rows, starts, lows), np.interp(rows, starts, highs)
+
+
+def _crossings(
+    values: Floats, low: float | Floats, high: float | Floats
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each passage from `low` to `high`, the rows just before it crosses each threshold."""
+    first, second = low + _LOW * (high - low), low + _HIGH * (high - low)
+    upward = np.all(high > low)
+    before, past = (
+        (values < first, values > second) if upward else (values > first, values < second)
+    )
+    leaves = np.flatnonzero(before[:-1] > before[1:])
+    arrives = np.flatnonzero(past[1:] > past[:-1])
+    last_leave = np.searchsorted(leaves, arrives, "right") - 1
+    fresh = np.diff(last_leave, prepend=-1) > 0
+    return leaves[last_leave[fresh]], arrives[fresh]
+
+
+def _edges(
+    time_s: Floats, values: Floats, low: float | Floats, high: float | Floats, edge: Edge | None
+) -> Pulses:
+    rises, falls = _crossings(values, low, high), _crossings(values, high, low)
+    if edge is None:
+        edge = "falling" if _duty(rises[1], falls[1]) > 0.7 else "rising"
+    (leaves, arrives), start, end = (rises, low, high) if edge == "rising" else (falls, high, low)
+
+    def when(rows: np.ndarray, share: float) -> Floats:
+        level = np.broadcast_to(start + share * (end - start), values.shape)
+        here, there = values[rows] - level[rows], values[rows + 1] - level[rows + 1]
+        return np.asarray(time_s[rows] + (time_s[rows + 1] - time_s[rows]) * here / (here - there))
+
+    left_s, arrived_s = when(leaves, _LOW), when(arrives, _HIGH)
+    edges_s = (left_s + arrived_s) / 2
+    if len(edges_s) > 1 and np.median(arrives - leaves) > 1:
+        # A sound card lets the level sag back to the middle; only the jump marks the edge.
+        jump = np.abs(values[arrives + 1] - values[arrives]) / np.abs(np.mean(end - start))
+        if np.median(arrives - leaves) * np.median(jump) > 3 * (_HIGH - _LOW):
+            edges_s = arrived_s
+    # A change of level across a gap may have come at any time.
+    steps_s = time_s[arrives + 1] - time_s[arrives]
+    if len(steps_s):
+        edges_s = edges_s[steps_s < 2 * longest_step_s(steps_s)]
+    return Pulses(edges_s, edge)
+
+
+def _duty(rises: np.ndarray, falls: np.ndarray) -> float:
+    """The share of a period that is spent high."""
+    following = np.searchsorted(falls, rises[:-1])
+    whole = following < len(falls)
+    if not whole.any():
+        return 0.0
+    high, periods = falls[following[whole]] - rises[:-1][whole], np.diff(rises)[whole]
+    # A rotor at rest may stand on its mark.
+    turning = periods <= 2 * np.percentile(periods, 90)
+    return float(high[turning].sum() / periods[turning].sum())
+
+
+def once_per_turn(edges_s: Floats, marks: int) -> tuple[Floats, bool, int]:
+    """One edge a turn, whether its mark can be told from the others, and the pulses mended.
+
+    The mark after the longest space is the reference, if one space is clearly the longest.
+    """
+    whole = (len(edges_s) - 1) // marks
+    if whole < FEWEST_EDGES:
+        return edges_s[::marks], False, 0
+    spaces = np.diff(edges_s)[: whole * marks].reshape(whole, marks)
+    shares = spaces / spaces.sum(axis=1, keepdims=True)
+    second, longest = np.sort(shares, axis=1)[:, -2:].T
+    clear = longest > 1.1 * second
+    if np.mean(clear) > 0.8 and np.median(longest) * marks > 1.1:
+        # Each reference is found by itself, so a lost pulse spoils one turn only.
+        steps = np.diff(edges_s)
+        windows = np.lib.stride_tricks.sliding_window_view(steps, marks)
+        after = np.arange(len(windows)) + windows.argmax(axis=1) + 1
+        rows, votes = np.unique(after, return_counts=True)
+        references_s = edges_s[rows[votes > marks / 2]]
+        if regular_count(references_s) > 0.7 * whole:
+            return references_s, True, 0
+    shaft = track_shaft(edges_s)
+    if shaft is None:
+        return np.empty(0), False, 0
+    turns = np.arange(0, shaft.turns[-1] + 1, marks)
+    return np.interp(turns, shaft.turns, shaft.edges_s), False, shaft.dropped + shaft.bridged

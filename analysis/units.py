@@ -1,0 +1,55 @@
+"""Units of vibration, and conversion between them at one frequency."""
+
+import math
+import re
+from typing import Literal
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.signals.recording import SensorKind
+from analysis.vectors import Complexes, Floats
+
+AmplitudeKind = Literal["peak", "peak-to-peak", "rms"]
+
+AMPLITUDE_FACTORS: dict[AmplitudeKind, float] = {
+    "peak": 1.0,
+    "peak-to-peak": 2.0,
+    "rms": math.sqrt(0.5),
+}
+_KINDS: tuple[SensorKind, ...] = ("displacement", "velocity", "acceleration")
+# How often a length is differentiated, and the size in metres and seconds.
+UNITS = {
+    "um": (0, 1e-6), "mm": (0, 1e-3), "m": (0, 1.0), "mil": (0, 25.4e-6), "in": (0, 0.0254),
+    "um/s": (1, 1e-6), "mm/s": (1, 1e-3), "m/s": (1, 1.0), "in/s": (1, 0.0254),
+    "mm/s2": (2, 1e-3), "m/s2": (2, 1.0), "g": (2, 9.80665), "mg": (2, 9.80665e-3),
+}  # fmt: skip
+_SPELLINGS = {
+    "mils": "mil", "ips": "in/s", "micron": "um", "microns": "um", "mps2": "m/s2", "ms2": "m/s2",
+    "ms-2": "m/s2", "m/s/s": "m/s2",
+}  # fmt: skip
+_SPELLINGS |= {"мкм": "um", "мм": "mm", "мм/с": "mm/s", "м/с2": "m/s2"}  # noqa: RUF001
+
+
+def known_unit(text: str) -> str | None:
+    """The usual spelling of a unit of vibration."""
+    plain = re.sub(r"[\s^*]", "", text.lower()).replace("sec", "s").replace("_", "/")
+    plain = plain.translate(str.maketrans("µμ²", "uu2"))
+    plain = _SPELLINGS.get(plain, plain)
+    return plain if plain in UNITS else None
+
+
+def kind_of(unit: str) -> SensorKind:
+    return _KINDS[UNITS[unit][0]] if unit in UNITS else "unknown"
+
+
+def require_unit(text: str) -> str:
+    if (unit := known_unit(text)) is None:
+        raise InputError(f"{text!r} is not a unit of vibration. Use one of: {', '.join(UNITS)}.")
+    return unit
+
+
+def conversion(unit: str, to: str, hz: Floats) -> Complexes:
+    """Multiply a lag vector by this. Velocity peaks a quarter turn before displacement."""
+    (order, size), (new_order, new_size) = UNITS[unit], UNITS[to]
+    return np.asarray(size / new_size * (-2j * math.pi * hz) ** (new_order - order), complex)

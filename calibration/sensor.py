@@ -1,0 +1,60 @@
+"""A sensor's scale, from a known displacement or vibration level."""
+
+import numpy as np
+
+from analysis import InputError
+from analysis.errors import require_positive
+from analysis.rotor import Sensor
+from analysis.rotor.job import TO_PEAK, Amplitudes
+from analysis.signals.recording import Recording, SensorKind
+
+UNITS: dict[str, SensorKind] = {
+    "mm": "displacement",
+    "um": "displacement",
+    "mm/s": "velocity",
+    "m/s2": "acceleration",
+    "g": "acceleration",
+}
+
+
+def sensor_scale(
+    name: str, *, seen: float, known: float, unit: str, amplitudes: Amplitudes = "peak"
+) -> Sensor:
+    """`seen` is the change of reading that a step of `known` caused.
+
+    For a vibration it is zero-to-peak, and `amplitudes` says how `known` is stated.
+    """
+    require_positive(seen=abs(seen), known=known)
+    if unit not in UNITS:
+        raise InputError(f"The unit {unit!r} is not known. Use one of: {', '.join(UNITS)}.")
+    return Sensor(
+        name=name, scale=known * TO_PEAK[amplitudes] / abs(seen), unit=unit, kind=UNITS[unit]
+    )
+
+
+def seen_in(recordings: list[Recording]) -> float:
+    """The step between two records at rest, or the amplitude of the tone in one."""
+    if any(len(recording.channels) != 1 for recording in recordings):
+        raise InputError("The log has several channels. Name the sensor's with --channel.")
+    channels = [recording.channels[0] for recording in recordings]
+    if any(channel.clipped().any() for channel in channels):
+        raise InputError(
+            "The sensor reaches the end of its range. Use a smaller displacement or level."
+        )
+    if len(channels) == 2:
+        step = float(channels[1].values.mean() - channels[0].values.mean())
+        if abs(step) <= 5 * max(channel.values.std() for channel in channels):
+            raise InputError(
+                "The two records differ little more than their noise. Use a greater displacement."
+            )
+        return step
+    values = channels[0].values - channels[0].values.mean()
+    taper = np.blackman(len(values))
+    power = np.abs(np.fft.rfft(values * taper)) ** 2
+    line = int(power.argmax())
+    tone = power[max(0, line - 4) : line + 5].sum()
+    if line < 5 or tone < 0.8 * power.sum():
+        raise InputError(
+            "The record is not one steady tone. Record a few seconds on a running calibrator."
+        )
+    return float(2 * np.sqrt(tone / len(values) / np.sum(taper**2)))

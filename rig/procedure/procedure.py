@@ -1,0 +1,324 @@
+"""The balancing procedure: one state machine for the screens and the command line."""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, Self
+
+from msgspec.structs import replace
+
+from analysis import InputError
+from analysis.files.job_folder import JobFolder
+from analysis.rotor import Job, Plane, Run, Solution, Weight
+from analysis.rotor.corrections.cross_effect import with_cross_effect
+from analysis.rotor.job import Sense
+from analysis.rotor.setup import Setup, groups, read_setup
+from analysis.rotor.solver import combine, solve_setup
+from analysis.signals import Recording
+from rig.driver import Stand
+from rig.procedure.instructions import instruction
+from rig.procedure.steps import Result, Step, next_step, repeat_of, runs_of
+from rig.protocol import SIMULATOR
+from rig.run.controller import RunPlan
+from rig.run.record import Interrupted, RunResult, Watcher, pilot_for, record_coast_down
+
+State = Literal["ready", "running", "unconfirmed"]
+Trigger = Literal["start", "end", "confirm", "edit"]
+
+# Only the operator's word leads back to "ready": silence is not standstill.
+_NEXT: dict[tuple[State, Trigger], State] = {
+    ("ready", "start"): "running",
+    ("running", "end"): "unconfirmed",
+    ("unconfirmed", "confirm"): "ready",
+    ("ready", "edit"): "ready",
+    ("unconfirmed", "edit"): "unconfirmed",
+}
+_NOT_NOW = {
+    "ready": "No run is under way.",
+    "running": "A run is under way. Stop it or let it finish first.",
+    "unconfirmed": "Confirm that the rotor has stopped first.",
+}
+
+# Telling two planes apart multiplies the noise, so a steady run is averaged for long.
+STEADY_S = 12.0
+
+
+def can_lead(job: Job) -> bool:
+    """Whether the job fits the steps of a frame stand or of a two-support stand."""
+    special = any(run.role == "slow-roll" or run.speed for run in job.runs)
+    if special or job.masses or any(plane.influence for plane in job.planes):
+        return False
+    at_once = any(len(planes) > 1 and runs for planes, runs in groups(job))
+    return len(job.planes) <= 2 and (bool(job.stand.steady_rpm) or not at_once)
+
+
+class Procedure:
+    def __init__(self, folder: JobFolder) -> None:
+        job = folder.job
+        self.folder = folder
+        # The program may have been killed beside a spinning rotor.
+        self.state: State = "unconfirmed" if job.runs and job.stand.port else "ready"
+        self.setups: dict[str, Setup] = {}
+        self.results: dict[str, Result] = {}
+        self.solution: Solution | None = None
+        """For the planes that have an answer so far."""
+        self.step = Step("done")
+        self._chosen: tuple[list[tuple[int, Run]], Step] | None = None
+        """The operator's own step, and the runs after which it holds."""
+        self._reopened_at = -1
+        self.plan = RunPlan()
+        """Of the run that is under way, or else of the last one."""
+        self._unsaved: tuple[Run, Recording | None] | None = None
+        self._judging = ""
+        """The plane in which a repeat that the procedure asked for has just been made."""
+        self._set_aside: tuple[int, list[int]] = 0, []
+        self.refresh()
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        folder = JobFolder(path)
+        try:
+            procedure = cls(folder)
+        except BaseException:
+            folder.close()
+            raise
+        # Killed in its first run, a job has a mounted rotor and no run to show for it.
+        if procedure.job.stand.port and procedure.step.is_run:
+            procedure.state = "unconfirmed"
+        procedure._reopened_at = len(procedure.job.runs)
+        return procedure
+
+    @property
+    def job(self) -> Job:
+        return self.folder.job
+
+    @property
+    def instruction(self) -> str:
+        # The program may have ended after the operator had done as the step says.
+        return instruction(
+            self.job, self.step, from_scratch=self._reopened_at == len(self.job.runs)
+        )
+
+    @property
+    def set_aside(self) -> list[int]:
+        """The runs that the last repeat showed to be wrong, and that were discarded for it."""
+        count, numbers = self._set_aside
+        runs = self.job.runs
+        return [n for n in numbers if count == len(runs) and runs[n - 1].discarded]
+
+    def refresh(self) -> None:
+        """Solve what can be solved and find the next step. May take a moment."""
+        self._solve()
+        result, self._judging = self.results.get(self._judging), ""
+        remedy = result.setups[0].remedy if isinstance(result, Solution) else None
+        # Only straight after the repeat, so that a run which the operator takes back stays.
+        if remedy is not None and remedy.action == "discard":
+            runs = tuple(
+                replace(run, discarded=True) if number in remedy.runs else run
+                for number, run in enumerate(self.job.runs, 1)
+            )
+            self.folder.save(replace(self.job, runs=runs))
+            self._set_aside = len(runs), remedy.runs
+            self._solve()
+
+    def _solve(self) -> None:
+        job = self.job
+        setups, results, solved = dict[str, Setup](), dict[str, Result](), []
+        # With no run yet, `groups` cannot tell that the planes will be measured one by one.
+        apart = not job.stand.steady_rpm and not job._kept()
+        for planes, numbers in [((p,), []) for p in job.planes] if apart else groups(job):
+            result: Result
+            try:
+                setup = self._read(planes, numbers)
+                setups |= dict.fromkeys((plane.name for plane in planes), setup)
+                solved.append((setup, result := solve_setup(setup)))
+            except InputError as error:
+                result = error
+            results |= dict.fromkeys((plane.name for plane in planes), result)
+        parts = with_cross_effect([setup for setup, _ in solved], [part for _, part in solved])
+        self.solution = combine(parts, job) if parts else None
+        if self._chosen is not None and self._chosen[0] != job._kept():
+            self._chosen = None
+        step = self._chosen[1] if self._chosen else next_step(job, results)
+        self.setups, self.results, self.step = setups, results, step
+
+    def _read(self, planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
+        """The recordings are fitted again only when something that they depend on has changed."""
+        job, known = self.job, self.setups.get(planes[0].name)
+        if (
+            known
+            and known.numbers == numbers
+            and replace(known.job, runs=job.runs, planes=job.planes) == job
+        ):
+            return replace(known, job=job, planes=planes, runs=[job.runs[n - 1] for n in numbers])
+        return read_setup(job, planes, numbers, self.folder.recordings())
+
+    def mount(self, sense: Sense) -> None:
+        """The rotor is in place, and its dial counts this way."""
+        job, at_once = self.job, bool(self.job.stand.steady_rpm)
+        planes = tuple(
+            replace(p, angles=sense) if at_once or p.name == self.step.plane else p
+            for p in job.planes
+        )
+        self.edit(replace(job, planes=planes, angles=sense if at_once else job.angles))
+
+    def adjust(self, *weights: Weight) -> None:
+        """The operator has fitted other weights than those asked for."""
+        self._choose(dataclasses.replace(self.step, new=weights[-1], also=weights[:-1]))
+
+    def _choose(self, step: Step) -> None:
+        self._fire("edit")
+        self.step, self._chosen = step, (self.job._kept(), step)
+
+    def repeat(self, number: int) -> None:
+        """Make the next run a copy of an earlier one. Both will count."""
+        self._choose(repeat_of(self.job, number))
+
+    def toggle_discard(self, number: int) -> None:
+        run = self.job.runs[number - 1]
+        if not run.readings and run.recording is None:
+            raise InputError(f"Run {number} recorded nothing, so it cannot count.")
+        self._change_run(number, replace(run, discarded=not run.discarded))
+
+    def accept(self) -> None:
+        """Leave this plane as it is, with no further check or trim."""
+        last = runs_of(self.job, self.step.plane)[-1:]
+        if self.step.role is None or self.step.kind in ("recheck", "repeat") or not last:
+            raise InputError("Only a check or a trim can be skipped.")
+        number = next(n for n, run in self.job._kept() if run is last[0])
+        self._change_run(number, replace(last[0], accepted=True))
+
+    def enter(self, readings: Sequence[float | str]) -> None:
+        """Take the step's readings from a gauge."""
+        self._fire("edit")
+        self.folder.add_run(replace(self._run(), readings=tuple(readings), discarded=False))
+        self._judging = self.step.plane if self.step.suspects else ""
+        self.refresh()
+
+    def start(self, stand: Stand, halts: int | None = None) -> None:
+        """The operator's explicit action. `measure` must follow.
+
+        It clears the `halts` that the stand had counted when the operator acted, and no later one.
+        """
+        halts = stand._halts if halts is None else halts
+        self._run()
+        # Refuses a plan that the stand cannot carry out, before anything moves.
+        pilot_for(plan := self._plan(), stand._greeting)
+        self._note_stand(stand)
+        self._fire("start")
+        self.plan = plan
+        stand._arm(halts)
+
+    def measure(self, stand: Stand, watch: Watcher | None = None) -> RunResult:
+        """Make the run and save it. One that was cut short is kept as discarded."""
+        if self.state != "running":
+            raise InputError(_NOT_NOW[self.state])
+        try:
+            result = record_coast_down(stand, self.plan, _watch=watch)
+        except Interrupted as interrupt:
+            # A full disk must not hide the interrupt; the run stays in memory then.
+            with contextlib.suppress(InputError):
+                self._keep(interrupt.result)
+            raise
+        finally:
+            self._fire("end")
+        self._keep(result)
+        return result
+
+    def _keep(self, result: RunResult) -> None:
+        finished = result.outcome == "finished"
+        run = replace(self._run(), recording=None, note=result.message)
+        if finished:
+            run = replace(run, recording="", discarded=False)
+        self._unsaved = run, result.recording
+        self.save()
+
+    def abandon(self) -> None:
+        """The link was lost between `start` and `measure`."""
+        if self.state == "running":
+            self._fire("end")
+
+    def save(self) -> None:
+        """Write the last run, if a full disk has kept it in memory."""
+        if self._unsaved is not None:
+            self.folder.add_run(*self._unsaved)
+            self._unsaved = None
+            self._judging = self.step.plane if self.step.suspects else ""
+
+    def confirm_standstill(self) -> None:
+        if self._unsaved is not None:
+            self.save()
+            self.refresh()
+        self._fire("confirm")
+
+    def _fire(self, trigger: Trigger) -> None:
+        if (self.state, trigger) not in _NEXT:
+            raise InputError(_NOT_NOW[self.state])
+        self.state = _NEXT[self.state, trigger]
+
+    def _note_stand(self, stand: Stand) -> None:
+        """Keep the port for resuming, and keep simulated and real runs apart."""
+        job, simulated = self.job, stand._greeting.name == SIMULATOR
+        if job.runs and simulated != job.stand.simulated:
+            kinds = ("simulated", "real") if simulated else ("real", "simulated")
+            raise InputError(
+                "This stand is {}, but the job's runs are {}. Start a new job.".format(*kinds)
+            )
+        info = replace(job.stand, port=stand._link.port, simulated=simulated)
+        if info != job.stand and not (job.stand.port or "").startswith("sim://"):
+            self.folder.save(replace(job, stand=info))
+
+    def edit(self, job: Job) -> None:
+        self._fire("edit")
+        self.folder.save(job)
+        self.refresh()
+
+    def _change_run(self, number: int, run: Run) -> None:
+        runs = self.job.runs
+        self.edit(replace(self.job, runs=(*runs[: number - 1], run, *runs[number:])))
+
+    def _run(self) -> Run:
+        """The step as a run that has no data yet."""
+        step = self.step
+        if not step.is_run:
+            raise InputError("There is no run to make now.")
+        measures = None if self.job.stand.steady_rpm else step.plane
+        return Run(measures=measures, role=step.role, weights=step.weights, discarded=True)
+
+    def _safe_demand_rpm(self) -> float | None:
+        """The latest demand that the vibration showed to be enough, and within today's limit."""
+        recordings, limit_rpm = self.folder.recordings(), self.job.rotor.max_rpm or math.inf
+        for run in reversed(runs_of(self.job, self.step.plane)):
+            if (recording := recordings.get(run.recording or "")) is not None:
+                match recording.parameters:
+                    case {
+                        "safe_demand_rpm": int() | float() as safe,
+                        "limit_rpm": int() | float() as then,
+                    }:
+                        if safe >= 1 and then <= limit_rpm:
+                            return safe
+        return None
+
+    def _plan(self) -> RunPlan:
+        job, own = self.job, self.setups.get(self.step.plane)
+        if job.stand.steady_rpm:
+            return RunPlan(
+                steady_rpm=job.stand.steady_rpm, seconds=STEADY_S, max_rpm=job.rotor.max_rpm
+            )
+        found = [s.measured.resonance_rpm for s in (own, *self.setups.values()) if s is not None]
+        found += [stored.resonance_rpm for stored in job.profile.setups] if job.profile else []
+        coasts = [
+            float(recording.time_s[-1] - recording.released_s)
+            for run in runs_of(self.job, self.step.plane)
+            if run.role is None
+            and (recording := self.folder.recordings().get(run.recording or "")) is not None
+            and recording.released_s is not None
+        ]
+        return RunPlan(
+            safe_demand_rpm=self._safe_demand_rpm(),
+            resonance_rpm=next(filter(None, found), self.job.stand.resonance_rpm),
+            max_rpm=self.job.rotor.max_rpm,
+            coast_s=max(coasts, default=None),
+        )

@@ -1,0 +1,66 @@
+"""Advice on the trial weight, before its first run and straight after."""
+
+import numpy as np
+
+from analysis import InputError
+from analysis.quantities import figure
+from analysis.rotor.grade import suggested_trial_g
+from analysis.rotor.methods.answer import TooFewRunsError
+from rig.procedure.procedure import Procedure
+
+_LITTLE_CHANGE = 0.1
+# A bare run so many times the other plane's greatest reading has likelier lost a decimal point.
+_SUSPICIOUS = 2.5
+
+
+def before_trial(procedure: Procedure) -> str:
+    """A mass that would move the reading about as much as the rotor's own unbalance does."""
+    job, step = procedure.job, procedure.step
+    if (
+        step.kind != "trial"
+        or step.new is None
+        or (setup := procedure.setups.get(step.plane)) is None
+    ):
+        return ""
+    plane, mass_g = job.plane(step.plane), suggested_trial_g(job, job.plane(step.plane))
+    reason = "the rotor's mass and speed"
+    solved = procedure.solution.setups if procedure.solution else []
+    for other in solved:
+        alike = (other.estimator, other.unit) == (setup.measured.estimator, setup.measured.unit)
+        if alike and other.remedy is None:
+            greatest = max(r.amplitude for row in other.runs for r in row.readings)
+            bare = float(np.abs(setup.vectors[0]).max())
+            if other.estimator == "typed" and bare > _SUSPICIOUS * greatest:
+                return (
+                    f"Run {setup.numbers[0]} reads far more than any run of plane {other.planes[0]}. "
+                    "If it has lost a decimal point, D discards it."
+                )
+            constant = max(entry.amplitude for row in other.influence for entry in row)
+            mass_g = bare / constant / plane.radius_mm
+            reason = "the bare run and the stand constant"
+    if not mass_g:
+        return "A good trial weight moves the reading by a third or more. E picks another."
+    return f"By {reason}, about {figure(mass_g, 2)} g would suit. To use it, press E."
+
+
+def after_trial(procedure: Procedure, plane: str) -> str:
+    """Why a plane has no answer, if that is more than runs still to come."""
+    setup, result = procedure.setups.get(plane), procedure.results[plane]
+    if setup is None or not isinstance(result, InputError):
+        return ""
+    if not isinstance(result, TooFewRunsError):
+        return "" if procedure.step.kind == "stuck" else str(result)
+    if len(setup.runs) < 2 or setup.runs[-1].weights == setup.runs[0].weights:
+        return ""
+    bare, trial = setup.vectors[[0, -1]] if setup.has_phase else np.abs(setup.vectors[[0, -1]])
+    change = float(np.abs(trial - bare).max() / (np.abs(bare).max() or 1e-300))
+    if change >= _LITTLE_CHANGE:
+        return ""
+    doubt = (
+        "is too light"
+        if setup.has_phase
+        else "may be too light, or only lie square to the unbalance"
+    )
+    return (
+        f"The reading changed by only {change:.0%}: the trial weight {doubt}. D discards the run."
+    )

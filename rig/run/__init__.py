@@ -1,0 +1,1 @@
+"""One run: a controller for each kind decides, and `record` drives the stand by it."""

@@ -1,0 +1,75 @@
+"""What every kind of run has in common: a plan, stages, and a pilot that moves between them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from analysis.errors import Notice, require_positive
+from rig.protocol import Greeting
+from rig.run.drive_watch import DriveWatch
+from rig.run.meter import Sight
+
+Stage = Literal["searching", "spinning up", "recording", "coasting", "done"]
+
+# A run is tripped this far over its limit, and only when seen there this often in a row:
+# one misread speed must not end it.
+OVERSPEED, OVERSPEED_SIGHTS = 1.1, 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunPlan:
+    """What is known before a run."""
+
+    resonance_rpm: float | None = None
+    """None: find it on the way up."""
+    max_rpm: float | None = None
+    coast_s: float | None = None
+    """How long earlier runs coasted, for a balanced rotor with no tachometer."""
+    steady_rpm: float | None = None
+    """Record at this speed, in place of a coast-down."""
+    seconds: float | None = None
+    """How long to record: at the steady speed, or at once on a stand with no drive."""
+    safe_demand_rpm: float | None = None
+    """With no tachometer: the most that a rotor gets while it shows no vibration. Take it from
+    the parameter of that name in an earlier run with this rotor, stand and `max_rpm`."""
+
+    def __post_init__(self) -> None:
+        require_positive(
+            resonance_rpm=self.resonance_rpm,
+            max_rpm=self.max_rpm,
+            coast_s=self.coast_s,
+            steady_rpm=self.steady_rpm,
+            seconds=self.seconds,
+            safe_demand_rpm=self.safe_demand_rpm,
+        )
+
+
+class Pilot:
+    """Decides from the gauges what the drive does and when the run is over. Does no I/O."""
+
+    def __init__(self, plan: RunPlan, greeting: Greeting, stage: Stage) -> None:
+        self.limit_rpm = min(plan.max_rpm or greeting.max_rpm, greeting.max_rpm)
+        self.stage = stage
+        self.demand_rpm = 0.0
+        self.released_s: float | None = None
+        self.keep_from_s, self.keep_until_s = 0.0, math.inf
+        """The part of the stream that becomes the recording."""
+        self.warnings: list[Notice] = []
+        self.parameters: dict[str, float] = {}
+        """What later runs should know. It is kept with the recording."""
+        self.drive_watch = DriveWatch()
+        self._since_s = 0.0
+        self._ready_s: float | None = None
+
+    def see(self, sight: Sight) -> None:
+        raise NotImplementedError
+
+    def _enter(self, stage: Stage, now_s: float) -> None:
+        self.stage, self._since_s, self._ready_s = stage, now_s, None
+
+    def _held(self, condition: bool, sight: Sight, for_s: float) -> bool:
+        if not condition:
+            self._ready_s = None
+        elif self._ready_s is None:
+            self._ready_s = sight.time_s
+        return self._ready_s is not None and sight.time_s - self._ready_s >= for_s

@@ -1,0 +1,93 @@
+"""Live speed and vibration, from the last second of the stream."""
+
+from array import array
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.vectors import Floats
+from rig.protocol import Block, Edge, Greeting
+from rig.run.chatter import Turns
+from rig.run.stream_units import edge_time_s, in_units
+
+_WINDOW_S = 0.8
+_INTERVAL_S = 0.08
+_SLOWEST_HZ = 2.0
+_CLEAR_OF_NOISE = 6.0
+# With no tachometer, a driven rotor must still show when it is over its limit.
+_BAND_RATIO, _UNDER_MAINS_HZ = 1.5, 45.0
+
+
+@dataclass(frozen=True)
+class Sight:
+    """What the gauges show at one moment."""
+
+    time_s: float
+    amplitude: float
+    """Zero to peak, of the strongest line at a speed that the rotor can have."""
+    swing_rpm: float | None
+    """That line's frequency, if it stands clear of the noise."""
+    tach_rpm: float | None
+
+    @property
+    def rpm(self) -> float | None:
+        return self.tach_rpm or self.swing_rpm
+
+
+class Meter:
+    def __init__(self, greeting: Greeting, top_rpm: float) -> None:
+        self._greeting = greeting
+        # A fast stream is averaged down to what the rotor's top speed needs.
+        self._stride = max(1, int(greeting.rate_hz / max(1000, 8 * top_rpm / 60)))
+        rate_hz = greeting.rate_hz / self._stride
+        width = max(16, round(_WINDOW_S * rate_hz))
+        self._counts, self._full = array("d"), width * self._stride * len(greeting.sensors)
+        self._edges_s: deque[float] = deque(maxlen=6)
+        self._taper = np.hanning(width)[:, None] / np.hanning(width).sum() * 2
+        self._hz = np.fft.rfftfreq(8 * width, 1 / rate_hz)
+        top_hz = 1.1 * top_rpm / 60
+        if greeting.drive and not greeting.tach:
+            top_hz = max(top_hz, min(_BAND_RATIO * top_rpm / 60, _UNDER_MAINS_HZ))
+        self._band = (self._hz >= _SLOWEST_HZ) & (self._hz <= max(top_hz, 5))
+        self._turns = Turns()
+        self._due_s = 0.0
+
+    def add(self, item: Block | Edge) -> Sight | None:
+        """A new sight, every 80 ms of the stand's time."""
+        greeting = self._greeting
+        if isinstance(item, Edge):
+            time_s = edge_time_s(item, greeting)
+            if self._turns.begins(time_s):
+                self._edges_s.append(time_s)
+            return None
+        self._counts.extend(item.counts)
+        now_s = (item.first + len(item.counts) // len(greeting.sensors)) / greeting.rate_hz
+        if now_s < self._due_s or len(self._counts) < self._full:
+            return None
+        del self._counts[: -self._full]
+        # On a fixed beat, whatever the length of the blocks.
+        self._due_s = (int(now_s / _INTERVAL_S + 0.01) + 0.995) * _INTERVAL_S
+        values = in_units(self._counts, greeting)
+        resolution = self._resolution(values)
+        values = values.reshape(-1, self._stride, values.shape[1]).mean(axis=1)
+        tapered = (values - values.mean(axis=0)) * self._taper
+        spectrum = np.abs(np.fft.rfft(tapered, 8 * len(values), axis=0)).max(axis=1)
+        line = int(np.argmax(spectrum * self._band))
+        floor = max(float(np.median(spectrum[self._hz < 200])), resolution / 10)
+        clear = spectrum[line] > _CLEAR_OF_NOISE * floor
+        swing_rpm = 60 * float(self._hz[line]) if clear else None
+        return Sight(now_s, float(spectrum[line]), swing_rpm, self._tach_rpm(now_s))
+
+    def _resolution(self, values: Floats) -> float:
+        if self._greeting.bits:
+            return self._greeting.sensors[0].per_count
+        steps = np.abs(np.diff(values[:, 0]))
+        return float(steps[steps > 0].min(initial=np.inf))
+
+    def _tach_rpm(self, now_s: float) -> float | None:
+        if len(self._edges_s) < 3:
+            return None
+        # The median, so that one false or missing pulse does not steer the run.
+        period_s = float(np.median(np.diff(self._edges_s)))
+        return 60 / period_s if now_s - self._edges_s[-1] < max(1.0, 3 * period_s) else None

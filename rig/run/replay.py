@@ -1,0 +1,91 @@
+"""Make a run again from its traffic log."""
+
+from pathlib import Path
+
+import msgspec
+
+from analysis import InputError
+from rig.driver import Stand
+from rig.errors import MAY_BE_RUNNING
+from rig.link.traffic import NOTE, WRITTEN, Entry, Playback, read_log
+from rig.link.wire import Wire
+from rig.listen.listener import Listener
+from rig.protocol import Greeting, unframe
+from rig.run.coast_down import Sweep
+from rig.run.controller import Pilot, RunPlan
+from rig.run.drive_watch import DriveWatch
+from rig.run.meter import Sight
+from rig.run.record import RunNote, RunResult, pilot_for, record_coast_down
+
+
+class _AsLogged(Pilot):
+    """Speeds up, lets go and ends where the log did, whichever release's rules decided that."""
+
+    def __init__(
+        self, plan: RunPlan, greeting: Greeting, playback: Playback, run: list[Entry]
+    ) -> None:
+        super().__init__(plan, greeting, "spinning up")
+        self._playback, self._halted = playback, bool(_notes(run, b"halted"))
+        spins = [e.data for e in run if e.mark == WRITTEN and e.data.lstrip().startswith(b"SPIN")]
+        self._obey(spins[:1])
+
+    def see(self, sight: Sight) -> None:
+        self._obey(self._playback.written_next())
+
+    def _obey(self, written: list[bytes]) -> None:
+        for data in written:
+            match (unframe(data.strip()) or "").split():
+                case ["SPIN", rpm] if rpm.isdecimal():
+                    self.demand_rpm = int(rpm)
+                case ["RELEASE"]:
+                    self.stage = "coasting"
+                case ["STOP"] if self.stage == "coasting" and not self._halted:
+                    self.stage = "done"
+
+
+class _Unwatched(DriveWatch):
+    """The log says whether the drive was given up, and when."""
+
+    def see(self, time_s: float, demand_rpm: float, rpm: float | None) -> None:
+        pass
+
+
+def replay(path: Path, number: int | None = None) -> RunResult:
+    """Runs count from 1; the default is the last."""
+    entries = read_log(path)
+    starts = _notes(entries, b"run ")
+    if not 1 <= (number or len(starts)) <= len(starts):
+        raise InputError(f"{path} holds {len(starts)} run(s). Choose one that it holds.")
+    start = starts[(number or len(starts)) - 1]
+    try:
+        note = msgspec.json.decode(entries[start].data.removeprefix(b"run "), type=RunNote)
+        opened = _notes(entries[:start], b"open ")[-1]
+    except (msgspec.DecodeError, IndexError):
+        raise InputError(f"{path}: the # lines before that run are damaged.") from None
+    end = next((at for at in _notes(entries, b"open ") if at > start), len(entries))
+    port = entries[opened].data.removeprefix(b"open ").decode(errors="replace")
+    playback = Playback(port, entries[start:end])
+    if note.listening is not None:
+        stand: Stand = Listener(Wire(playback), note.listening)
+    else:
+        # The greeting comes from the start of the connection, the rest from the run.
+        stand = Stand(Wire(Playback(port, entries[opened:start])))
+        stand._wire = Wire(playback)
+    pilot = pilot_for(note.plan, stand._greeting)
+    if isinstance(pilot, Sweep):
+        run = entries[start : next((at for at in starts if at > start), end)]
+        pilot = _AsLogged(note.plan, stand._greeting, playback, run)
+    pilot.drive_watch = _Unwatched()
+    result = record_coast_down(stand, note.plan, _pilot=pilot)
+    # No motor is at stake now.
+    message = result.message.replace(MAY_BE_RUNNING, "The stop was not acknowledged.")
+    return RunResult(
+        outcome=result.outcome,
+        recording=result.recording,
+        message=message,
+        warnings=result.warnings,
+    )
+
+
+def _notes(entries: list[Entry], word: bytes) -> list[int]:
+    return [at for at, e in enumerate(entries) if e.mark == NOTE and e.data.startswith(word)]

@@ -1,0 +1,173 @@
+"""Test a stand's link and sensors. Nothing here can start the motor."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from analysis.quantities import figure
+from analysis.signals import Channel, Recording
+from analysis.vectors import Floats
+from rig.driver import Stand
+from rig.errors import StandError
+from rig.listen.listener import Listener, rate_warning
+from rig.listen.timing import Arrivals
+from rig.protocol import Block, Edge
+from rig.run.by_hand import Timed
+from rig.run.controller import RunPlan
+from rig.run.recorder import Recorder
+
+Status = Literal["ok", "warning", "failed", "absent"]
+
+# Shares of the converter's range to one side of zero.
+_NOISY, _OFF_CENTRE = 0.02, 0.6
+_MAINS_HZ = (50, 60)
+
+
+@dataclass(frozen=True)
+class Finding:
+    test: str
+    status: Status
+    message: str
+
+
+def check_stand(
+    stand: Stand, seconds: float, watch: Callable[[list[Block | Edge]], object] | None = None
+) -> list[Finding]:
+    greeting = stand._greeting
+    recorder, arrivals = Recorder(greeting), Arrivals()
+    stand._start_stream()
+    garbled, began_s = stand._garbled, stand._wire.time_s
+    # A device far under its stated rate must not draw the check out.
+    while recorder.end_s < seconds and stand._wire.time_s < began_s + 2 * seconds:
+        items = stand._poll()
+        for item in items:
+            recorder.add(item)
+        if watch is not None:
+            watch(items)
+        if items:
+            arrivals.add(stand._wire.time_s, stand._next_sample)
+    recording = recorder.recording(Timed(RunPlan(seconds=seconds), greeting), {})
+    if recording is None:
+        raise StandError("Hardly any samples came. Check the cable, the baud rate and the rate.")
+    if isinstance(stand, Listener):
+        # It hands over its first seconds in one piece, but has timed them as they came.
+        arrivals = stand._arrivals
+    findings = [
+        _link(recording, stand._garbled - garbled),
+        _rate(greeting.rate_hz, arrivals.rate_hz, listening=not greeting.bits),
+    ]
+    for channel in recording.channels:
+        findings += [_noise(channel, recording.time_s), _clipping(channel)]
+    findings.append(_tachometer(recording.edges_s))
+    if greeting.drive:
+        findings.append(_guard(stand._command("GUARD")))
+    return findings
+
+
+def _link(recording: Recording, garbled: int) -> Finding:
+    lost = round(recording.lost_s() * recording.rate_hz)
+    if not lost and not garbled:
+        return Finding("link", "ok", f"{len(recording.time_s)} samples, none lost.")
+    return Finding(
+        "link",
+        "failed",
+        f"{lost} samples were lost{f' and {garbled} lines damaged' if garbled else ''}. Use a short, "
+        "shielded cable away from the motor, and a baud rate that can carry the samples.",
+    )
+
+
+def _rate(stated_hz: float, found_hz: float | None, *, listening: bool) -> Finding:
+    if found_hz is None:
+        return Finding(
+            "rate", "warning", "The samples came too fast to be timed. Is the stated rate too low?"
+        )
+    if (warning := rate_warning(stated_hz, found_hz)) is None:
+        return Finding("rate", "ok", f"{found_hz:.0f} samples a second, {stated_hz:g} stated.")
+    wrong_clock = (
+        f"{found_hz:.0f} samples arrive in a second, not the {stated_hz:g} stated. Check that the "
+        "board's clock is the one that its firmware was built for."
+    )
+    return Finding("rate", "failed", warning.message if listening else wrong_clock)
+
+
+def _noise(channel: Channel, time_s: Floats) -> Finding:
+    test, values = f"noise {channel.name}", channel.values - channel.values.mean()
+    if not np.ptp(values):
+        message = "The value never changes. Tap the frame; if it stays, check the sensor's wiring."
+        return Finding(test, "failed", message)
+    # From the steps between samples, in which a rotor turned by hand hardly shows.
+    noise = float(np.sqrt(np.mean(np.diff(values) ** 2) / 2))
+    told = f"{figure(noise, 2)} {channel.unit}".strip() + " rms"
+    for hz in _MAINS_HZ:
+        hum = 2 * abs(np.mean(values * np.exp(2j * np.pi * hz * time_s)))
+        strong = hum > _NOISY * channel.full_scale if channel.full_scale else hum > values.std()
+        if strong and hz < 0.45 / np.median(np.diff(time_s)):
+            message = (
+                f"{told}, and {hz} Hz hum of {figure(hum, 2)} peak. An open input picks that up: "
+                "check the sensor's signal and ground wires, and shield them."
+            )
+            return Finding(test, "warning", message)
+    if channel.full_scale is None:
+        return Finding(test, "ok", f"{told}.")
+    told += f", {noise / channel.full_scale:.2%} of the range."
+    if noise > _NOISY * channel.full_scale:
+        return Finding(test, "warning", f"{told} Check the sensor's ground wire and its supply.")
+    return Finding(test, "ok", told)
+
+
+def _clipping(channel: Channel) -> Finding:
+    test, full_scale = f"clipping {channel.name}", channel.full_scale
+    if (clipped := int(channel.clipped().sum())) and (full_scale or np.ptp(channel.values)):
+        message = (
+            f"{clipped} samples lie at the end of the range. Lower the sensor's gain, or check its "
+            "wiring for a short."
+        )
+        return Finding(test, "failed", message)
+    if full_scale is None:
+        return Finding(test, "ok", "No peak is cut off.")
+    if (offset := abs(float(channel.values.mean())) / full_scale) > _OFF_CENTRE:
+        message = (
+            f"It rests at {offset:.0%} of its range, which leaves little room. Centre the sensor."
+        )
+        return Finding(test, "warning", message)
+    used = float(np.abs(channel.values).max()) / full_scale
+    return Finding(test, "ok", f"It reaches {used:.0%} of its range.")
+
+
+def _tachometer(edges_s: Floats | None) -> Finding:
+    if edges_s is None:
+        return Finding("tachometer", "absent", "There is none, so runs will have no phase.")
+    if not len(edges_s):
+        message = (
+            "No pulse came. Turn the rotor by hand during the check. If you did, check the "
+            "tachometer's wiring, its distance from the mark and its threshold."
+        )
+        return Finding("tachometer", "warning", message)
+    periods_s = np.diff(edges_s)
+    if len(periods_s) >= 4:
+        hz = 1 / float(np.median(periods_s))
+        if any(abs(hz / (n * mains) - 1) < 0.01 for mains in _MAINS_HZ for n in (1, 2)):
+            message = (
+                f"It pulses at {hz:.0f} Hz, as the mains or a lamp would make it. Shade it, and "
+                "check its wiring."
+            )
+            return Finding("tachometer", "failed", message)
+        # A hand changes the speed too, but not by half in one turn and back in the next.
+        change = np.diff(np.log(periods_s))
+        jumps = np.flatnonzero(np.abs(change) > 0.45)
+        if np.any((np.diff(jumps) <= 2) & (change[jumps[1:]] * change[jumps[:-1]] < 0)):
+            message = (
+                f"{len(edges_s)} pulses came unevenly. If the rotor turned smoothly, clean the "
+                "mark, cover shiny parts and set the tachometer's threshold."
+            )
+            return Finding("tachometer", "warning", message)
+    return Finding("tachometer", "ok", f"{len(edges_s)} pulse(s). There must be one for each turn.")
+
+
+def _guard(state: str) -> Finding:
+    if state == "closed":
+        return Finding("guard", "ok", "Closed.")
+    message = "Open, so the motor will not start. If the guard is shut, check its switch's wiring."
+    return Finding("guard", "warning", message)

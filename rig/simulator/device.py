@@ -1,0 +1,218 @@
+"""The simulated stand's controller: the firmware's side of the protocol."""
+
+from collections import deque
+from statistics import median_high
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.protocol import (
+    SIMULATOR,
+    Greeting,
+    Lines,
+    Sensor,
+    frame,
+    frame_block,
+    frame_greeting,
+    unframe,
+)
+from rig.run.chatter import Turns
+from rig.simulator.faults import Faults
+from rig.simulator.governor import Governor
+from rig.simulator.operator import Operator
+from rig.simulator.options import Options
+from rig.simulator.physics import MAX_RPM, RATE_HZ, Machine
+from rig.simulator.sensor_watch import SensorWatch
+
+BLOCK_SAMPLES = 20
+BLOCK_S = BLOCK_SAMPLES / RATE_HZ
+KEEP_ALIVE_S = 0.4
+
+_BITS = 12
+_FIRMWARE_BITS = 10
+_MAX_SWING = 0.9
+_FIRST_EDGE_S, _NEXT_EDGE_S = 3.0, 2.0
+_COMMANDS = ("HELLO", "PING", "STOP", "RELEASE", "GUARD", "DUTY", "STREAM", "SPIN")
+# Harmless commands may be typed into a serial monitor without their checksum.
+_TYPED = (b"HELLO", b"STOP", b"RELEASE", b"STREAM 0", b"STREAM 1")
+
+
+class Device:
+    def __init__(
+        self, machine: Machine, options: Options, faults: Faults, keep_alive_s: float
+    ) -> None:
+        self._machine, self._faults, self._keep_alive_s = machine, faults, keep_alive_s
+        sensor = Sensor(machine.pickup, machine.unit, machine.full_scale / 2 ** (_BITS - 1))
+        self._greeting = Greeting(
+            name=SIMULATOR,
+            rate_hz=RATE_HZ,
+            bits=_BITS,
+            max_rpm=MAX_RPM,
+            tach=options.tach,
+            drive=options.drive and not options.lines,
+            sensors=(sensor,) * machine.channels,
+        )
+        self.guard_open = False
+        self.now_s = 0.0
+        self._operator = Operator(machine)
+        self._output = bytearray()
+        self._sample = self._edges = 0
+        self._permitted_s = self._driven_s = self._edge_s = 0.0
+        self._demand_rpm = self._rpm = 0.0
+        self._periods_s: deque[float] = deque(maxlen=4)
+        self._cap = options.duty_cap_percent / 100
+        self._turns, self._governor = Turns(), Governor(0, options.tach, self._cap)
+        self._watches: list[SensorWatch] = []
+        self.reset()
+
+    def reset(self) -> None:
+        self._lines = Lines()
+        self._state, self._streaming = "fault:reset", False
+        self._output += frame("BOOT")
+
+    @property
+    def motor_on(self) -> bool:
+        return self._state == "drive"
+
+    def take_output(self) -> bytes:
+        output, self._output = bytes(self._output), bytearray()
+        return output
+
+    def receive(self, data: bytes) -> None:
+        for line in self._lines.feed(data):
+            text = line.decode() if line in _TYPED else unframe(line)
+            self._output += self._obey(text.split(" ")) if text else frame("ERR ? checksum")
+
+    def advance(self) -> None:
+        """Let one block's time pass."""
+        faults, greeting, start_s = self._faults, self._greeting, self.now_s
+        duty = self._duty() if greeting.drive else self._operator.duty(start_s)
+        values, edges = self._machine.advance(BLOCK_SAMPLES, duty)
+        self.now_s += BLOCK_S
+        if duty is not None or faults.time_s:
+            faults.time_s += BLOCK_S
+        values = faults.clip(values, self._machine.full_scale)
+        edges_s = [start_s + edge / RATE_HZ for edge in edges if greeting.tach]
+        edges_s = faults.pulses(edges_s, self.now_s)
+        for time_s in filter(self._turns.begins, edges_s):
+            self._count_turn(time_s)
+        counts = np.rint(values / greeting.sensors[0].per_count) + greeting.zero
+        if self.motor_on:
+            coarse = counts.T / 2 ** (_BITS - _FIRMWARE_BITS)
+            for watch, channel in zip(self._watches, coarse.tolist(), strict=True):
+                watch.add(channel, turning=bool(self._rpm) or not greeting.tach)
+        after_us = [max(0, round(1e6 * (time_s - start_s))) for time_s in edges_s]
+        self._stream(np.clip(counts, 0, 2**_BITS - 1).astype(int), after_us)
+        if faults.strikes("reset"):
+            self.reset()
+        if self.motor_on and (fault := self._danger(float(np.abs(values).max()))):
+            self._state = f"fault:{fault}"
+            self._output += frame(f"FAULT {fault}")
+
+    def _count_turn(self, time_s: float) -> None:
+        self._periods_s.append(max(time_s - self._edge_s, 1e-6))
+        self._edge_s = time_s
+        self._governor.on_edge()
+        # The first period since the start is no whole turn.
+        if whole_s := list(self._periods_s)[1:]:
+            self._rpm = 60 / (median_high(whole_s) if len(whole_s) == 3 else whole_s[-1])
+
+    def _stream(self, counts: NDArray[np.int_], edges_us: list[int]) -> None:
+        if not self._streaming:
+            return
+        for edge_us in edges_us:
+            sample, after_us = divmod(edge_us, 1_000_000 // RATE_HZ)
+            self._output += frame(f"T {self._edges} {self._sample + sample} {after_us}")
+            self._edges += 1
+        self._output += frame_block(self._sample, counts.ravel().tolist(), self._greeting.digits)
+        self._sample += BLOCK_SAMPLES
+
+    @property
+    def _guard_open(self) -> bool:
+        return self.guard_open or self._faults.lasting("guard")
+
+    def _danger(self, swing: float) -> str | None:
+        silent_s = self.now_s + BLOCK_S - max(self._edge_s, self._driven_s)
+        # Once the rotor turns, the time of the last three turns is long enough to wait.
+        turning = len(self._periods_s) > 3
+        patience_s = _NEXT_EDGE_S if self._periods_s else _FIRST_EDGE_S
+        if turning:
+            patience_s = min(max(0.4, sum(list(self._periods_s)[-3:])), patience_s)
+        dangers = {
+            "guard": self._guard_open,
+            "keepalive": self.now_s - self._permitted_s > self._keep_alive_s,
+            "overspeed": turning and 60 / max(list(self._periods_s)[-3:]) > 1.1 * MAX_RPM,
+            "swing": swing > _MAX_SWING * self._machine.full_scale,
+            "tach": self._greeting.tach and silent_s > patience_s,
+            "supply": self._governor.speed_is_lost,
+            "clipped": any(watch.clipped for watch in self._watches),
+            "sensor": any(watch.dead for watch in self._watches),
+        }
+        return next((code for code, present in dangers.items() if present), None)
+
+    def _duty(self) -> float | None:
+        if not self.motor_on:
+            return None
+        return self._governor.duty(self._demand_rpm, self._rpm, BLOCK_S)
+
+    def _obey(self, words: list[str]) -> bytes:
+        faulted = self._state.startswith("fault:")
+        match words:
+            case ["HELLO"]:
+                return frame_greeting(self._greeting)
+            case ["PING"]:
+                self._permitted_s = self.now_s
+            case ["GUARD"]:
+                return frame(f"OK GUARD {'open' if self._guard_open else 'closed'}")
+            case ["DUTY"]:
+                return frame(f"OK DUTY {round(1000 * self._governor.given * self.motor_on)}")
+            case ["STOP"]:
+                self._state = "idle"
+            case ["RELEASE"]:
+                self._state = self._state if faulted else "coast"
+            case ["STREAM", "0" | "1" as switch]:
+                if not self._streaming:
+                    self._sample = self._edges = 0
+                self._streaming = switch == "1"
+            case ["SPIN", rpm] if rpm.isdigit():
+                if not self._greeting.drive:
+                    return frame("ERR SPIN nodrive")
+                if faulted:
+                    return frame(f"ERR SPIN {self._state.removeprefix('fault:')}")
+                if self._guard_open:
+                    return frame("ERR SPIN guard")
+                if not 0 < int(rpm) <= MAX_RPM:
+                    return frame("ERR SPIN limit")
+                if not self.motor_on:
+                    self._machine.warm_up()
+                    self._periods_s.clear()
+                    self._driven_s, self._rpm = self.now_s, 0.0
+                    self._governor = Governor(int(rpm), self._greeting.tach, self._cap)
+                    self._watches = [SensorWatch() for _ in self._greeting.sensors]
+                self._state, self._demand_rpm, self._permitted_s = "drive", int(rpm), self.now_s
+            case [name, *_] if name in _COMMANDS:
+                return frame(f"ERR {name} syntax")
+            case _:
+                return frame("ERR ? unknown")
+        return frame(f"OK {words[0]} {self._state}")
+
+
+class Printer(Device):
+    """A home-built logger: a banner, then the converter's counts and the tachometer's level."""
+
+    def reset(self) -> None:
+        self._state, self._high = "idle", 0
+        self._quiet_until_s = self.now_s + 1
+        self._output += b"48,0\r\nBalancer 1.0 ready\r\n"
+
+    def receive(self, data: bytes) -> None:
+        """It never reads."""
+
+    def _stream(self, counts: NDArray[np.int_], edges_us: list[int]) -> None:
+        if self.now_s < self._quiet_until_s:
+            return
+        rises = {min(edge_us * RATE_HZ // 1_000_000, BLOCK_SAMPLES - 1) for edge_us in edges_us}
+        for index, row in enumerate(counts.tolist()):
+            level = [int(self._high > 0)] if self._greeting.tach else []
+            self._output += ",".join(map(str, row + level)).encode() + b"\r\n"
+            self._high = 3 if index in rises else self._high - 1

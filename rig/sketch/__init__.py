@@ -1,0 +1,1 @@
+"""The firmware as a sketch for the Arduino IDE."""

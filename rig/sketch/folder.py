@@ -1,0 +1,81 @@
+"""The reference firmware as a sketch folder for the Arduino IDE."""
+
+import contextlib
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from analysis import InputError
+from analysis.files.disk import read_text, write_atomic
+from analysis.files.windows_names import is_device_name, require_usable
+from rig.sketch.settings import with_settings
+
+CONFIG = "config.h"
+
+# By Arduino's sketch specification: at most 63 characters, and no point at the end.
+_SKETCH_NAME = re.compile(r"\w[\w.-]{0,62}(?<!\.)", re.ASCII)
+_MAIN_TAB = """\
+// The rotorbal stand, for an Arduino Uno or Nano (ATmega328P, 5 V, 16 MHz).
+//
+// Switch the motor's supply off, choose the board and its port under Tools, and press Upload.
+// The stand's limits are in the tab config.h.
+//
+// This tab has no code. The program starts in main.c, and never calls setup() or loop().
+"""
+
+
+def sources() -> Path:
+    """A wheel has firmware/ inside this package, and a checkout has it beside."""
+    packaged = Path(__file__).parents[1] / "firmware"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "firmware"
+
+
+def default_config() -> str:
+    return read_text(sources() / CONFIG)
+
+
+def write_sketch(folder: Path, literals: Mapping[str, str]) -> Path:
+    """Fill a new or empty folder, wholly or not at all. Returns the file for the IDE to open."""
+    # The IDE goes by the name that it is shown, so a link is not followed.
+    folder = Path(os.path.abspath(folder))  # noqa: PTH100
+    _check_name(folder.name)
+    files = {path.name: read_text(path) for path in sources().glob("*.[ch]")}
+    files[CONFIG] = with_settings(files[CONFIG], literals)
+    # Last, so that a killed program leaves nothing that the IDE would open.
+    main_tab = folder / f"{folder.name}.ino"
+    files[main_tab.name] = _MAIN_TAB
+    _make_empty(folder)
+    try:
+        for name, text in files.items():
+            write_atomic(folder / name, text)
+    except BaseException:
+        for name in files:
+            with contextlib.suppress(OSError):
+                (folder / name).unlink()
+        raise
+    return main_tab
+
+
+def _check_name(name: str) -> None:
+    if not _SKETCH_NAME.fullmatch(name) or is_device_name(name):
+        raise InputError(
+            f"The Arduino IDE refuses a sketch called {name!r}. Name the folder with up to 63 of "
+            "A to Z, digits, _ and -, as in my_stand, and not after a device such as COM4 or aux."
+        )
+
+
+def _make_empty(folder: Path) -> None:
+    require_usable(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        taken = any(folder.iterdir())
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be made ({error.strerror}). Choose another folder."
+        ) from None
+    if taken:
+        raise InputError(
+            f"{folder} holds files already. Name a new folder, or change the settings of an "
+            f"earlier sketch in its {CONFIG}."
+        )

@@ -1,0 +1,99 @@
+"""Holes, the drawer and the drill."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+
+from analysis.rotor import Accuracy, Fitting, Job, Plane, Run, Weight, solve
+from tests.support import codes, one_plane, polar, run_with, typed
+
+
+def needing(add_gmm, **plane_keys):
+    """A job whose answer is known to the last digit."""
+    plane = Plane(name="I", radius_mm=100, influence=("1@0",), **plane_keys)
+    return Job(
+        planes=(plane,),
+        runs=(Run(readings=(typed(-add_gmm),)),),
+        accuracy=Accuracy(repeatability_percent=0),
+    )
+
+
+def test_holes_start_where_the_job_says():
+    holes = solve(needing(polar(1500, 50), holes=6, first_hole_deg=10)).placing[0].holes
+    assert [(w.angle_deg, round(w.mass_g, 3)) for w in holes] == [(10, 5.924), (70, 11.133)]
+    assert codes(solve(needing(polar(1500, 50), holes=2))) == ["cannot-fit"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_drawer_choice_is_the_best_by_brute_force(seed):
+    rng, drawer = np.random.default_rng(seed), (1, 2, 2, 5, 10)
+    wanted = polar(rng.uniform(2, 14), rng.uniform(0, 360))
+    placing = solve(
+        replace(needing(100 * wanted, holes=8), fitting=Fitting(drawer_g=drawer))
+    ).placing[0]
+
+    def cost(pairs):
+        return abs(wanted - sum(polar(*pair) for pair in pairs)) + 0.03 * sum(m for m, _ in pairs)
+
+    best = min(
+        cost(list(zip(masses, places, strict=True)))
+        for count in (1, 2, 3)
+        for masses in itertools.combinations(drawer, count)
+        for places in itertools.permutations(range(0, 360, 45), count)
+    )
+    chosen = [(w.mass_g, w.angle_deg) for w in placing.drawer]
+    assert cost(chosen) == pytest.approx(best)
+    assert placing.drawer_leaves_gmm == pytest.approx(
+        100 * abs(wanted - sum(polar(*pair) for pair in chosen))
+    )
+
+
+def test_two_weights_spread_to_any_size():
+    placing = solve(replace(needing(polar(500, 90)), fitting=Fitting(drawer_g=(3, 4)))).placing[0]
+    assert placing.drawer_leaves_gmm < 1e-6
+    assert abs(placing.drawer[0].angle_deg - placing.drawer[1].angle_deg) == pytest.approx(90)
+
+
+@pytest.mark.parametrize("direction", ["axial", "radial"])
+@pytest.mark.parametrize("unbalance_gmm", [20, 900])
+def test_the_drilled_hole_weighs_what_it_should(direction, unbalance_gmm):
+    fitting = Fitting(remove_only=True, drill_mm=10, density_kg_m3=7850, drill_direction=direction)
+    (hole,) = solve(replace(needing(polar(unbalance_gmm, 30)), fitting=fitting)).placing[0].drill
+    depth = np.linspace(0, hole.depth_mm, 20001)
+    slices = (
+        7.85e-3 * np.pi * np.minimum(5, (hole.depth_mm - depth) * math.tan(math.radians(59))) ** 2
+    )
+    assert np.trapezoid(slices * (100 - depth * (direction == "radial")), depth) == pytest.approx(
+        unbalance_gmm, rel=1e-5
+    )
+    assert hole.angle_deg == pytest.approx(210)
+
+
+def test_a_hole_too_deep_is_not_prescribed():
+    solution = solve(
+        replace(needing(900 + 0j), fitting=Fitting(drill_mm=4, density_kg_m3=2700, max_depth_mm=10))
+    )
+    assert (codes(solution), solution.placing[0].drill) == (["cannot-fit"], [])
+
+
+def test_metal_that_is_gone_is_not_silently_drilled_again():
+    hole = Weight(plane="I", mass_g=10, angle_deg=0, removed=True)
+    runs = (
+        run_with(0, 0, "1000@0"),
+        run_with(10, 0, "1800@0"),
+        Run(weights=(hole,), readings=("200@0",), role="check"),
+    )
+    assert codes(solve(one_plane(*runs))) == ["not-permanent"]
+
+
+@pytest.mark.parametrize("holes", [None, 8])
+def test_the_drawer_keeps_to_the_cap_and_says_what_stays(holes):
+    job = replace(needing(1100 + 0j, max_mass_g=6, holes=holes), fitting=Fitting(drawer_g=(5, 8)))
+    placing = solve(job).placing[0]
+    assert ([w.mass_g for w in placing.drawer], placing.drawer_leaves_gmm) == (
+        [5],
+        pytest.approx(600),
+    )

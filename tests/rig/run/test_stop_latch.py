@@ -1,0 +1,161 @@
+"""Wherever a stop falls among the steps of a run, nothing is driven after it without a new start."""
+
+import sys
+import threading
+
+import pytest
+
+from analysis import InputError
+from analysis.files.job_folder import JobFolder
+from rig import RunPlan, Stand, StandError, record_coast_down
+from rig.procedure.procedure import Procedure
+from tests.tui.program import mounted_job
+from tui.workers.stand import Station
+from tui.workers.worker import Connected
+
+SHORT = RunPlan(steady_rpm=200, seconds=0.3)
+FILES = ("_coast.py", "_stand.py", "_procedure.py", "_station.py", "_worker.py")
+
+
+def watched(stand):
+    """The commands that reach the wire, as they do."""
+    sent, write = [], stand._wire.write
+    stand._wire.write = lambda data: (sent.append(data.split(b"*")[0].split()[0]), write(data))
+    return sent
+
+
+def at_each_line(attempt, act, only=FILES):
+    """Repeat `attempt`, with `act` cutting in before each line that it runs in turn."""
+    number = 0
+    while True:
+        seen, struck = set(), []
+
+        def trace(frame, event, _, seen=seen, struck=struck, number=number):
+            if not frame.f_code.co_filename.endswith(only):
+                return None
+            # Another thread cannot cut in while the wire's lock is held.
+            if event == "line" and not struck and frame.f_code.co_name != "_send":
+                seen.add((frame.f_code, frame.f_lineno))
+                if len(seen) > number:
+                    struck.append(True)
+                    act()
+            return trace
+
+        attempt(trace, struck)
+        if not struck:
+            return number
+        number += 1
+
+
+def traced(trace, call):
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        return call()
+    finally:
+        sys.settrace(before)
+
+
+@pytest.fixture
+def stand():
+    with Stand.open("sim://?speed=0&effects=0") as stand:
+        yield stand
+
+
+def test_a_halt_at_any_line_of_a_run_ends_a_scripts_loop(stand):
+    sent, device = watched(stand), stand._link._device
+
+    def halt():
+        sent.clear()
+        stand.halt()
+        assert sent == [b"STOP"]
+
+    def loop(trace, struck):
+        outcome = traced(trace, lambda: record_coast_down(stand, SHORT)).outcome
+        if struck and outcome == "finished":
+            outcome = record_coast_down(stand, SHORT).outcome
+        assert outcome == ("aborted" if struck else "finished")
+        assert not (struck and b"SPIN" in sent)
+        assert not device.motor_on
+
+    assert at_each_line(loop, halt) > 80
+
+
+def test_ctrl_c_at_any_line_of_a_run_stops_the_motor_and_comes_through(stand):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    def run(trace, struck):
+        try:
+            traced(trace, lambda: record_coast_down(stand, SHORT))
+        except KeyboardInterrupt:
+            struck.append("raised")
+        assert struck in ([], [True, "raised"])
+        assert not stand._link._device.motor_on
+
+    assert at_each_line(run, interrupt, only=("_stand.py",)) > 40
+
+
+def test_ctrl_c_keeps_the_run_as_discarded(stand, tmp_path):
+    def press(_, sight):
+        if sight.time_s > 2:
+            raise KeyboardInterrupt
+
+    with JobFolder(mounted_job(tmp_path / "job", "sim://")) as folder:
+        procedure = Procedure(folder)
+        procedure.start(stand)
+        with pytest.raises(KeyboardInterrupt):
+            procedure.measure(stand, press)
+    (run,) = folder.job.runs
+    assert (run.discarded, run.recording, procedure.state) == (True, "run1.csv", "unconfirmed")
+
+
+@pytest.fixture
+def idle_station(stand, monkeypatch):
+    """Its thread does nothing, so that the test can take that thread's steps at chosen moments."""
+    monkeypatch.setattr(Station, "_live", lambda _: None)
+    station = Station("sim://", 115200, lambda _: None, None)
+    station.stand = stand
+    return station
+
+
+def test_a_stop_at_any_line_of_a_start_keeps_the_motor_off(idle_station, stand, tmp_path):
+    sent = watched(stand)
+    with JobFolder(mounted_job(tmp_path / "job", "sim://")) as folder:
+
+        def start(trace, struck):
+            procedure, idle_station.start_pressed_at = Procedure(folder), Connected().time
+            try:
+                traced(trace, lambda: idle_station.begin(procedure))
+            except InputError:
+                assert struck
+                return
+            sent.clear()
+            outcome = record_coast_down(stand, SHORT).outcome
+            assert (outcome, b"SPIN" in sent) == (
+                ("aborted", False) if struck else ("finished", True)
+            )
+
+        assert at_each_line(start, idle_station.halt) > 20
+
+
+def test_a_link_lost_at_any_line_of_a_start_leaves_no_run_under_way(idle_station, stand, tmp_path):
+    threads = []
+
+    def lose():
+        threads.append(threading.Thread(target=idle_station._drop))
+        threads[-1].start()
+        threads[-1].join(0.02)
+
+    with JobFolder(mounted_job(tmp_path / "job", "sim://")) as folder:
+
+        def start(trace, struck):
+            procedure, idle_station.stand = Procedure(folder), stand
+            try:
+                traced(trace, lambda: idle_station.begin(procedure))
+            except (InputError, StandError):
+                assert struck
+            threads[-1].join()
+            assert (idle_station.in_run, procedure.state == "running") == (not struck, not struck)
+
+        assert at_each_line(start, lose) > 20

@@ -1,0 +1,137 @@
+"""`rotorbal firmware`, and its sketch as the Arduino IDE's builder compiles it."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from analysis import InputError
+from rig.protocol import Sensor
+from rig.sketch.settings import settings_in, with_settings
+from tests.firmware.board import FIRMWARE, require_emulator
+from tests.firmware.test_conformance import Bench
+
+CONFIG = (FIRMWARE / "config.h").read_text()
+CORE = Path("/usr/share/arduino/hardware")
+
+
+def flag(name):
+    return "--" + name.lower().replace("_", "-")
+
+
+def build(sketch, folder):
+    require_emulator()
+    if not (shutil.which("arduino-builder") and (CORE / "arduino/avr").is_dir()):
+        give_up = pytest.fail if os.environ.get("ROTORBAL_REQUIRE_FIRMWARE") else pytest.skip
+        give_up("this needs the Debian packages arduino-builder arduino-core-avr")
+    folder.mkdir()
+    places = ["-hardware", CORE, "-hardware", "/usr/share/arduino-builder", "-tools", "/usr/bin"]
+    # Debian's compiler lacks a constant that the core's WString.cpp uses. The IDE's own has it.
+    patch = ["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=17"]
+    target = ["-fqbn", "arduino:avr:uno", "-build-path", folder]
+    subprocess.run(["arduino-builder", *places, *patch, *target, sketch], check=True)
+    return folder / f"{sketch.name}.elf"
+
+
+def test_the_ides_image_has_the_settings_and_guards_the_drive(cli, tmp_path):
+    settings = ("--max-rpm", "0900", "--stand-name", "lab-2", "--sensor-1", "acceleration,g,0.0148")
+    sketch = Path(cli("firmware", tmp_path / "my_stand", *settings, "--json").json["sketch"])
+    assert sketch == tmp_path / "my_stand" / "my_stand.ino"
+    bench = Bench("firmware", channels=2, config=build(sketch, tmp_path / "build"))
+    assert (bench.greeting.name, bench.greeting.max_rpm) == ("lab-2", 900)
+    assert bench.greeting.sensors == (Sensor("acceleration", "g", 0.0148),) * 2
+    bench.spin()
+    assert bench.say("SPIN 901") == "ERR SPIN limit"
+    assert bench.stand.motor_on
+    assert bench.seconds_to_cut(ping=False) < 0.5
+
+
+def test_with_no_flags_the_sources_are_those_that_make_builds(cli, tmp_path):
+    assert cli("firmware", tmp_path / "a").status == 0
+    written = {path.name: path.read_text() for path in (tmp_path / "a").iterdir()}
+    del written["a.ino"]
+    sources = (path for path in FIRMWARE.iterdir() if path.is_file() and path.name != "Makefile")
+    assert written == {path.name: path.read_text() for path in sources}
+
+
+@pytest.mark.parametrize("name", re.findall(r"#ifndef (?!CONFIG_H)(\w+)", CONFIG))
+def test_every_setting_has_a_flag_that_is_checked_and_documented(cli, tmp_path, name):
+    default = cli("firmware", tmp_path / "a", "--json").json["settings"][name.lower()]
+    assert cli("firmware", tmp_path / "b", flag(name), default).status == 0
+    refused = cli("firmware", tmp_path / "c", flag(name), '1"; x')
+    assert (refused.status, flag(name) in refused.err) == (2, True)
+    assert f"`{flag(name)}`" in (FIRMWARE.parent / "docs" / "hardware.md").read_text("utf-8")
+
+
+def test_a_new_setting_needs_no_code():
+    config = CONFIG + (
+        "/* Two\n * lines. */\n#ifndef RAMP\n#define RAMP 7\n#endif\n"
+        '_Static_assert(RAMP >= 2 && RAMP <= 9, "");\n'
+    )
+    ramp = settings_in(config)[-1]
+    assert (ramp.name, ramp.comment, ramp.limits) == ("RAMP", "Two lines.", (2, 9))
+    assert with_settings(config, {"RAMP": "3"}) == config.replace("RAMP 7", "RAMP 3")
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "words"),
+    [
+        ("--max-rpm", "199", "from 200 to 20000"),
+        ("--max-rpm", "1500.5", "whole number"),
+        ("--duty-cap-percent", "101", "to 100"),
+        ("--tach-rising", "2", "from 0 to 1"),
+        ("--stand-name", "my stand", "no spaces"),
+        ("--stand-name", "a*b", "Use only"),
+        ("--stand-name", "simulator", "simulated"),
+        ("--stand-name", "x" * 59, "room for 96"),
+        ("--sensor-1", "speed,mm/s,1", "no kind of sensor"),
+        ("--sensor-1", "velocity,g,1", "unit of acceleration"),
+        ("--sensor-2", "acceleration,g,0,0148", "decimal point"),
+        ("--sensor-2", "acceleration,g,0", "above zero"),
+    ],
+)
+def test_a_bad_value_writes_nothing(cli, tmp_path, option, value, words):
+    outcome = cli("firmware", tmp_path / "a", option, value)
+    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert not (tmp_path / "a").exists()
+
+
+def test_the_longest_name_compiles(cli, tmp_path):
+    require_emulator()
+    assert cli("firmware", tmp_path / "a", "--stand-name", "x" * 58).status == 0
+    subprocess.run(["avr-gcc", "-fsyntax-only", "-xc", tmp_path / "a" / "config.h"], check=True)
+
+
+@pytest.mark.parametrize("name", ["my stand", "стенд", "-a", ".a", "a.", "x" * 64, "aux", "COM4.b"])
+def test_names_that_the_ide_refuses(cli, tmp_path, name):
+    assert "IDE refuses" in cli("firmware", tmp_path / name).err
+    assert not (tmp_path / name).exists()
+
+
+def test_nothing_is_overwritten(cli, tmp_path):
+    (tmp_path / "a").mkdir()
+    (own := tmp_path / "a" / "config.h").write_text("mine")
+    assert "holds files already" in cli("firmware", own.parent).err
+    assert "cannot be made" in cli("firmware", own).err
+    assert (list(own.parent.iterdir()), own.read_text()) == ([own], "mine")
+
+
+def test_an_empty_current_folder_names_the_sketch(cli, tmp_path, monkeypatch):
+    (tmp_path / "here").mkdir()
+    monkeypatch.chdir(tmp_path / "here")
+    assert cli("firmware", ".").status == 0
+    assert Path("here.ino").is_file()
+
+
+def test_a_full_disk_leaves_no_half_sketch(cli, tmp_path, monkeypatch):
+    def write(path, text):
+        if path.suffix == ".ino":
+            raise InputError("The disk is full.")
+        path.write_text(text)
+
+    monkeypatch.setattr("rig.sketch.folder.write_atomic", write)
+    assert cli("firmware", tmp_path / "a").status == 2
+    assert list((tmp_path / "a").iterdir()) == []

@@ -1,0 +1,131 @@
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+import msgspec
+
+from analysis import InputError
+from analysis.signals.columns import Columns, Edge, TimeUnit
+from analysis.units import AmplitudeKind, require_unit
+from tui.cli.inspect_files import Finding, Request, inspect_files, named_files
+from tui.cli.options import NUMBER, PATH, json_flag
+from tui.cli.output import print_json, say, say_wrapped
+from tui.text import log as words
+
+_BAD_INPUT = 2
+
+
+@click.command()
+@click.argument("logs", nargs=-1, required=True, type=PATH, metavar="LOG...")
+@click.option("--channel", "channels", multiple=True, metavar="COL", help="Vibration; repeatable.")
+@click.option("--tach", metavar="COL", help="The tachometer, or `none`.")
+@click.option("--edge", type=click.Choice(get_args(Edge)), help="Default: where a pulse begins.")
+@click.option("--pulses-per-turn", type=int, default=1, metavar="N", help="Marks on the rotor.")
+@click.option("--rpm", type=NUMBER, help="Rough speed, for a log with no tachometer.")
+@click.option("--rate", "rate_hz", type=NUMBER, metavar="HZ", help="Samples a second.")
+@click.option("--time", metavar="COL", help="The time column, or `none`.")
+@click.option("--interval", metavar="COL", help="A column of times between samples.")
+@click.option("--time-unit", type=click.Choice(get_args(TimeUnit)), help="Of either column.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="If it is in doubt.")
+@click.option("--part", metavar="NAME", help="One sheet, cell or group: a name or a number.")
+@click.option("--scale", type=NUMBER, default=1.0, help="Multiply the samples by this.")
+@click.option("--unit", help="What the samples are in after that, such as g or um.")
+@click.option(
+    "--slow-roll",
+    multiple=True,
+    metavar="RUNOUT",
+    help="Subtract a slow log, a sweep's turns under `300rpm`, or AMPLITUDE@PHASE per channel.",
+)
+@click.option("--to", metavar="UNIT", help="Convert amplitudes, such as to mm/s.")
+@click.option(
+    "--amplitude", type=click.Choice(get_args(AmplitudeKind)), default="peak", show_default=True
+)
+@click.option("--plot", type=PATH, metavar="FILE", help="Draw into a .png, .svg or .pdf.")
+@click.option("--csv", type=PATH, metavar="FILE", help="Write one table of all results.")
+@json_flag
+def command(
+    logs: tuple[Path, ...],
+    to: str | None,
+    amplitude: AmplitudeKind,
+    plot: Path | None,
+    csv: Path | None,
+    json: bool,
+    **reading: Any,
+) -> int:
+    """Speed, 1X amplitude and phase, and resonances of logs.
+
+    Reads text tables, WAV, MATLAB, xlsx, NumPy, TDMS, LVM and UFF58. COL is a name, or a number
+    from 1. Columns are found by themselves where that leaves no doubt.
+    """
+    for unit in filter(None, (to, reading["unit"])):
+        require_unit(unit)
+    files = named_files(logs)
+    _check_outputs(files, plot, csv)
+    findings = inspect_files(files, Request(Columns(**reading), to, amplitude, plot))
+    if len(findings) == 1 and findings[0].result is None:
+        raise InputError(findings[0].error)
+    if csv is not None:
+        from analysis.files.results_table import write_results
+
+        write_results(csv, [(f.file, f.result or f.error) for f in findings])
+    if json:
+        values = [_as_json(finding) for finding in findings]
+        print_json(values if len(values) > 1 else values[0])
+    for number, finding in enumerate(findings):
+        if finding.result is None:
+            say(f"Error: {finding.error}", error=True)
+        elif not json:
+            _say_finding(finding, first=not number)
+    return _BAD_INPUT if any(finding.result is None for finding in findings) else 0
+
+
+def _check_outputs(files: list[Path], plot: Path | None, csv: Path | None) -> None:
+    """Find out before the work, and never write over a log."""
+    if plot is not None and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{plot}: end the name in .png, .svg or .pdf.")
+    for output in filter(None, (plot, csv)):
+        if not output.parent.is_dir():
+            raise InputError(f"{output}: there is no folder {output.parent}. Make it first.")
+    if csv is not None and csv.is_file():
+        from analysis.files.results_table import is_results_table
+
+        if csv.resolve() in map(Path.resolve, files) or not is_results_table(csv):
+            raise InputError(f"{csv} exists and may be a log. Give --csv another name.")
+
+
+def _as_json(finding: Finding) -> dict[str, object]:
+    if finding.result is None:
+        return {"file": finding.file, "error": finding.error}
+    return {
+        "file": finding.file,
+        **msgspec.to_builtins(finding.result),
+        "columns": finding.columns,
+        "notes": finding.notes,
+        "plot": finding.plot,
+    }
+
+
+def _say_finding(finding: Finding, first: bool) -> None:
+    result = finding.result
+    assert result is not None
+    if not first:
+        say()
+    say(f"{finding.file}{f' ({finding.part})' * bool(finding.part)}: {words.samples_text(result)}")
+    for line in words.column_lines(finding.columns):
+        say(f"  {line}")
+    for note in finding.notes:
+        say(f"  {note}")
+    say(f"\nSpeed: {words.speed_text(result)}")
+    say(f"{words.amplitude_heading(result)}:")
+    width = max(len(channel.name) for channel in result.channels)
+    for channel in result.channels:
+        say(f"  {channel.name:<{width}}  {words.vector_text(result, channel)}")
+        say(f"  {'':<{width}}  {words.rest_text(channel)}")
+    if result.motion == "sweep":
+        say("Resonances:" if result.resonances else "Resonances: none passed")
+        for line in words.resonance_lines(result):
+            say(f"  {line}")
+    for warning in result.warnings:
+        say_wrapped(f"Warning ({warning.code}): {warning.message}")
+    if finding.plot:
+        say(f"Plots: {finding.plot}")

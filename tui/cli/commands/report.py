@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import click
+
+from analysis.report import write_report
+from analysis.rotor.methods.optimise import Method
+from tui.cli.commands.solve import Estimator, estimator_option, method_option, solve_file
+from tui.cli.options import PATH, json_flag
+from tui.cli.output import print_json, say, say_warnings
+
+
+@click.command()
+@click.argument("job", type=PATH)
+@click.option("--out", type=PATH, required=True, metavar="FILE", help="Ends in .html or .pdf.")
+@method_option
+@estimator_option
+@json_flag
+def command(
+    job: Path, out: Path, method: Method | None, estimator: Estimator | None, json: bool
+) -> None:
+    """A job's report, as one HTML file or a PDF."""
+    loaded, recordings, solution = solve_file(job, method, estimator)
+    write_report(out, loaded, solution, recordings)
+    if json:
+        print_json({"file": str(out), "warnings": solution.warnings})
+    else:
+        say(f"Wrote {out}")
+        say_warnings(solution.warnings)

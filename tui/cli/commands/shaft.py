@@ -1,0 +1,39 @@
+from pathlib import Path
+
+import click
+
+from analysis import InputError
+from analysis.files.shaft import load_shaft, load_shaft_job
+from analysis.machine.shafts.check import study
+from tui.cli.options import PATH, json_flag
+from tui.cli.output import print_json
+from tui.text.shaft import say_shaft
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option("--plot", type=PATH, help="Draw the shaft and its diagrams: .png, .svg or .pdf.")
+@json_flag
+def command(file: Path, plot: Path | None, json: bool) -> None:
+    """Check or size a rod, shaft or beam.
+
+    The check is static: it leaves out fatigue, notches and buckling.
+
+    \b
+    Example: rotorbal shaft examples/shaft/gear-shaft.toml --plot shaft.png
+    """
+    shaft = load_shaft(file)
+    job, recordings = load_shaft_job(shaft, file)
+    try:
+        found = study(shaft, job, recordings)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if plot is not None:
+        from analysis.report.plots.figure import save_figure
+        from analysis.report.plots.shaft import shaft_figure
+
+        save_figure(shaft_figure(found), plot)
+    if json:
+        print_json(found.check)
+    else:
+        say_shaft(found.check, shaft.theory)

@@ -1,0 +1,64 @@
+from pathlib import Path
+from typing import Literal
+
+import click
+from msgspec.structs import replace
+
+from analysis import InputError
+from analysis.files import load_job, load_recordings
+from analysis.files.job import job_file
+from analysis.rotor import Job, Solution, solve
+from analysis.rotor.methods.optimise import Method
+from analysis.signals import Recording
+from tui.cli.options import PATH, json_flag
+from tui.cli.output import print_json
+from tui.cli.solution_text import say_solution
+
+Estimator = Literal["whole-record", "peak"]
+
+method_option = click.option(
+    "--method",
+    type=click.Choice(["least-squares", "min-max"]),
+    help="With more sensors than planes: the least sum of squares, or the least worst sensor.",
+)
+estimator_option = click.option(
+    "--estimator",
+    type=click.Choice(["whole-record", "peak"]),
+    help="How coast-downs are read. `peak` gives the textbook's answer.",
+)
+
+
+@click.command()
+@click.argument("job", type=PATH)
+@method_option
+@estimator_option
+@click.option("--profile", metavar="NAME", help="A saved stand profile, in place of trial runs.")
+@json_flag
+def command(
+    job: Path, method: Method | None, estimator: Estimator | None, profile: str | None, json: bool
+) -> None:
+    """Corrections from a job file or folder."""
+    loaded, _, solution = solve_file(job, method, estimator, profile)
+    if json:
+        print_json(solution)
+    else:
+        say_solution(solution, remove_only=loaded.fitting.remove_only)
+
+
+def solve_file(
+    path: Path,
+    method: Method | None = None,
+    estimator: Estimator | None = None,
+    profile: str | None = None,
+) -> tuple[Job, dict[str, Recording], Solution]:
+    job = load_job(path)
+    job = replace(job, estimator=estimator or job.estimator)
+    if profile is not None:
+        from calibration import load_profile, use_profile
+
+        job = use_profile(job, load_profile(profile))
+    recordings = load_recordings(job, path)
+    try:
+        return job, recordings, solve(job, recordings, method=method)
+    except InputError as error:
+        raise InputError(f"{job_file(path)}: {error}") from None

@@ -1,0 +1,33 @@
+"""A solution as plain text."""
+
+from analysis.report.summary import Rows, plane_summaries, rotor_rows, usable
+from analysis.report.wording import STRIPPED, sense_text
+from analysis.rotor import Solution
+from tui.cli.output import say, say_warnings, say_wrapped
+
+
+def say_rows(rows: Rows) -> None:
+    for label, text in rows:
+        say_wrapped(f"  {label:<16} {text}", " " * 19)
+
+
+def say_solution(solution: Solution, *, remove_only: bool = False) -> None:
+    if solution.simulated:
+        say("Simulated job.")
+    if usable(solution):
+        say(f"Corrections, {STRIPPED}:")
+    for plane in plane_summaries(solution, remove_only=remove_only):
+        radius = f", radius {plane.correction.radius_mm:g} mm" if plane.correction else ""
+        say(f"\nPlane {plane.plane}: {plane.headline}{radius}")
+        say(f"  {plane.alternative}" + (f"; {sense_text(plane.setup)}" if plane.setup else ""))
+        last = plane.setup is not None and plane.plane == plane.setup.planes[-1]
+        say_rows(plane.figures + plane.placing + (plane.working if last else []))
+    if rows := rotor_rows(solution, remove_only=remove_only):
+        say("\nThe rotor:")
+        say_rows(rows)
+    say()
+    say_wrapped(f"Assumed: {' '.join(solution.assumptions)}")
+    for advice in solution.advice:
+        say()
+        say_wrapped(f"Advice: {advice}")
+    say_warnings(solution.warnings)

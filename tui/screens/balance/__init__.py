@@ -1,0 +1,1 @@
+"""A job, from its form to its result."""

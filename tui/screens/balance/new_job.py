@@ -1,0 +1,234 @@
+"""The rotor, its planes and the trial weight of a new job."""
+
+from typing import ClassVar
+
+from msgspec.structs import replace
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.widgets import Button, Checkbox, Input
+
+from analysis import InputError
+from analysis.quantities import figure
+from analysis.rotor import Accuracy, Job, Plane, Rotor
+from analysis.rotor.grade import suggested_trial_g
+from analysis.rotor.job import StandInfo
+from calibration import load_profile, profile_names, use_profile
+from calibration.store import load_sensor, sensor_names
+from rig.simulator.options import Options
+from tui.screens.calibration.dialogs import ConfirmProfileDialog
+from tui.shell import Page, Text
+from tui.widgets.field import (
+    FORM_KEYS,
+    Choice,
+    Field,
+    all_valid,
+    not_negative,
+    optional,
+    positive,
+    whole,
+)
+
+_WEIGHED_HINT = "how finely you can weigh a weight"
+_TRIAL_HINT = "can be changed before any run"
+# Pocket scales, and a printed dial read with care.
+_WEIGHED_G, _PLACED_DEG = "0.1", "1"
+# Past this share of the trial mass, the weighing alone makes the answer weak.
+_COARSEST_WEIGHING = 0.1
+
+
+class JobForm(Page[Job]):
+    heading = "New job"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "create", "Create the job", priority=True),
+        *FORM_KEYS,
+    ]
+
+    def __init__(self, port: str | None, simulator: Options | None) -> None:
+        """With no port, the readings will be typed."""
+        super().__init__()
+        self._port, self._simulator = port, simulator
+        # A real rotor gets no ready-made numbers: one left standing would scale the answer.
+        name, radius, trial = ("Training rotor", "80", "10") if simulator else ("", "", "")
+        maybe = optional(positive)
+        self._rotor_name = Field("Name", str.strip, name, id="name")
+        self._max = Field("Top speed, rpm", maybe, id="max", hint="optional: never driven faster")
+        self._two = Checkbox("Two planes (one is enough for a thin disc)", True, compact=True)
+        self._radii = [
+            Field(
+                f"Plane {plane} radius, mm",
+                positive,
+                radius,
+                id=f"radius-{plane}",
+                hint="where the weights go",
+            )
+            for plane in ("I", "II")
+        ]
+        self._trial = Field("Trial mass, g", positive, trial, id="trial", hint=_TRIAL_HINT)
+        self._weighed = Field(
+            "Weighed within, g", not_negative, _WEIGHED_G, id="weighed", hint=_WEIGHED_HINT
+        )
+        self._placed = Field(
+            "Placed within, °",
+            not_negative,
+            _PLACED_DEG,
+            id="placed",
+            hint="how finely you can place one",
+        )
+        self._mass = Field("Rotor mass, kg", maybe, id="mass", hint="optional, for the grade")
+        self._service = Field(
+            "Service speed, rpm", maybe, id="service", hint="optional, for the grade"
+        )
+        self._grade = Field("Grade G, mm/s", maybe, id="grade", hint="optional: 6.3 for most fans")
+        kinds = [("frame, coasting", False), ("two supports, steady", True)]
+        self._steady = Choice(
+            "Kind", kinds, simulator is not None and simulator.stand == "two-support", id="kind"
+        )
+        self._resonance = Field(
+            "Resonance, rpm", maybe, id="resonance", hint="optional: else it is found"
+        )
+        self._speed = Field(
+            "Balancing speed, rpm",
+            positive,
+            "1200" if simulator else "",
+            id="speed",
+            hint="well clear of any resonance",
+        )
+        self._profile = Choice(
+            "Profile",
+            [("none: make trial runs", ""), *((n, n) for n in profile_names())],
+            "",
+            id="profile",
+        )
+        self._sensor = Choice(
+            "Sensor scale", [("as read", ""), *((n, n) for n in sensor_names())], "", id="sensor"
+        )
+        options = simulator or Options()
+        self._seed = Field(
+            "Stand number",
+            whole,
+            str(options.seed),
+            id="seed",
+            hint="each is another stand and rotor",
+        )
+        self._rotor = Field(
+            "Rotor number",
+            whole,
+            str(options.rotor),
+            id="rotor",
+            hint="another rotor on that stand",
+        )
+        self._tach = Checkbox("Tachometer", options.tach, compact=True)
+
+    def body(self) -> ComposeResult:
+        with VerticalScroll(classes="form", can_focus=False):
+            yield Text("Rotor", classes="section first")
+            yield self._rotor_name
+            if self._port is not None:
+                yield self._max
+            yield self._two
+            yield from self._radii
+            yield from (self._trial, self._weighed, self._placed)
+            yield from (self._mass, self._service, self._grade)
+            where = f"Stand on {self._port}" if self._port else "Stand"
+            yield Text("Simulated stand" if self._simulator else where, classes="section")
+            yield self._steady
+            yield from (self._resonance, self._speed)
+            if profile_names():
+                yield self._profile
+            if sensor_names():
+                yield self._sensor
+            if self._simulator is not None:
+                yield from (self._seed, self._rotor)
+                yield self._tach
+            yield Button(
+                "Enter  Create the job", variant="primary", compact=True, action="screen.create"
+            )
+
+    def on_mount(self) -> None:
+        self._show_what_applies()
+
+    @on(Checkbox.Changed)
+    @on(Choice.Changed)
+    def _show_what_applies(self) -> None:
+        steady = self._steady.value
+        self._radii[1].display = self._two.value
+        self._speed.display = steady
+        self._resonance.display = not steady and self._port is not None
+        self._tach.display = not steady
+
+    @on(Input.Changed)
+    def _suggest(self) -> None:
+        try:
+            plane = Plane(name="I", radius_mm=self._radii[0].value)
+            mass_g = suggested_trial_g(Job(rotor=self._described_rotor(), planes=(plane,)), plane)
+        except InputError:
+            mass_g = None
+        self._trial.hint(f"about {figure(mass_g, 2)} g suits this rotor" if mass_g else _TRIAL_HINT)
+
+    @on(Input.Changed)
+    def _judge_weighing(self) -> None:
+        try:
+            coarse = self._weighed.value > _COARSEST_WEIGHING * self._trial.value
+        except InputError:
+            coarse = False
+        self._weighed.hint("coarse for so light a trial mass" if coarse else _WEIGHED_HINT)
+
+    def _described_rotor(self) -> Rotor:
+        return Rotor(
+            name=self._rotor_name.value,
+            max_rpm=self._max.value,
+            mass_kg=self._mass.value,
+            service_rpm=self._service.value,
+            grade=self._grade.value,
+        )
+
+    def action_create(self) -> None:
+        if not all_valid(self.query(Field)):
+            return
+        try:
+            job = self._job()
+        except InputError as error:
+            self.app.complain(error)
+            return
+
+        def confirmed(yes: bool | None) -> None:
+            if yes:
+                self.dismiss(job)
+
+        if job.profile is None:
+            self.dismiss(job)
+        else:
+            self.app.push_screen(ConfirmProfileDialog(job.profile), confirmed)
+
+    def _job(self) -> Job:
+        port, steady = self._port, self._steady.value
+        if self._simulator is not None:
+            port = replace(
+                self._simulator,
+                seed=self._seed.value,
+                rotor=self._rotor.value,
+                tach=self._tach.value or steady,
+                stand="two-support" if steady else "frame",
+            ).url()
+        names = ("I", "II") if self._two.value else ("I",)
+        sensors = (
+            (load_sensor(self._sensor.value),) * (2 if steady else 1) if self._sensor.value else ()
+        )
+        job = Job(
+            rotor=self._described_rotor(),
+            stand=StandInfo(
+                port=port,
+                simulated=self._simulator is not None,
+                resonance_rpm=None if steady else self._resonance.value,
+                steady_rpm=self._speed.value if steady else None,
+            ),
+            accuracy=Accuracy(trial_mass_g=self._weighed.value, trial_angle_deg=self._placed.value),
+            sensors=sensors,
+            planes=tuple(
+                Plane(name=name, radius_mm=radius.value, trial_mass_g=self._trial.value)
+                for name, radius in zip(names, self._radii, strict=False)
+            ),
+        )
+        return use_profile(job, load_profile(self._profile.value)) if self._profile.value else job

@@ -1,0 +1,179 @@
+"""The answer, plane by plane."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.content import Content
+from textual.widgets import Static, TabbedContent, TabPane
+
+from analysis import InputError
+from analysis.files import load_recordings
+from analysis.files.job import JOB_FILE, job_file
+from analysis.files.job_folder import JobFolder
+from analysis.quantities import degrees, degrees_within, figure
+from analysis.report import write_report
+from analysis.report.summary import PlaneSummary, Rows, plane_summaries, rotor_rows
+from analysis.report.wording import STRIPPED, gmm_text, sense_text
+from analysis.rotor import Correction, Job, Solution
+from analysis.rotor.solver import solve_so_far
+from analysis.vectors import angle_of
+from rig.procedure.steps import fitted_weights
+from tui.screens.balance.details import DetailsForm
+from tui.screens.calibration.dialogs import SaveProfileDialog
+from tui.shell import Page, Text
+from tui.text.safe import harmless
+from tui.widgets.dial import ADD, REMOVE, TRIAL, Dial
+from tui.widgets.fit_plot import FitPlot
+from tui.widgets.rows import section
+
+
+class ResultScreen(Page[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right", "turn(1)", "Next", priority=True),
+        Binding("left", "turn(-1)", show=False, priority=True),
+        Binding("down", "scroll_text(3)", "More", priority=True),
+        Binding("up", "scroll_text(-3)", show=False, priority=True),
+        Binding("f", "details", "Fitting, grade"),
+        Binding("h", "report('html')", "HTML report"),
+        Binding("p", "report('pdf')", "PDF"),
+        Binding("c", "profile", "Save profile"),
+    ]
+
+    def __init__(
+        self,
+        job: Job,
+        solution: Solution,
+        path: Path,
+        hidden_gmm: Sequence[complex] | None = None,
+        save: Callable[[Job], None] | None = None,
+    ) -> None:
+        """`save` stores a changed job, where a procedure holds its folder."""
+        super().__init__()
+        self._save = save or self._save_alone
+        self.job, self.solution, self._path, self._hidden = (
+            job,
+            solution,
+            job_file(path),
+            hidden_gmm,
+        )
+        self.heading = f"{job.rotor.name or 'Job'} · result" + (
+            " · simulated" if solution.simulated else ""
+        )
+
+    def body(self) -> ComposeResult:
+        with TabbedContent():
+            for plane in plane_summaries(self.solution, remove_only=self.job.fitting.remove_only):
+                with TabPane(Content(f"Plane {plane.plane}")), Horizontal():
+                    with Vertical(classes="face"):
+                        sense = plane.setup.angles if plane.setup else self.job.angles
+                        yield Dial(sense, plane.correction, self._trials_deg(plane))
+                        legend = (
+                            ("●", ADD),
+                            " add  ",
+                            ("○", REMOVE),
+                            " remove  ",
+                            ("T", TRIAL),
+                            " trial",
+                        )
+                        yield Static(Content.assemble(*legend), classes="legend")
+                        yield Text(sense_text(plane.setup) if plane.setup else "", classes="legend")
+                    with VerticalScroll(classes="figures", can_focus=False):
+                        yield from self._figures(plane)
+            with TabPane("Rotor"), VerticalScroll(classes="whole", can_focus=False):
+                yield from section(
+                    "", rotor_rows(self.solution, remove_only=self.job.fitting.remove_only)
+                )
+                yield Text("Assumed", classes="section")
+                yield Text(" ".join(self.solution.assumptions))
+                yield Text(f"The job is {self._path}", classes="aside")
+            for setup in self.solution.setups:
+                if any(row.curve for row in setup.runs):
+                    with TabPane(Content(f"Fit {', '.join(setup.planes)}")):
+                        yield FitPlot(setup)
+
+    def _trials_deg(self, plane: PlaneSummary) -> list[float]:
+        runs = [self.job.runs[row.run - 1] for row in plane.setup.runs] if plane.setup else []
+        weights = [weight for run in runs if run.role is None for weight in run.weights]
+        return [w.angle_deg for w in weights if w.plane == plane.plane and not w.permanent]
+
+    def _figures(self, plane: PlaneSummary) -> ComposeResult:
+        c = plane.correction
+        sure = c is not None and c.mirror_angle_deg is None
+        yield Text(plane.headline, classes="answer" if sure else "answer doubtful")
+        yield Text(plane.alternative)
+        yield Text(f"at radius {c.radius_mm:g} mm, {STRIPPED}" if c else "", classes="scope")
+        others = tuple(f"Plane {p.name}: " for p in self.job.planes if p.name != plane.plane)
+        for message in [notice.message for notice in self.solution.warnings] + self.solution.advice:
+            if not message.startswith(others):
+                yield Text(message, classes="warning")
+        yield from section("", plane.figures)
+        if self._hidden is not None and c is not None:
+            yield from section("The simulator's secret", self._reveal(c, self._hidden))
+        yield from section("Ways to fit it", plane.placing)
+        yield from section("Readings", plane.readings)
+        yield from section("Working", plane.working)
+
+    def _reveal(self, c: Correction, hidden_gmm: Sequence[complex]) -> Rows:
+        plane = self.job.plane(c.plane)
+        hidden = hidden_gmm[self.job.planes.index(plane)]
+        left = abs(hidden + plane.load_gmm(fitted_weights(self.job, c.plane)))
+        size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
+        return [
+            ("Hidden", f"{figure(abs(hidden), 4)} g·mm at {degrees(angle_of(hidden))}"),
+            (
+                "Your answer",
+                f"{size} g·mm at {degrees_within(c.remove_angle_deg, c.uncertainty_deg)}",
+            ),
+            ("Left on it", f"{figure(left, 2)} g·mm, {left / abs(hidden):.1%}"),
+        ]
+
+    def action_turn(self, by: int) -> None:
+        tabs = self.query_one(TabbedContent)
+        names = [pane.id or "" for pane in self.query(TabPane)]
+        tabs.active = names[(names.index(tabs.active) + by) % len(names)]
+
+    def action_scroll_text(self, rows: int) -> None:
+        pane = self.query_one(TabbedContent).active_pane
+        for text in pane.query(VerticalScroll) if pane else ():
+            text.scroll_relative(y=rows, animate=False)
+
+    @work
+    async def action_details(self) -> None:
+        if job := await self.app.push_screen_wait(DetailsForm(self.job)):
+            self._change(job)
+
+    def action_profile(self) -> None:
+        self.app.push_screen(SaveProfileDialog(self.job, self.solution))
+
+    def _save_alone(self, job: Job) -> None:
+        with JobFolder(self._path) as folder:
+            folder.save(job)
+
+    @work(thread=True)
+    def _change(self, job: Job) -> None:
+        try:
+            # Solved first, so that a setting that cannot work is not stored.
+            solution = solve_so_far(job, load_recordings(job, self._path))
+            self._save(job)
+        except InputError as error:
+            self.app.call_from_thread(self.app.complain, error)
+            return
+        self.job, self.solution = job, solution
+        self.app.call_from_thread(self.refresh, recompose=True)
+
+    @work(thread=True, exclusive=True, group="report")
+    def action_report(self, ending: str) -> None:
+        stem = "report" if self._path.name == JOB_FILE else f"{self._path.stem}-report"
+        out = self._path.with_name(f"{stem}.{ending}")
+        self.notify("Writing the report…", timeout=2)
+        try:
+            write_report(out, self.job, self.solution, load_recordings(self.job, self._path))
+            self.notify(harmless(f"Wrote {out}"), timeout=10, markup=False)
+        except InputError as error:
+            self.app.call_from_thread(self.app.complain, error)

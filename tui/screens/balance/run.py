@@ -1,0 +1,353 @@
+"""The screen that leads the operator through the runs."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+from textual import on, work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widgets import Button, DataTable, Static
+
+from analysis import InputError
+from analysis.rotor import Weight
+from analysis.rotor.job import Sense
+from rig.procedure.instructions import weights_text
+from rig.procedure.procedure import Procedure
+from rig.procedure.steps import runs_of
+from rig.run.controller import Stage
+from rig.simulator.hands import Hands, hands_at
+from tui.screens.balance.dialogs import ReadingDialog, SenseDialog, WeightDialog
+from tui.screens.balance.result import ResultScreen
+from tui.screens.choose import port_dialog
+from tui.screens.listen import ListenScreen
+from tui.shell import START_KEYS, Page, Text
+from tui.text import run as text
+from tui.text.by_hand import stage_text
+from tui.widgets.resonance_curve import Curve
+from tui.workers.stand import RunEnded, Station
+from tui.workers.worker import Connected, Crashed, Lost
+
+_BUTTONS = {
+    "confirm": "Y  Yes, it has stopped",
+    "start": "S  Done: start the motor",
+    "finish": "F  End the recording and keep it",
+    "proceed": "Enter  Continue",
+    "port": "P  Choose the port",
+    "listen": "A  Listen to it",
+}
+
+
+class RunScreen(Page[None]):
+    # Enter never starts the motor, so a key held down or pressed twice cannot either.
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(",".join(START_KEYS), "start", show=False),
+        Binding("y,Y", "confirm", show=False),
+        Binding("enter", "proceed", show=False, priority=True),
+        Binding("p,P", "port", show=False),
+        Binding("a,A", "listen", show=False),
+        Binding("f,F", "finish", show=False),
+        Binding("e", "edit", "Other weight"),
+        Binding("r", "repeat", "Repeat"),
+        Binding("d", "discard", "Discard"),
+        Binding("m", "mount", "Sense"),
+        Binding("k", "skip", "Skip"),
+        Binding("v", "result", "Result"),
+        Binding("escape", "back", "Home"),
+    ]
+
+    def __init__(self, procedure: Procedure, port: str | None) -> None:
+        """With no port the readings are typed; with an empty one it is still to be chosen."""
+        super().__init__()
+        self.procedure, self._port = procedure, port
+        job = procedure.job
+        self.heading = (job.rotor.name or "Job") + (" · simulated" if job.stand.simulated else "")
+        self._busy = False
+        self._suspects: tuple[int, ...] = ()
+        self._problem = "Choose the stand's port." if port == "" else ""
+        self._curve = Curve()
+        self._table: DataTable[Content] = DataTable(cursor_type="row")
+
+    def body(self) -> ComposeResult:
+        yield Static(id="progress")
+        with Vertical(id="step"):
+            yield Text(id="instruction")
+            with Horizontal(id="actions"):
+                for action, label in _BUTTONS.items():
+                    button = Button(
+                        label, "primary", id=action, compact=True, action=f"screen.{action}"
+                    )
+                    button.can_focus = False
+                    yield button
+                yield Text(id="load")
+        yield Text(id="found")
+        yield Text(id="problem")
+        with Horizontal(id="bench", classes="typed" if self._port is None else ""):
+            if self._port is not None:
+                yield self._curve
+            with Vertical(id="side"):
+                if self._port is not None:
+                    yield Text(id="gauges")
+                yield self._table
+
+    def on_mount(self) -> None:
+        self._table.border_title = "Runs"
+        self._table.focus()
+        if self._port:
+            self.app.join_stand(Station, self._port, self.post_message)
+        self.set_interval(0.1, self._tick)
+        self._advance()
+
+    def on_screen_resume(self) -> None:
+        # The result screen can change the job, and with it the step.
+        self._show()
+
+    def on_unmount(self) -> None:
+        self.app.leave_stand()
+        self.procedure.folder.close()
+
+    @property
+    def _in_run(self) -> bool:
+        return self.app.station is not None and self.app.station.in_run
+
+    @property
+    def _hands(self) -> Hands | None:
+        stand = self.app.station and self.app.station.stand
+        return hands_at(stand) if stand else None
+
+    @property
+    def _by_hand(self) -> bool:
+        stand = self.app.station.stand if self.app.station else None
+        return stand is not None and not stand._greeting.drive
+
+    def _stage_text(self, stage: Stage | None) -> str:
+        own = stage_text(stage, self.procedure.plan) if self._by_hand else None
+        return own or text.STAGES[stage]
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "finish":
+            return self._in_run and self._by_hand and not self.procedure.plan.steady_rpm
+        step, state = self.procedure.step, self.procedure.state
+        typed = self._port is None
+        linked = self.app.station is not None and self.app.station.stand is not None
+        allowed = {
+            "start": state == "ready" and step.is_run and linked,
+            "confirm": state == "unconfirmed",
+            "proceed": state == "ready" and step.kind != "stuck" and (typed or not step.is_run),
+            "port": not typed and not linked and bool(self._problem),
+            "listen": bool(self._port) and not linked and bool(self._problem),
+            "edit": state == "ready" and step.new is not None,
+            "mount": state == "ready" and step.is_run,
+            "repeat": bool(self.procedure.job.runs),
+            "discard": bool(self.procedure.job.runs),
+            "skip": step.kind in ("check", "trim", "probe"),
+            "result": self.procedure.solution is not None,
+            "back": True,
+        }
+        return action not in allowed or (allowed[action] and not self._in_run and not self._busy)
+
+    def _tick(self) -> None:
+        station = self.app.station
+        if station is None or not self.is_current:
+            return
+        if self._in_run:
+            self.query_one("#instruction", Text).show(self._stage_text(station.stage))
+        greeting = station.stand._greeting if station.stand else None
+        unit = greeting.sensors[0].unit if greeting else ""
+        self.query_one("#gauges", Text).show(text.gauges(station.sight, unit), layout=False)
+        if greeting is not None:
+            self._curve.border_title = Content(
+                f"Swing{unit and f' in {unit}'} against {'rpm' if greeting.tach else 'seconds'}"
+            )
+            self._curve.show(station.curve, by_speed=greeting.tach)
+
+    def _show(self) -> None:
+        procedure, step = self.procedure, self.procedure.step
+        self.query_one("#progress", Static).update(text.progress(procedure))
+        sentence = procedure.instruction
+        if self._in_run:
+            sentence = self._stage_text(None)
+        elif self._busy:
+            sentence = "Working…"
+        elif procedure.state == "unconfirmed":
+            sentence = text.CONFIRM
+        elif step.kind == "stuck":
+            sentence += " D discards the selected run, and R repeats it."
+        self.query_one("#instruction", Text).show(sentence)
+        for action in _BUTTONS:
+            self.query_one(f"#{action}").display = self.check_action(action, ())
+        start = "S  Done: start recording" if self._by_hand else _BUTTONS["start"]
+        self.query_one("#start", Button).label = start
+        shown = step.is_run and procedure.state != "unconfirmed"
+        self.query_one("#load", Text).show(
+            f"In this run: {weights_text(step.weights)}" if shown else ""
+        )
+        found, warning = ("", "") if self._in_run else text.news(procedure)
+        for name, line in (("found", found), ("problem", self._problem or warning)):
+            self.query_one(f"#{name}", Text).show(line)
+            self.query_one(f"#{name}").display = bool(line)
+        self._list_runs()
+        self.refresh_bindings()
+
+    def _list_runs(self) -> None:
+        runs = self.procedure.job.runs
+        row = self._table.cursor_row if self._table.row_count == len(runs) else len(runs) - 1
+        if (suspects := self.procedure.step.suspects) != self._suspects:
+            self._suspects = suspects
+            row = (self.procedure.step.repeats or suspects[0]) - 1 if suspects else row
+        self._table.clear(columns=True)
+        heading = text.reading_heading(self.procedure)
+        for label, width in (("#", 2), ("Pl", 2), ("Weight", 10), (heading, 14)):
+            self._table.add_column(label, width=width)
+        for number, run in enumerate(runs, 1):
+            self._table.add_row(*text.run_row(self.procedure, number, run))
+        self._table.move_cursor(row=row)
+
+    def _advance(self) -> None:
+        """Show the step, and open the question or the result that it calls for."""
+        self._show()
+        waiting = self._port is not None and (
+            self.app.station is None or not self.app.station.stand
+        )
+        if (
+            self.is_active
+            and not waiting
+            and not self.procedure.step.is_run
+            and self.check_action("proceed", ())
+        ):
+            self.action_proceed()
+
+    def _change(self, change: Callable[[], object]) -> None:
+        """Change the job in a thread, since it is solved again."""
+        self._busy = True
+        if self._port is None or (self.app.station and self.app.station.stand):
+            self._problem = ""
+        self._show()
+        self._apply(change)
+
+    @work(thread=True)
+    def _apply(self, change: Callable[[], object]) -> None:
+        try:
+            change()
+            self.post_message(RunEnded(""))
+        except InputError as error:
+            self.post_message(RunEnded(str(error)))
+
+    @on(RunEnded)
+    def _ended(self, message: RunEnded) -> None:
+        self._busy, self._problem = False, message.problem or self._problem
+        self._advance()
+
+    @on(Connected)
+    def _connected(self) -> None:
+        self._problem = ""
+        self.app.stand_answered()
+        self._advance()
+
+    @on(Lost)
+    def _lost(self, message: Lost) -> None:
+        # A failed run's own message, which may hold the motor alarm, stays in front.
+        if message.problem not in self._problem:
+            self._problem = f"{self._problem} {message.problem}".strip()
+        self._show()
+
+    @on(Crashed)
+    def _crashed(self, message: Crashed) -> None:
+        raise message.error
+
+    def action_start(self) -> None:
+        station, step = self.app.station, self.procedure.step
+        assert station is not None
+        if hands := self._hands:
+            hands.prepare(self.procedure.job, step.plane, step.weights)
+        try:
+            station.begin(self.procedure)
+            self._problem = ""
+            self._curve.next_run(step.plane)
+        except InputError as error:
+            self._problem = str(error)
+        self._show()
+
+    def action_finish(self) -> None:
+        if self.app.station is not None:
+            self.app.station.finish()
+
+    def action_confirm(self) -> None:
+        if hands := self._hands:
+            hands.wait()
+        self._change(self.procedure.confirm_standstill)
+
+    def action_proceed(self) -> None:
+        procedure, step = self.procedure, self.procedure.step
+        sentence = procedure.instruction
+
+        def typed(readings: Sequence[float | str] | None) -> None:
+            if readings is not None:
+                self._change(lambda: procedure.enter(readings))
+
+        if step.kind == "done":
+            self.action_result()
+        elif step.kind == "mount":
+            self.action_mount()
+        else:
+            sensors = next((len(run.readings) for run in runs_of(procedure.job, step.plane)), None)
+            job = procedure.job
+            self.app.push_screen(
+                ReadingDialog(sentence, sensors, job.stand.steady_rpm, len(job.planes)), typed
+            )
+
+    def action_mount(self) -> None:
+        procedure, step, hands = self.procedure, self.procedure.step, self._hands
+
+        def mounted(sense: Sense | None) -> None:
+            if sense is not None:
+                self._change(lambda: procedure.mount(sense))
+
+        if hands:
+            hands.prepare(procedure.job, step.plane, ())
+        sentence = f"Which way does the rotor turn while plane {step.plane} is measured?"
+        if step.kind == "mount":
+            sentence = procedure.instruction
+        self.app.push_screen(SenseDialog(sentence, hands.watch_dial() if hands else None), mounted)
+
+    def action_edit(self) -> None:
+        def fitted(weights: Sequence[Weight] | None) -> None:
+            if weights is not None:
+                self._change(lambda: self.procedure.adjust(*weights))
+
+        self.app.push_screen(WeightDialog(self.procedure.step.fresh), fitted)
+
+    def _join(self, port: str | None) -> None:
+        if port:
+            self._port, self._problem = port, ""
+            self.app.join_stand(Station, port, self.post_message)
+            self._show()
+
+    def action_port(self) -> None:
+        self.app.push_screen(port_dialog(), self._join)
+
+    def action_listen(self) -> None:
+        try:
+            self.app.push_screen(ListenScreen(self._port or ""), lambda _: self._join(self._port))
+        except InputError as error:
+            self.app.complain(error)
+
+    def action_repeat(self) -> None:
+        number = self._table.cursor_row + 1
+        self._change(lambda: self.procedure.repeat(number))
+
+    def action_discard(self) -> None:
+        number = self._table.cursor_row + 1
+        self._change(lambda: self.procedure.toggle_discard(number))
+
+    def action_skip(self) -> None:
+        self._change(self.procedure.accept)
+
+    def action_result(self) -> None:
+        procedure, hands = self.procedure, self._hands
+        hidden = hands.reveal_gmm() if hands and procedure.step.kind == "done" else None
+        if (solution := procedure.solution) is not None:
+            self.app.push_screen(
+                ResultScreen(procedure.job, solution, procedure.folder.file, hidden, procedure.edit)
+            )

@@ -1,0 +1,1 @@
+"""Stand profiles and sensor scales."""

@@ -1,0 +1,204 @@
+"""The first screen."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from msgspec.structs import replace
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.widgets import OptionList
+from textual.widgets.option_list import Option
+
+from analysis import InputError
+from analysis.files import load_job, load_recordings
+from analysis.files.job_folder import JobFolder, dated_folder
+from analysis.rotor import Job, Solution, solve
+from rig.listen.settings import remember, remembered
+from rig.procedure.procedure import Procedure, can_lead
+from rig.simulator.options import Options
+from tui.job_folders import jobs_folder, recent_jobs
+from tui.screens.balance.new_job import JobForm
+from tui.screens.balance.result import ResultScreen
+from tui.screens.balance.run import RunScreen
+from tui.screens.choose import job_dialog, port_dialog
+from tui.screens.first_run import CommissioningScreen
+from tui.screens.listen import ListenScreen
+from tui.screens.tools import TOOLS
+from tui.shell import Page, Text
+from tui.text.safe import harmless
+
+_SIM = "sim://"
+
+
+class HomeScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "none", show=False),
+        Binding("n", "new", show=False),
+        Binding("s", "simulate", show=False),
+        Binding("a", "any_device", show=False),
+        Binding("t", "type", show=False),
+        Binding("r", "resume", show=False),
+        Binding("o", "open", show=False),
+        Binding("p", "port", show=False),
+        Binding("f", "first_run", show=False),
+        *(Binding(tool.key, f"tool({index})", show=False) for index, tool in enumerate(TOOLS)),
+        Binding("q", "app.quit", "Quit"),
+    ]
+
+    def __init__(self, job: Path | None) -> None:
+        super().__init__()
+        self._first_job = job
+
+    def body(self) -> ComposeResult:
+        with VerticalScroll(id="home", can_focus=False):
+            yield Text("Balance a rotor", classes="heading")
+            yield OptionList()
+            yield Text("Press a letter, or choose with the arrows and Enter.", classes="aside")
+
+    def on_mount(self) -> None:
+        self._list()
+        if self._first_job is not None:
+            self._open(self._first_job)
+
+    def on_screen_resume(self) -> None:
+        self._list()
+
+    @property
+    def _real_port(self) -> str | None:
+        return None if (self.app.port or _SIM).startswith(_SIM) else self.app.port
+
+    def _list(self) -> None:
+        latest = next(iter(recent_jobs()), None)
+        port = self._real_port
+        entries = [
+            ("new", "New job", f"on the stand at {port}" if port else "on a stand behind a port"),
+            ("simulate", "Simulated stand", "train on a rotor with hidden unbalance"),
+            ("any_device", "Any device", "listen to one that only prints numbers"),
+            ("type", "Type the readings", "for a stand with only a dial gauge"),
+            ("resume", "Resume", latest.parent.name if latest else "no job yet"),
+            ("open", "Open a job", "an earlier one, or a typed file"),
+            ("port", "Port", self.app.port or "none chosen"),
+            ("first_run", "First run", "test a new stand, and measure its limits"),
+        ]
+        keys = [action[0] for action, _, _ in entries] + [tool.key for tool in TOOLS]
+        entries += [(f"tool({i})", tool.label, tool.detail) for i, tool in enumerate(TOOLS)]
+        menu = self.query_one(OptionList)
+        was = menu.highlighted
+        menu.set_options(
+            Option(
+                Content.assemble(
+                    (f" {key.upper()}  ", "bold $accent"),
+                    f"{label:<20}",
+                    (harmless(detail), "dim"),
+                ),
+                id=action,
+                disabled=action == "resume" and latest is None,
+            )
+            for key, (action, label, detail) in zip(keys, entries, strict=True)
+        )
+        menu.highlighted = was if was is not None else 0 if port else 1
+
+    async def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        await self.run_action(event.option.id or "")
+
+    @work(exclusive=True)
+    async def action_port(self) -> None:
+        self.app.port = await self.app.push_screen_wait(port_dialog()) or self.app.port
+        self._list()
+
+    @work(exclusive=True)
+    async def action_new(self) -> None:
+        port = self._real_port or await self.app.push_screen_wait(port_dialog())
+        if port:
+            self.app.port = port
+            await self._create(port)
+
+    @work(exclusive=True)
+    async def action_first_run(self) -> None:
+        if port := self.app.port or await self.app.push_screen_wait(port_dialog()):
+            self.app.port = port
+            self.app.push_screen(CommissioningScreen(port))
+
+    @work(exclusive=True)
+    async def action_any_device(self) -> None:
+        port = self.app.port or await self.app.push_screen_wait(port_dialog())
+        if port == _SIM:
+            port = Options(lines=True).url()
+        try:
+            saved = port and bool(await self.app.push_screen_wait(ListenScreen(port)))
+            if port and saved:
+                self.app.port = self.app.port if port.startswith(_SIM) else port
+                await self._create(port)
+        except InputError as error:
+            self.app.complain(error)
+
+    @work(exclusive=True)
+    async def action_simulate(self) -> None:
+        await self._create(self.app.port if self.app.port and not self._real_port else _SIM)
+
+    @work(exclusive=True)
+    async def action_type(self) -> None:
+        await self._create(None)
+
+    def action_tool(self, index: int) -> None:
+        self.app.push_screen(TOOLS[index].open())
+
+    def action_resume(self) -> None:
+        for latest in recent_jobs()[:1]:
+            self._open(latest)
+
+    @work(exclusive=True)
+    async def action_open(self) -> None:
+        if path := await self.app.push_screen_wait(job_dialog()):
+            self._open(Path(path).expanduser())
+
+    async def _create(self, port: str | None) -> None:
+        try:
+            simulator = Options.from_url(port) if port and port.startswith(_SIM) else None
+            if job := await self.app.push_screen_wait(JobForm(port, simulator)):
+                if (listening := remembered(port or "")) and job.stand.port:
+                    # The form can choose another simulated stand, which has another address.
+                    remember(job.stand.port, replace(listening, port=job.stand.port))
+                folder = JobFolder.create(dated_folder(jobs_folder(), job.rotor.name), job)
+                self.app.push_screen(RunScreen(Procedure(folder), job.stand.port))
+        except InputError as error:
+            self.app.complain(error)
+
+    @work(thread=True, group="open")
+    def _open(self, path: Path) -> None:
+        """In a thread, because a job's recordings are read and fitted."""
+        app = self.app
+        app.call_from_thread(self.set_loading, True)
+        try:
+            job = load_job(path)
+            # A job that was typed by hand, or made from logs, has no procedure to go on with.
+            begun_here = job.stand.port or any(plane.trial_mass_g for plane in job.planes)
+            logged = not job.stand.port and any(run.recording for run in job.runs)
+            if can_lead(job) and not logged and (begun_here or not job.runs):
+                procedure = Procedure.open(path)
+                app.call_from_thread(self._lead, procedure)
+            else:
+                solution = solve(job, load_recordings(job, path))
+                app.call_from_thread(self._present, job, solution, path)
+        except InputError as error:
+            app.call_from_thread(app.complain, error)
+        finally:
+            app.call_from_thread(self.set_loading, False)
+
+    def _lead(self, procedure: Procedure) -> None:
+        self.app.push_screen(RunScreen(procedure, self._port_for(procedure.job)))
+
+    def _present(self, job: Job, solution: Solution, path: Path) -> None:
+        self.app.push_screen(ResultScreen(job, solution, path))
+
+    def _port_for(self, job: Job) -> str | None:
+        stored = job.stand.port
+        if stored is None:
+            return None if job.runs else self._real_port
+        if stored.startswith(_SIM):
+            return stored
+        # Other addresses reach the network or write files: a job from elsewhere may not do that.
+        return self._real_port or ("" if "://" in stored else stored)

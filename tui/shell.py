@@ -1,0 +1,151 @@
+"""What every screen may ask of the application, and the frames that screens are built on."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import ClassVar, Generic, TypeVar
+
+from textual import getters
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.message import Message
+from textual.screen import ModalScreen, Screen
+from textual.widgets import Footer, Static
+
+from rig.protocol import SIMULATOR
+from tui.text.safe import harmless
+from tui.workers.stand import Station
+from tui.workers.worker import Worker
+
+Result = TypeVar("Result")
+Kind = TypeVar("Kind", bound=Worker)
+START_KEYS = ("s", "S")
+
+
+class Shell(App[None]):
+    def __init__(self, port: str | None, baud: int, log: Path | None) -> None:
+        super().__init__()
+        self.port, self.baud, self._traffic_log = port, baud, log
+        self.worker: Worker | None = None
+        self.alarm = ""
+        self._alarm_simulated = False
+
+    @property
+    def station(self) -> Station | None:
+        return self.worker if isinstance(self.worker, Station) else None
+
+    def join_stand(self, kind: type[Kind], port: str, post: Callable[[Message], object]) -> Kind:
+        self.leave_stand()
+        self.worker = worker = kind(port, self.baud, post, self._traffic_log)
+        return worker
+
+    def leave_stand(self) -> str:
+        """Stop the motor and free the port. Returns the alarm, while a stop is unacknowledged."""
+        worker, self.worker = self.worker, None
+        if worker is not None and (alarm := worker.close()):
+            self._alarm_simulated = worker.simulated and (self._alarm_simulated or not self.alarm)
+            self.alarm = alarm
+        return self.alarm
+
+    def stand_answered(self) -> None:
+        """A stand has acknowledged a stop. A simulated one cannot speak for a real motor."""
+        stand = self.worker and self.worker.stand
+        greeting = stand._greeting if stand else None
+        if greeting and greeting.drive and (self._alarm_simulated or greeting.name != SIMULATOR):
+            self.alarm = ""
+
+    def action_stop(self, pressed_at: float | None = None) -> None:
+        """Any thread may call this."""
+        if (worker := self.worker) is not None:
+            worker.halt(pressed_at)
+
+    def complain(self, problem: object) -> None:
+        self.notify(harmless(str(problem)), severity="error", timeout=10, markup=False)
+
+
+class Text(Static):
+    """Shows its text as it is: users' words are never markup."""
+
+    def __init__(self, text: str = "", *, id: str | None = None, classes: str = "") -> None:
+        super().__init__(harmless(text), markup=False, id=id, classes=classes)
+
+    def show(self, text: str, *, layout: bool = True) -> None:
+        if harmless(text) != self.content:
+            self.update(harmless(text), layout=layout)
+
+
+class _StopKey(Static):
+    async def on_mouse_down(self) -> None:
+        await self.app.run_action("stop")
+
+
+class TopBar(Horizontal):
+    """The title, the motor's state and the stop key."""
+
+    app = getters.app(Shell)
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._title = title
+
+    def compose(self) -> ComposeResult:
+        yield Text(self._title, classes="title")
+        yield Text(classes="motor")
+        yield _StopKey("SPACE = STOP", classes="stop")
+
+    def on_mount(self) -> None:
+        self._show_motor()
+        self.set_interval(0.1, self._show_motor)
+
+    def _show_motor(self) -> None:
+        worker = self.app.worker
+        stand = worker.stand if worker else None
+        running = worker is not None and worker.motor_may_run
+        if self.app.alarm or (running and not (stand and worker and worker.in_run)):
+            text, running = "MOTOR MAY BE RUNNING", True
+        elif stand is None:
+            text = ""
+        elif not stand._greeting.drive:
+            text = "no control of the motor"
+        else:
+            text = "MOTOR ON" if running else "motor off"
+        for label in self.query(".motor").results(Text):
+            label.show(text)
+            label.set_class(running, "on")
+
+
+class Page(Screen[Result], Generic[Result]):
+    """A full screen."""
+
+    app = getters.app(Shell)
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "back", "Back")]
+    heading = ""
+
+    def compose(self) -> ComposeResult:
+        yield TopBar(f"rotorbal · {self.heading}" if self.heading else "rotorbal")
+        yield from self.body()
+        yield Footer(compact=True)
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def action_back(self) -> None:
+        self.dismiss()
+
+
+class Dialog(ModalScreen[Result], Generic[Result]):
+    """A question over the screen. Escape answers None."""
+
+    app = getters.app(Shell)
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
+    heading = ""
+
+    def compose(self) -> ComposeResult:
+        yield TopBar("rotorbal")
+        with VerticalScroll(classes="dialog", can_focus=False):
+            yield Text(self.heading, classes="heading")
+            yield from self.body()
+        yield Footer(compact=True)
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError

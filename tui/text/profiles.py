@@ -1,0 +1,69 @@
+"""Profiles and their checks as labelled lines."""
+
+from analysis.quantities import figure
+from analysis.report.summary import Rows
+from analysis.report.wording import reading_text
+from analysis.rotor import Sensor
+from analysis.rotor.profile import Profile
+from analysis.signals.reading import parse_reading
+from calibration.profiles import Drift
+
+
+def conditions(profile: Profile) -> Rows:
+    """The set-up that the profile holds for, which the operator confirms."""
+    rows = [
+        ("Stand", profile.stand),
+        ("Rotor type", profile.rotor_type),
+        ("Tachometer mark", profile.tach_mark),
+    ]
+    for setup in profile.setups:
+        pivot = f", {setup.pivot_mm:g} mm from the pivot" if setup.pivot_mm else ""
+        speed = f", at {setup.speed_rpm:.0f} rpm" if setup.speed_rpm else ""
+        rows.append(
+            (
+                f"Plane {', '.join(setup.planes)}",
+                f"dial grows {setup.angles.replace('-', ' ')}{pivot}{speed}",
+            )
+        )
+    return [(label, text or "not noted") for label, text in rows]
+
+
+def details(profile: Profile) -> Rows:
+    rows = [
+        ("Made", profile.date + (", on the simulated stand" if profile.simulated else "")),
+        *conditions(profile),
+    ]
+    for setup in profile.setups:
+        entries = "; ".join(
+            ", ".join(reading_text(parse_reading(e)) for e in row) for row in setup.influence
+        )
+        linearity = "linearity not checked (no run to spare)"
+        if setup.linearity_percent is not None:
+            linearity = f"linear within {setup.linearity_percent:.2g}%"
+        frame = ""
+        if setup.frame is not None:
+            frame = f"; {setup.frame.natural_hz:.2f} Hz, damping {setup.frame.damping_ratio:.1%}"
+        constant = (
+            f"{entries} {setup.unit} per g·mm ±{figure(setup.uncertainty_percent, 2)}%".replace(
+                "  ", " "
+            )
+        )
+        rows.append((f"Constant {', '.join(setup.planes)}", f"{constant}; {linearity}{frame}"))
+    return rows
+
+
+def drift_text(drift: Drift) -> str:
+    shift = (
+        ""
+        if drift.resonance_shift_percent is None
+        else f", resonance {drift.resonance_shift_percent:+.1f}%"
+    )
+    verdict = "The profile holds." if drift.holds else "The profile no longer fits: save a new one."
+    return (
+        f"Plane {', '.join(drift.planes)}: drift {drift.drift_percent:.1f}% (allowed "
+        f"{drift.allowed_percent:.1f}%){shift}. {verdict}"
+    )
+
+
+def sensor_text(sensor: Sensor) -> str:
+    return f"1 as read is {figure(sensor.scale, 5)} {sensor.unit or ''}"

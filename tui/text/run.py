@@ -1,0 +1,154 @@
+"""What the run screen says about a procedure."""
+
+from textual.content import Content
+
+from analysis import InputError
+from analysis.quantities import figure
+from analysis.report import wording as words
+from analysis.report.summary import instead_of, usable
+from analysis.rotor import Correction, Run, Solution
+from analysis.rotor.corrections.advice import WEAK
+from analysis.rotor.methods.suspects import runs_text
+from rig.procedure.instructions import STEP_NAMES
+from rig.procedure.procedure import Procedure
+from rig.procedure.steps import runs_of
+from rig.procedure.trial_advice import after_trial, before_trial
+from rig.run.meter import Sight
+
+STAGES = {
+    None: "Starting the motor. Keep clear.",
+    "searching": "Speeding up to find the resonance. Keep clear.",
+    "spinning up": "Spinning up above the resonance. Keep clear.",
+    "recording": "Recording at a steady speed. Keep clear.",
+    "coasting": "Released, and coasting down through the resonance. Keep clear.",
+    "done": "Working out the reading. The rotor is still turning.",
+}
+CONFIRM = "Look at the rotor: has it stopped? A quiet signal does not prove it."
+
+_ORDER = ("mount", "bare", "trial", "opposite", "check")
+
+
+def progress(procedure: Procedure) -> Content:
+    """The steps of the plane in hand, between the planes before and after it."""
+    step, job = procedure.step, procedure.job
+    names = [plane.name for plane in job.planes]
+    if job.stand.steady_rpm:
+        labels = ["Mount", "Bare", *(f"Trial {name}" for name in names), "Check", "Done"]
+        label = f"Trial {step.plane}" if step.kind == "trial" else STEP_NAMES[step.kind]
+        if label not in labels:
+            labels.insert(-1, label)
+        return Content.assemble(*_trail(labels, label, "   "))
+    final = step.kind in ("recheck", "done") or (
+        step.role is not None
+        and step.plane == names[0]
+        and len(names) > 1
+        and runs_of(job, names[1])
+    )
+    here = len(names) if final else names.index(step.plane)
+    parts: list[tuple[str, str]] = []
+    for index, name in enumerate(names):
+        if index != here:
+            parts.append(
+                (f"Plane {name} ✓  ", "$success") if index < here else (f"Plane {name}  ", "dim")
+            )
+            continue
+        spared = job.profile is not None and step.kind not in ("trial", "opposite", "side")
+        kinds = [kind for kind in _ORDER if not (spared and kind in ("trial", "opposite"))]
+        if step.kind not in kinds:
+            kinds.insert(len(kinds) - (step.role is None), step.kind)
+        parts.append((f"Plane {name}: ", "bold"))
+        parts += _trail([STEP_NAMES[kind] for kind in kinds], STEP_NAMES[step.kind])
+        parts.append((" ", ""))
+    if len(names) > 1 and step.kind != "done":
+        parts.append((" Last check ", "reverse bold") if final else ("Last check", "dim"))
+    if step.kind == "done":
+        parts.append((" Done ", "reverse bold"))
+    return Content.assemble(*parts)
+
+
+def _trail(labels: list[str], current: str, gap: str = " ") -> list[tuple[str, str]]:
+    here = labels.index(current)
+    styled = [
+        (f" {label} ", "reverse bold")
+        if place == here
+        else (label, "$success" if place < here else "dim")
+        for place, label in enumerate(labels)
+    ]
+    return [part for item in styled for part in (item, (gap, ""))]
+
+
+def gauges(sight: Sight | None, unit: str) -> str:
+    if sight is None:
+        return "Speed      no signal\nVibration  no signal"
+    source = "" if sight.tach_rpm else " by swing"
+    speed = f"{sight.rpm:.0f} rpm{source}" if sight.rpm else "none seen"
+    return f"Speed      {speed}\nVibration  {f'{figure(sight.amplitude, 2)} {unit}'.strip()} peak"
+
+
+def reading_heading(procedure: Procedure) -> str:
+    """The report's name for the readings in the table, which are the first sensor's."""
+    if any(setup.vectors.shape[1] > 1 for setup in procedure.setups.values()):
+        return "Reading 1"
+    labels = {words.reading_label(s.measured.estimator) for s in procedure.setups.values()}
+    return labels.pop() if len(labels) == 1 else "Reading"
+
+
+def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
+    own = [weight for weight in run.weights if run.measures in (None, weight.plane)]
+    plane = run.measures or (own[-1].plane if own else procedure.job.planes[0].name)
+    what = f"{own[-1].mass_g:.3g}g {own[-1].angle_deg:.0f}°" if own else "bare"
+    setup = procedure.setups.get(plane)
+    reading = "discarded" if run.discarded else "?"
+    if setup is not None and number in setup.numbers:
+        reading = words.reading_text(setup.measured.readings[setup.numbers.index(number)][0])
+        reading += " ?" * (number in procedure.step.suspects)
+    cells = (
+        str(number),
+        plane if run.measures or len(own) == 1 else "",
+        "check" if run.role == "check" else what,
+        reading,
+    )
+    return [Content.styled(cell, "dim strike" if run.discarded else "") for cell in cells]
+
+
+def news(procedure: Procedure) -> tuple[str, str]:
+    """What the last run found, and what is wrong with it."""
+    job = procedure.job
+    plane = (job.runs[-1].measures if job.runs else None) or job.planes[0].name
+    result, setup = procedure.results[plane], procedure.setups.get(plane)
+    found = before_trial(procedure)
+    aside = procedure.set_aside
+    discarded = (
+        f"The repeat showed {runs_text(aside)} to be wrong: discarded. D takes it back."
+        if aside
+        else ""
+    )
+    if isinstance(result, InputError):
+        faults = [notice.message for notice in setup.measured.warnings[-1:]] if setup else []
+        return found, " ".join([discarded, *faults, after_trial(procedure, plane)]).strip()
+    problems = [notice.message for notice in result.warnings if notice.code != "mirror-ambiguous"]
+    more = f" ({len(problems) - 1} more under V.)" if len(problems) > 1 else ""
+    if (described := result.setups[0]).suspect_runs:
+        disputes = [w.message for w in result.warnings if w.code == "inconsistent-runs"]
+        return "", (disputes or [described.remedy.message if described.remedy else ""])[0]
+    verdicts = (
+        {p.plane: f": {words.VERDICTS[p.verdict]}" for p in result.grade.planes}
+        if result.grade
+        else {}
+    )
+    lines = [
+        f"Plane {check.plane} has {words.left_text(check)}{verdicts.get(check.plane, '')}."
+        for check in result.checks
+    ]
+    lines = lines or [_needs(c, result) for c in result.corrections]
+    weak = any(c.uncertainty_gmm > WEAK * c.unbalance_gmm for c in usable(result))
+    if not problems and procedure.step.kind == "check" and weak:
+        problems, more = result.advice, " R and E make such a run."
+    problem = problems[-1] + more if problems else ""
+    return found or "\n".join(lines), f"{discarded} {problem}".strip()
+
+
+def _needs(c: Correction, result: Solution) -> str:
+    if instead := instead_of(result, c):
+        return f"Plane {c.plane}: {instead[1]}."
+    return f"Plane {c.plane} needs: {words.add_text(c)}, {words.doubt_text(c)}."

@@ -1,0 +1,141 @@
+"""A labelled field that checks its text as one types."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.events import Key
+from textual.message import Message
+from textual.widgets import Input
+
+from analysis import InputError
+from analysis.quantities import parse_number
+from tui.shell import Text
+
+Value = TypeVar("Value")
+
+FORM_KEYS: list[BindingType] = [
+    Binding("down", "app.focus_next", "Next field"),
+    Binding("up", "app.focus_previous", "Previous"),
+]
+
+
+def number(text: str) -> float:
+    if not text.strip():
+        raise InputError("Type a number.")
+    return parse_number(text)
+
+
+def positive(text: str) -> float:
+    if (value := number(text)) < 1e-9:
+        raise InputError("Must be greater than zero.")
+    return value
+
+
+def not_negative(text: str) -> float:
+    if (value := number(text)) < 0:
+        raise InputError("Must be zero or more.")
+    return value
+
+
+def whole(text: str) -> int:
+    if not (text.strip().isascii() and text.strip().isdigit() and len(text) < 10):
+        raise InputError("Type a whole number.")
+    return int(text)
+
+
+def optional(parse: Callable[[str], Value]) -> Callable[[str], Value | None]:
+    return lambda text: parse(text) if text.strip() else None
+
+
+class Field(Horizontal, Generic[Value]):
+    def __init__(
+        self, label: str, parse: Callable[[str], Value], text: str = "", *, id: str, hint: str = ""
+    ) -> None:
+        super().__init__(id=id)
+        self._label, self._parse, self._hint = label, parse, hint
+        self.input = Input(text, compact=True)
+        self._note = Text(hint, classes="note")
+
+    def compose(self) -> ComposeResult:
+        yield Text(self._label, classes="label")
+        yield self.input
+        yield self._note
+
+    @property
+    def value(self) -> Value:
+        return self._parse(self.input.value)
+
+    def hint(self, text: str) -> None:
+        self._hint = text
+        if not self.has_class("wrong"):
+            self._note.show(text)
+
+    def check(self) -> bool:
+        try:
+            self._parse(self.input.value)
+            problem = ""
+        except InputError as error:
+            problem = str(error)
+        self._note.show(problem or self._hint)
+        self.set_class(bool(problem), "wrong")
+        return not problem
+
+    def on_input_changed(self) -> None:
+        self.check()
+
+
+def all_valid(fields: Iterable[Field[Any]]) -> bool:
+    """Check the fields that are shown, and put the cursor in the first wrong one."""
+    wrong = [field for field in fields if field.display and not field.check()]
+    if wrong:
+        wrong[0].input.focus()
+    return not wrong
+
+
+class Choice(Horizontal, Generic[Value]):
+    """One of a few values. Space, ← and → or a click move to the next."""
+
+    def __init__(
+        self, label: str, choices: Sequence[tuple[str, Value]], value: Value, *, id: str
+    ) -> None:
+        super().__init__(id=id)
+        self._label, self._choices = label, choices
+        self._index = next((i for i, (_, each) in enumerate(choices) if each == value), 0)
+        self._shown = _Picker(classes="picker")
+
+    class Changed(Message):
+        pass
+
+    def compose(self) -> ComposeResult:
+        yield Text(self._label, classes="label")
+        yield self._shown
+
+    def on_mount(self) -> None:
+        self._show()
+
+    @property
+    def value(self) -> Value:
+        return self._choices[self._index][1]
+
+    def _show(self) -> None:
+        self._shown.show(f"◂ {self._choices[self._index][0]} ▸")
+
+    def _step(self, by: int) -> None:
+        self._index = (self._index + by) % len(self._choices)
+        self._show()
+        self.post_message(self.Changed())
+
+    def on_click(self) -> None:
+        self._step(1)
+
+    def on_key(self, event: Key) -> None:
+        if event.key in ("space", "left", "right"):
+            event.stop()
+            self._step(-1 if event.key == "left" else 1)
+
+
+class _Picker(Text, can_focus=True):
+    pass

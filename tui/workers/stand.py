@@ -1,0 +1,116 @@
+"""The worker that makes a job's runs."""
+
+import gc
+from collections.abc import Callable
+from pathlib import Path
+
+from textual.message import Message
+
+from analysis import InputError
+from rig import Stand
+from rig.errors import Halted
+from rig.listen.listener import Listener
+from rig.listen.settings import remembered
+from rig.procedure.procedure import Procedure
+from rig.run.controller import Stage
+from rig.run.meter import Meter, Sight
+from tui.workers.worker import Connected, Worker
+
+
+class RunEnded(Message):
+    """The run is saved and solved, or `problem` says why not."""
+
+    def __init__(self, problem: str) -> None:
+        super().__init__()
+        self.problem = problem
+
+
+class Station(Worker):
+    """Screens read `sight`, `stage` and `curve` at their own pace."""
+
+    def __init__(
+        self, port: str, baud: int, post: Callable[[Message], object], log: Path | None
+    ) -> None:
+        self.sight: Sight | None = None
+        self.stage: Stage | None = None
+        self.curve: list[tuple[Stage, Sight]] = []
+        self._wanted: Procedure | None = None
+        super().__init__(port, baud, post, log)
+
+    @property
+    def in_run(self) -> bool:
+        return self._wanted is not None
+
+    def begin(self, procedure: Procedure) -> None:
+        with self._changing:
+            procedure.start(*self._ready_to_start())
+            self.curve, self._wanted = [], procedure
+
+    def finish(self) -> None:
+        """End a run by hand, and keep it."""
+        if (stand := self.stand) is not None and self.in_run:
+            stand._finish()
+
+    def _open(self) -> Stand:
+        if listening := remembered(self.port):
+            return Listener.listen(listening, self._log)
+        return super()._open()
+
+    def _work(self) -> None:
+        with self._open() as stand:
+            self._joined(stand)
+            self._post(Connected())
+            while self._idle(stand):
+                self._run(stand)
+
+    def _abandon(self) -> None:
+        self.sight = None
+        if self._wanted is not None:
+            self._wanted.abandon()
+            self._wanted = None
+
+    def _idle(self, stand: Stand) -> bool:
+        """Keep the gauges alive until a run is wanted (True) or the job is left (False)."""
+        if self._closing.is_set():
+            return False
+        meter = Meter(stand._greeting, stand._greeting.max_rpm)
+        while not self._start_stream(stand):
+            if self._closing.is_set():
+                return False
+        while self._wanted is None and not self._closing.is_set():
+            for item in stand._poll():
+                self.sight = meter.add(item) or self.sight
+        return not self._closing.is_set()
+
+    def _start_stream(self, stand: Stand) -> bool:
+        """False if the stop key has ended the wait for a printing device's first lines."""
+        try:
+            stand._start_stream()
+        except Halted:
+            with self._changing:
+                if self._wanted is None:
+                    stand._arm(stand._halts)
+                    return False
+        return True
+
+    def _run(self, stand: Stand) -> None:
+        procedure = self._wanted
+        assert procedure is not None
+        try:
+            # A full collection halts every thread, the stop key's too. This keeps it short.
+            gc.freeze()
+            try:
+                problem = procedure.measure(stand, self._watch).message
+            finally:
+                gc.unfreeze()
+            self.stage = "done"
+            if not self._closing.is_set():
+                procedure.refresh()
+        except InputError as error:
+            problem = str(error)
+        self.stage = self._wanted = None
+        self._post(RunEnded(problem))
+
+    def _watch(self, stage: Stage, sight: Sight) -> None:
+        self.stage, self.sight = stage, sight
+        self.curve.append((stage, sight))
