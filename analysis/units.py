@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.signals.recording import SensorKind
 from analysis.vectors import Complexes, Floats
 
+SensorKind = Literal["displacement", "velocity", "acceleration", "unknown"]
 AmplitudeKind = Literal["peak", "peak-to-peak", "rms"]
 
 AMPLITUDE_FACTORS: dict[AmplitudeKind, float] = {

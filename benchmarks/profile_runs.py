@@ -11,8 +11,10 @@ from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Weight, solve
 from analysis.rotor.job import StandInfo
 from calibration import Profile, make_profile, use_profile
-from rig import RunPlan, Stand, record_coast_down
+from rig import RunPlan
+from rig.driver import Driver
 from rig.procedure.procedure import STEADY_S, Procedure
+from rig.run.record import record_run
 from rig.simulator.hands import hands_at
 from tui.cli.commands.demo import operate
 
@@ -24,7 +26,7 @@ def calibrate(url: str, steady_rpm: float | None) -> tuple[Job, Profile]:
     with (
         tempfile.TemporaryDirectory() as scratch,
         JobFolder.create(Path(scratch), job) as folder,
-        Stand.open(url) as stand,
+        Driver.open(url) as stand,
     ):
         operate(procedure := Procedure(folder), stand, hands_at(stand))
     return replace(folder.job, runs=()), make_profile(folder.job, procedure.solution, "type")
@@ -34,7 +36,7 @@ def shares_left(url: str, blank: Job, profile: Profile) -> list[float]:
     """No trial, check or trim run. On a frame, the first plane is corrected before the second is run."""
     job, recordings, fitted = use_profile(blank, profile), {}, ()
     steady_rpm = job.stand.steady_rpm
-    with Stand.open(url) as stand:
+    with Driver.open(url) as stand:
         hands = hands_at(stand)
         for setup in profile.setups:
             name = setup.planes[0]
@@ -44,7 +46,7 @@ def shares_left(url: str, blank: Job, profile: Profile) -> list[float]:
                 seconds=steady_rpm and STEADY_S,
                 resonance_rpm=setup.resonance_rpm,
             )
-            recordings[name] = record_coast_down(stand, plan).recording
+            recordings[name] = record_run(stand, plan).recording
             run = Run(measures=None if steady_rpm else name, weights=fitted, recording=name)
             job = replace(job, runs=(*job.runs, run))
             so_far = job if steady_rpm else replace(job, planes=job.planes[: len(job.runs)])

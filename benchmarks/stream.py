@@ -12,10 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from analysis.files import read_recording, write_recording
-from rig import RunPlan, Stand, record_coast_down
+from rig import RunPlan
+from rig.driver import Driver
 from rig.listen.listener import Listener
 from rig.listen.settings import Listening
-from rig.protocol import Lines, frame, frame_block, unframe
+from rig.protocol import LineSplitter, frame, frame_block, unframe
+from rig.run.record import record_run
 
 RATE_HZ, SECONDS, BLOCK, TURN = 20_000, 20, 100, 800
 GREETING = f"ROTORBAL 1 id=fast rate={RATE_HZ} bits=12 max_rpm=3000 tach=1 drive=0 ch1=unknown,V,1"
@@ -36,7 +38,7 @@ def block(first: int, printing: bool) -> bytes:
 def device(ours: int, printing: bool) -> None:
     """Keeps its own time, and like a UART drops what the host has no room for."""
     blocks = [block(first, printing) for first in range(0, RATE_HZ * (SECONDS + 3), BLOCK)]
-    lines, streaming = Lines(), printing
+    lines, streaming = LineSplitter(), printing
     while not streaming:
         select.select([ours], [], [])
         for line in lines.feed(os.read(ours, 4096)):
@@ -63,10 +65,10 @@ def main() -> None:
         listening = Listening(port=port, rate_hz=RATE_HZ, columns=("vibration", "tach"))
         with (
             tempfile.TemporaryDirectory() as scratch,
-            Listener.listen(listening) if printing else Stand.open(port) as stand,
+            Listener.listen(listening) if printing else Driver.open(port) as stand,
         ):
             began = time.process_time()
-            result = record_coast_down(stand, RunPlan(seconds=SECONDS))
+            result = record_run(stand, RunPlan(seconds=SECONDS))
             write_recording(Path(scratch) / "run.csv", result.recording)
             share = (time.process_time() - began) / SECONDS
             stored = read_recording(Path(scratch) / "run.csv").channels[0].values

@@ -9,9 +9,10 @@ from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import Job, Solution
+from analysis.rotor.job import stated_once_per_turn
 from analysis.rotor.methods.known_response import RESONANCE_TOLERANCE
 from analysis.rotor.methods.statistics import RADIUS_95
-from analysis.rotor.profile import Profile, ProfileSetup
+from analysis.rotor.profile import Profile, ProfileSetup, setup_for
 from analysis.rotor.solution import SetupResult
 from analysis.signals.reading import Reading
 
@@ -58,7 +59,7 @@ def make_profile(
         rotor_type=rotor_type or job.rotor.name,
         tach_mark=tach_mark,
         simulated=solution.simulated,
-        once_per_turn=job._once_per_turn(),
+        once_per_turn=stated_once_per_turn(job),
         sensors=job.sensors,
         setups=tuple(_setup(job, setup, pivot_mm) for setup in solution.setups),
     )
@@ -87,7 +88,7 @@ def check_profile(profile: Profile, solution: Solution) -> list[Drift]:
     _require_sound(solution)
     drifts = []
     for setup in solution.setups:
-        stored = profile._for_planes(setup.planes)
+        stored = setup_for(profile, setup.planes)
         shape = (len(setup.influence), setup.estimator, setup.unit, setup.angles)
         if (
             stored is None
@@ -98,10 +99,10 @@ def check_profile(profile: Profile, solution: Solution) -> list[Drift]:
                 f"profile {profile.name!r}. Repeat its set-up."
             )
         then, now = (
-            stored._matrix(),
+            stored.matrix(),
             np.array([[entry.vector for entry in row] for row in setup.influence]),
         )
-        if not stored._phased() or setup.influence[0][0].phase_deg is None:
+        if not stored.phased() or setup.influence[0][0].phase_deg is None:
             then, now = np.abs(then), np.abs(now)
         drift = 100 * float(
             np.max(np.linalg.norm(now - then, axis=0) / np.linalg.norm(then, axis=0))

@@ -6,7 +6,8 @@ from analysis import InputError
 from analysis.errors import require_positive
 from analysis.rotor import Sensor
 from analysis.rotor.job import TO_PEAK, Amplitudes
-from analysis.signals.recording import Recording, SensorKind
+from analysis.signals.recording import Recording
+from analysis.units import SensorKind
 
 UNITS: dict[str, SensorKind] = {
     "mm": "displacement",

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from analysis import InputError
-from rig.driver import Stand
+from rig.driver import Driver
 from rig.errors import StandError
 from rig.link.port import why_forbidden
 from rig.listen.settings import all_remembered
@@ -60,8 +60,8 @@ def probe(ports: list[PortInfo], baud: int) -> list[PortInfo]:
         if not info.usb or info.port in listened:
             return info
         try:
-            with Stand.open(info.port, baud) as stand:
-                greeting = stand._greeting
+            with Driver.open(info.port, baud) as stand:
+                greeting = stand.greeting
         except (StandError, InputError) as error:
             return replace(info, note=str(error))
         return replace(info, stand=greeting.name, note=f"Found {greeting.description}.")

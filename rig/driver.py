@@ -9,7 +9,6 @@ from analysis import Notice
 from rig.errors import MAY_BE_RUNNING, CutOut, Halted, StandError, cause
 from rig.link.start_up import START_UP_S, StartUp
 from rig.link.wire import Port, Wire
-from rig.listen.settings import Listening
 from rig.protocol import (
     BAUD,
     VERSION,
@@ -34,32 +33,32 @@ _TRIES = 6
 # A device that is plainly at work has had its boot loader's two seconds, twice over.
 _GREETING_S = 4.0
 # With no samples for this long we are driving blind, and let the stand cut out.
-_BLIND_S = 1.0
+_NO_SAMPLES_S = 1.0
 # One damaged line in 65,536 passes its checksum. A wild sample number must not end the stream.
 _LONGEST_GAP_S = 60.0
 
 
-class Stand:
+class Driver:
     """A stand behind a serial link. One thread drives it; any thread may call `halt`.
 
     Keep-alives go out only while that thread reads, so they end with the loop that owns the run.
     """
 
-    def __init__(self, wire: Wire, *, _give_up: threading.Event | None = None) -> None:
-        self._wire = wire
+    def __init__(self, wire: Wire, *, give_up: threading.Event | None = None) -> None:
+        self.wire = wire
         self._decoder = Decoder()
         self._writing = threading.RLock()
-        self._halts = self._halts_answered = 0
+        self.halts = self._halts_answered = 0
         """The stop is a latch: it holds while a halt has come that no start has answered."""
-        self._finished = False
-        self._may_be_running = self._streaming = False
+        self.finished = False
+        self.may_be_running = self._streaming = False
         self._data: list[Block | Edge] = []
         self._fault: str | None = None
         self._pinged_s = self._heard_s = 0.0
-        self._next_sample = self._pinged_sample = self._garbled = 0
-        self._give_up = _give_up or threading.Event()
+        self.next_sample = self._pinged_sample = self.garbled = 0
+        self._give_up = give_up or threading.Event()
         """Ends the wait for a greeting."""
-        self._greeting = self._greet()
+        self.greeting = self._greet()
 
     @classmethod
     def open(
@@ -68,12 +67,12 @@ class Stand:
         baud: int = BAUD,
         *,
         log: str | Path | None = None,
-        _give_up: threading.Event | None = None,
+        give_up: threading.Event | None = None,
     ) -> Self:
         """Connect, and make sure that the motor is off. `log` names a file for the raw traffic."""
         wire = Wire.open(port, baud, log)
         try:
-            stand = cls(wire, _give_up=_give_up)
+            stand = cls(wire, give_up=give_up)
             stand.stop()
         except BaseException:
             wire.close()
@@ -89,79 +88,76 @@ class Stand:
     def close(self) -> None:
         """Stop the motor and free the port."""
         try:
-            if self._may_be_running:
+            if self.may_be_running:
                 self.stop()
             with contextlib.suppress(StandError):
                 self._send("STOP")
                 self._send("STREAM 0")
         finally:
             with self._writing:
-                self._wire.close()
+                self.wire.close()
 
     def halt(self) -> None:
         """Put a stop on the wire at once, and abort the run that is under way, or else the next."""
-        self._halts += 1
+        self.halts += 1
         with contextlib.suppress(StandError):
             self._send("STOP")
 
     def stop(self) -> None:
         """Cut the motor, and wait until the stand says that it has."""
         try:
-            self._command("STOP")
+            self.command("STOP")
         except StandError as error:
-            if not self._may_be_running:
+            if not self.may_be_running:
                 raise
             raise StandError(f"{MAY_BE_RUNNING} {error}") from None
-        self._may_be_running, self._fault = False, None
+        self.may_be_running, self._fault = False, None
 
     @property
-    def _link(self) -> Port:
-        return self._wire.link
+    def link(self) -> Port:
+        return self.wire.link
 
-    def _settings(self) -> Listening | None:
-        return None
-
-    def _warnings(self) -> list[Notice]:
+    def warnings(self) -> list[Notice]:
         """What is wrong with the stream and does not show in its samples."""
         return []
 
     @property
-    def _halted(self) -> bool:
-        return self._halts > self._halts_answered
+    def halted(self) -> bool:
+        return self.halts > self._halts_answered
 
-    def _arm(self, halts: int) -> None:
+    def arm(self, halts: int) -> None:
         """Whoever asks for a run knew of this many halts. Any later one still holds."""
         self._halts_answered = max(self._halts_answered, halts)
-        self._finished = False
+        self.finished = False
 
-    def _finish(self) -> None:
+    def finish(self) -> None:
         """The operator says that a run by hand is complete."""
-        self._finished = not self._greeting.drive
+        self.finished = not self.greeting.drive
 
-    def _raise_if_halted(self) -> None:
-        if self._halted:
+    def raise_if_halted(self) -> None:
+        if self.halted:
             raise Halted
 
-    def _spin(self, rpm: float) -> None:
-        self._command(f"SPIN {int(rpm)}")
+    def spin(self, rpm: float) -> None:
+        self.command(f"SPIN {int(rpm)}")
 
-    def _release(self) -> None:
-        self._command("RELEASE")
-        self._may_be_running = False
+    def release(self) -> None:
+        self.command("RELEASE")
+        self.may_be_running = False
 
-    def _start_stream(self) -> None:
+    def start_stream(self) -> None:
         """Stream afresh, from sample 0."""
-        self._command("STREAM 0")
+        self.command("STREAM 0")
         self._data.clear()
-        self._next_sample = self._pinged_sample = 0
-        self._command("STREAM 1")
-        self._streaming, self._heard_s = True, self._wire.waited_s
+        self.next_sample = self._pinged_sample = 0
+        self.command("STREAM 1")
+        self._streaming, self._heard_s = True, self.wire.waited_s
 
-    def _poll(self, *, keep_alive: bool = True) -> list[Block | Edge]:
+    def poll(self, *, keep_alive: bool = True) -> list[Block | Edge]:
         """Wait a moment for samples and edges. Raises if the stand has cut out or gone quiet."""
         self._read()
         self._raise_fault()
-        if self._streaming and self._wire.waited_s - self._heard_s > STALL_S:
+        if self._streaming and self.wire.waited_s - self._heard_s > STALL_S:
             raise StandError("The stand has stopped sending samples. Check its cable and power.")
         if keep_alive:
             self._keep_alive()
@@ -174,17 +170,17 @@ class Stand:
             raise CutOut(fault)
 
     def _keep_alive(self) -> None:
-        now_s = self._wire.waited_s
-        if not self._may_be_running or self._halted or now_s - self._heard_s > _BLIND_S:
+        now_s = self.wire.waited_s
+        if not self.may_be_running or self.halted or now_s - self._heard_s > _NO_SAMPLES_S:
             return
         # By the stand's own clock too, which in the simulator runs faster than ours.
-        stand_s = (self._next_sample - self._pinged_sample) / self._greeting.rate_hz
+        stand_s = (self.next_sample - self._pinged_sample) / self.greeting.rate_hz
         if max(now_s - self._pinged_s, stand_s) >= _KEEP_ALIVE_S:
             self._send("PING")
-            self._pinged_s, self._pinged_sample = now_s, self._next_sample
+            self._pinged_s, self._pinged_sample = now_s, self.next_sample
 
     def _greet(self) -> Greeting:
-        wire = self._wire
+        wire = self.wire
         start_up, began_s = StartUp(wire.waited_s), wire.waited_s
         while wire.waited_s - began_s < (_GREETING_S if start_up.at_work else START_UP_S):
             self._send("HELLO")
@@ -202,10 +198,10 @@ class Stand:
                 start_up.feed(data, wire.waited_s, wire.time_s)
             if self._give_up.is_set():
                 break
-        raise StandError(f"The device on {self._link.port} {self._why_no_greeting(start_up)}.")
+        raise StandError(f"The device on {self.link.port} {self._why_no_greeting(start_up)}.")
 
     def _why_no_greeting(self, start_up: StartUp) -> str:
-        baud = self._link.baudrate
+        baud = self.link.baudrate
         if not start_up.bytes_heard:
             return (
                 "is silent. Check that it is the stand, that it has power and firmware that starts "
@@ -227,13 +223,13 @@ class Stand:
             )
         return "does not speak the rotorbal protocol. Check the port and the stand's firmware"
 
-    def _command(self, text: str) -> str:
+    def command(self, text: str) -> str:
         """Returns the last word of the acknowledgement."""
         name = text.split()[0]
         for _ in range(_TRIES):
             self._send(text)
-            deadline = self._wire.waited_s + _REPLY_S
-            while self._wire.waited_s < deadline:
+            deadline = self.wire.waited_s + _REPLY_S
+            while self.wire.waited_s < deadline:
                 for event in self._read():
                     if isinstance(event, Reply) and event.command == name:
                         if event.accepted:
@@ -246,20 +242,20 @@ class Stand:
         raise StandError(f"The stand did not answer {name}. Check its cable and power.")
 
     def _read(self) -> list[Event]:
-        events = self._decoder.feed(self._wire.read())
-        greeting = self._greeting
+        events = self._decoder.feed(self.wire.read())
+        greeting = self.greeting
         for event in events:
             match event:
                 case Block(first, counts):
-                    if 0 <= first - self._next_sample < _LONGEST_GAP_S * greeting.rate_hz:
+                    if 0 <= first - self.next_sample < _LONGEST_GAP_S * greeting.rate_hz:
                         self._data.append(event)
-                        self._heard_s = self._wire.waited_s
-                        self._next_sample = first + len(counts) // len(greeting.sensors)
+                        self._heard_s = self.wire.waited_s
+                        self.next_sample = first + len(counts) // len(greeting.sensors)
                 case Edge(_, sample, _):
-                    if abs(sample - self._next_sample) < _LONGEST_GAP_S * greeting.rate_hz:
+                    if abs(sample - self.next_sample) < _LONGEST_GAP_S * greeting.rate_hz:
                         self._data.append(event)
                 case Garbled():
-                    self._garbled += 1
+                    self.garbled += 1
                 case Boot() if self._streaming:
                     self._fault = "reset"
                 case Fault(code):
@@ -272,7 +268,7 @@ class Stand:
         with self._writing:
             if text.startswith("SPIN"):
                 # Under the lock, so that no SPIN can follow the operator's STOP onto the wire.
-                self._raise_if_halted()
-                self._may_be_running = True
+                self.raise_if_halted()
+                self.may_be_running = True
             # The line end in front cuts off any noise that the stand has gathered.
-            self._wire.write(b"\n" + frame(text))
+            self.wire.write(b"\n" + frame(text))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from analysis.signals.recording import SensorKind
+from analysis.units import SensorKind
 
 VERSION = 1
 BAUD = 115200
@@ -20,7 +20,7 @@ _HEX = re.compile(r"[0-9A-F]+")
 
 
 @dataclass(frozen=True)
-class Sensor:
+class StandSensor:
     kind: SensorKind
     unit: str
     per_count: float
@@ -35,7 +35,7 @@ class Greeting:
     max_rpm: float
     tach: bool
     drive: bool
-    sensors: tuple[Sensor, ...]
+    sensors: tuple[StandSensor, ...]
     names: tuple[str, ...] = ()
     """The sensors' names, where the user has given them."""
 
@@ -129,7 +129,7 @@ def frame_block(first: int, counts: Sequence[int], digits: int) -> bytes:
     return frame(f"D {first} " + (f"%0{digits}X" * len(counts)) % tuple(counts))
 
 
-class Lines:
+class LineSplitter:
     """Cuts a byte stream into lines, holding at most one line's worth."""
 
     def __init__(self) -> None:
@@ -146,7 +146,7 @@ class Decoder:
     """What the stand says."""
 
     def __init__(self) -> None:
-        self._lines = Lines()
+        self._lines = LineSplitter()
         self._greeting: Greeting | None = None
         self.sound = False
         """Whether any line has passed its checksum."""
@@ -213,7 +213,7 @@ def _greeting(fields: dict[str, str]) -> Greeting:
         kind, unit, per_count = fields[key].split(",")
         if kind not in ("displacement", "velocity", "acceleration"):
             kind = "unknown"
-        sensors.append(Sensor(cast(SensorKind, kind), unit, _positive(per_count)))
+        sensors.append(StandSensor(cast(SensorKind, kind), unit, _positive(per_count)))
     if not 8 <= _whole(fields["bits"]) <= 24:
         raise ValueError(fields["bits"])
     if not 1 <= float(fields["rate"]) <= FASTEST_HZ:

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.quantities import figure
 from analysis.signals import Channel, Recording
 from analysis.vectors import Floats
-from rig.driver import Stand
+from rig.driver import Driver
 from rig.errors import StandError
 from rig.listen.listener import Listener, rate_warning
 from rig.listen.timing import Arrivals
@@ -18,7 +18,7 @@ from rig.run.by_hand import Timed
 from rig.run.controller import RunPlan
 from rig.run.recorder import Recorder
 
-Status = Literal["ok", "warning", "failed", "absent"]
+FindingStatus = Literal["ok", "warning", "failed", "absent"]
 
 # Shares of the converter's range to one side of zero.
 _NOISY, _OFF_CENTRE = 0.02, 0.6
@@ -28,41 +28,41 @@ _MAINS_HZ = (50, 60)
 @dataclass(frozen=True)
 class Finding:
     test: str
-    status: Status
+    status: FindingStatus
     message: str
 
 
 def check_stand(
-    stand: Stand, seconds: float, watch: Callable[[list[Block | Edge]], object] | None = None
+    stand: Driver, seconds: float, watch: Callable[[list[Block | Edge]], object] | None = None
 ) -> list[Finding]:
-    greeting = stand._greeting
+    greeting = stand.greeting
     recorder, arrivals = Recorder(greeting), Arrivals()
-    stand._start_stream()
-    garbled, began_s = stand._garbled, stand._wire.time_s
+    stand.start_stream()
+    garbled, began_s = stand.garbled, stand.wire.time_s
     # A device far under its stated rate must not draw the check out.
-    while recorder.end_s < seconds and stand._wire.time_s < began_s + 2 * seconds:
-        items = stand._poll()
+    while recorder.end_s < seconds and stand.wire.time_s < began_s + 2 * seconds:
+        items = stand.poll()
         for item in items:
             recorder.add(item)
         if watch is not None:
             watch(items)
         if items:
-            arrivals.add(stand._wire.time_s, stand._next_sample)
+            arrivals.add(stand.wire.time_s, stand.next_sample)
     recording = recorder.recording(Timed(RunPlan(seconds=seconds), greeting), {})
     if recording is None:
         raise StandError("Hardly any samples came. Check the cable, the baud rate and the rate.")
     if isinstance(stand, Listener):
         # It hands over its first seconds in one piece, but has timed them as they came.
-        arrivals = stand._arrivals
+        arrivals = stand.arrivals
     findings = [
-        _link(recording, stand._garbled - garbled),
+        _link(recording, stand.garbled - garbled),
         _rate(greeting.rate_hz, arrivals.rate_hz, listening=not greeting.bits),
     ]
     for channel in recording.channels:
         findings += [_noise(channel, recording.time_s), _clipping(channel)]
     findings.append(_tachometer(recording.edges_s))
     if greeting.drive:
-        findings.append(_guard(stand._command("GUARD")))
+        findings.append(_guard(stand.command("GUARD")))
     return findings
 
 

@@ -99,9 +99,11 @@ async def until(condition, seconds=90):
         await asyncio.sleep(0.05)
 
 
-async def reach(pilot, screen):
-    await until(lambda: isinstance(pilot.app.screen, screen) and pilot.app.screen.is_mounted)
-    await pilot.pause()
+async def reach(controller, screen):
+    await until(
+        lambda: isinstance(controller.app.screen, screen) and controller.app.screen.is_mounted
+    )
+    await controller.pause()
 
 
 def screen_text(app):

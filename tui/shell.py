@@ -14,7 +14,7 @@ from textual.widgets import Footer, Static
 
 from rig.protocol import SIMULATOR
 from tui.text.safe import harmless
-from tui.workers.stand import Station
+from tui.workers.stand import StandWorker
 from tui.workers.worker import Worker
 
 Result = TypeVar("Result")
@@ -31,8 +31,8 @@ class Shell(App[None]):
         self._alarm_simulated = False
 
     @property
-    def station(self) -> Station | None:
-        return self.worker if isinstance(self.worker, Station) else None
+    def stand_worker(self) -> StandWorker | None:
+        return self.worker if isinstance(self.worker, StandWorker) else None
 
     def join_stand(self, kind: type[Kind], port: str, post: Callable[[Message], object]) -> Kind:
         self.leave_stand()
@@ -50,7 +50,7 @@ class Shell(App[None]):
     def stand_answered(self) -> None:
         """A stand has acknowledged a stop. A simulated one cannot speak for a real motor."""
         stand = self.worker and self.worker.stand
-        greeting = stand._greeting if stand else None
+        greeting = stand.greeting if stand else None
         if greeting and greeting.drive and (self._alarm_simulated or greeting.name != SIMULATOR):
             self.alarm = ""
 
@@ -105,7 +105,7 @@ class TopBar(Horizontal):
             text, running = "MOTOR MAY BE RUNNING", True
         elif stand is None:
             text = ""
-        elif not stand._greeting.drive:
+        elif not stand.greeting.drive:
             text = "no control of the motor"
         else:
             text = "MOTOR ON" if running else "motor off"

@@ -10,19 +10,20 @@ from analysis.files.job_folder import JobFolder
 from analysis.files.logs.reader import ATTACHED_FROM
 from analysis.files.recording import EDGE, TACH, TIME
 from analysis.rotor import Job, Run
+from analysis.rotor.job import kept_runs
 from analysis.signals import Recording
 
 
 def runs_beside(job: Job, measures: str | None) -> list[Run]:
     """The runs that a new one will be compared with."""
-    return [run for _, run in job._kept() if len(job.planes) == 1 or run.measures == measures]
+    return [run for _, run in kept_runs(job) if len(job.planes) == 1 or run.measures == measures]
 
 
 def attach(folder: JobFolder, run: Run, recording: Recording, source: str) -> None:
     """The job gets its own copy of the samples as they were read, so it needs no flags."""
     job = folder.job
     if len(job.planes) > 1 and any(
-        (r.measures is None) != (run.measures is None) for _, r in job._kept()
+        (r.measures is None) != (run.measures is None) for _, r in kept_runs(job)
     ):
         raise InputError(
             "Either every run names the plane that was off the pivot, or none does. "

@@ -8,7 +8,7 @@ from analysis.errors import InputError
 from analysis.files.toml import convert, read_toml
 from analysis.rotor import Job, Run
 from analysis.signals import Recording
-from analysis.signals.columns import Columns, Edge, in_job_words
+from analysis.signals.columns import Columns, EdgeKind, in_job_words
 from analysis.signals.thinning import manageable
 
 JOB_FORMAT = 1
@@ -53,7 +53,7 @@ def read_recording(
     channels: Sequence[str | int] = (),
     tach: str | int | None = None,
     rate_hz: float | None = None,
-    edge: Edge | None = None,
+    edge: EdgeKind | None = None,
     **more: Any,
 ) -> Recording:
     """Read a log of any form. The keywords are the keys of a job's [recordings] table."""

@@ -20,6 +20,7 @@ from analysis.files.job import JOB_FILE, JOB_FORMAT, job_file, load_job, load_ru
 from analysis.files.recording import write_recording
 from analysis.files.windows_names import require_usable
 from analysis.rotor import Job, Run
+from analysis.rotor.job import kept_runs
 from analysis.signals import Recording
 
 
@@ -122,7 +123,7 @@ class JobFolder:
 
     def recordings(self) -> dict[str, Recording]:
         """As read from disk, so that the screen shows what `solve` would."""
-        for _, run in self.job._kept():
+        for _, run in kept_runs(self.job):
             if run.recording is not None and run.recording not in self._recordings:
                 self._recordings[run.recording] = load_run(self.job, run, self.file)
         return self._recordings

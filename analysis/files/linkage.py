@@ -8,6 +8,7 @@ import numpy as np
 from analysis.files.disk import write_atomic
 from analysis.files.toml import convert, read_toml
 from analysis.linkage import Forces, Linkage
+from analysis.linkage.dynamics import kinematics
 from analysis.vectors import Complexes, Floats
 
 LINKAGE_FORMAT = 1
@@ -27,8 +28,9 @@ def save_linkage(path: Path, linkage: Linkage) -> None:
 
 def write_turn(path: Path, before: Forces, after: Forces) -> None:
     columns = {"crank_deg": before.angles_deg}
-    for part in before._chain.parts[1:]:
-        pose = before._motion.poses[part.name]
+    chain, motion = kinematics(before)
+    for part in chain.parts[1:]:
+        pose = motion.poses[part.name]
         if pose.slide is None:
             columns[f"{part.name}_deg"] = np.round(np.angle(pose.axis, deg=True), 9) % 360
         else:

@@ -10,7 +10,8 @@ from msgspec import Struct, field
 from analysis.errors import InputError
 from analysis.files.disk import write_atomic
 from analysis.files.toml import check_format, convert
-from analysis.signals.recording import Recording, SensorKind
+from analysis.signals.recording import Recording
+from analysis.units import SensorKind
 
 RECORDING_FORMAT = 1
 _TITLE = "# rotorbal recording"

@@ -8,8 +8,8 @@ from msgspec import Struct
 
 from analysis.errors import Notice
 from analysis.linkage.balance import Balance, Counterweight, balance
-from analysis.linkage.chain import Linkage, Method
-from analysis.linkage.dynamics import Forces, forces
+from analysis.linkage.chain import BalanceMethod, Linkage
+from analysis.linkage.dynamics import Forces, forces, inertia_of, kinematics, turn_efficiency
 from analysis.linkage.motion import arcs
 from analysis.quantities import degrees
 from analysis.vectors import Complexes, Floats
@@ -60,7 +60,7 @@ Figures = TypeVar("Figures", Turn, Position)
 
 
 class Analysis(Struct, Generic[Figures], frozen=True, kw_only=True):
-    balance: Method
+    balance: BalanceMethod
     share: float | None
     counterweights: list[Counterweight]
     added_mass_kg: float
@@ -97,7 +97,8 @@ def _analysis(
     linkage: Linkage, plan: Balance, states: tuple[Forces, Forces], before: Figures, after: Figures
 ) -> Analysis[Figures]:
     bare, warnings, least_deg = states[0], [], 90.0
-    for dyad, margin in zip(bare._chain.dyads, bare._motion.margins, strict=True):
+    chain, motion = kinematics(bare)
+    for dyad, margin in zip(chain.dyads, motion.margins, strict=True):
         angle_deg = math.degrees(math.asin(min(1, math.sqrt(margin.min()))))
         least_deg = min(least_deg, angle_deg)
         if angle_deg < POOR_TRANSMISSION_DEG:
@@ -113,7 +114,7 @@ def _analysis(
             "with no efficiency leave friction out. Lower the friction or change the lengths."
         )
         warnings.append(Notice("jamming", message))
-    inertia_n = max(_peak(action.force_n) for action in bare._inertia)
+    inertia_n = max(_peak(action.force_n) for action in inertia_of(bare))
     shakes = _peak(bare.shaking_force_n) > 1e-9 * inertia_n
     if plan.method == "none" and linkage.balance is None and shakes:
         message = (
@@ -155,7 +156,7 @@ def _turn(state: Forces, linkage: Linkage) -> Turn:
         peak_power_w=_peak(state.power_w),
         motor_power_w=power_w / drive if power_w > 0 else power_w * drive,
         friction_power_w=float(state.friction_power_w.mean()),
-        efficiency=state._turn_efficiency(),
+        efficiency=turn_efficiency(state),
     )
 
 
@@ -174,8 +175,8 @@ def _position(state: Forces) -> Position:
         torque_nm=one(state.torque_nm),
         virtual_torque_nm=one(state.virtual_torque_nm),
         tooth_force_n=None if state.tooth_force_n is None else one(state.tooth_force_n),
-        inertia_forces_n={action.link: pair(action.force_n) for action in state._inertia},
-        inertia_couples_nm={action.link: one(action.couple_nm) for action in state._inertia},
+        inertia_forces_n={action.link: pair(action.force_n) for action in inertia_of(state)},
+        inertia_couples_nm={action.link: one(action.couple_nm) for action in inertia_of(state)},
         reactions_n={joint: pair(force) for joint, force in state.reactions_n.items()},
         power_w=one(state.power_w),
         friction_power_w=one(state.friction_power_w),

@@ -10,7 +10,7 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import InputError
-from analysis.linkage.chain import CRANK, Chain, Dyad, Linkage, Method, Part
+from analysis.linkage.chain import CRANK, BalanceMethod, Chain, Dyad, Linkage, Part, chain_of
 from analysis.linkage.motion import guide_of, move
 from analysis.quantities import degrees, figure
 from analysis.vectors import angle_of, vector
@@ -24,20 +24,16 @@ class Counterweight(Struct, frozen=True, kw_only=True):
     radius_mm: float
     angle_deg: float
 
-    @property
-    def _place_m(self) -> complex:
-        return vector(self.radius_mm / 1000, self.angle_deg)
-
 
 class Balance(Struct, frozen=True):
-    method: Method
+    method: BalanceMethod
     share: float | None
     counterweights: list[Counterweight]
     working: list[str]
 
 
 def balance(linkage: Linkage) -> Balance:
-    chain = linkage._chain()
+    chain = chain_of(linkage)
     method = _method(linkage, chain)
     if method == "none":
         return Balance(method, None, [], [])
@@ -58,7 +54,7 @@ def _has_place(part: Part) -> bool:
     return bool(part.link.counterweight_radius_mm or part.link.counterweight_mass_kg)
 
 
-def _method(linkage: Linkage, chain: Chain) -> Method:
+def _method(linkage: Linkage, chain: Chain) -> BalanceMethod:
     if linkage.balance is not None:
         return linkage.balance
     places = [part.name for part in chain.parts if _has_place(part)]
@@ -209,3 +205,7 @@ def _best_share(chain: Chain, goal: Literal["least-peak", "least-rms"]) -> float
         rising = (force[peak].conjugate() * step[peak]).real > 0
         low, high = (low, middle) if rising else (middle, high)
     return round((low + high) / 2, 11)
+
+
+def place_m(weight: Counterweight) -> complex:
+    return vector(weight.radius_mm / 1000, weight.angle_deg)

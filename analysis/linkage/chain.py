@@ -10,7 +10,7 @@ from analysis.linkage.tables import Assembly, Drive, Friction, Group, Link, Load
 from analysis.table import Table
 
 FRAME, CRANK = "frame", "crank"
-Method = Literal["full", "partial", "none"]
+BalanceMethod = Literal["full", "partial", "none"]
 
 _NEEDS = {
     "four-bar": ("ground_mm", "coupler", "rocker"),
@@ -81,7 +81,7 @@ class Linkage(Table, frozen=True, kw_only=True):
     links: tuple[Link, ...] = field(default=(), name="link")
     groups: tuple[Group, ...] = field(default=(), name="group")
     loads: tuple[Load, ...] = field(default=(), name="load")
-    balance: Method | None = None
+    balance: BalanceMethod | None = None
     share: float | Literal["least-peak", "least-rms"] | None = None
     inertia: Literal["exact", "substitute-masses"] = "exact"
     friction: Friction | None = None
@@ -98,7 +98,7 @@ class Linkage(Table, frozen=True, kw_only=True):
         if self.share is not None and self.balance not in (None, "partial"):
             raise InputError(f'share goes with partial balance, not "{self.balance}". Drop one.')
         self._check_keys()
-        self._check_names(self._chain())
+        self._check_names(chain_of(self))
 
     def _check_keys(self) -> None:
         given: dict[str, object] = {"link": self.links or None, "group": self.groups or None}
@@ -156,33 +156,6 @@ class Linkage(Table, frozen=True, kw_only=True):
             return links, (Group(kind="RRP", links=names, assembly="forward" if usual else "back"),)
         return self.links, self.groups
 
-    def _chain(self) -> Chain:
-        links, groups = self._general()
-        waiting: dict[str, Link] = {}
-        for number, link in enumerate(links, 1):
-            if not link.name.replace("_", "").replace(" ", "").isalnum():
-                raise InputError(f"link {number}: give it a name of letters, digits or _.")
-            if link.name in (FRAME, CRANK, *waiting):
-                raise InputError(f"link {number}: the name {link.name!r} is taken. Choose another.")
-            waiting[link.name] = link
-        crank = _part(replace(self.crank, name=CRANK, on=FRAME, at_mm=(0, 0)), "bar", {})
-        placed, dyads = {CRANK: crank}, []
-        for number, group in enumerate(groups, 1):
-            pair = []
-            for name, role in zip(group.links, _ROLES[group.kind], strict=True):
-                if name not in waiting:
-                    raise InputError(
-                        f"group {number}: there is no free link {name!r}. "
-                        "Name a [[link]] that is in no other group."
-                    )
-                pair.append(_part(waiting.pop(name), role, placed))
-            placed |= {part.name: part for part in pair}
-            side = -1 if group.assembly in ("right", "back") else 1
-            dyads.append(Dyad(group.kind, pair[0], pair[1], side))
-        if waiting:
-            raise InputError(f"{next(iter(waiting))} is in no group. Add it to one, or remove it.")
-        return Chain(crank, dyads)
-
 
 _ROLES = {"RRR": ("bar", "bar"), "RRP": ("bar", "slider"), "RPR": ("block", "lever")}
 
@@ -214,3 +187,31 @@ def _part(link: Link, role: str, placed: dict[str, Part]) -> Part:
     middle_m = length_m / 2 if role in ("bar", "lever") else 0
     centre_m = complex(middle_m) if link.centre_mm is None else complex(*link.centre_mm) / 1000
     return Part(name, parent, at_m, length_m, centre_m, link)
+
+
+def chain_of(linkage: Linkage) -> Chain:
+    links, groups = linkage._general()
+    waiting: dict[str, Link] = {}
+    for number, link in enumerate(links, 1):
+        if not link.name.replace("_", "").replace(" ", "").isalnum():
+            raise InputError(f"link {number}: give it a name of letters, digits or _.")
+        if link.name in (FRAME, CRANK, *waiting):
+            raise InputError(f"link {number}: the name {link.name!r} is taken. Choose another.")
+        waiting[link.name] = link
+    crank = _part(replace(linkage.crank, name=CRANK, on=FRAME, at_mm=(0, 0)), "bar", {})
+    placed, dyads = {CRANK: crank}, []
+    for number, group in enumerate(groups, 1):
+        pair = []
+        for name, role in zip(group.links, _ROLES[group.kind], strict=True):
+            if name not in waiting:
+                raise InputError(
+                    f"group {number}: there is no free link {name!r}. "
+                    "Name a [[link]] that is in no other group."
+                )
+            pair.append(_part(waiting.pop(name), role, placed))
+        placed |= {part.name: part for part in pair}
+        side = -1 if group.assembly in ("right", "back") else 1
+        dyads.append(Dyad(group.kind, pair[0], pair[1], side))
+    if waiting:
+        raise InputError(f"{next(iter(waiting))} is in no group. Add it to one, or remove it.")
+    return Chain(crank, dyads)

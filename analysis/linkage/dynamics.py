@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.linkage.balance import Counterweight
-from analysis.linkage.chain import Linkage
-from analysis.linkage.loads import inertia_loads, masses, outer_loads, sense_of
-from analysis.linkage.motion import TURN_DEG, Series, cross, move, spread
+from analysis.linkage.chain import Chain, Linkage, chain_of
+from analysis.linkage.loads import LinkAction, inertia_loads, masses, outer_loads, sense_of
+from analysis.linkage.motion import TURN_DEG, Motion, Series, cross, move, spread
 from analysis.linkage.reactions import Wrenches, react, react_with_friction
 from analysis.vectors import Complexes, Floats
 
@@ -21,7 +21,7 @@ class Forces:
     def __init__(
         self, linkage: Linkage, angles_deg: ArrayLike, counterweights: Sequence[Counterweight]
     ) -> None:
-        self._chain = chain = linkage._chain()
+        self._chain = chain = chain_of(linkage)
         self._motion = motion = move(chain, angles_deg)
         self._speed_rad_s = linkage.speed_rpm * math.pi / 30
         self._sense = sense_of(linkage)
@@ -96,10 +96,6 @@ class Forces:
         """None without friction."""
         return _efficiency(self._sense * self.torque_nm, self._friction_nm) if self._rubs else None
 
-    def _turn_efficiency(self) -> float | None:
-        work_in, lost = self._sense * self.torque_nm.mean(), self._friction_nm.mean()
-        return round(float(_efficiency(work_in, lost)), 12) if self._rubs else None
-
 
 def _efficiency(driven: Series, lost: Series) -> Floats:
     """Power may flow from the crank, to it, or from both ends into friction."""
@@ -114,3 +110,16 @@ def forces(
 ) -> Forces:
     """Forces at the given angles of the crank; by default, at every tenth of a degree."""
     return Forces(linkage, angles_deg, counterweights)
+
+
+def turn_efficiency(state: Forces) -> float | None:
+    work_in, lost = state._sense * state.torque_nm.mean(), state._friction_nm.mean()
+    return round(float(_efficiency(work_in, lost)), 12) if state._rubs else None
+
+
+def kinematics(state: Forces) -> tuple[Chain, Motion]:
+    return state._chain, state._motion
+
+
+def inertia_of(state: Forces) -> list[LinkAction]:
+    return state._inertia

@@ -7,14 +7,14 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import InputError
-from analysis.linkage.balance import Counterweight
+from analysis.linkage.balance import Counterweight, place_m
 from analysis.linkage.chain import Chain, Linkage
 from analysis.linkage.motion import Motion, Series
 from analysis.linkage.tables import Column, Load
 from analysis.vectors import vector
 
 
-class Action(Struct, frozen=True):
+class LinkAction(Struct, frozen=True):
     """A force in the frame's axes, at a point of a link, and a couple."""
 
     link: str
@@ -23,14 +23,16 @@ class Action(Struct, frozen=True):
     couple_nm: Series
 
 
-class Mass(Struct, frozen=True):
+class LinkMass(Struct, frozen=True):
     link: str
     mass_kg: float
     at_m: complex
     inertia_kg_m2: float
 
 
-def masses(linkage: Linkage, chain: Chain, counterweights: Sequence[Counterweight]) -> list[Mass]:
+def masses(
+    linkage: Linkage, chain: Chain, counterweights: Sequence[Counterweight]
+) -> list[LinkMass]:
     """Each link with its counterweights, as one body."""
     bars = [d.first for d in chain.dyads if d.kind != "RPR"]
     bars += [d.second for d in chain.dyads if d.kind == "RRR"]
@@ -44,20 +46,20 @@ def masses(linkage: Linkage, chain: Chain, counterweights: Sequence[Counterweigh
         for weight in counterweights:
             if weight.link == part.name and weight.mass_kg:
                 arm_m, part_of = (
-                    weight._place_m - centre_m,
+                    place_m(weight) - centre_m,
                     weight.mass_kg / (mass_kg + weight.mass_kg),
                 )
                 inertia += mass_kg * part_of * abs(arm_m) ** 2
                 centre_m += part_of * arm_m
                 mass_kg += weight.mass_kg
-        bodies.append(Mass(part.name, mass_kg, centre_m, inertia))
+        bodies.append(LinkMass(part.name, mass_kg, centre_m, inertia))
     return bodies
 
 
-def inertia_loads(bodies: list[Mass], motion: Motion, speed_rad_s: float) -> list[Action]:
+def inertia_loads(bodies: list[LinkMass], motion: Motion, speed_rad_s: float) -> list[LinkAction]:
     squared = speed_rad_s**2
     return [
-        Action(
+        LinkAction(
             body.link,
             body.at_m,
             -body.mass_kg * squared * motion.poses[body.link].acceleration(body.at_m),
@@ -67,9 +69,9 @@ def inertia_loads(bodies: list[Mass], motion: Motion, speed_rad_s: float) -> lis
     ]
 
 
-def outer_loads(linkage: Linkage, bodies: list[Mass], motion: Motion) -> list[Action]:
+def outer_loads(linkage: Linkage, bodies: list[LinkMass], motion: Motion) -> list[LinkAction]:
     pull = vector(linkage.gravity_m_s2, linkage.gravity_deg)
-    weights = [Action(b.link, b.at_m, b.mass_kg * pull, 0.0) for b in bodies if linkage.gravity]
+    weights = [LinkAction(b.link, b.at_m, b.mass_kg * pull, 0.0) for b in bodies if linkage.gravity]
     return weights + [_working(load, motion, sense_of(linkage)) for load in linkage.loads]
 
 
@@ -77,7 +79,7 @@ def sense_of(linkage: Linkage) -> int:
     return -1 if linkage.speed_rpm < 0 else 1
 
 
-def _working(load: Load, motion: Motion, sense: int) -> Action:
+def _working(load: Load, motion: Motion, sense: int) -> LinkAction:
     pose = motion.poses[load.link]
 
     def value(column: Column) -> Series:
@@ -97,4 +99,4 @@ def _working(load: Load, motion: Motion, sense: int) -> Action:
         rate = sense * (pose.spin if pose.slide is None else pose.slide[1])
         acts = rate > 0 if load.during == "forward" else rate < 0
         force, couple = force * acts, couple * acts
-    return Action(load.link, complex(*load.at_mm) / 1000, force, couple)
+    return LinkAction(load.link, complex(*load.at_mm) / 1000, force, couple)

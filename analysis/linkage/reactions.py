@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad
-from analysis.linkage.loads import Action
+from analysis.linkage.loads import LinkAction
 from analysis.linkage.motion import Motion, Series, cross, spread
 from analysis.linkage.tables import Drive, Friction
 from analysis.vectors import Complexes, Flags, Floats, vector
@@ -27,7 +27,7 @@ class Reactions(Struct, frozen=True):
 class Wrenches:
     """The sum of the forces on each link, and of their moments about its first pin."""
 
-    def __init__(self, motion: Motion, actions: Iterable[Action] = ()) -> None:
+    def __init__(self, motion: Motion, actions: Iterable[LinkAction] = ()) -> None:
         self.motion = motion
         self.force: dict[str, Series] = dict.fromkeys(motion.poses, 0j)
         self.moment: dict[str, Series] = dict.fromkeys(motion.poses, 0.0)

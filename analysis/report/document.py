@@ -17,7 +17,7 @@ from analysis.rotor.solution import SetupResult
 from analysis.signals import Recording
 
 
-class Block(Struct, frozen=True, kw_only=True):
+class ReportBlock(Struct, frozen=True, kw_only=True):
     """All its text is plain: each format escapes it."""
 
     kind: Literal["heading", "text", "good", "alert", "facts", "table", "formulas", "figure"]
@@ -29,11 +29,11 @@ class Block(Struct, frozen=True, kw_only=True):
 class Document(Struct, frozen=True):
     title: str
     subtitle: str
-    blocks: list[Block]
+    blocks: list[ReportBlock]
 
 
-def _facts(rows: Rows) -> list[Block]:
-    return [Block(kind="facts", rows=[list(row) for row in rows])] if rows else []
+def _facts(rows: Rows) -> list[ReportBlock]:
+    return [ReportBlock(kind="facts", rows=[list(row) for row in rows])] if rows else []
 
 
 def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -> Document:
@@ -41,34 +41,39 @@ def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -
     blocks = []
     if solution.simulated:
         blocks.append(
-            Block(
+            ReportBlock(
                 kind="alert",
                 text="SIMULATED: these runs come from the simulator, not from a rotor.",
             )
         )
     blocks += _facts(_about(job))
-    blocks.append(Block(kind="heading", text="Result"))
+    blocks.append(ReportBlock(kind="heading", text="Result"))
     if (grade := solution.grade) is not None:
         label, verdict = rotor_rows(solution)[0]
         blocks.append(
-            Block(kind="good" if grade.verdict == "pass" else "alert", text=f"{label}: {verdict}.")
+            ReportBlock(
+                kind="good" if grade.verdict == "pass" else "alert", text=f"{label}: {verdict}."
+            )
         )
     blocks += [
-        Block(kind="alert", text=f"Warning ({w.code}): {w.message}") for w in solution.warnings
+        ReportBlock(kind="alert", text=f"Warning ({w.code}): {w.message}")
+        for w in solution.warnings
     ]
-    blocks += [Block(kind="text", text=advice) for advice in solution.advice]
+    blocks += [ReportBlock(kind="text", text=advice) for advice in solution.advice]
     blocks.append(
-        Block(kind="text", text=f"Corrections are {words.STRIPPED}. Each ± holds 95 times in 100.")
+        ReportBlock(
+            kind="text", text=f"Corrections are {words.STRIPPED}. Each ± holds 95 times in 100."
+        )
     )
-    blocks.append(Block(kind="table", rows=_results(solution, planes)))
+    blocks.append(ReportBlock(kind="table", rows=_results(solution, planes)))
     if any(plane.correction for plane in planes):
         caption = "Corrections on the rotor's dial, in grams. The shaded circle is the uncertainty."
-        blocks.append(Block(kind="figure", figure=figures.dials(job, planes), text=caption))
+        blocks.append(ReportBlock(kind="figure", figure=figures.dials(job, planes), text=caption))
     blocks += _facts(
         rotor_rows(solution, remove_only=job.fitting.remove_only)[solution.grade is not None :]
     )
     for plane in planes:
-        blocks.append(Block(kind="heading", text=f"Plane {plane.plane}"))
+        blocks.append(ReportBlock(kind="heading", text=f"Plane {plane.plane}"))
         blocks += _facts(
             [
                 ("Correction", f"{plane.headline}; {plane.alternative}"),
@@ -89,14 +94,14 @@ def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -
             ]
             for m in job.masses
         ]
-        blocks.append(Block(kind="heading", text="Masses on the drawing"))
+        blocks.append(ReportBlock(kind="heading", text="Masses on the drawing"))
         blocks.append(
-            Block(
+            ReportBlock(
                 kind="table", rows=[["Mass, g", "Radius, mm", "Angle, °", "Axial place, mm"], *rows]
             )
         )
-    blocks.append(Block(kind="heading", text="Assumptions"))
-    blocks.append(Block(kind="text", text=" ".join(solution.assumptions)))
+    blocks.append(ReportBlock(kind="heading", text="Assumptions"))
+    blocks.append(ReportBlock(kind="text", text=" ".join(solution.assumptions)))
     simulated = " (simulated)" if solution.simulated else ""
     return Document(
         f"Balancing report{simulated}",
@@ -171,7 +176,7 @@ def _measurements(
     setup: SetupResult,
     recordings: Mapping[str, Recording],
     facts: Rows,
-) -> list[Block]:
+) -> list[ReportBlock]:
     fitted = setup.estimator == "whole-record"
 
     def heading(what: str, unit: str) -> str:
@@ -193,25 +198,25 @@ def _measurements(
             ]
         )
         rows[-1] += ["; ".join(figure(reading.amplitude) for reading in row.gauge)] * fitted
-    blocks = [Block(kind="heading", text=f"Measurements, plane {', '.join(setup.planes)}")]
+    blocks = [ReportBlock(kind="heading", text=f"Measurements, plane {', '.join(setup.planes)}")]
     blocks += _facts(
         [row for row in facts if row[0] not in ("Textbook", "")]
         + [("Dial", f"{words.sense_text(setup)}; phase is lag")]
     )
-    blocks.append(Block(kind="table", rows=rows))
+    blocks.append(ReportBlock(kind="table", rows=rows))
     left_out = [
         str(n)
         for n, run in enumerate(job.runs, 1)
         if run.discarded and run.measures in (None, *setup.planes)
     ]
     if left_out:
-        blocks.append(Block(kind="text", text=f"Discarded: run {', '.join(left_out)}."))
+        blocks.append(ReportBlock(kind="text", text=f"Discarded: run {', '.join(left_out)}."))
     # The figures draw the answer among the runs.
     drawn = None if setup.remedy else figures.measurements(job, solution, setup, recordings)
     if drawn is not None:
-        blocks.append(Block(kind="figure", figure=drawn))
+        blocks.append(ReportBlock(kind="figure", figure=drawn))
     blocks += [
-        Block(kind="formulas", text=title, rows=[[line] for line in lines])
+        ReportBlock(kind="formulas", text=title, rows=[[line] for line in lines])
         for title, lines in working(job, solution, setup)
     ]
     return blocks

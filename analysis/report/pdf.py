@@ -22,7 +22,7 @@ from reportlab.platypus import (
     Table,
 )
 
-from analysis.report.document import Block, Document
+from analysis.report.document import Document, ReportBlock
 
 _MARGIN_PT = 50
 _WIDTH_PT = A4[0] - 2 * _MARGIN_PT - 12
@@ -43,7 +43,7 @@ def _text(text: str, size: float = 8.5, font: str = _FONT, **style: Any) -> Para
     return Paragraph(escape(text), look)
 
 
-def _table(block: Block) -> Table:
+def _table(block: ReportBlock) -> Table:
     style: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
     if block.kind == "facts":
         style += [(f"{side}PADDING", (0, 0), (-1, -1), 1.5) for side in ("TOP", "BOTTOM")]
@@ -74,7 +74,7 @@ def _box(kind: str, lines: list[Paragraph]) -> Table:
     return Table([[line] for line in lines], [_WIDTH_PT], style=style, spaceBefore=2, spaceAfter=6)
 
 
-def _flowable(block: Block) -> Flowable:
+def _flowable(block: ReportBlock) -> Flowable:
     if block.figure is not None:
         picture = io.BytesIO()
         block.figure.savefig(picture, format="png", dpi=220)

@@ -6,6 +6,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.files.disk import write_atomic
 from analysis.rotor import Job, Solution
+from analysis.rotor.job import kept_runs
 from analysis.signals import Recording
 
 
@@ -20,7 +21,7 @@ def write_report(
     if path.suffix.lower() not in (".html", ".htm", ".pdf"):
         raise InputError(f"{path}: end the name in .html or .pdf.")
     recordings = recordings or {}
-    if any(run.recording not in (None, *recordings) for _, run in job._kept()):
+    if any(run.recording not in (None, *recordings) for _, run in kept_runs(job)):
         raise InputError(
             "The report needs the job's recordings. Pass those that `solve` was given."
         )

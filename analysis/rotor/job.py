@@ -206,10 +206,6 @@ class Run(Table, frozen=True, kw_only=True):
         for typed in self.readings:
             parse_reading(typed)
 
-    def _cut_short(self) -> bool:
-        """A run that was stopped or failed is stored as discarded, with the reason as its note."""
-        return self.discarded and bool(self.note)
-
 
 class Job(Table, frozen=True, kw_only=True):
     angles: Sense = "against-rotation"
@@ -253,13 +249,21 @@ class Job(Table, frozen=True, kw_only=True):
     def plane(self, name: str) -> Plane:
         return next(plane for plane in self.planes if plane.name == name)
 
-    def _to_peak(self, run: Run | None = None) -> float:
-        """The factor that makes a typed amplitude zero-to-peak."""
-        return TO_PEAK[(run.amplitudes if run else None) or self.amplitudes]
 
-    def _once_per_turn(self) -> OncePerTurn | None:
-        return self.stand.once_per_turn or (self.profile.once_per_turn if self.profile else None)
+def to_peak(job: Job, run: Run | None = None) -> float:
+    """The factor that makes a typed amplitude zero-to-peak."""
+    return TO_PEAK[(run.amplitudes if run else None) or job.amplitudes]
 
-    def _kept(self) -> list[tuple[int, Run]]:
-        """The runs that count, each with its number from 1."""
-        return [(number, run) for number, run in enumerate(self.runs, 1) if not run.discarded]
+
+def stated_once_per_turn(job: Job) -> OncePerTurn | None:
+    return job.stand.once_per_turn or (job.profile.once_per_turn if job.profile else None)
+
+
+def kept_runs(job: Job) -> list[tuple[int, Run]]:
+    """The runs that count, each with its number from 1."""
+    return [(number, run) for number, run in enumerate(job.runs, 1) if not run.discarded]
+
+
+def was_cut_short(run: Run) -> bool:
+    """A run that was stopped or failed is stored as discarded, with the reason as its note."""
+    return run.discarded and bool(run.note)

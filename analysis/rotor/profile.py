@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.errors import InputError, require_finite, require_not_negative, require_positive
 from analysis.signals.reading import Estimator, Frame, OncePerTurn, parse_reading
-from analysis.signals.recording import SensorKind
 from analysis.table import Table
+from analysis.units import SensorKind
 from analysis.vectors import Complexes
 
 Sense = Literal["against-rotation", "with-rotation"]
@@ -56,14 +56,14 @@ class ProfileSetup(Table, frozen=True, kw_only=True):
         )
         if not self.influence or any(len(row) != len(self.planes) for row in self.influence):
             raise InputError("influence needs a row for each sensor, with an entry for each plane.")
-        if not self.planes or not np.abs(self._matrix()).max(axis=0).all():
+        if not self.planes or not np.abs(self.matrix()).max(axis=0).all():
             raise InputError("influence must not be zero for a whole plane.")
 
-    def _matrix(self) -> Complexes:
+    def matrix(self) -> Complexes:
         """With phases counted the same way round as the dial."""
         return np.array([[parse_reading(entry).vector for entry in row] for row in self.influence])
 
-    def _phased(self) -> bool:
+    def phased(self) -> bool:
         return all(parse_reading(e).phase_deg is not None for row in self.influence for e in row)
 
 
@@ -79,5 +79,6 @@ class Profile(Table, frozen=True, kw_only=True):
     sensors: tuple[Sensor, ...] = ()
     setups: tuple[ProfileSetup, ...]
 
-    def _for_planes(self, names: list[str]) -> ProfileSetup | None:
-        return next((setup for setup in self.setups if list(setup.planes) == names), None)
+
+def setup_for(profile: Profile, names: list[str]) -> ProfileSetup | None:
+    return next((setup for setup in profile.setups if list(setup.planes) == names), None)

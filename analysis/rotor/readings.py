@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
-from analysis.rotor.job import Job, Run
+from analysis.rotor.job import Job, Run, kept_runs, stated_once_per_turn, to_peak
 from analysis.rotor.profile import ProfileSetup, Sensor
 from analysis.signals.reading import Measured, Reading, parse_reading, speed_mismatch
 from analysis.signals.recording import Recording
@@ -42,22 +42,22 @@ def read_runs(
         return _typed(job, [run for _, run in runs])
 
     from analysis.signals.measure import measure
-    from analysis.signals.quality import Mounting, Take
+    from analysis.signals.quality import Mounting, RecordedRun
 
-    takes = []
+    records = []
     for number, run in runs:
         if run.recording is None or run.recording not in recordings:
             raise InputError(f"run {number}: the recording {run.recording!r} was not given.")
         recording = scaled(job, recordings[run.recording])
-        takes.append(Take(f"Run {number}", recording, run.role is not None))
+        records.append(RecordedRun(f"Run {number}", recording, run.role is not None))
     peak_only = job.estimator == "peak" or (profile is not None and profile.estimator == "peak")
     mounting = Mounting(
         title=title,
         peak_only=peak_only,
         frame=profile.frame if profile else None,
-        once_per_turn=job._once_per_turn(),
+        once_per_turn=stated_once_per_turn(job),
     )
-    return measure(takes, mounting)
+    return measure(records, mounting)
 
 
 def require_own_recordings(
@@ -66,7 +66,7 @@ def require_own_recordings(
     """Refuse runs among these that share their samples with any other run of the job."""
     recorded = [
         (number, run, recordings[run.recording])
-        for number, run in job._kept()
+        for number, run in kept_runs(job)
         if run.recording is not None and run.recording in recordings
     ]
     for (m, one, first), (n, other, second) in itertools.combinations(recorded, 2):
@@ -126,7 +126,7 @@ def _typed(job: Job, runs: list[Run]) -> Measured:
     rows = [[parse_reading(typed) for typed in run.readings] for run in runs]
     sensors = sensors_of(job, len(rows[0]))
     step = job.accuracy.resolution or typed_resolution([r for row in rows for r in row])
-    factors = np.outer([job._to_peak(run) for run in runs], [sensor.scale for sensor in sensors])
+    factors = np.outer([to_peak(job, run) for run in runs], [sensor.scale for sensor in sensors])
     sizes = np.array([[reading.amplitude for reading in row] for row in rows]) * factors
     fitted = np.array([run.role is None for run in runs])
     # One figure for each sensor, so that the fit is the plain least squares of the textbooks.

@@ -10,8 +10,8 @@ from msgspec.structs import replace
 from analysis.errors import InputError
 from analysis.quantities import figure
 from analysis.rotor.grade import suggested_trial_g
-from analysis.rotor.job import Job, Plane, Run, Sense
-from analysis.rotor.profile import ProfileSetup
+from analysis.rotor.job import Job, Plane, Run, Sense, kept_runs
+from analysis.rotor.profile import ProfileSetup, setup_for
 from analysis.rotor.readings import (
     Numbered,
     read_runs,
@@ -81,7 +81,7 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
     def has_phase(self) -> bool:
         """Whether phase can be used: a stored response without it leaves one run no angle."""
         loads = self.loads_gmm[self.fitted]
-        if self.profile is not None and not self.profile._phased() and (loads == loads[:1]).all():
+        if self.profile is not None and not self.profile.phased() and (loads == loads[:1]).all():
             return False
         return bool(self.phased[self.fitted].all())
 
@@ -113,7 +113,7 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
     def fixed_gmm(self) -> Complexes:
         """In each plane, what cannot come off, by the last run that lists any."""
         listings = [
-            [w for w in run.weights if w.permanent] for _, run in reversed(self.job._kept())
+            [w for w in run.weights if w.permanent] for _, run in reversed(kept_runs(self.job))
         ]
         return np.array(
             [
@@ -174,7 +174,7 @@ def title_of(planes: tuple[Plane, ...]) -> str:
 
 def groups(job: Job) -> list[tuple[tuple[Plane, ...], list[int]]]:
     """The planes and the run numbers of each set-up."""
-    kept = job._kept()
+    kept = kept_runs(job)
     if job.stand.steady_rpm:
         return [(job.planes, [number for number, _ in kept])]
     if len(job.planes) == 1 or all(run.measures is None for _, run in kept):
@@ -219,4 +219,4 @@ def read_setup(
 
 
 def _profile_for(job: Job, planes: tuple[Plane, ...]) -> ProfileSetup | None:
-    return None if job.profile is None else job.profile._for_planes([p.name for p in planes])
+    return None if job.profile is None else setup_for(job.profile, [p.name for p in planes])

@@ -6,7 +6,7 @@ from typing import Literal
 from analysis.errors import InputError, require_finite, require_positive
 from analysis.table import Table
 
-Edge = Literal["rising", "falling"]
+EdgeKind = Literal["rising", "falling"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
 
 NONE = "none"
@@ -19,7 +19,7 @@ class Columns(Table, frozen=True, kw_only=True):
     channels: tuple[str | int, ...] = ()
     tach: str | int | None = None
     rate_hz: float | None = None
-    edge: Edge | None = None
+    edge: EdgeKind | None = None
     """By default the edge with which a pulse begins."""
     time: str | int | None = None
     interval: str | int | None = None

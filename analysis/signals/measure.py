@@ -7,39 +7,39 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.signals.quality import Mounting, Take, faults
+from analysis.signals.quality import Mounting, RecordedRun, faults
 from analysis.signals.reading import Measured
 from analysis.signals.recording import MARKS_ALIKE, TACH_EDGE, Recording
 from analysis.signals.spikes import without_spikes
 from analysis.signals.steady.runs import at_steady_speed
-from analysis.signals.steady.tacholess import Lines, hint_hz, passing_hz
+from analysis.signals.steady.tacholess import SpectralLines, hint_hz, passing_hz
 from analysis.signals.steady.vector_fit import is_steady
-from analysis.signals.tach.shaft_angle import Shaft, track_shaft
+from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 
 _LOWEST_RATE_HZ, _SHORTEST_S = 8, 0.005
 
 
-def measure(takes: Sequence[Take], mounting: Mounting | None = None) -> Measured:
-    _require_comparable(takes)
-    shafts = [track_shaft(take.recording.edges_s) for take in takes]
-    spared = without_spikes([take.recording for take in takes])
-    mended = [replace(take, recording=own) for take, own in zip(takes, spared, strict=True)]
+def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) -> Measured:
+    _require_comparable(records)
+    shafts = [track_shaft(record.recording.edges_s) for record in records]
+    spared = without_spikes([record.recording for record in records])
+    mended = [replace(record, recording=own) for record, own in zip(records, spared, strict=True)]
     # A steady run finds even small spikes by itself.
     steady = _all_steady(mended, shafts)
-    takes = takes if steady else mended
+    records = records if steady else mended
     warnings = [
         notice
-        for take, shaft in zip(takes, shafts, strict=True)
-        for notice in take.about(faults(take.recording, shaft))
+        for record, shaft in zip(records, shafts, strict=True)
+        for notice in record.about(faults(record.recording, shaft))
     ]
     if steady:
-        measured = at_steady_speed(takes, shafts, warnings)
+        measured = at_steady_speed(records, shafts, warnings)
     else:
         # Loaded here, because it needs scipy and steady runs do not.
         from analysis.signals.coastdown.runs import coasting
 
-        measured = coasting(takes, shafts, warnings, mounting or Mounting())
-    if not any(take.recording.parameters.get(MARKS_ALIKE) for take in takes):
+        measured = coasting(records, shafts, warnings, mounting or Mounting())
+    if not any(record.recording.parameters.get(MARKS_ALIKE) for record in records):
         return measured
     # Each run may have counted from another mark.
     readings, gauge = (
@@ -49,26 +49,26 @@ def measure(takes: Sequence[Take], mounting: Mounting | None = None) -> Measured
     return replace(measured, readings=readings, gauge=gauge)
 
 
-def _require_comparable(takes: Sequence[Take]) -> None:
-    sensors = [(channel.kind, channel.unit) for channel in takes[0].recording.channels]
-    names = [channel.name for channel in takes[0].recording.channels]
+def _require_comparable(records: Sequence[RecordedRun]) -> None:
+    sensors = [(channel.kind, channel.unit) for channel in records[0].recording.channels]
+    names = [channel.name for channel in records[0].recording.channels]
     edges: dict[object, str] = {}
-    for take in takes:
-        rate_hz = take.recording.rate_hz
-        if rate_hz < _LOWEST_RATE_HZ or len(take.recording.time_s) < _SHORTEST_S * rate_hz:
+    for record in records:
+        rate_hz = record.recording.rate_hz
+        if rate_hz < _LOWEST_RATE_HZ or len(record.recording.time_s) < _SHORTEST_S * rate_hz:
             raise InputError(
-                f"{take.label} has {len(take.recording.time_s)} samples at {rate_hz:.3g} Hz, which "
+                f"{record.label} has {len(record.recording.time_s)} samples at {rate_hz:.3g} Hz, which "
                 "cannot show a rotor. Check `time_unit` and `rate_hz` under [recordings]."
             )
-        own = [channel.name for channel in take.recording.channels]
+        own = [channel.name for channel in record.recording.channels]
         swapped = own != names and sorted(own) == sorted(names)
-        if swapped or [(c.kind, c.unit) for c in take.recording.channels] != sensors:
+        if swapped or [(c.kind, c.unit) for c in record.recording.channels] != sensors:
             raise InputError(
-                f"{take.label} has other sensors or units than {takes[0].label}, or another order. "
+                f"{record.label} has other sensors or units than {records[0].label}, or another order. "
                 "Name the same columns for all runs with `channels` under [recordings]."
             )
-        if edge := take.recording.parameters.get(TACH_EDGE):
-            edges.setdefault(edge, take.label)
+        if edge := record.recording.parameters.get(TACH_EDGE):
+            edges.setdefault(edge, record.label)
     if len(edges) > 1:
         raise InputError(
             f"{' and '.join(edges.values())} take their phase from opposite tachometer edges. "
@@ -76,25 +76,27 @@ def _require_comparable(takes: Sequence[Take]) -> None:
         )
 
 
-def _all_steady(takes: Sequence[Take], shafts: Sequence[Shaft | None]) -> bool:
+def _all_steady(records: Sequence[RecordedRun], shafts: Sequence[ShaftAngle | None]) -> bool:
     """A set-up is judged as a whole: a quiet run with no tachometer could be of either kind."""
-    steady, sweeping, unsure = list[Take](), list[Take](), list[Take]()
-    for take, shaft in zip(takes, shafts, strict=True):
-        recording = take.recording
+    steady, sweeping, unsure = list[RecordedRun](), list[RecordedRun](), list[RecordedRun]()
+    for record, shaft in zip(records, shafts, strict=True):
+        recording = record.recording
         if shaft is not None:
             held = is_steady(shaft, recording.rate_hz) and not _slowing(shaft)
-            (steady if held else sweeping).append(take)
+            (steady if held else sweeping).append(record)
         elif recording.released_s is not None:
-            sweeping.append(take)
-        elif not take.quiet or all(other.quiet for other in takes):
+            sweeping.append(record)
+        elif not record.quiet or all(other.quiet for other in records):
             held = passing_hz(recording) is None and not _tone_falls(recording)
-            (unsure if held else sweeping).append(take)
-    loudest = max((_swing(take) for take in sweeping), default=0.0) if unsure else 0.0
-    for take in unsure:
-        found = Lines(take.recording)
+            (unsure if held else sweeping).append(record)
+    loudest = max((_swing(record) for record in sweeping), default=0.0) if unsure else 0.0
+    for record in unsure:
+        found = SpectralLines(record.recording)
         lines = [line for line in found.lines if not (sweeping and line.mains)]
-        if (lines and _swing(take) > 0.5 * loudest) or (hint_hz(take.recording) and not sweeping):
-            steady.append(take)
+        if (lines and _swing(record) > 0.5 * loudest) or (
+            hint_hz(record.recording) and not sweeping
+        ):
+            steady.append(record)
     if steady and sweeping:
         raise InputError(
             f"{steady[0].label} was made at steady speed, but in {sweeping[0].label} the speed "
@@ -103,7 +105,7 @@ def _all_steady(takes: Sequence[Take], shafts: Sequence[Shaft | None]) -> bool:
     return bool(steady)
 
 
-def _slowing(shaft: Shaft) -> bool:
+def _slowing(shaft: ShaftAngle) -> bool:
     """A slow coast-down spans little more speed than a drive that wanders, but only ever falls."""
     marks = np.linspace(0, len(shaft.turns) - 1, 5).astype(int)
     speeds = np.diff(shaft.turns[marks]) / np.diff(shaft.edges_s[marks])
@@ -116,10 +118,12 @@ def _tone_falls(recording: Recording) -> bool:
     for third in range(3 if count >= 64 else 0):
         part = slice(third * count, (third + 1) * count)
         channels = tuple(replace(c, values=c.values[part]) for c in recording.channels)
-        lines = Lines(replace(recording, time_s=recording.time_s[part], channels=channels)).lines
+        lines = SpectralLines(
+            replace(recording, time_s=recording.time_s[part], channels=channels)
+        ).lines
         tones_hz += [line.hz for line in lines if not line.mains][:1]
     return len(tones_hz) == 3 and all(0.6 < b / a < 0.98 for a, b in itertools.pairwise(tones_hz))
 
 
-def _swing(take: Take) -> float:
-    return max(float(channel.values.std()) for channel in take.recording.channels)
+def _swing(record: RecordedRun) -> float:
+    return max(float(channel.values.std()) for channel in record.recording.channels)

@@ -9,11 +9,11 @@ from analysis.errors import Notice
 from analysis.quantities import figure
 from analysis.signals.columns import in_job_words
 from analysis.signals.reading import Frame, OncePerTurn
-from analysis.signals.recording import Recording
-from analysis.signals.tach.shaft_angle import Shaft
+from analysis.signals.recording import Recording, gap_starts_s
+from analysis.signals.tach.shaft_angle import ShaftAngle
 
 
-class Take(Struct, frozen=True):
+class RecordedRun(Struct, frozen=True):
     """A recording, with what messages call it."""
 
     label: str
@@ -35,10 +35,10 @@ class Mounting(Struct, frozen=True, kw_only=True):
     once_per_turn: OncePerTurn | None = None
 
 
-def faults(recording: Recording, shaft: Shaft | None) -> list[Notice]:
+def faults(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
     """What is wrong with a recording, whatever is read from it."""
     found = list(recording.warnings)
-    starts_s = recording._gaps[0]
+    starts_s = gap_starts_s(recording)
     if len(starts_s):
         gaps = "a gap" if len(starts_s) == 1 else f"{len(starts_s)} gaps, the first"
         message = (
@@ -68,7 +68,7 @@ def clipping(recording: Recording) -> list[Notice]:
     ]
 
 
-def _tach_fault(recording: Recording, shaft: Shaft | None) -> str:
+def _tach_fault(recording: Recording, shaft: ShaftAngle | None) -> str:
     if shaft is None:
         return "the tachometer gave no usable pulses, so there is no phase. Check its mark."
     edges_s = shaft.edges_s
@@ -79,7 +79,7 @@ def _tach_fault(recording: Recording, shaft: Shaft | None) -> str:
         )
     # Pulses that fell into a gap are not the tachometer's fault.
     holes = np.flatnonzero(np.diff(shaft.turns) > 1)
-    starts_s = recording._gaps[0]
+    starts_s = gap_starts_s(recording)
     in_gap = np.searchsorted(starts_s, edges_s[holes + 1]) > np.searchsorted(
         starts_s, edges_s[holes] - 1 / recording.rate_hz
     )
@@ -92,7 +92,7 @@ def _tach_fault(recording: Recording, shaft: Shaft | None) -> str:
     return ""
 
 
-def _falls_silent(shaft: Shaft, recording: Recording) -> bool:
+def _falls_silent(shaft: ShaftAngle, recording: Recording) -> bool:
     """Whether the pulses begin or end at a speed from which no rotor stops at once."""
     if len(shaft.turns) < 17:
         return False

@@ -1,15 +1,13 @@
 """The samples of one run, whatever their source."""
 
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 from msgspec import Struct
 
 from analysis.errors import InputError, Notice
+from analysis.units import SensorKind
 from analysis.vectors import Flags, Floats
-
-SensorKind = Literal["displacement", "velocity", "acceleration", "unknown"]
 
 FEWEST_SAMPLES = 16
 SAMPLE = 30_000
@@ -121,3 +119,7 @@ class Recording(Struct, frozen=True, kw_only=True, eq=False, dict=True):
     def lost_s(self) -> float:
         """Total length of the gaps."""
         return float(np.sum(self._gaps[1] - 1 / self.rate_hz))
+
+
+def gap_starts_s(recording: Recording) -> Floats:
+    return recording._gaps[0]

@@ -9,10 +9,10 @@ from analysis.errors import InputError
 from analysis.signals.quality import clipping
 from analysis.signals.recording import MARKS_ALIKE, Recording
 from analysis.signals.steady.vector_fit import fit_steady, is_steady, whole_turns
-from analysis.signals.tach.shaft_angle import Shaft, track_shaft
+from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 
 
-def _shaft(recording: Recording) -> Shaft:
+def _shaft(recording: Recording) -> ShaftAngle:
     shaft = track_shaft(recording.edges_s)
     if shaft is None or recording.parameters.get(MARKS_ALIKE):
         raise InputError("--slow-roll needs phase. Name a once-per-turn tachometer with --tach.")

@@ -5,11 +5,11 @@ from typing import Literal, get_args
 
 from rig.protocol import Greeting
 
-Step = Literal[
+ChecklistStep = Literal[
     "link", "tachometer", "swing", "guard", "stop-contact",
     "supply", "stop-key", "silence", "guard-cut", "emergency-stop", "cable", "duty-cap",
 ]  # fmt: skip
-STEPS: tuple[Step, ...] = get_args(Step)
+STEPS: tuple[ChecklistStep, ...] = get_args(ChecklistStep)
 POWERED = STEPS[STEPS.index("supply") :]
 """The motor's supply is on in these."""
 DRIVEN = POWERED[1:]
@@ -39,7 +39,7 @@ Code = Literal[
 
 
 @dataclass(frozen=True)
-class Result:
+class StepResult:
     status: Literal["ok", "warning", "failed"]
     code: Code
     figures: dict[str, float] = field(default_factory=dict)
@@ -52,29 +52,29 @@ class Checklist:
         self.greeting = greeting
         fitted = STEPS if greeting.drive else STEPS[: STEPS.index("guard")]
         self.steps = tuple(step for step in fitted if greeting.tach or step != "tachometer")
-        self.results: dict[Step, Result] = {}
+        self.results: dict[ChecklistStep, StepResult] = {}
 
-    def passed(self, step: Step) -> bool:
+    def passed(self, step: ChecklistStep) -> bool:
         return step in self.results and self.results[step].status != "failed"
 
     @property
-    def next_step(self) -> Step | None:
+    def next_step(self) -> ChecklistStep | None:
         """The first that has not passed."""
         return next((step for step in self.steps if not self.passed(step)), None)
 
-    def waits_for(self, step: Step) -> Step | None:
+    def waits_for(self, step: ChecklistStep) -> ChecklistStep | None:
         """The motor gets no power until every earlier step has passed."""
         first = self.next_step
         early = first is not None and STEPS.index(first) < STEPS.index(step)
         return first if early and step in POWERED else None
 
-    def figure(self, step: Step, name: str) -> float | None:
+    def figure(self, step: ChecklistStep, name: str) -> float | None:
         return self.results[step].figures.get(name) if step in self.results else None
 
     @property
     def settings(self) -> dict[str, int]:
         """The lines of config.h that have been measured. With no drive they mean nothing."""
-        names: dict[Step, str] = {"duty-cap": "DUTY_CAP_PERCENT", "swing": "MAX_SWING"}
+        names: dict[ChecklistStep, str] = {"duty-cap": "DUTY_CAP_PERCENT", "swing": "MAX_SWING"}
         return {
             name: int(self.results[step].figures[name.lower()])
             for step, name in names.items()

@@ -4,8 +4,8 @@ import math
 import statistics
 from collections import deque
 
-from rig.commissioning.checklist import Result
-from rig.commissioning.full_speed import SETTLE_S, BlindClimb, Climb
+from rig.commissioning.checklist import StepResult
+from rig.commissioning.full_speed import SETTLE_S, Climb, TacholessClimb
 from rig.commissioning.rotor_line import WINDOW_S, RotorLine
 from rig.commissioning.session import Failed, Session
 from rig.errors import StandError
@@ -25,31 +25,31 @@ _ENOUGH_SPEED = 0.85
 _MOST_BREAKAWAY_PERCENT = 40
 
 
-def duty_cap(session: Session, slow_rpm: float) -> Result:
-    greeting = session.stand._greeting
+def duty_cap(session: Session, slow_rpm: float) -> StepResult:
+    greeting = session.stand.greeting
     try:
         _duty_percent(session)
     except StandError:
         # If the link is at fault, this says so.
         session.stand.stop()
-        return Result("failed", "old-firmware")
+        return StepResult("failed", "old-firmware")
     if greeting.tach:
         return _climb(session, Climb(greeting.max_rpm, slow_rpm, session.levels.time_s), None)
     share = session.checklist.figure("duty-cap", "next_share") or _FIRST_SHARE
     line = _line_at_rest(session)
-    climb = BlindClimb(
+    climb = TacholessClimb(
         greeting.max_rpm, share * greeting.max_rpm, session.levels.time_s, line.rings
     )
     result = _climb(session, climb, line)
     if result.code == "cap-unseen" and not climb.fastest_rpm and share < _MOST_SHARE - 1e-9:
         session.stand.stop()
         if session.ask("crawled"):
-            return Result("failed", "cap-crawled", {"next_share": share + _MORE_SHARE})
+            return StepResult("failed", "cap-crawled", {"next_share": share + _MORE_SHARE})
     return result
 
 
 def _line_at_rest(session: Session) -> RotorLine:
-    levels, greeting = session.levels, session.stand._greeting
+    levels, greeting = session.levels, session.stand.greeting
     session.builder.tell("keep-still")
     session.wait(_AT_REST_S)
     return RotorLine(
@@ -60,28 +60,28 @@ def _line_at_rest(session: Session) -> RotorLine:
     )
 
 
-def _climb(session: Session, climb: Climb, line: RotorLine | None) -> Result:
-    stand, levels, top_rpm = session.stand, session.levels, session.stand._greeting.max_rpm
+def _climb(session: Session, climb: Climb, line: RotorLine | None) -> StepResult:
+    stand, levels, top_rpm = session.stand, session.levels, session.stand.greeting.max_rpm
     session.builder.tell("speeding-up")
     duties: deque[float] = deque(maxlen=round(SETTLE_S / _DUTY_EVERY_S / 2))
     watch, sent_rpm, due_s, until_s = DriveWatch(), 0, 0.0, levels.time_s + _LONGEST_CLIMB_S
     stand.stop()
     while (settled_rpm := climb.settled_rpm) is None:
         if round(climb.demand_rpm) != sent_rpm:
-            stand._spin(sent_rpm := round(climb.demand_rpm))
-        for sight in session.poll()[-1:]:
-            rpm = sight.tach_rpm
+            stand.spin(sent_rpm := round(climb.demand_rpm))
+        for live in session.poll()[-1:]:
+            rpm = live.tach_rpm
             if line is not None:
                 rpm = line.rpm(levels.counts_since(levels.time_s - WINDOW_S)[:, 0])
-            climb.see(sight.time_s, rpm)
+            climb.see(live.time_s, rpm)
             # A rotor that is over its demand has a reason to slow.
-            watch.see(sight.time_s, sent_rpm, None if (sight.tach_rpm or 0) >= sent_rpm else rpm)
+            watch.see(live.time_s, sent_rpm, None if (live.tach_rpm or 0) >= sent_rpm else rpm)
         session.vibration_rpm = climb.rpm if line else None
         watch.raise_if_losing_speed()
         if (climb.rpm or 0) > OVERSPEED * top_rpm or levels.time_s > until_s:
-            return Result("failed", "cap-unsettled")
+            return StepResult("failed", "cap-unsettled")
         if climb.unseen_s > _LONGEST_UNSEEN_S:
-            return Result("failed", "cap-unseen")
+            return StepResult("failed", "cap-unseen")
         if levels.time_s >= due_s:
             duties.append(_duty_percent(session))
             due_s = levels.time_s + _DUTY_EVERY_S
@@ -89,14 +89,14 @@ def _climb(session: Session, climb: Climb, line: RotorLine | None) -> Result:
     cap_percent = max(1, math.floor(statistics.mean(duties) + 0.1))
     figures = {"duty_cap_percent": cap_percent, "rpm": settled_rpm, "top_rpm": top_rpm}
     if settled_rpm < _ENOUGH_SPEED * top_rpm:
-        return Result("warning", "cap-short", figures)
+        return StepResult("warning", "cap-short", figures)
     if cap_percent < _MOST_BREAKAWAY_PERCENT:
-        return Result("warning", "cap-low", figures)
-    return Result("ok", "cap-measured", figures)
+        return StepResult("warning", "cap-low", figures)
+    return StepResult("ok", "cap-measured", figures)
 
 
 def _duty_percent(session: Session) -> float:
-    reply = session.stand._command("DUTY")
+    reply = session.stand.command("DUTY")
     if not (reply.isdigit() and int(reply) <= 1000):
-        raise Failed(Result("failed", "old-firmware"))
+        raise Failed(StepResult("failed", "old-firmware"))
     return int(reply) / 10

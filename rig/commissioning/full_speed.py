@@ -73,7 +73,7 @@ class Climb:
         return bool(self.rpm) and float(np.diff(edges_s).max()) < for_s / 4
 
 
-class BlindClimb(Climb):
+class TacholessClimb(Climb):
     """With no tachometer the vibration gives the speed, and only a rising speed earns more duty."""
 
     def __init__(

@@ -7,8 +7,8 @@ import numpy as np
 
 from analysis.vectors import Floats
 from rig.protocol import Block, Edge, Greeting
-from rig.run.chatter import Turns
-from rig.run.meter import Meter, Sight
+from rig.run.chatter import ChatterFilter
+from rig.run.meter import LiveReading, Meter
 from rig.run.stream_units import edge_time_s
 
 FULL_COUNTS = 1024
@@ -26,30 +26,30 @@ class Level:
 
 
 class Levels:
-    """One thread adds to it. Any may read `sensors`, `pulses` and `sight`."""
+    """One thread adds to it. Any may read `sensors`, `pulses` and `live`."""
 
     def __init__(self, greeting: Greeting) -> None:
         self._greeting, self._meter = greeting, Meter(greeting, greeting.max_rpm)
         self._blocks: deque[tuple[float, Floats]] = deque()
-        self._turns = Turns()
+        self._turns = ChatterFilter()
         self.time_s, self.pulses = 0.0, 0
         self.turns = 0
         """The pulses that are not chatter."""
-        self.sight: Sight | None = None
+        self.live: LiveReading | None = None
         self.sensors: tuple[Level, ...] = ()
 
-    def add(self, item: Block | Edge) -> Sight | None:
+    def add(self, item: Block | Edge) -> LiveReading | None:
         if isinstance(item, Edge):
             self.pulses += 1
             self.turns += self._turns.begins(edge_time_s(item, self._greeting))
         else:
             self._keep(item)
-        if sight := self._meter.add(item):
+        if live := self._meter.add(item):
             lately = self.counts_since(self.time_s - _LATELY_S)
             ends = zip(lately.min(axis=0).tolist(), lately.max(axis=0).tolist(), strict=True)
             self.sensors = tuple(Level((low + high) / 2, (high - low) / 2) for low, high in ends)
-            self.sight = sight
-        return sight
+            self.live = live
+        return live
 
     def counts_since(self, time_s: float) -> Floats:
         """A row for each sample, and a column for each sensor."""

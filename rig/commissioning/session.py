@@ -5,12 +5,12 @@ import threading
 from collections.abc import Callable
 from typing import Protocol
 
-from rig.commissioning.checklist import Checklist, Prompt, Result
+from rig.commissioning.checklist import Checklist, Prompt, StepResult
 from rig.commissioning.levels import Levels
-from rig.driver import Stand
+from rig.driver import Driver
 from rig.errors import Halted, StandError
 from rig.protocol import Block, Edge
-from rig.run.meter import Sight
+from rig.run.meter import LiveReading
 
 _GUARD_EVERY_S = 0.2
 _RECONNECT_EVERY_S = 0.3
@@ -25,20 +25,20 @@ class Builder(Protocol):
 class Failed(Exception):
     """Ends a step early."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: StepResult) -> None:
         self.result = result
 
 
 class Session:
     def __init__(
         self,
-        open_stand: Callable[[], Stand],
+        open_stand: Callable[[], Driver],
         builder: Builder,
         closed: Callable[[], None] = lambda: None,
     ) -> None:
         """`closed` is called whenever a stand has been given up."""
         self._open_stand, self.builder, self._closed = open_stand, builder, closed
-        self.connected: Stand | None = None
+        self.connected: Driver | None = None
         self.guard_open: bool | None = None
         self.vibration_rpm: float | None = None
         """While a step follows the rotor with no tachometer."""
@@ -48,10 +48,10 @@ class Session:
         """Any thread may set this. It ends a step whose stand is gone, and cannot be halted."""
         self._guard_due_s = 0.0
         self.levels = self.connect()
-        self.checklist = Checklist(self.stand._greeting)
+        self.checklist = Checklist(self.stand.greeting)
 
     @property
-    def stand(self) -> Stand:
+    def stand(self) -> Driver:
         if self.connected is None:
             raise StandError("The stand is not connected. Plug it in.")
         return self.connected
@@ -61,7 +61,7 @@ class Session:
         self.disconnect()
         self.connected = self._open_stand()
         try:
-            self.stand._start_stream()
+            self.stand.start_stream()
         except StandError:
             self.disconnect()
             raise
@@ -69,7 +69,7 @@ class Session:
 
     def count_afresh(self) -> Levels:
         """For a stream that starts again from its first sample."""
-        self.levels, self._guard_due_s = Levels(self.stand._greeting), 0.0
+        self.levels, self._guard_due_s = Levels(self.stand.greeting), 0.0
         return self.levels
 
     def disconnect(self) -> None:
@@ -91,33 +91,33 @@ class Session:
     def arm(self, halts: int) -> None:
         """A step has been asked for by someone who knew of this many halts of the stand."""
         self.given_up.clear()
-        self.stand._arm(halts)
+        self.stand.arm(halts)
 
-    def poll(self, *, keep_alive: bool = True) -> list[Sight]:
+    def poll(self, *, keep_alive: bool = True) -> list[LiveReading]:
         stand = self.stand
-        sights = self.take(stand._poll(keep_alive=keep_alive))
+        readings = self.record(stand.poll(keep_alive=keep_alive))
         due = self.levels.time_s >= self._guard_due_s
-        if due and stand._greeting.drive and not stand._may_be_running:
-            self.guard_open = stand._command("GUARD") == "open"
+        if due and stand.greeting.drive and not stand.may_be_running:
+            self.guard_open = stand.command("GUARD") == "open"
             self._guard_due_s = self.levels.time_s + _GUARD_EVERY_S
-        return sights
+        return readings
 
-    def take(self, items: list[Block | Edge]) -> list[Sight]:
-        sights = [sight for item in items if (sight := self.levels.add(item))]
-        if self.haltable and self.stand._halted:
+    def record(self, items: list[Block | Edge]) -> list[LiveReading]:
+        readings = [live for item in items if (live := self.levels.add(item))]
+        if self.haltable and self.stand.halted:
             raise Halted
         limit = self.checklist.figure("swing", "max_swing")
         swing = max((sensor.swing for sensor in self.levels.sensors), default=0)
         # The firmware does not have this limit yet.
-        if limit and swing > limit and self.stand._may_be_running:
-            raise Failed(Result("failed", "swung-too-far", {"max_swing": limit}))
-        return sights
+        if limit and swing > limit and self.stand.may_be_running:
+            raise Failed(StepResult("failed", "swung-too-far", {"max_swing": limit}))
+        return readings
 
-    def wait(self, seconds: float) -> list[Sight]:
-        until_s, sights = self.levels.time_s + seconds, []
+    def wait(self, seconds: float) -> list[LiveReading]:
+        until_s, readings = self.levels.time_s + seconds, []
         while self.levels.time_s < until_s:
-            sights += self.poll()
-        return sights
+            readings += self.poll()
+        return readings
 
     def ask(self, prompt: Prompt) -> bool:
         self.builder.tell(prompt)

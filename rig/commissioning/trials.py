@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 
 from analysis import InputError
-from rig.commissioning.checklist import Code, Prompt, Result, Step
+from rig.commissioning.checklist import ChecklistStep, Code, Prompt, StepResult
 from rig.commissioning.duty_cap import duty_cap
 from rig.commissioning.free_swing import free_swing
 from rig.commissioning.session import Failed, Session
@@ -20,7 +20,7 @@ _SWING_SHARE = 0.9
 # Slow enough to open a guard by a finger's width, and fast enough for a sticky motor.
 _SLOW_RPM, _CLEAR_OF_RESONANCE = (300.0, 200.0, 400.0), 0.2
 # With no tachometer there is no rotor in the stand, and this share of the duty.
-_SLOW_SHARE, _BLIND_START_S = 0.2, 2.0
+_SLOW_SHARE, _TACHOLESS_START_S = 0.2, 2.0
 _UP_TO_SPEED, _LONGEST_START_S = 0.85, 30.0
 # The motor is not left running for a builder who has walked away.
 _LONGEST_WAIT_S = 60.0
@@ -32,7 +32,7 @@ _GAUGE_LAG_S, _WATCH_S = 1.0, 3.0
 _DRIVEN_AGAIN = 1.05
 
 
-def carry_out(session: Session, step: Step) -> Result:
+def carry_out(session: Session, step: ChecklistStep) -> StepResult:
     """However the step ends, the motor is told to stop. Arm the session first."""
     if (earlier := session.checklist.waits_for(step)) is not None:
         raise InputError(f"The step {earlier!r} must pass before {step!r}.")
@@ -42,9 +42,9 @@ def carry_out(session: Session, step: Step) -> Result:
     except Failed as failure:
         result = failure.result
     except Halted:
-        result = Result("failed", "interrupted")
+        result = StepResult("failed", "interrupted")
     except StandError as error:
-        result = Result("failed", "stand-fault", detail=str(error))
+        result = StepResult("failed", "stand-fault", detail=str(error))
     finally:
         session.haltable, session.vibration_rpm = False, None
         try:
@@ -59,34 +59,36 @@ def carry_out(session: Session, step: Step) -> Result:
 
 def _require(holds: bool, otherwise: Code) -> None:
     if not holds:
-        raise Failed(Result("failed", otherwise))
+        raise Failed(StepResult("failed", otherwise))
 
 
-def _link(session: Session) -> Result:
+def _link(session: Session) -> StepResult:
     session.builder.tell("keep-still")
     session.count_afresh()
-    findings = check_stand(session.stand, _STILL_S, session.take)
+    findings = check_stand(session.stand, _STILL_S, session.record)
     # Those two have steps of their own.
     flaws = [f for f in findings if f.status != "ok" and f.test not in ("tachometer", "guard")]
     if not flaws:
-        return Result("ok", "link-sound")
+        return StepResult("ok", "link-sound")
     failed = any(flaw.status == "failed" for flaw in flaws)
     detail = " ".join(f"{flaw.test.capitalize()}: {flaw.message}" for flaw in flaws)
-    return Result("failed" if failed else "warning", "link-flawed", detail=detail)
+    return StepResult("failed" if failed else "warning", "link-flawed", detail=detail)
 
 
-def _tachometer(session: Session) -> Result:
+def _tachometer(session: Session) -> StepResult:
     session.levels.pulses = session.levels.turns = 0
     session.ask("turn-ten-times")
     pulses = session.levels.pulses
     if abs(pulses - TURNS) <= _TURNS_OFF:
-        return Result("ok", "pulses-right", {"pulses": pulses})
+        return StepResult("ok", "pulses-right", {"pulses": pulses})
     if abs(session.levels.turns - TURNS) <= _TURNS_OFF:
-        return Result("warning", "pulses-chatter", {"pulses": pulses})
-    return Result("failed", "pulses-few" if pulses < TURNS else "pulses-many", {"pulses": pulses})
+        return StepResult("warning", "pulses-chatter", {"pulses": pulses})
+    return StepResult(
+        "failed", "pulses-few" if pulses < TURNS else "pulses-many", {"pulses": pulses}
+    )
 
 
-def _swing(session: Session) -> Result:
+def _swing(session: Session) -> StepResult:
     levels = session.levels
     session.builder.tell("keep-still")
     session.wait(_STILL_S / 2)
@@ -94,13 +96,13 @@ def _swing(session: Session) -> Result:
     session.ask("pluck")
     swings = []
     for number, pair in enumerate(zip(at_rest.T, levels.counts_since(since_s).T, strict=True), 1):
-        if (found := free_swing(*pair, session.stand._greeting.rate_hz)) is None:
-            return Result("failed", "no-free-swing", {"sensor": number})
+        if (found := free_swing(*pair, session.stand.greeting.rate_hz)) is None:
+            return StepResult("failed", "no-free-swing", {"sensor": number})
         swings.append(found)
     # One limit serves both sensors.
     limit = max(1, math.floor(_SWING_SHARE * min(found.crest for found in swings)))
     figures = {"max_swing": limit, "resonance_rpm": 60 * swings[0].natural_hz}
-    return Result("ok", "swing-measured", figures)
+    return StepResult("ok", "swing-measured", figures)
 
 
 def _guard_shows(session: Session, prompt: Prompt, *, is_open: bool) -> bool:
@@ -108,39 +110,39 @@ def _guard_shows(session: Session, prompt: Prompt, *, is_open: bool) -> bool:
     return session.sees(prompt, lambda: session.guard_open == is_open)
 
 
-def _guard(session: Session) -> Result:
+def _guard(session: Session) -> StepResult:
     _require(_guard_shows(session, "shut-guard", is_open=False), "guard-stays-open")
     _require(_guard_shows(session, "open-guard", is_open=True), "guard-stays-shut")
     _require(_guard_shows(session, "shut-guard", is_open=False), "guard-stays-open")
-    return Result("ok", "switch-works")
+    return StepResult("ok", "switch-works")
 
 
-def _stop_contact(session: Session) -> Result:
+def _stop_contact(session: Session) -> StepResult:
     # Or an open guard would pass for the contact.
     _require(_guard_shows(session, "shut-guard", is_open=False), "guard-stays-open")
     _require(_guard_shows(session, "press-stop", is_open=True), "no-second-contact")
     _require(_guard_shows(session, "release-stop", is_open=False), "guard-stays-open")
-    return Result("ok", "switch-works")
+    return StepResult("ok", "switch-works")
 
 
 def _stays_still(session: Session, prompt: Prompt) -> None:
     """By the builder's word, and by the tachometer, which three pulses give a speed."""
     still = session.ask(prompt)
-    turning = any(sight.tach_rpm for sight in session.wait(_GAUGE_LAG_S))
+    turning = any(live.tach_rpm for live in session.wait(_GAUGE_LAG_S))
     _require(still and not turning, "moves-unasked")
 
 
-def _supply(session: Session) -> Result:
+def _supply(session: Session) -> StepResult:
     _stays_still(session, "switch-on")
     with contextlib.suppress(StandError):
         _require(session.sees("reset", lambda: False), "no-reset")
     session.reconnect()
     _stays_still(session, "stayed-still")
-    return Result("ok", "stays-still")
+    return StepResult("ok", "stays-still")
 
 
 def _slow_rpm(session: Session) -> float:
-    greeting = session.stand._greeting
+    greeting = session.stand.greeting
     if not greeting.tach:
         return _SLOW_SHARE * greeting.max_rpm
     resonance_rpm = session.checklist.figure("swing", "resonance_rpm") or math.inf
@@ -152,12 +154,12 @@ def _spin_slowly(session: Session) -> None:
     stand, levels, rpm = session.stand, session.levels, _slow_rpm(session)
     session.builder.tell("spinning-up")
     stand.stop()
-    stand._spin(rpm)
-    if not stand._greeting.tach:
-        session.wait(_BLIND_START_S)
+    stand.spin(rpm)
+    if not stand.greeting.tach:
+        session.wait(_TACHOLESS_START_S)
         return
     until_s = levels.time_s + _LONGEST_START_S
-    while not any((sight.tach_rpm or 0) > _UP_TO_SPEED * rpm for sight in session.poll()):
+    while not any((live.tach_rpm or 0) > _UP_TO_SPEED * rpm for live in session.poll()):
         _require(levels.time_s < until_s, "never-turned")
 
 
@@ -168,22 +170,22 @@ def _await_cut(session: Session, prompt: Prompt) -> StandError:
         noticed = session.sees(prompt, lambda: session.levels.time_s > until_s)
     except StandError as error:
         return error
-    raise Failed(Result("failed", "not-in-time" if noticed else "not-cut"))
+    raise Failed(StepResult("failed", "not-in-time" if noticed else "not-cut"))
 
 
-def _has_stopped(session: Session) -> Result:
+def _has_stopped(session: Session) -> StepResult:
     """The firmware's word is not enough: a shorted MOSFET runs on whatever it says."""
     session.builder.tell("watch")
     session.wait(_GAUGE_LAG_S)
-    speeds = [sight.tach_rpm or 0.0 for sight in session.wait(_WATCH_S)]
+    speeds = [live.tach_rpm or 0.0 for live in session.wait(_WATCH_S)]
     if any(speeds):
         slows = speeds[-1] < speeds[0] and max(speeds) < _DRIVEN_AGAIN * speeds[0]
         _require(slows, "ran-on")
     _require(session.ask("stopped"), "ran-on")
-    return Result("ok", "cuts")
+    return StepResult("ok", "cuts")
 
 
-def _stop_key(session: Session) -> Result:
+def _stop_key(session: Session) -> StepResult:
     _spin_slowly(session)
     try:
         raise _await_cut(session, "press-space")
@@ -194,26 +196,26 @@ def _stop_key(session: Session) -> Result:
     return _has_stopped(session)
 
 
-def _silence(session: Session) -> Result:
+def _silence(session: Session) -> StepResult:
     """As when the computer freezes."""
     _spin_slowly(session)
     session.builder.tell("falling-silent")
     stand = session.stand
-    stand._command("PING")
-    last_sample, silent_s = stand._next_sample, 0.0
+    stand.command("PING")
+    last_sample, silent_s = stand.next_sample, 0.0
     try:
         while silent_s <= _LONGEST_SILENCE_S:
             session.poll(keep_alive=False)
-            silent_s = (stand._next_sample - last_sample) / stand._greeting.rate_hz
+            silent_s = (stand.next_sample - last_sample) / stand.greeting.rate_hz
     except CutOut as cut:
         if cut.code != "keepalive":
             raise
         stand.stop()
         return _has_stopped(session)
-    return Result("failed", "not-cut")
+    return StepResult("failed", "not-cut")
 
 
-def _cut_by_guard_loop(session: Session, opening: Prompt, closing: Prompt) -> Result:
+def _cut_by_guard_loop(session: Session, opening: Prompt, closing: Prompt) -> StepResult:
     _spin_slowly(session)
     cut = _await_cut(session, opening)
     if not (isinstance(cut, CutOut) and cut.code == "guard"):
@@ -223,7 +225,7 @@ def _cut_by_guard_loop(session: Session, opening: Prompt, closing: Prompt) -> Re
     return _has_stopped(session)
 
 
-def _cable(session: Session) -> Result:
+def _cable(session: Session) -> StepResult:
     _spin_slowly(session)
     if isinstance(cut := _await_cut(session, "unplug"), CutOut):
         raise cut
@@ -232,7 +234,7 @@ def _cable(session: Session) -> Result:
     return _has_stopped(session)
 
 
-_TRIALS: dict[Step, Callable[[Session], Result]] = {
+_TRIALS: dict[ChecklistStep, Callable[[Session], StepResult]] = {
     "link": _link,
     "tachometer": _tachometer,
     "swing": _swing,

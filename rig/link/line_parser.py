@@ -6,7 +6,7 @@ from collections import Counter, deque
 import numpy as np
 
 from analysis.errors import LARGEST
-from rig.protocol import LONGEST_LINE, Lines
+from rig.protocol import LONGEST_LINE, LineSplitter
 
 # The digit in a label such as `ch1` or a unit such as `m/s^2` is no value.
 _NUMBER = re.compile(rb"(?<![\w.^])([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
@@ -29,7 +29,7 @@ def is_text(line: bytes) -> bool:
     return _PRINTABLE.fullmatch(line) is not None
 
 
-class Rows:
+class LineParser:
     """Learns which shape of line the device repeats, and from then on takes only that."""
 
     def __init__(self) -> None:
@@ -40,7 +40,7 @@ class Rows:
         """Lines of words since then, such as a status or a boot banner."""
         self.first: bytes | None = None
         """Never a sample: the port may have been opened in the middle of it."""
-        self._lines = Lines()
+        self._lines = LineSplitter()
         self._shape: bytes | None = None
         self._length = 1.0
 

@@ -2,7 +2,7 @@
 
 import re
 
-from rig.link.line_parser import Rows
+from rig.link.line_parser import LineParser
 
 # Two seconds of boot loader, a sensor that calibrates itself for eight, and some to spare.
 START_UP_S = 12.0
@@ -27,7 +27,7 @@ class StartUp:
     """Tells a device that is still starting from one that is at work and not understood."""
 
     def __init__(self, now_s: float) -> None:
-        self.rows = Rows()
+        self.rows = LineParser()
         self.bytes_heard = 0
         self._now_s = self._heard_s = self._row_s = now_s
         self._heard_early = False

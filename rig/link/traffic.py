@@ -53,7 +53,7 @@ class TrafficLog:
             self._file.close()
 
 
-def read_log(path: Path) -> list[Entry]:
+def read_traffic(path: Path) -> list[Entry]:
     # A last line with no end is where the program was killed.
     *lines, _ = read_bytes(path).removeprefix(codecs.BOM_UTF8).replace(b"\r", b"").split(b"\n")
     if lines[:1] != [TITLE.encode()]:

@@ -8,13 +8,13 @@ from typing import Self
 import numpy as np
 
 from analysis import Notice
-from rig.driver import STALL_S, Stand
+from rig.driver import STALL_S, Driver
 from rig.errors import StandError
-from rig.link.line_parser import Row, Rows
+from rig.link.line_parser import LineParser, Row
 from rig.link.start_up import OPENING_S, RESTART_S, START_UP_S, StartUp
 from rig.link.wire import Wire
 from rig.listen.settings import TACH, TIME, Listening, places, role, sensor
-from rig.listen.timing import Arrivals, Counter, EdgeFinder
+from rig.listen.timing import Arrivals, EdgeFinder, SampleCounter
 from rig.protocol import SIMULATOR, Block, Edge, Greeting, unframe
 
 _BLOCK_S = 0.05
@@ -53,9 +53,9 @@ def why_no_rows(start_up: StartUp, baud: int) -> str:
     )
 
 
-class Listener(Stand):
+class Listener(Driver):
     def __init__(self, wire: Wire, listening: Listening) -> None:
-        self._listening = listening
+        self.listening = listening
         super().__init__(wire)
         self._forget()
 
@@ -70,7 +70,7 @@ class Listener(Stand):
         """A device that we know nothing of might take any byte for an order."""
 
     def _greet(self) -> Greeting:
-        listening = self._listening
+        listening = self.listening
         names = tuple(column for column in listening.columns if role(column) is None)
         return Greeting(
             name=SIMULATOR if listening.port.startswith("sim://") else "listening",
@@ -83,28 +83,25 @@ class Listener(Stand):
             names=names,
         )
 
-    def _settings(self) -> Listening:
-        return self._listening
-
-    def _warnings(self) -> list[Notice]:
-        warning = rate_warning(self._listening.rate_hz, self._arrivals.rate_hz)
+    def warnings(self) -> list[Notice]:
+        warning = rate_warning(self.listening.rate_hz, self.arrivals.rate_hz)
         return [warning] if warning else []
 
     def _forget(self) -> None:
-        self._rows, self._arrivals = Rows(), Arrivals()
-        self._counter = Counter(STALL_S * self._listening.rate_hz)
-        self._edges = EdgeFinder(self._listening.rate_hz, rising=self._listening.edge == "rising")
+        self._rows, self.arrivals = LineParser(), Arrivals()
+        self._counter = SampleCounter(STALL_S * self.listening.rate_hz)
+        self._edges = EdgeFinder(self.listening.rate_hz, rising=self.listening.edge == "rising")
         self._pending: list[Row] = []
-        self._next_sample = self._remarks = 0
+        self.next_sample = self._remarks = 0
         self._data.clear()
 
-    def _start_stream(self) -> None:
+    def start_stream(self) -> None:
         """Holds the first samples back until it is clear that no restart will follow them."""
         self._forget()
-        wire = self._wire
+        wire = self.wire
         start_up, deadline = StartUp(wire.waited_s), wire.waited_s + START_UP_S
         while True:
-            self._raise_if_halted()
+            self.raise_if_halted()
             try:
                 data = wire.read()
             except StandError:
@@ -125,28 +122,28 @@ class Listener(Stand):
                 # No restart came after all: the device has stopped, which the next poll reports.
                 if self._data:
                     return
-                why = why_no_rows(start_up, self._listening.baud)
-                raise StandError(f"The device on {self._link.port} {why}.")
+                why = why_no_rows(start_up, self.listening.baud)
+                raise StandError(f"The device on {self.link.port} {why}.")
 
     def _place_columns(self, labels: list[str]) -> None:
-        found = places(self._listening.columns, labels)
-        self._sensors_at = [found[name] for name in self._greeting.names]
+        found = places(self.listening.columns, labels)
+        self._sensors_at = [found[name] for name in self.greeting.names]
         by_role = {role(name): place for name, place in found.items()}
         self._tach_at, self._time_at = by_role.get(TACH), by_role.get(TIME)
 
-    def _poll(self, *, keep_alive: bool = True) -> list[Block | Edge]:
+    def poll(self, *, keep_alive: bool = True) -> list[Block | Edge]:
         if not self._data:
             self._read_rows()
         data, self._data = self._data, []
         return data
 
     def _read_rows(self) -> None:
-        rows = self._rows.feed(self._wire.read())
-        silent_s = self._wire.waited_s - self._heard_s
+        rows = self._rows.feed(self.wire.read())
+        silent_s = self.wire.waited_s - self._heard_s
         if silent_s > RESTART_S and self._rows.remarks > self._remarks:
             raise StandError("The device has restarted. Check its power supply and wiring.")
         if any(rows):
-            self._heard_s, self._remarks = self._wire.waited_s, self._rows.remarks
+            self._heard_s, self._remarks = self.wire.waited_s, self._rows.remarks
         elif silent_s > STALL_S:
             raise StandError("The device has stopped sending samples. Check its cable and power.")
         self._take(rows)
@@ -162,17 +159,17 @@ class Listener(Stand):
                 for row in filter(None, stretch):
                     self._append(self._counter.number(row[self._time_at]), [row])
         if rows:
-            self._arrivals.add(self._wire.time_s, self._next_sample)
+            self.arrivals.add(self.wire.time_s, self.next_sample)
 
     def _append(self, first: int, rows: list[Row]) -> None:
-        if first != self._next_sample:
+        if first != self.next_sample:
             self._flush()
-        self._next_sample = first
-        full = round(_BLOCK_S * self._listening.rate_hz)
+        self.next_sample = first
+        full = round(_BLOCK_S * self.listening.rate_hz)
         while rows:
             room = full - len(self._pending)
             self._pending += rows[:room]
-            self._next_sample += len(rows[:room])
+            self.next_sample += len(rows[:room])
             rows = rows[room:]
             if len(self._pending) == full:
                 self._flush()
@@ -180,11 +177,11 @@ class Listener(Stand):
     def _flush(self) -> None:
         if not self._pending:
             return
-        table, first = np.array(self._pending), self._next_sample - len(self._pending)
+        table, first = np.array(self._pending), self.next_sample - len(self._pending)
         self._pending = []
         if self._tach_at is not None:
             numbers = first + np.arange(len(table), dtype=float)
             for edge in self._edges.find(numbers, table[:, self._tach_at]):
-                after_us = round(edge % 1 * 1e6 / self._listening.rate_hz)
+                after_us = round(edge % 1 * 1e6 / self.listening.rate_hz)
                 self._data.append(Edge(0, int(edge), after_us))
         self._data.append(Block(first, tuple(table[:, self._sensors_at].ravel().tolist())))

@@ -6,7 +6,7 @@ from collections import deque
 from analysis import InputError
 from rig.driver import STALL_S
 from rig.errors import StandError
-from rig.link.line_parser import Row, Rows
+from rig.link.line_parser import LineParser, Row
 from rig.link.start_up import StartUp
 from rig.link.wire import Wire
 from rig.listen.listener import why_no_rows
@@ -15,7 +15,7 @@ from rig.listen.timing import Arrivals
 _PATIENCE_S = 4.0
 
 
-class Peek:
+class Preview:
     """Reads in a thread of its own. A screen looks at the attributes whenever it likes."""
 
     def __init__(self, port: str, baud: int) -> None:
@@ -43,14 +43,14 @@ class Peek:
             self.problem = str(error)
 
     def _read(self, wire: Wire, baud: int) -> None:
-        rows, arrivals, latest = Rows(), Arrivals(), deque[Row](maxlen=2000)
+        rows, arrivals, latest = LineParser(), Arrivals(), deque[Row](maxlen=2000)
         total, row_s, shown_s = 0, _PATIENCE_S - STALL_S, 0.0
         start_up = StartUp(wire.waited_s)
         while not self._closing.is_set():
             data = wire.read()
             start_up.feed(data, wire.waited_s, wire.time_s)
             if start_up.false_start:
-                rows, arrivals, total = Rows(), Arrivals(), 0
+                rows, arrivals, total = LineParser(), Arrivals(), 0
                 latest.clear()
             fresh = rows.feed(data)
             if any(fresh):

@@ -13,7 +13,7 @@ from analysis.files.logs.column_names import parse_name
 from analysis.files.toml import convert, read_toml
 from analysis.table import Table
 from analysis.units import kind_of, known_unit
-from rig.protocol import BAUD, FASTEST_HZ, Sensor
+from rig.protocol import BAUD, FASTEST_HZ, StandSensor
 
 STANDS_FORMAT = 1
 TACH, TIME, SKIP = "tach", "time", "-"
@@ -28,9 +28,9 @@ def role(column: str) -> str | None:
     return SKIP if column in ("", "-", "_") else _ROLES.get(column.lower().partition("_")[0])
 
 
-def sensor(column: str) -> Sensor:
+def sensor(column: str) -> StandSensor:
     unit = known_unit(parse_name(column)[1]) or ""
-    return Sensor(kind_of(unit), unit, 1)
+    return StandSensor(kind_of(unit), unit, 1)
 
 
 def parse_columns(text: str) -> tuple[str, ...]:

@@ -58,7 +58,7 @@ class EdgeFinder:
         return (low, high) if high - low > max(12 * noise, 0.05 * max(-low, high)) else None
 
 
-class Counter:
+class SampleCounter:
     """Numbers the samples. The device's time column, in any unit, shows where some are lost."""
 
     def __init__(self, longest_gap: float) -> None:

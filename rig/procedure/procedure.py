@@ -13,16 +13,16 @@ from analysis import InputError
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Solution, Weight
 from analysis.rotor.corrections.cross_effect import with_cross_effect
-from analysis.rotor.job import Sense
+from analysis.rotor.job import Sense, kept_runs
 from analysis.rotor.setup import Setup, groups, read_setup
 from analysis.rotor.solver import combine, solve_setup
 from analysis.signals import Recording
-from rig.driver import Stand
+from rig.driver import Driver
 from rig.procedure.instructions import instruction
-from rig.procedure.steps import Result, Step, next_step, repeat_of, runs_of
+from rig.procedure.steps import SetupOutcome, Step, next_step, repeat_of, runs_of
 from rig.protocol import SIMULATOR
 from rig.run.controller import RunPlan
-from rig.run.record import Interrupted, RunResult, Watcher, pilot_for, record_coast_down
+from rig.run.record import Interrupted, RunResult, Watcher, controller_for, record_run
 
 State = Literal["ready", "running", "unconfirmed"]
 Trigger = Literal["start", "end", "confirm", "edit"]
@@ -61,7 +61,7 @@ class Procedure:
         # The program may have been killed beside a spinning rotor.
         self.state: State = "unconfirmed" if job.runs and job.stand.port else "ready"
         self.setups: dict[str, Setup] = {}
-        self.results: dict[str, Result] = {}
+        self.results: dict[str, SetupOutcome] = {}
         self.solution: Solution | None = None
         """For the planes that have an answer so far."""
         self.step = Step("done")
@@ -125,11 +125,11 @@ class Procedure:
 
     def _solve(self) -> None:
         job = self.job
-        setups, results, solved = dict[str, Setup](), dict[str, Result](), []
+        setups, results, solved = dict[str, Setup](), dict[str, SetupOutcome](), []
         # With no run yet, `groups` cannot tell that the planes will be measured one by one.
-        apart = not job.stand.steady_rpm and not job._kept()
+        apart = not job.stand.steady_rpm and not kept_runs(job)
         for planes, numbers in [((p,), []) for p in job.planes] if apart else groups(job):
-            result: Result
+            result: SetupOutcome
             try:
                 setup = self._read(planes, numbers)
                 setups |= dict.fromkeys((plane.name for plane in planes), setup)
@@ -139,7 +139,7 @@ class Procedure:
             results |= dict.fromkeys((plane.name for plane in planes), result)
         parts = with_cross_effect([setup for setup, _ in solved], [part for _, part in solved])
         self.solution = combine(parts, job) if parts else None
-        if self._chosen is not None and self._chosen[0] != job._kept():
+        if self._chosen is not None and self._chosen[0] != kept_runs(job):
             self._chosen = None
         step = self._chosen[1] if self._chosen else next_step(job, results)
         self.setups, self.results, self.step = setups, results, step
@@ -170,7 +170,7 @@ class Procedure:
 
     def _choose(self, step: Step) -> None:
         self._fire("edit")
-        self.step, self._chosen = step, (self.job._kept(), step)
+        self.step, self._chosen = step, (kept_runs(self.job), step)
 
     def repeat(self, number: int) -> None:
         """Make the next run a copy of an earlier one. Both will count."""
@@ -187,7 +187,7 @@ class Procedure:
         last = runs_of(self.job, self.step.plane)[-1:]
         if self.step.role is None or self.step.kind in ("recheck", "repeat") or not last:
             raise InputError("Only a check or a trim can be skipped.")
-        number = next(n for n, run in self.job._kept() if run is last[0])
+        number = next(n for n, run in kept_runs(self.job) if run is last[0])
         self._change_run(number, replace(last[0], accepted=True))
 
     def enter(self, readings: Sequence[float | str]) -> None:
@@ -197,26 +197,26 @@ class Procedure:
         self._judging = self.step.plane if self.step.suspects else ""
         self.refresh()
 
-    def start(self, stand: Stand, halts: int | None = None) -> None:
+    def start(self, stand: Driver, halts: int | None = None) -> None:
         """The operator's explicit action. `measure` must follow.
 
         It clears the `halts` that the stand had counted when the operator acted, and no later one.
         """
-        halts = stand._halts if halts is None else halts
+        halts = stand.halts if halts is None else halts
         self._run()
         # Refuses a plan that the stand cannot carry out, before anything moves.
-        pilot_for(plan := self._plan(), stand._greeting)
+        controller_for(plan := self._plan(), stand.greeting)
         self._note_stand(stand)
         self._fire("start")
         self.plan = plan
-        stand._arm(halts)
+        stand.arm(halts)
 
-    def measure(self, stand: Stand, watch: Watcher | None = None) -> RunResult:
+    def measure(self, stand: Driver, watch: Watcher | None = None) -> RunResult:
         """Make the run and save it. One that was cut short is kept as discarded."""
         if self.state != "running":
             raise InputError(_NOT_NOW[self.state])
         try:
-            result = record_coast_down(stand, self.plan, _watch=watch)
+            result = record_run(stand, self.plan, watch=watch)
         except Interrupted as interrupt:
             # A full disk must not hide the interrupt; the run stays in memory then.
             with contextlib.suppress(InputError):
@@ -258,15 +258,15 @@ class Procedure:
             raise InputError(_NOT_NOW[self.state])
         self.state = _NEXT[self.state, trigger]
 
-    def _note_stand(self, stand: Stand) -> None:
+    def _note_stand(self, stand: Driver) -> None:
         """Keep the port for resuming, and keep simulated and real runs apart."""
-        job, simulated = self.job, stand._greeting.name == SIMULATOR
+        job, simulated = self.job, stand.greeting.name == SIMULATOR
         if job.runs and simulated != job.stand.simulated:
             kinds = ("simulated", "real") if simulated else ("real", "simulated")
             raise InputError(
                 "This stand is {}, but the job's runs are {}. Start a new job.".format(*kinds)
             )
-        info = replace(job.stand, port=stand._link.port, simulated=simulated)
+        info = replace(job.stand, port=stand.link.port, simulated=simulated)
         if info != job.stand and not (job.stand.port or "").startswith("sim://"):
             self.folder.save(replace(job, stand=info))
 

@@ -9,7 +9,7 @@ from typing import Literal
 from analysis import InputError
 from analysis.rotor import Correction, Job, Plane, Run, Solution, Weight
 from analysis.rotor.grade import suggested_trial_g
-from analysis.rotor.job import Role
+from analysis.rotor.job import Role, kept_runs, was_cut_short
 from analysis.rotor.methods.suspects import RunsDisagreeError
 from analysis.vectors import angle_of, degrees_apart
 from rig.procedure.weights import on_a_hole, weighable_g, weights_for
@@ -18,7 +18,7 @@ Kind = Literal[
     "mount", "bare", "trial", "opposite", "side", "check", "trim", "probe", "recheck", "repeat",
     "extra", "stuck", "done",
 ]  # fmt: skip
-Result = Solution | InputError
+SetupOutcome = Solution | InputError
 """A set-up's solution so far, or the reason why it has none."""
 
 # A residual under this share of the unbalance is left. Without phase a trim costs two more runs.
@@ -63,8 +63,8 @@ class Step:
 def runs_of(job: Job, plane: str) -> list[Run]:
     """The runs that measure a plane. On two supports that is all of them."""
     if job.stand.steady_rpm:
-        return [run for _, run in job._kept()]
-    return [run for _, run in job._kept() if (run.measures or job.planes[0].name) == plane]
+        return [run for _, run in kept_runs(job)]
+    return [run for _, run in kept_runs(job) if (run.measures or job.planes[0].name) == plane]
 
 
 def fitted_weights(job: Job, plane: str) -> tuple[Weight, ...]:
@@ -75,7 +75,7 @@ def fitted_weights(job: Job, plane: str) -> tuple[Weight, ...]:
     return tuple(w for run in runs[-1:] for w in run.weights if w.plane == plane and w.permanent)
 
 
-def next_step(job: Job, results: Mapping[str, Result]) -> Step:
+def next_step(job: Job, results: Mapping[str, SetupOutcome]) -> Step:
     if job.stand.steady_rpm:
         return _on_two_supports(job, results[job.planes[0].name])
     for plane in job.planes:
@@ -87,8 +87,8 @@ def next_step(job: Job, results: Mapping[str, Result]) -> Step:
     first = job.planes[0]
     elsewhere = _elsewhere(job, first)
     last = runs_of(job, first.name)[-1]
-    later = [run for _, run in job._kept()][-1]
-    # The other plane leaked into the first one's readings, and now that leak has gone.
+    later = [run for _, run in kept_runs(job)][-1]
+    # The other plane showed in the first one's readings, and now that cross-effect has gone.
     if elsewhere and last is not later and not _made_with(last, first, elsewhere):
         return Step(
             "recheck", first.name, elsewhere + fitted_weights(job, first.name), role="check"
@@ -130,7 +130,7 @@ def repeat_of(job: Job, number: int) -> Step:
     return Step("repeat", run.measures or job.planes[0].name, kept, new, run.role, repeats=number)
 
 
-def _mend(job: Job, plane: Plane, kept: tuple[Weight, ...], result: Result) -> Step | None:
+def _mend(job: Job, plane: Plane, kept: tuple[Weight, ...], result: SetupOutcome) -> Step | None:
     """The step for runs that give no answer to act on. None if they give one."""
     if isinstance(result, RunsDisagreeError):
         remedy, suspects, problem = result.remedy, result.suspects, str(result)
@@ -167,7 +167,7 @@ def _repeats_made(job: Job, plane: Plane) -> int:
     made = [
         (run.weights, run.role)
         for run in job.runs
-        if run.measures in (None, plane.name) and not run._cut_short()
+        if run.measures in (None, plane.name) and not was_cut_short(run)
     ]
     return len(made) - len(set(made))
 
@@ -195,7 +195,7 @@ def _extra_run(job: Job, helpful: Weight, kept: tuple[Weight, ...]) -> Step:
     return Step("extra", plane.name, kept, weight)
 
 
-def _measure(job: Job, plane: Plane, result: Result) -> Step | None:
+def _measure(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
     runs = [run for run in runs_of(job, plane.name) if run.role is None]
     if plane.angles is None and not runs:
         return Step("mount", plane.name)
@@ -227,7 +227,7 @@ def _measure(job: Job, plane: Plane, result: Result) -> Step | None:
     return _mend(job, plane, kept, result)
 
 
-def _correct(job: Job, plane: Plane, result: Result) -> Step | None:
+def _correct(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
     assert isinstance(result, Solution)
     if not result.corrections:
         return None
@@ -278,7 +278,7 @@ def _checks(runs: list[Run]) -> list[Run]:
     return [run for run in since if run.role == "check"]
 
 
-def _known_will_do(result: Result) -> bool:
+def _known_will_do(result: SetupOutcome) -> bool:
     """Whether a profile spares the trial runs: it gives the angle, or the rotor passes as it is."""
     if isinstance(result, InputError) or any(w.code == "profile-drift" for w in result.warnings):
         return False
@@ -299,7 +299,7 @@ def _good_enough(result: Solution) -> bool:
     return True
 
 
-def _on_two_supports(job: Job, result: Result) -> Step:
+def _on_two_supports(job: Job, result: SetupOutcome) -> Step:
     """All planes at once: a bare run, a trial run for each, then the corrections together."""
     runs, first = runs_of(job, job.planes[0].name), job.planes[0]
     if first.angles is None and not runs:

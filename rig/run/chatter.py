@@ -8,7 +8,7 @@ _HOLD_OFF_SHARE = 0.25
 _LONGEST_HOLD_OFF_S = 0.2
 
 
-class Turns:
+class ChatterFilter:
     def __init__(self) -> None:
         self._last_s, self._hold_off_s = -math.inf, 0.0
 

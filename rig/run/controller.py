@@ -1,4 +1,4 @@
-"""What every kind of run has in common: a plan, stages, and a pilot that moves between them."""
+"""What every kind of run has in common: a plan, stages, and a controller that moves between them."""
 
 import math
 from dataclasses import dataclass
@@ -7,13 +7,13 @@ from typing import Literal
 from analysis.errors import Notice, require_positive
 from rig.protocol import Greeting
 from rig.run.drive_watch import DriveWatch
-from rig.run.meter import Sight
+from rig.run.meter import LiveReading
 
 Stage = Literal["searching", "spinning up", "recording", "coasting", "done"]
 
 # A run is tripped this far over its limit, and only when seen there this often in a row:
 # one misread speed must not end it.
-OVERSPEED, OVERSPEED_SIGHTS = 1.1, 3
+OVERSPEED, OVERSPEED_READINGS = 1.1, 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,7 @@ class RunPlan:
         )
 
 
-class Pilot:
+class RunController:
     """Decides from the gauges what the drive does and when the run is over. Does no I/O."""
 
     def __init__(self, plan: RunPlan, greeting: Greeting, stage: Stage) -> None:
@@ -61,15 +61,15 @@ class Pilot:
         self._since_s = 0.0
         self._ready_s: float | None = None
 
-    def see(self, sight: Sight) -> None:
+    def see(self, live: LiveReading) -> None:
         raise NotImplementedError
 
     def _enter(self, stage: Stage, now_s: float) -> None:
         self.stage, self._since_s, self._ready_s = stage, now_s, None
 
-    def _held(self, condition: bool, sight: Sight, for_s: float) -> bool:
+    def _held(self, condition: bool, live: LiveReading, for_s: float) -> bool:
         if not condition:
             self._ready_s = None
         elif self._ready_s is None:
-            self._ready_s = sight.time_s
-        return self._ready_s is not None and sight.time_s - self._ready_s >= for_s
+            self._ready_s = live.time_s
+        return self._ready_s is not None and live.time_s - self._ready_s >= for_s

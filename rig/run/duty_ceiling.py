@@ -32,7 +32,7 @@ class _Moment(NamedTuple):
     rotor_rpm: float | None
 
 
-class Throttle:
+class DutyCeiling:
     def __init__(self, limit_rpm: float, top_rpm: float, safe_demand_rpm: float | None) -> None:
         self._top_rpm = top_rpm
         self._limit_demand_rpm = self._least_demand_rpm(_CEILING_RATIO * limit_rpm)

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.vectors import Floats
 from rig.protocol import Block, Edge, Greeting
-from rig.run.chatter import Turns
+from rig.run.chatter import ChatterFilter
 from rig.run.stream_units import edge_time_s, in_units
 
 _WINDOW_S = 0.8
@@ -20,7 +20,7 @@ _BAND_RATIO, _UNDER_MAINS_HZ = 1.5, 45.0
 
 
 @dataclass(frozen=True)
-class Sight:
+class LiveReading:
     """What the gauges show at one moment."""
 
     time_s: float
@@ -50,11 +50,11 @@ class Meter:
         if greeting.drive and not greeting.tach:
             top_hz = max(top_hz, min(_BAND_RATIO * top_rpm / 60, _UNDER_MAINS_HZ))
         self._band = (self._hz >= _SLOWEST_HZ) & (self._hz <= max(top_hz, 5))
-        self._turns = Turns()
+        self._turns = ChatterFilter()
         self._due_s = 0.0
 
-    def add(self, item: Block | Edge) -> Sight | None:
-        """A new sight, every 80 ms of the stand's time."""
+    def add(self, item: Block | Edge) -> LiveReading | None:
+        """A new reading, every 80 ms of the stand's time."""
         greeting = self._greeting
         if isinstance(item, Edge):
             time_s = edge_time_s(item, greeting)
@@ -77,7 +77,7 @@ class Meter:
         floor = max(float(np.median(spectrum[self._hz < 200])), resolution / 10)
         clear = spectrum[line] > _CLEAR_OF_NOISE * floor
         swing_rpm = 60 * float(self._hz[line]) if clear else None
-        return Sight(now_s, float(spectrum[line]), swing_rpm, self._tach_rpm(now_s))
+        return LiveReading(now_s, float(spectrum[line]), swing_rpm, self._tach_rpm(now_s))
 
     def _resolution(self, values: Floats) -> float:
         if self._greeting.bits:

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.signals import Channel, Recording
 from analysis.vectors import Flags, Floats
 from rig.protocol import Block, Edge, Greeting
-from rig.run.controller import Pilot
+from rig.run.controller import RunController
 from rig.run.stream_units import edge_time_s, in_units
 
 
@@ -36,13 +36,13 @@ class Recorder:
             self._counts.extend(item.counts)
 
     def recording(
-        self, pilot: Pilot, parameters: dict[str, str | float | bool]
+        self, controller: RunController, parameters: dict[str, str | float | bool]
     ) -> Recording | None:
         """None if too little came to be worth keeping."""
         greeting = self._greeting
         time_s, edges_s = np.array(self._numbers) / greeting.rate_hz, np.array(self._edges_s)
         values = in_units(self._counts, greeting)
-        kept = (time_s >= pilot.keep_from_s) & (time_s < pilot.keep_until_s)
+        kept = (time_s >= controller.keep_from_s) & (time_s < controller.keep_until_s)
         if kept.sum() < max(16, greeting.rate_hz / 4):
             return None
         if not greeting.bits:
@@ -57,12 +57,12 @@ class Recorder:
             )
             for index, (name, s) in enumerate(zip(_names(greeting), greeting.sensors, strict=True))
         )
-        inside = (edges_s >= pilot.keep_from_s) & (edges_s < pilot.keep_until_s)
+        inside = (edges_s >= controller.keep_from_s) & (edges_s < controller.keep_until_s)
         return Recording(
             time_s=time_s[kept],
             channels=channels,
             edges_s=edges_s[inside] if greeting.tach else None,
-            released_s=pilot.released_s,
+            released_s=controller.released_s,
             parameters={"stand": greeting.name, "rate_hz": greeting.rate_hz, **parameters},
         )
 

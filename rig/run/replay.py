@@ -5,20 +5,20 @@ from pathlib import Path
 import msgspec
 
 from analysis import InputError
-from rig.driver import Stand
+from rig.driver import Driver
 from rig.errors import MAY_BE_RUNNING
-from rig.link.traffic import NOTE, WRITTEN, Entry, Playback, read_log
+from rig.link.traffic import NOTE, WRITTEN, Entry, Playback, read_traffic
 from rig.link.wire import Wire
 from rig.listen.listener import Listener
 from rig.protocol import Greeting, unframe
-from rig.run.coast_down import Sweep
-from rig.run.controller import Pilot, RunPlan
+from rig.run.coast_down import CoastDown
+from rig.run.controller import RunController, RunPlan
 from rig.run.drive_watch import DriveWatch
-from rig.run.meter import Sight
-from rig.run.record import RunNote, RunResult, pilot_for, record_coast_down
+from rig.run.meter import LiveReading
+from rig.run.record import RunNote, RunResult, controller_for, record_run
 
 
-class _AsLogged(Pilot):
+class _AsLogged(RunController):
     """Speeds up, lets go and ends where the log did, whichever release's rules decided that."""
 
     def __init__(
@@ -29,7 +29,7 @@ class _AsLogged(Pilot):
         spins = [e.data for e in run if e.mark == WRITTEN and e.data.lstrip().startswith(b"SPIN")]
         self._obey(spins[:1])
 
-    def see(self, sight: Sight) -> None:
+    def see(self, live: LiveReading) -> None:
         self._obey(self._playback.written_next())
 
     def _obey(self, written: list[bytes]) -> None:
@@ -52,7 +52,7 @@ class _Unwatched(DriveWatch):
 
 def replay(path: Path, number: int | None = None) -> RunResult:
     """Runs count from 1; the default is the last."""
-    entries = read_log(path)
+    entries = read_traffic(path)
     starts = _notes(entries, b"run ")
     if not 1 <= (number or len(starts)) <= len(starts):
         raise InputError(f"{path} holds {len(starts)} run(s). Choose one that it holds.")
@@ -66,17 +66,17 @@ def replay(path: Path, number: int | None = None) -> RunResult:
     port = entries[opened].data.removeprefix(b"open ").decode(errors="replace")
     playback = Playback(port, entries[start:end])
     if note.listening is not None:
-        stand: Stand = Listener(Wire(playback), note.listening)
+        stand: Driver = Listener(Wire(playback), note.listening)
     else:
         # The greeting comes from the start of the connection, the rest from the run.
-        stand = Stand(Wire(Playback(port, entries[opened:start])))
-        stand._wire = Wire(playback)
-    pilot = pilot_for(note.plan, stand._greeting)
-    if isinstance(pilot, Sweep):
+        stand = Driver(Wire(Playback(port, entries[opened:start])))
+        stand.wire = Wire(playback)
+    controller = controller_for(note.plan, stand.greeting)
+    if isinstance(controller, CoastDown):
         run = entries[start : next((at for at in starts if at > start), end)]
-        pilot = _AsLogged(note.plan, stand._greeting, playback, run)
-    pilot.drive_watch = _Unwatched()
-    result = record_coast_down(stand, note.plan, _pilot=pilot)
+        controller = _AsLogged(note.plan, stand.greeting, playback, run)
+    controller.drive_watch = _Unwatched()
+    result = record_run(stand, note.plan, controller=controller)
     # No motor is at stake now.
     message = result.message.replace(MAY_BE_RUNNING, "The stop was not acknowledged.")
     return RunResult(

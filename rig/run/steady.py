@@ -7,13 +7,13 @@ import numpy as np
 from analysis import InputError
 from rig.errors import WEAK_DRIVE, DriveError, StandError
 from rig.protocol import Greeting
-from rig.run.controller import Pilot, RunPlan
-from rig.run.meter import Sight
+from rig.run.controller import RunController, RunPlan
+from rig.run.meter import LiveReading
 
 _RECORD_S = 4.0
 _FEWEST_TURNS = 12
 _SLOWEST_RPM = 60.0
-_SETTLE_SIGHTS = 25
+_SETTLE_READINGS = 25
 # Runs are compared as if at one speed, and the force grows with its square.
 _NEAR, _CALM = 0.004, 0.004
 # A rough drive never gets that close. The analysis compares the speeds that the runs did have.
@@ -21,7 +21,7 @@ _PATIENCE_S, _ROUGHLY_NEAR, _ROUGHLY_CALM = 30.0, 0.05, 0.02
 _LONGEST_S = 90.0
 
 
-class Hold(Pilot):
+class SteadyRun(RunController):
     def __init__(self, plan: RunPlan, greeting: Greeting) -> None:
         super().__init__(plan, greeting, "spinning up")
         self.demand_rpm = round(plan.steady_rpm or 0)
@@ -36,34 +36,34 @@ class Hold(Pilot):
                 f"{self.demand_rpm} rpm is outside the limits of the stand and the rotor. "
                 f"Choose a speed from {_SLOWEST_RPM:.0f} to {self.limit_rpm:.0f} rpm."
             )
-        self._speeds: deque[float] = deque(maxlen=_SETTLE_SIGHTS)
+        self._speeds: deque[float] = deque(maxlen=_SETTLE_READINGS)
         self._settled_rpm = 0.0
 
-    def see(self, sight: Sight) -> None:
-        self._speeds.append(sight.tach_rpm or 0.0)
+    def see(self, live: LiveReading) -> None:
+        self._speeds.append(live.tach_rpm or 0.0)
         slow, usual, fast = np.percentile(self._speeds, [10, 50, 90]).tolist()
         if not self._by_hand:
-            short = 0 < (sight.tach_rpm or 0) < self.demand_rpm
-            self.drive_watch.see(sight.time_s, self.demand_rpm, sight.tach_rpm if short else None)
+            short = 0 < (live.tach_rpm or 0) < self.demand_rpm
+            self.drive_watch.see(live.time_s, self.demand_rpm, live.tach_rpm if short else None)
         if self.stage == "recording":
             if abs(usual / self._settled_rpm - 1) > _ROUGHLY_CALM:
-                self._enter("spinning up", sight.time_s)
-            elif sight.time_s - self._since_s >= max(self._record_s, 60 * _FEWEST_TURNS / usual):
-                self._enter("done", sight.time_s)
+                self._enter("spinning up", live.time_s)
+            elif live.time_s - self._since_s >= max(self._record_s, 60 * _FEWEST_TURNS / usual):
+                self._enter("done", live.time_s)
         elif self.stage == "spinning up":
-            patient = sight.time_s < _PATIENCE_S and not self._by_hand
+            patient = live.time_s < _PATIENCE_S and not self._by_hand
             near = _NEAR if patient else _ROUGHLY_NEAR
-            calm = _CALM if sight.time_s < _PATIENCE_S else _ROUGHLY_CALM
-            full = len(self._speeds) == _SETTLE_SIGHTS
+            calm = _CALM if live.time_s < _PATIENCE_S else _ROUGHLY_CALM
+            full = len(self._speeds) == _SETTLE_READINGS
             if full and abs(usual / self.demand_rpm - 1) < near and fast - slow < calm * usual:
-                self.keep_from_s, self._settled_rpm = sight.time_s, usual
-                self._enter("recording", sight.time_s)
+                self.keep_from_s, self._settled_rpm = live.time_s, usual
+                self._enter("recording", live.time_s)
             elif self.drive_watch.stalled and fast < (1 - _ROUGHLY_NEAR) * self.demand_rpm:
                 raise DriveError(
                     f"The drive reached only {usual:.0f} of {self.demand_rpm:.0f} rpm. "
                     f"{WEAK_DRIVE} Or choose a lower speed."
                 )
-            elif sight.time_s > _LONGEST_S * (5 if self._by_hand else 1):
+            elif live.time_s > _LONGEST_S * (5 if self._by_hand else 1):
                 raise StandError(
                     f"The speed did not settle at {self.demand_rpm:.0f} rpm: it lay between "
                     f"{slow:.0f} and {fast:.0f} rpm. Check the drive and the tachometer's mark, or "

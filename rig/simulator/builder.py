@@ -5,7 +5,7 @@ from typing import Protocol
 
 from rig.commissioning.checklist import Prompt
 from rig.commissioning.trials import TURNS
-from rig.driver import Stand
+from rig.driver import Driver
 from rig.simulator.physics import Machine
 
 
@@ -40,7 +40,7 @@ class BuilderHands:
                 self._unplug()
 
 
-def builder_at(stand: Stand) -> BuilderHands | None:
+def builder_at(stand: Driver) -> BuilderHands | None:
     """If the stand is simulated in this process."""
-    hands = getattr(stand._link, "builder", None)
+    hands = getattr(stand.link, "builder", None)
     return hands if isinstance(hands, BuilderHands) else None

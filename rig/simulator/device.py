@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from rig.protocol import (
     SIMULATOR,
     Greeting,
-    Lines,
-    Sensor,
+    LineSplitter,
+    StandSensor,
     frame,
     frame_block,
     frame_greeting,
     unframe,
 )
-from rig.run.chatter import Turns
+from rig.run.chatter import ChatterFilter
 from rig.simulator.faults import Faults
 from rig.simulator.governor import Governor
 from rig.simulator.operator import Operator
@@ -42,7 +42,7 @@ class Device:
         self, machine: Machine, options: Options, faults: Faults, keep_alive_s: float
     ) -> None:
         self._machine, self._faults, self._keep_alive_s = machine, faults, keep_alive_s
-        sensor = Sensor(machine.pickup, machine.unit, machine.full_scale / 2 ** (_BITS - 1))
+        sensor = StandSensor(machine.pickup, machine.unit, machine.full_scale / 2 ** (_BITS - 1))
         self._greeting = Greeting(
             name=SIMULATOR,
             rate_hz=RATE_HZ,
@@ -61,12 +61,12 @@ class Device:
         self._demand_rpm = self._rpm = 0.0
         self._periods_s: deque[float] = deque(maxlen=4)
         self._cap = options.duty_cap_percent / 100
-        self._turns, self._governor = Turns(), Governor(0, options.tach, self._cap)
+        self._turns, self._governor = ChatterFilter(), Governor(0, options.tach, self._cap)
         self._watches: list[SensorWatch] = []
         self.reset()
 
     def reset(self) -> None:
-        self._lines = Lines()
+        self._lines = LineSplitter()
         self._state, self._streaming = "fault:reset", False
         self._output += frame("BOOT")
 

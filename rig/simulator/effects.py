@@ -33,7 +33,7 @@ _FLOOR_M_S2 = (0.003, 0.012)
 _FLOOR_HOLD_S = 0.01
 
 
-class Drift(Struct, frozen=True):
+class RunDrift(Struct, frozen=True):
     """One run's values over the stand's usual ones."""
 
     frequency: float = 1.0
@@ -67,9 +67,9 @@ class Effects:
         ).tolist()
         """The pull on each plane, as a vector on its dial."""
 
-    def next_drift(self) -> Drift:
+    def next_drift(self) -> RunDrift:
         spreads = self.scale * np.array([_FREQUENCY_DRIFT, _DAMPING_DRIFT, _GAIN_DRIFT])
-        return Drift(*self._runs.lognormal(0, spreads).tolist())
+        return RunDrift(*self._runs.lognormal(0, spreads).tolist())
 
     def next_kick_mm(self) -> float:
         return self.usual_kick_mm * self._runs.uniform(*_KICK_SPREAD)

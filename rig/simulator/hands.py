@@ -5,10 +5,10 @@ from threading import RLock
 
 from analysis.rotor import Job, Weight
 from analysis.rotor.job import Sense
-from rig.driver import Stand
+from rig.driver import Driver
 from rig.simulator.options import Options
 from rig.simulator.physics import USUAL_RADIUS_MM, Machine
-from rig.simulator.weights import Placement, Weights
+from rig.simulator.weights import FittedWeight, Weights
 
 
 class Hands:
@@ -39,7 +39,7 @@ class Hands:
         """Do as a step says."""
         self.mount(job.planes.index(job.plane(plane)))
         wanted = [
-            Placement(index, w.mass_g, w.radius_mm or each.radius_mm, w.angle_deg, w.removed)
+            FittedWeight(index, w.mass_g, w.radius_mm or each.radius_mm, w.angle_deg, w.removed)
             for index, each in enumerate(job.planes)
             for w in weights
             if w.plane == each.name
@@ -48,7 +48,7 @@ class Hands:
             self._weights.arrange(wanted, self._machine.runs_begun)
             self._load_rotor()
 
-    def add(self, placement: Placement) -> None:
+    def add(self, placement: FittedWeight) -> None:
         """Wait for standstill, and put on one more weight."""
         with self._lock:
             self._weights.add(placement)
@@ -83,7 +83,7 @@ class Hands:
         return [a + b for a, b in zip(machine.hidden_gmm, machine.weights_gmm, strict=True)]
 
 
-def hands_at(stand: Stand) -> Hands | None:
+def hands_at(stand: Driver) -> Hands | None:
     """The hands at a stand, if it is simulated in this process."""
-    hands = getattr(stand._link, "hands", None)
+    hands = getattr(stand.link, "hands", None)
     return hands if isinstance(hands, Hands) else None

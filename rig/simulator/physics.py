@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.vectors import Floats
-from rig.simulator.effects import Drift, Effects
+from rig.simulator.effects import Effects, RunDrift
 from rig.simulator.motor import Motor
 from rig.simulator.options import Options
 from rig.simulator.pickups import Pickups
@@ -86,7 +86,7 @@ class Machine:
         self._inverse_mass_per_g = [
             draw(1.4e-3, 2.0e-3) * self._damping / heavier for _ in range(2)
         ]
-        self._leaks = [draw(-0.02, 0.02) for _ in range(2)]
+        self._cross_effects = [draw(-0.02, 0.02) for _ in range(2)]
         self._mark_rad = draw(0, _TURN)
         self._hardening_per_mm2 = draw(0, 0.004)
         self._friction_mm = draw(0, 0.012) * self._damping
@@ -107,7 +107,7 @@ class Machine:
         self._floor_mm_s2 = self._effects.floor_mm_s2(RATE_HZ)
         self.weights_gmm, self.weights_g = [0j, 0j], [0.0, 0.0]
         self.mounted = self.runs_begun = 0
-        self._drag, self._drift = 1.0, Drift()
+        self._drag, self._drift = 1.0, RunDrift()
         self._angle_rad = 0.0
         self.motor, self.supply_on = Motor.of(options), True
         self._motor_rpm = options.motor_rpm
@@ -167,7 +167,7 @@ class Machine:
             # The rotor bounces with the sum, and rocks with the moment.
             return one + two, self._arms[0] * one - self._arms[1] * two
         free, pivoted = (one, two) if self.mounted == 0 else (two, one)
-        acting = free + self._leaks[self.mounted] * pivoted
+        acting = free + self._cross_effects[self.mounted] * pivoted
         return acting, acting
 
     def _frame(self) -> _Frame:

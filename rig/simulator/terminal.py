@@ -13,12 +13,12 @@ from analysis.errors import require_not_negative, require_positive
 from analysis.quantities import parse_number
 from analysis.vectors import angle_of
 from rig.errors import StandError
-from rig.protocol import Lines
+from rig.protocol import LineSplitter
 from rig.simulator.cable import Cable
 from rig.simulator.device import BLOCK_S, KEEP_ALIVE_S, Device
 from rig.simulator.hands import Hands
 from rig.simulator.options import Options
-from rig.simulator.weights import Placement
+from rig.simulator.weights import FittedWeight
 
 Report = Callable[[dict[str, object]], None]
 
@@ -42,7 +42,7 @@ def serve(options: Options, report: Report) -> None:
     tty.setraw(theirs)
     os.set_blocking(ours, False)
     report({"port": os.ttyname(theirs)})
-    sources, orders = [ours, *_keyboard()], Lines()
+    sources, orders = [ours, *_keyboard()], LineSplitter()
     next_at, motor_on = time.monotonic(), False
     try:
         while True:
@@ -63,7 +63,7 @@ def serve(options: Options, report: Report) -> None:
             if device.motor_on != motor_on:
                 motor_on = device.motor_on
                 report({"motor": "on" if motor_on else "off"})
-            output = cable.take()
+            output = cable.record()
             if cable.unplugged and ours in sources:
                 sources.remove(ours)
                 os.close(ours)
@@ -116,7 +116,7 @@ def _obey(words: list[str], hands: Hands, device: Device) -> dict[str, object]:
                 mass_g, radius_mm, angle_deg = map(parse_number, numbers)
                 require_not_negative(mass_g=mass_g)
                 require_positive(radius_mm=radius_mm)
-                hands.add(Placement(_PLANES.index(plane), mass_g, radius_mm, angle_deg))
+                hands.add(FittedWeight(_PLANES.index(plane), mass_g, radius_mm, angle_deg))
             case ["clear"]:
                 hands.clear()
             case ["clear", plane] if plane in _PLANES:

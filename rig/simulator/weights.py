@@ -9,7 +9,7 @@ from rig.simulator.options import Options
 from rig.simulator.streams import Stream, stream
 
 
-class Placement(NamedTuple):
+class FittedWeight(NamedTuple):
     """A weight as it is asked for."""
 
     plane: int
@@ -21,7 +21,7 @@ class Placement(NamedTuple):
 
 @dataclass(eq=False)
 class Piece:
-    asked: Placement
+    asked: FittedWeight
     true_mass_g: float
     angle_error_deg: float = 0.0
 
@@ -47,7 +47,7 @@ class Weights:
         self._runs_begun = 0
         self.fitted: list[Piece] = []
 
-    def add(self, asked: Placement) -> None:
+    def add(self, asked: FittedWeight) -> None:
         """Put on a piece of this mass: one just taken off, or a spare one, or else a new one."""
         spare = (
             piece
@@ -63,7 +63,7 @@ class Weights:
         self.fitted = [piece for piece in self.fitted if plane not in (None, piece.asked.plane)]
         self._in_place = []
 
-    def arrange(self, wanted: Sequence[Placement], runs_begun: int) -> None:
+    def arrange(self, wanted: Sequence[FittedWeight], runs_begun: int) -> None:
         """Leave these on the rotor and no others, and touch as few as possible.
 
         A step between two runs may name no weights, and nobody would take them off for that.
@@ -81,7 +81,7 @@ class Weights:
         for asked in missing:
             self.add(asked)
 
-    def _make(self, asked: Placement) -> Piece:
+    def _make(self, asked: FittedWeight) -> Piece:
         error_g = self._error(self._mass_error_g) if asked.mass_g else 0.0
         self._made.append(Piece(asked, max(0.0, asked.mass_g + error_g)))
         return self._made[-1]

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from analysis import InputError
-from analysis.signals.recording import SensorKind
-from analysis.units import kind_of, known_unit
+from analysis.units import SensorKind, kind_of, known_unit
 from rig.protocol import SIMULATOR
 
 _SETTING = re.compile(

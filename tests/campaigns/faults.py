@@ -8,11 +8,13 @@ from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.signals.measure import measure
-from analysis.signals.quality import Take
-from rig import RunPlan, RunResult, Stand, StandError, record_coast_down
+from analysis.signals.quality import RecordedRun
+from rig import RunPlan, RunResult, StandError
+from rig.driver import Driver
 from rig.errors import MAY_BE_RUNNING
 from rig.listen.listener import Listener
 from rig.listen.settings import Listening
+from rig.run.record import record_run
 from rig.simulator.device import BLOCK_S
 from rig.simulator.options import FAULTS, Options
 
@@ -35,10 +37,10 @@ def run(options: Options, plan: RunPlan) -> tuple[RunResult, str]:
     port, speeds = options.url(), [0.0]
     listening = Listening(port=port, rate_hz=1000, columns=("vibration", "tach"))
     try:
-        stand = Listener.listen(listening) if options.lines else Stand.open(port)
+        stand = Listener.listen(listening) if options.lines else Driver.open(port)
     except StandError as error:
         return RunResult(outcome="failed", recording=None, message=str(error)), ""
-    cable, advance = stand._link._cable, stand._link._cable.advance
+    cable, advance = stand.link._cable, stand.link._cable.advance
 
     def watched() -> None:
         if cable.device.now_s > 1000:
@@ -47,7 +49,7 @@ def run(options: Options, plan: RunPlan) -> tuple[RunResult, str]:
         advance()
 
     cable.advance = watched
-    result = record_coast_down(stand, plan)
+    result = record_run(stand, plan)
     if cable.device.motor_on and MAY_BE_RUNNING not in result.message:
         return result, "MOTOR ON WITH NO ALARM"
     # Long enough for a stalled cable to deliver the orders that it holds.
@@ -61,10 +63,10 @@ def run(options: Options, plan: RunPlan) -> tuple[RunResult, str]:
 
 
 @functools.cache
-def sound_take(options: Options, plan: RunPlan) -> Take:
+def sound_run(options: Options, plan: RunPlan) -> RecordedRun:
     result, _ = run(options, plan)
     assert result.outcome == "finished", result.message
-    return Take("sound", result.recording)
+    return RecordedRun("sound", result.recording)
 
 
 def case(seed: int) -> tuple[str, Options]:
@@ -81,9 +83,9 @@ def verdict(seed: int) -> str:
     result, danger = run(options, plan)
     if danger or result.outcome != "finished":
         return danger or "stopped"
-    sound = sound_take(replace(options, faults="", fault_seed=0), plan)
+    sound = sound_run(replace(options, faults="", fault_seed=0), plan)
     try:
-        measured = measure([sound, Take("faulty", result.recording)])
+        measured = measure([sound, RecordedRun("faulty", result.recording)])
     except InputError:
         return "refused"
     (expected,), (found,) = measured.readings

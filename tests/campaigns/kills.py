@@ -10,7 +10,7 @@ from pathlib import Path
 from analysis.files import load_job, load_recordings
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane
-from rig import Stand
+from rig.driver import Driver
 from rig.procedure.procedure import Procedure
 from rig.simulator.hands import hands_at
 from tui.cli.commands.demo import operate
@@ -18,7 +18,7 @@ from tui.cli.commands.demo import operate
 
 def work(path: Path) -> None:
     """Resume the job and finish it. Prints how many runs are saved, as each one is."""
-    with Stand.open("sim://?speed=0") as stand:
+    with Driver.open("sim://?speed=0") as stand:
         procedure, hands = Procedure.open(path), hands_at(stand)
         if procedure.state == "unconfirmed":
             procedure.confirm_standstill()

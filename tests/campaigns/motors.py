@@ -4,7 +4,9 @@ import math
 import random
 from dataclasses import dataclass, replace
 
-from rig import RunPlan, RunResult, Stand, record_coast_down
+from rig import RunPlan, RunResult
+from rig.driver import Driver
+from rig.run.record import record_run
 from rig.simulator.device import BLOCK_S
 from rig.simulator.hands import hands_at
 from rig.simulator.options import Options
@@ -31,10 +33,10 @@ class Trace:
 
 
 def watched_run(
-    stand: Stand, plan: RunPlan, cut_after_s: float = math.inf, *, guard_loop: bool = False
+    stand: Driver, plan: RunPlan, cut_after_s: float = math.inf, *, guard_loop: bool = False
 ) -> tuple[RunResult, Trace]:
     """A steady run's supply is cut once it records; any other's after `cut_after_s`."""
-    cable, trace, stages = stand._link._cable, Trace(), [""]
+    cable, trace, stages = stand.link._cable, Trace(), [""]
     advance, device, machine = cable.advance, cable.device, cable.machine
     began_s = device.now_s
 
@@ -55,7 +57,7 @@ def watched_run(
         advance()
 
     cable.advance = watched
-    result = record_coast_down(stand, plan, _watch=lambda stage, _: stages.append(stage))
+    result = record_run(stand, plan, watch=lambda stage, _: stages.append(stage))
     while trace.cut_s is not None and device.now_s < trace.cut_s + PRESSED_S + 1:
         watched()
     trace.driven_again |= device.motor_on
@@ -75,7 +77,7 @@ def case(seed: int) -> tuple[str, RunResult, Trace, float, float]:
         sensor_span=draw.choice([0.6, 1]),
         chatter_deg=draw.choice([0, draw.uniform(5, 40)]),
     )
-    with Stand.open(options.url()) as stand:
+    with Driver.open(options.url()) as stand:
         hands = hands_at(stand)
         resonance_rpm = hands._machine._natural_rad_s[0] * 30 / math.pi
         limit_rpm = min(draw.uniform(1.3, 2.6) * resonance_rpm, MAX_RPM)
@@ -85,7 +87,7 @@ def case(seed: int) -> tuple[str, RunResult, Trace, float, float]:
         elif kind != "search":
             plan = replace(plan, resonance_rpm=resonance_rpm)
         if kind == "balanced":
-            earlier = record_coast_down(stand, plan).recording
+            earlier = record_run(stand, plan).recording
             plan = replace(plan, safe_demand_rpm=earlier.parameters.get("safe_demand_rpm"))
             hands.fit([-load for load in hands.reveal_gmm()])
         cut_after_s = draw.uniform(0, 5) if "cut" in kind or "stop" in kind else math.inf

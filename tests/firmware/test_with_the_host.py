@@ -6,7 +6,7 @@ import pytest
 from analysis.files import read_recording
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane
-from rig import Stand
+from rig.driver import Driver
 from rig.procedure.procedure import Procedure
 from rig.protocol import Block, Boot, Garbled
 from rig.simulator.options import Options
@@ -23,7 +23,7 @@ def test_a_plane_is_balanced_through_the_firmware(tmp_path):
     with (
         on_terminal(board, machine) as (port, hands),
         JobFolder.create(tmp_path / "job", job) as folder,
-        Stand.open(port) as stand,
+        Driver.open(port) as stand,
     ):
         operate(procedure := Procedure(folder), stand, hands)
         assert not board.motor_on

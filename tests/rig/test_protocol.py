@@ -3,7 +3,8 @@ import re
 import pytest
 import serial
 
-from rig import Stand, StandError
+from rig import StandError
+from rig.driver import Driver
 from rig.link.wire import Wire
 from rig.protocol import Block, Decoder, Edge, Garbled, Reply, frame, unframe
 from tests.support import ROOT
@@ -59,20 +60,20 @@ class Script:
 
 
 def test_an_unacknowledged_stop_raises_the_alarm():
-    stand = Stand(Wire(Script(SPIN=frame("OK SPIN drive"))))
-    stand._spin(600)
+    stand = Driver(Wire(Script(SPIN=frame("OK SPIN drive"))))
+    stand.spin(600)
     with pytest.raises(StandError, match="the motor may still be running"):
         stand.stop()
 
 
 def test_a_refusal_names_its_cause():
     with pytest.raises(StandError, match="guard is open"):
-        Stand(Wire(Script(SPIN=frame("ERR SPIN guard"))))._spin(600)
+        Driver(Wire(Script(SPIN=frame("ERR SPIN guard")))).spin(600)
 
 
 def test_a_newer_protocol_is_refused():
     with pytest.raises(StandError, match="protocol 2"):
-        Stand(Wire(Script(HELLO=frame("ROTORBAL 2 anything"))))
+        Driver(Wire(Script(HELLO=frame("ROTORBAL 2 anything"))))
 
 
 def test_the_simulator_cuts_its_motor_without_keep_alives():

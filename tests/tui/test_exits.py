@@ -18,7 +18,7 @@ from analysis import InputError
 from analysis.files import load_job, read_recording
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane
-from rig import Stand
+from rig.driver import Driver
 from rig.procedure.procedure import Procedure
 from rig.simulator.cable import Cable
 from rig.simulator.options import Options
@@ -95,7 +95,7 @@ def test_after_sigkill_the_stand_stops_by_itself(stand, tmp_path):
     os.close(port)
     assert stand._state == "fault:keepalive"
     # The dead program holds the port no longer.
-    Stand.open(stand.port).close()
+    Driver.open(stand.port).close()
 
 
 def test_a_job_resumes_after_kills(tmp_path):
@@ -125,7 +125,7 @@ def fill_disk(monkeypatch, room):
 @pytest.mark.parametrize("room", [0, 1], ids=["for nothing", "for the samples only"])
 def test_a_full_disk_damages_nothing_and_the_run_is_saved_later(tmp_path, monkeypatch, room):
     file = mounted_job(tmp_path / "job", "sim://")
-    with JobFolder(file) as folder, Stand.open("sim://?speed=0") as stand:
+    with JobFolder(file) as folder, Driver.open("sim://?speed=0") as stand:
         procedure, before = Procedure(folder), file.read_bytes()
         procedure.start(stand)
         with monkeypatch.context() as full:

@@ -30,7 +30,7 @@ class Request(Struct, frozen=True):
     plot: Path | None
 
 
-class Finding(Struct, frozen=True):
+class LogResult(Struct, frozen=True):
     file: str
     result: Inspection | None = None
     error: str = ""
@@ -51,12 +51,12 @@ def named_files(logs: Sequence[Path]) -> list[Path]:
     return files
 
 
-def inspect_files(files: list[Path], request: Request) -> list[Finding]:
+def inspect_files(files: list[Path], request: Request) -> list[LogResult]:
     tags = [""] if len(files) == 1 else [file.stem for file in files]
     if len({tag.lower() for tag in tags}) < len(tags):
         tags = [f"{number}-{tag}" for number, tag in enumerate(tags, 1)]
     shown = len(files) > 1 and sys.stderr.isatty()
-    findings: list[Finding] = []
+    findings: list[LogResult] = []
     for done, found in enumerate(_each(files, tags, request), 1):
         findings += found
         if shown:
@@ -66,7 +66,7 @@ def inspect_files(files: list[Path], request: Request) -> list[Finding]:
     return findings
 
 
-def _each(files: list[Path], tags: list[str], request: Request) -> Iterator[list[Finding]]:
+def _each(files: list[Path], tags: list[str], request: Request) -> Iterator[list[LogResult]]:
     sizes = [os.path.getsize(file) if os.path.isfile(file) else 0 for file in files]  # noqa: PTH113, PTH202
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(cores or 1, len(files), 32, _BYTES_AT_ONCE // (max(sizes) + 1))
@@ -90,7 +90,9 @@ def _each(files: list[Path], tags: list[str], request: Request) -> Iterator[list
                 with ProcessPoolExecutor(1, initializer=_leave_signals_to_parent) as alone:
                     retry = alone.submit(inspect_file, file, tag, request)
                     error = f"{file}: it is damaged, or too big for the memory. Save it again."
-                    yield [Finding(str(file), error=error)] if retry.exception() else retry.result()
+                    yield (
+                        [LogResult(str(file), error=error)] if retry.exception() else retry.result()
+                    )
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -100,27 +102,27 @@ def _leave_signals_to_parent() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
-def inspect_file(path: Path, tag: str, request: Request) -> list[Finding]:
+def inspect_file(path: Path, tag: str, request: Request) -> list[LogResult]:
     """`tag` tells this file's plot from the others."""
     try:
         file = LogFile(path, request.columns)
     except InputError as error:
-        return [Finding(str(path), error=str(error))]
+        return [LogResult(str(path), error=str(error))]
     findings = []
     for part in file.parts:
         tags = [tag, str(part) * (len(file.parts) > 1)]
         try:
             findings.append(_inspect_part(file, part, "".join(f"-{t}" for t in tags if t), request))
         except InputError as error:
-            findings.append(Finding(file.source(part), error=str(error)))
+            findings.append(LogResult(file.source(part), error=str(error)))
     # One missing flag is one error, not one for each record.
     reasons = {finding.error.removeprefix(finding.file) for finding in findings}
     if len(findings) > 1 and len(reasons) == 1 and findings[0].result is None:
-        return [Finding(str(path), error=f"{path}{reasons.pop()}")]
+        return [LogResult(str(path), error=f"{path}{reasons.pop()}")]
     return findings
 
 
-def _inspect_part(file: LogFile, part: int, tag: str, request: Request) -> Finding:
+def _inspect_part(file: LogFile, part: int, tag: str, request: Request) -> LogResult:
     log, source, plot = file.log(part), file.source(part), None
     try:
         seen = survey(log.recording, to=request.to, amplitude=request.amplitude)
@@ -132,4 +134,4 @@ def _inspect_part(file: LogFile, part: int, tag: str, request: Request) -> Findi
 
         plot = str(request.plot.with_stem(request.plot.stem + tag))
         save_figure(log_figure(seen, Path(source).name), Path(plot))
-    return Finding(source, seen.result, "", log.part, log.columns, log.notes, plot)
+    return LogResult(source, seen.result, "", log.part, log.columns, log.notes, plot)

@@ -7,7 +7,7 @@ from typing import Literal
 import click
 
 from analysis import InputError
-from rig import Stand
+from rig.driver import Driver
 from rig.listen.listener import Listener
 from rig.listen.settings import Listening, parse_columns, remembered
 from rig.protocol import BAUD
@@ -35,7 +35,7 @@ def link_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-class Link:
+class LinkOptions:
     def __init__(
         self,
         port: str | None,
@@ -70,7 +70,7 @@ class Link:
             edge=edge or (known.edge if known else "rising"),
         )
 
-    def open(self) -> Stand:
+    def open(self) -> Driver:
         if self.listening is not None:
             return Listener.listen(self.listening, self.log)
-        return Stand.open(self.port, self.baud, log=self.log)
+        return Driver.open(self.port, self.baud, log=self.log)

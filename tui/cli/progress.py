@@ -6,14 +6,15 @@ import sys
 import threading
 from typing import Self
 
-from rig import RunPlan, Stand
+from rig import RunPlan
+from rig.driver import Driver
 from rig.run.controller import Stage
-from rig.run.meter import Sight
+from rig.run.meter import LiveReading
 from tui.text.by_hand import task_text
 
 
 class Progress:
-    def __init__(self, stand: Stand, plan: RunPlan) -> None:
+    def __init__(self, stand: Driver, plan: RunPlan) -> None:
         self._stand, self._plan = stand, plan
         self._line = ""
         self._over = threading.Event()
@@ -29,13 +30,13 @@ class Progress:
         if self._painter.is_alive():
             self._painter.join(0.5)
 
-    def watch(self, stage: Stage, sight: Sight) -> None:
-        speed = f"{sight.rpm:5.0f}" if sight.rpm else "    ?"
-        self._line = f"\r{stage:<12}{speed} rpm  swing {sight.amplitude:<10.3g}"
+    def watch(self, stage: Stage, live: LiveReading) -> None:
+        speed = f"{live.rpm:5.0f}" if live.rpm else "    ?"
+        self._line = f"\r{stage:<12}{speed} rpm  swing {live.amplitude:<10.3g}"
 
     def _paint(self) -> None:
         with contextlib.suppress(OSError):
-            if not self._stand._greeting.drive:
+            if not self._stand.greeting.drive:
                 task = task_text(self._plan)
                 if sys.stdin.isatty():
                     task += " Enter ends the recording."
@@ -50,4 +51,4 @@ class Progress:
             # Reading would suspend a background job.
             in_front = sys.platform == "win32" or os.tcgetpgrp(0) == os.getpgrp()
             if in_front and os.read(0, 1024):
-                self._stand._finish()
+                self._stand.finish()

@@ -14,13 +14,21 @@ from textual.widgets import Button, OptionList
 from analysis import InputError
 from analysis.files.disk import data_folder, write_atomic
 from rig import StandError
-from rig.commissioning.checklist import AWAITED, DRIVEN, QUESTIONS, TASKS, Checklist, Prompt, Step
+from rig.commissioning.checklist import (
+    AWAITED,
+    DRIVEN,
+    QUESTIONS,
+    TASKS,
+    Checklist,
+    ChecklistStep,
+    Prompt,
+)
 from rig.commissioning.levels import FULL_COUNTS, Level
 from rig.commissioning.session import Session
 from tui.screens.choose import port_dialog
 from tui.shell import START_KEYS, Page, Text
 from tui.text import first_run as words
-from tui.workers.first_run import Commissioner, StepEnded
+from tui.workers.first_run import FirstRunWorker, StepEnded
 from tui.workers.worker import Connected, Crashed, Lost
 
 _BUTTONS = {
@@ -71,7 +79,7 @@ class CommissioningScreen(Page[None]):
     def __init__(self, port: str) -> None:
         super().__init__()
         self._port, self._problem = port, ""
-        self._worker: Commissioner | None = None
+        self._worker: FirstRunWorker | None = None
         self._prompt: Prompt | None = None
         """The one on the screen, which is the one that a key answers."""
         self._began = datetime.now()
@@ -108,7 +116,7 @@ class CommissioningScreen(Page[None]):
     def _join(self, port: str | None) -> None:
         if port:
             self.app.port, self._problem = port, ""
-            self._worker = self.app.join_stand(Commissioner, port, self.post_message)
+            self._worker = self.app.join_stand(FirstRunWorker, port, self.post_message)
             self._show()
 
     @property
@@ -120,7 +128,7 @@ class CommissioningScreen(Page[None]):
         return self._worker is not None and self._worker.in_run
 
     @property
-    def _step(self) -> Step | None:
+    def _step(self) -> ChecklistStep | None:
         """The one that is chosen. After the last comes the conclusion."""
         session, index = self._session, self._steps.highlighted
         steps = session.checklist.steps if session else ()
@@ -267,7 +275,7 @@ def _live_text(session: Session | None) -> str:
         for number, level in enumerate(levels.sensors, 1)
     ]
     state = [f"Pulses {levels.pulses}"] if greeting.tach else []
-    if rpm := session.vibration_rpm or (levels.sight.tach_rpm if levels.sight else None):
+    if rpm := session.vibration_rpm or (levels.live.tach_rpm if levels.live else None):
         state.append(f"{rpm:.0f} rpm")
     if session.guard_open is not None:
         state.append(f"Guard loop {'OPEN' if session.guard_open else 'closed'}")

@@ -11,7 +11,7 @@ from textual.widgets import Checkbox, Input
 
 from analysis import InputError
 from rig.listen.listener import rate_warning
-from rig.listen.preview import Peek
+from rig.listen.preview import Preview
 from rig.listen.settings import (
     SKIP,
     TACH,
@@ -85,7 +85,7 @@ class ListenScreen(Page[bool]):
         self._baud = Field("Baud rate", _baud, baud, id="baud", hint="as in Serial.begin")
         falling = last is not None and last.edge == "falling"
         self._falling = Checkbox("The tachometer's falling edge counts", falling, compact=True)
-        self._peek: Peek | None = None
+        self._preview: Preview | None = None
         self._peek_baud = 0
         self._retune: Timer | None = None
 
@@ -112,8 +112,8 @@ class ListenScreen(Page[bool]):
         self._free_port()
 
     def _free_port(self) -> None:
-        if self._peek is not None:
-            self._peek.close()
+        if self._preview is not None:
+            self._preview.close()
 
     @on(Input.Changed, "#baud Input")
     def _baud_typed(self) -> None:
@@ -125,41 +125,45 @@ class ListenScreen(Page[bool]):
     def _tune(self) -> None:
         if self._baud.check() and self._baud.value != self._peek_baud:
             self._free_port()
-            self._peek, self._peek_baud = Peek(self._port, self._baud.value), self._baud.value
+            self._preview, self._peek_baud = Preview(self._port, self._baud.value), self._baud.value
 
     def _tick(self) -> None:
-        if (peek := self._peek) is None:
+        if (preview := self._preview) is None:
             return
         raw = self.query_one("#raw", Text)
-        lines = peek.lines[-min(_SHOWN_LINES, max(1, raw.content_size.height)) :]
+        lines = preview.lines[-min(_SHOWN_LINES, max(1, raw.content_size.height)) :]
         raw.show("\n".join(line.decode(errors="replace").expandtabs() for line in lines))
-        meaning, misfit = self._meaning(peek)
+        meaning, misfit = self._meaning(preview)
         self.query_one("#meaning", Text).show(meaning)
-        problem = peek.problem or misfit or self._rate_problem(peek)
-        arriving = f"{peek.rate_hz:.0f} lines arrive in a second." if peek.rate_hz else "Listening…"
+        problem = preview.problem or misfit or self._rate_problem(preview)
+        arriving = (
+            f"{preview.rate_hz:.0f} lines arrive in a second." if preview.rate_hz else "Listening…"
+        )
         self.query_one("#verdict", Text).show(problem or arriving)
         self.query_one("#verdict").set_class(bool(problem), "wrong")
 
-    def _meaning(self, peek: Peek) -> tuple[str, str]:
+    def _meaning(self, preview: Preview) -> tuple[str, str]:
         """A line for each column, and what is wrong with the names."""
         try:
             columns = self._columns.value
         except InputError:
             columns = ()
         try:
-            names, misfit = {at: name for name, at in places(columns, peek.labels).items()}, ""
+            names, misfit = {at: name for name, at in places(columns, preview.labels).items()}, ""
         except InputError as error:
-            names, misfit = {}, str(error) if peek.labels else ""
+            names, misfit = {}, str(error) if preview.labels else ""
         lines = []
-        for at, (label, (low, high)) in enumerate(zip(peek.labels, peek.ranges, strict=False)):
+        for at, (label, (low, high)) in enumerate(
+            zip(preview.labels, preview.ranges, strict=False)
+        ):
             name = names.get(at, SKIP)
             what = _ROLE_NAMES.get(role(name) or "", name) if names else label or "?"
             lines.append(f"{at + 1} {what:<14} {low:g} to {high:g}")
         return "\n".join(lines), misfit
 
-    def _rate_problem(self, peek: Peek) -> str:
+    def _rate_problem(self, preview: Preview) -> str:
         try:
-            warning = rate_warning(self._rate.value, peek.rate_hz)
+            warning = rate_warning(self._rate.value, preview.rate_hz)
         except InputError:
             return ""
         return warning.message if warning else ""
@@ -167,7 +171,7 @@ class ListenScreen(Page[bool]):
     def action_save(self) -> None:
         if not all_valid([self._columns, self._rate, self._baud]):
             return
-        if self._peek is not None and (misfit := self._meaning(self._peek)[1]):
+        if self._preview is not None and (misfit := self._meaning(self._preview)[1]):
             self.app.complain(misfit)
             return
         self._leave(

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from rig.commissioning.checklist import Checklist, Code, Prompt, Result, Step
+from rig.commissioning.checklist import Checklist, ChecklistStep, Code, Prompt, StepResult
 
-NAMES: dict[Step, str] = {
+NAMES: dict[ChecklistStep, str] = {
     "link": "Link and sensors",
     "tachometer": "Tachometer",
     "swing": "Swing limit",
@@ -20,7 +20,7 @@ NAMES: dict[Step, str] = {
 }
 
 _OFF = "Leave the motor's supply off."
-_INTRODUCTIONS: dict[Step, str] = {
+_INTRODUCTIONS: dict[ChecklistStep, str] = {
     "link": f"{_OFF} This watches the samples and the sensors' noise on a still frame.",
     "tachometer": f"{_OFF} Put in a small, sound rotor with its mark. You will turn it by hand.",
     "swing": f"{_OFF} Put in a small, sound rotor. You will let the frame swing from its stop.",
@@ -116,7 +116,7 @@ _FINDINGS: dict[Code, str] = {
 }
 
 
-def introduction(step: Step, checklist: Checklist) -> str:
+def introduction(step: ChecklistStep, checklist: Checklist) -> str:
     greeting = checklist.greeting
     if (earlier := checklist.waits_for(step)) is not None:
         return f"This step powers the motor, so “{NAMES[earlier]}” must pass first."
@@ -128,7 +128,7 @@ def introduction(step: Step, checklist: Checklist) -> str:
     return _INTRODUCTIONS[step].format(rotor=rotor, top_rotor=top_rotor, top_rpm=greeting.max_rpm)
 
 
-def finding(result: Result) -> str:
+def finding(result: StepResult) -> str:
     return _FINDINGS[result.code].format(detail=result.detail, **result.figures)
 
 

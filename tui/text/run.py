@@ -13,7 +13,7 @@ from rig.procedure.instructions import STEP_NAMES
 from rig.procedure.procedure import Procedure
 from rig.procedure.steps import runs_of
 from rig.procedure.trial_advice import after_trial, before_trial
-from rig.run.meter import Sight
+from rig.run.meter import LiveReading
 
 STAGES = {
     None: "Starting the motor. Keep clear.",
@@ -77,12 +77,12 @@ def _trail(labels: list[str], current: str, gap: str = " ") -> list[tuple[str, s
     return [part for item in styled for part in (item, (gap, ""))]
 
 
-def gauges(sight: Sight | None, unit: str) -> str:
-    if sight is None:
+def gauges(live: LiveReading | None, unit: str) -> str:
+    if live is None:
         return "Speed      no signal\nVibration  no signal"
-    source = "" if sight.tach_rpm else " by swing"
-    speed = f"{sight.rpm:.0f} rpm{source}" if sight.rpm else "none seen"
-    return f"Speed      {speed}\nVibration  {f'{figure(sight.amplitude, 2)} {unit}'.strip()} peak"
+    source = "" if live.tach_rpm else " by swing"
+    speed = f"{live.rpm:.0f} rpm{source}" if live.rpm else "none seen"
+    return f"Speed      {speed}\nVibration  {f'{figure(live.amplitude, 2)} {unit}'.strip()} peak"
 
 
 def reading_heading(procedure: Procedure) -> str:

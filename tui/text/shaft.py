@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from analysis.machine import ShaftCheck
-from analysis.machine.shafts.result import Step
+from analysis.machine.shafts.result import SectionResult
 from analysis.quantities import figure
 from tui.cli.output import say, say_warnings, say_wrapped
 from tui.text.columns import lined_up
@@ -118,7 +118,7 @@ def _compared(check: ShaftCheck) -> tuple[list[str], list[str]]:
     return list(rows), [_n(value) for value in rows.values()]
 
 
-def _step_text(step: Step) -> str:
+def _step_text(step: SectionResult) -> str:
     size = f"{step.size_mm:g} mm in diameter"
     if step.width_mm:
         size = f"{step.size_mm:g} mm high and {step.width_mm:.4g} wide"
@@ -127,6 +127,6 @@ def _step_text(step: Step) -> str:
     needs = {"strength": step.strength_mm, "shear": step.shear_mm, "stiffness": step.stiffness_mm}
     least = " and ".join(f"{_n(mm)} mm for {name}" for name, mm in needs.items() if mm)
     place = f"From {step.from_mm:g} to {step.to_mm:g} mm"
-    return f"{place}: {'given' if step.given else 'take'} {size}" + (
+    return f"{place}: {'given' if step.given else 'record'} {size}" + (
         f"; needs {least}" if least else ""
     )

@@ -6,7 +6,7 @@ import numpy as np
 from textual_plot import HiResMode, PlotWidget
 
 from analysis.signals.inspection.inspect import Survey
-from analysis.signals.inspection.plot_points import shown_spectrum, thinned, tracked, waveform
+from analysis.signals.inspection.plot_points import envelope, shown_spectrum, tracked, waveform
 from analysis.vectors import Floats
 
 View = Literal["waveform", "spectrum", "bode"]
@@ -23,7 +23,7 @@ def plot_lines(survey: Survey, sensor: int, view: View) -> tuple[str, list[Line]
     if view == "waveform":
         return f"waveform, {unit} against s", [(*waveform(survey, sensor, _POINTS), _DOWN)]
     if view == "spectrum":
-        hz, sizes = thinned(*shown_spectrum(survey, sensor), _POINTS)
+        hz, sizes = envelope(*shown_spectrum(survey, sensor), _POINTS)
         return f"spectrum, peak {unit} against Hz", [(hz, sizes, _DOWN)]
     curves, unit = tracked(survey), survey.result.channels[sensor].unit or "value"
     if not curves:

@@ -6,7 +6,7 @@ Drawn here because textual-plot's redraw is too slow for ten frames a second.
 from collections.abc import Sequence
 
 from rig.run.controller import Stage
-from rig.run.meter import Sight
+from rig.run.meter import LiveReading
 from tui.widgets.braille import Line, Plot, Points
 
 _EARLIER, _RISING, _COASTING = "#5c6570", "#6cb6ff", "#4ebf71"
@@ -14,39 +14,39 @@ _EARLIER, _RISING, _COASTING = "#5c6570", "#6cb6ff", "#4ebf71"
 _MOST_EARLIER = 4
 
 
-class Curve(Plot):
+class ResonanceCurve(Plot):
     def __init__(self) -> None:
         super().__init__()
         self._earlier: dict[str, list[Points]] = {}
         self._plane = ""
         self._coasting: Points = []
-        self._sights: Sequence[tuple[Stage, Sight]] = ()
+        self._readings: Sequence[tuple[Stage, LiveReading]] = ()
         self._by_speed = True
         self._drawn: object = None
 
     def on_mount(self) -> None:
-        # Faster than the sights come: at their own pace, two would often share a frame.
+        # Faster than the readings come: at their own pace, two would often share a frame.
         self.set_interval(0.025, self._draw)
 
     def next_run(self, plane: str) -> None:
         """The plane's earlier coast-downs stay in the background."""
         self._earlier.setdefault(self._plane, []).append(self._coasting)
-        self._plane, self._coasting, self._sights, self._drawn = plane, [], (), None
+        self._plane, self._coasting, self._readings, self._drawn = plane, [], (), None
 
-    def show(self, sights: Sequence[tuple[Stage, Sight]], *, by_speed: bool) -> None:
+    def show(self, readings: Sequence[tuple[Stage, LiveReading]], *, by_speed: bool) -> None:
         """The list may go on growing."""
-        self._sights, self._by_speed = sights, by_speed
+        self._readings, self._by_speed = readings, by_speed
 
     def _draw(self) -> None:
-        state = (len(self._sights), self._by_speed, self.size)
+        state = (len(self._readings), self._by_speed, self.size)
         if state == self._drawn:
             return
         self._drawn, rising, self._coasting = state, Points(), []
-        for stage, sight in list(self._sights):
-            place = sight.tach_rpm if self._by_speed else sight.time_s
+        for stage, live in list(self._readings):
+            place = live.tach_rpm if self._by_speed else live.time_s
             if place is not None:
                 coasting = stage in ("coasting", "done")
-                (self._coasting if coasting else rising).append((place, sight.amplitude))
+                (self._coasting if coasting else rising).append((place, live.amplitude))
         earlier = self._earlier.get(self._plane, [])[-_MOST_EARLIER:]
         lines = [Line(points, "earlier", _EARLIER, "dotted") for points in earlier]
         lines += [

@@ -6,10 +6,11 @@ from pathlib import Path
 from textual.message import Message
 
 from analysis import InputError
-from rig import Stand, StandError
-from rig.commissioning.checklist import DRIVEN, Prompt, Result, Step
+from rig import StandError
+from rig.commissioning.checklist import DRIVEN, ChecklistStep, Prompt, StepResult
 from rig.commissioning.session import Session
 from rig.commissioning.trials import carry_out
+from rig.driver import Driver
 from rig.errors import Halted
 from rig.simulator.builder import builder_at
 from tui.workers.worker import Connected, Lost, Worker
@@ -18,19 +19,19 @@ _RECONNECT_EVERY_S = 1.0
 
 
 class StepEnded(Message):
-    def __init__(self, step: Step, result: Result) -> None:
+    def __init__(self, step: ChecklistStep, result: StepResult) -> None:
         super().__init__()
         self.step, self.result = step, result
 
 
-class Commissioner(Worker):
+class FirstRunWorker(Worker):
     """The screen reads `session`, `step` and `prompt` at its own pace."""
 
     def __init__(
         self, port: str, baud: int, post: Callable[[Message], object], log: Path | None
     ) -> None:
         self.session: Session | None = None
-        self.step: Step | None = None
+        self.step: ChecklistStep | None = None
         self.prompt: Prompt | None = None
         self._answer: tuple[Prompt, bool] | None = None
         super().__init__(port, baud, post, log)
@@ -39,13 +40,13 @@ class Commissioner(Worker):
     def in_run(self) -> bool:
         return self.step is not None
 
-    def begin(self, step: Step) -> None:
+    def begin(self, step: ChecklistStep) -> None:
         with self._changing:
             if self.session is None or self.session.connected is None or self.in_run:
                 raise InputError("The stand is not ready.")
             # Only a step that starts the motor is begun with the start key.
             stand = self.session.stand
-            self.session.arm(self._ready_to_start()[1] if step in DRIVEN else stand._halts)
+            self.session.arm(self._ready_to_start()[1] if step in DRIVEN else stand.halts)
             self.step, self.prompt = step, None
 
     def halt(self, pressed_at: float | None = None) -> None:
@@ -68,7 +69,7 @@ class Commissioner(Worker):
         given = self._answer
         return given[1] if given and given[0] == self.prompt else None
 
-    def _open(self) -> Stand:
+    def _open(self) -> Driver:
         stand = super()._open()
         self._joined(stand)
         self._unacknowledged = False

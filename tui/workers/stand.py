@@ -7,13 +7,13 @@ from pathlib import Path
 from textual.message import Message
 
 from analysis import InputError
-from rig import Stand
+from rig.driver import Driver
 from rig.errors import Halted
 from rig.listen.listener import Listener
 from rig.listen.settings import remembered
 from rig.procedure.procedure import Procedure
 from rig.run.controller import Stage
-from rig.run.meter import Meter, Sight
+from rig.run.meter import LiveReading, Meter
 from tui.workers.worker import Connected, Worker
 
 
@@ -25,15 +25,15 @@ class RunEnded(Message):
         self.problem = problem
 
 
-class Station(Worker):
-    """Screens read `sight`, `stage` and `curve` at their own pace."""
+class StandWorker(Worker):
+    """Screens read `live`, `stage` and `curve` at their own pace."""
 
     def __init__(
         self, port: str, baud: int, post: Callable[[Message], object], log: Path | None
     ) -> None:
-        self.sight: Sight | None = None
+        self.live: LiveReading | None = None
         self.stage: Stage | None = None
-        self.curve: list[tuple[Stage, Sight]] = []
+        self.curve: list[tuple[Stage, LiveReading]] = []
         self._wanted: Procedure | None = None
         super().__init__(port, baud, post, log)
 
@@ -49,9 +49,9 @@ class Station(Worker):
     def finish(self) -> None:
         """End a run by hand, and keep it."""
         if (stand := self.stand) is not None and self.in_run:
-            stand._finish()
+            stand.finish()
 
-    def _open(self) -> Stand:
+    def _open(self) -> Driver:
         if listening := remembered(self.port):
             return Listener.listen(listening, self._log)
         return super()._open()
@@ -64,36 +64,36 @@ class Station(Worker):
                 self._run(stand)
 
     def _abandon(self) -> None:
-        self.sight = None
+        self.live = None
         if self._wanted is not None:
             self._wanted.abandon()
             self._wanted = None
 
-    def _idle(self, stand: Stand) -> bool:
+    def _idle(self, stand: Driver) -> bool:
         """Keep the gauges alive until a run is wanted (True) or the job is left (False)."""
         if self._closing.is_set():
             return False
-        meter = Meter(stand._greeting, stand._greeting.max_rpm)
+        meter = Meter(stand.greeting, stand.greeting.max_rpm)
         while not self._start_stream(stand):
             if self._closing.is_set():
                 return False
         while self._wanted is None and not self._closing.is_set():
-            for item in stand._poll():
-                self.sight = meter.add(item) or self.sight
+            for item in stand.poll():
+                self.live = meter.add(item) or self.live
         return not self._closing.is_set()
 
-    def _start_stream(self, stand: Stand) -> bool:
+    def _start_stream(self, stand: Driver) -> bool:
         """False if the stop key has ended the wait for a printing device's first lines."""
         try:
-            stand._start_stream()
+            stand.start_stream()
         except Halted:
             with self._changing:
                 if self._wanted is None:
-                    stand._arm(stand._halts)
+                    stand.arm(stand.halts)
                     return False
         return True
 
-    def _run(self, stand: Stand) -> None:
+    def _run(self, stand: Driver) -> None:
         procedure = self._wanted
         assert procedure is not None
         try:
@@ -111,6 +111,6 @@ class Station(Worker):
         self.stage = self._wanted = None
         self._post(RunEnded(problem))
 
-    def _watch(self, stage: Stage, sight: Sight) -> None:
-        self.stage, self.sight = stage, sight
-        self.curve.append((stage, sight))
+    def _watch(self, stage: Stage, live: LiveReading) -> None:
+        self.stage, self.live = stage, live
+        self.curve.append((stage, live))

@@ -7,7 +7,8 @@ from pathlib import Path
 from textual.message import Message
 
 from analysis import InputError
-from rig import Stand, StandError
+from rig import StandError
+from rig.driver import Driver
 from rig.errors import MAY_BE_RUNNING
 from rig.protocol import SIMULATOR
 
@@ -35,7 +36,7 @@ class Worker:
         self, port: str, baud: int, post: Callable[[Message], object], log: Path | None
     ) -> None:
         self.port = port
-        self.stand: Stand | None = None
+        self.stand: Driver | None = None
         self.simulated = False
         self.start_pressed_at = self._stop_pressed_at = 0.0
         """The stop key jumps the queue, so it can overtake a start that was pressed before it."""
@@ -50,7 +51,7 @@ class Worker:
     @property
     def motor_may_run(self) -> bool:
         stand = self.stand
-        return self._unacknowledged or (stand is not None and stand._may_be_running)
+        return self._unacknowledged or (stand is not None and stand.may_be_running)
 
     @property
     def in_run(self) -> bool:
@@ -69,21 +70,21 @@ class Worker:
         self._thread.join(10)
         return MAY_BE_RUNNING if self.motor_may_run else ""
 
-    def _ready_to_start(self) -> tuple[Stand, int]:
+    def _ready_to_start(self) -> tuple[Driver, int]:
         """The stand, and how many of its halts the start answers. Hold `_changing`."""
         if (stand := self.stand) is None:
             raise InputError("The stand is not connected.")
         # In this order: a stop is either seen here, or left to hold in the stand.
-        halts = stand._halts
+        halts = stand.halts
         if self._stop_pressed_at > self.start_pressed_at:
             raise InputError("The stop came after the start, so nothing was started.")
         return stand, halts
 
-    def _open(self) -> Stand:
-        return Stand.open(self.port, self._baud, log=self._log, _give_up=self._closing)
+    def _open(self) -> Driver:
+        return Driver.open(self.port, self._baud, log=self._log, give_up=self._closing)
 
-    def _joined(self, stand: Stand) -> None:
-        self.stand, self.simulated = stand, stand._greeting.name == SIMULATOR
+    def _joined(self, stand: Driver) -> None:
+        self.stand, self.simulated = stand, stand.greeting.name == SIMULATOR
 
     def _live(self) -> None:
         try:

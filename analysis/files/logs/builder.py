@@ -4,7 +4,7 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import LARGEST, Notice
-from analysis.files.logs.columns import Candidate, ColumnUse, Roles
+from analysis.files.logs.columns import ColumnCandidate, ColumnUse, Roles
 from analysis.files.logs.sheet import Refusal, Sheet
 from analysis.files.logs.timebase import SECONDS, guess_unit, mend
 from analysis.files.recording import TACH, Header
@@ -31,7 +31,7 @@ class Log(Struct, frozen=True, eq=False):
     part: str = ""
 
 
-class Builder:
+class RecordingBuilder:
     def __init__(self, sheet: Sheet, options: Columns, header: Header | None) -> None:
         self._sheet, self._options, self._header = sheet, options, header or Header()
         self._roles = Roles(sheet, options, set(self._header.sensors))
@@ -91,7 +91,7 @@ class Builder:
             )
             self._warnings.append(Notice("missing-values", message))
 
-    def _unit(self, column: Candidate, stamps: Floats, rate_hz: float | None) -> TimeUnit:
+    def _unit(self, column: ColumnCandidate, stamps: Floats, rate_hz: float | None) -> TimeUnit:
         unit = column.time_unit if column.clock else self._options.time_unit or column.time_unit
         column.use.detail = "clock" if column.clock else f"in {unit}"
         if unit:
@@ -166,7 +166,7 @@ class Builder:
             self._warnings.append(Notice("rate-mismatch", message))
         return None
 
-    def _stamped(self, column: Candidate, stamps: Floats, rate_hz: float | None) -> Floats:
+    def _stamped(self, column: ColumnCandidate, stamps: Floats, rate_hz: float | None) -> Floats:
         base = mend(str(column), stamps, column.clock)
         self._notes += base.notes
         self._warnings += base.warnings
@@ -181,7 +181,7 @@ class Builder:
             raise Refusal(f"{column} gives no sensible sample rate. Give it with --rate.")
         return time_s
 
-    def _edges_s(self, tach: Candidate, time_s: Floats) -> Floats:
+    def _edges_s(self, tach: ColumnCandidate, time_s: Floats) -> Floats:
         options, exact, values = self._options, self._roles.edges, tach.values[self._rows]
         timed = self._roles.time is not None and options.rate_hz is None
         if exact is not None and tach.use.name.lower() == TACH and timed:
@@ -207,7 +207,7 @@ class Builder:
                 self._warnings.append(Notice("marks-alike", message))
         return edges_s
 
-    def _channel(self, column: Candidate) -> Channel:
+    def _channel(self, column: ColumnCandidate) -> Channel:
         options, sensor = self._options, self._header.sensors.get(column.use.name)
         unit = sensor.unit if sensor else known_unit(column.unit) or column.unit
         unit = require_unit(options.unit) if options.unit else unit if options.scale == 1 else ""

@@ -16,7 +16,7 @@ from analysis.signals.tach.edges import looks_like_pulses
 from analysis.units import known_unit
 from analysis.vectors import Floats
 
-Role = Literal["time", "interval", "tachometer", "vibration", "unused"]
+ColumnRole = Literal["time", "interval", "tachometer", "vibration", "unused"]
 
 
 class ColumnUse(Struct):
@@ -24,11 +24,11 @@ class ColumnUse(Struct):
 
     number: int
     name: str
-    role: Role = "unused"
+    role: ColumnRole = "unused"
     detail: str = ""
 
 
-class Candidate:
+class ColumnCandidate:
     def __init__(self, number: int, column: Column, name: str) -> None:
         self.use = ColumnUse(number, name)
         self.clock = column.clock
@@ -44,7 +44,7 @@ class Candidate:
     def __str__(self) -> str:
         return self.use.name
 
-    def take(self, role: Role, detail: str = "") -> None:
+    def record(self, role: ColumnRole, detail: str = "") -> None:
         self.free, self.use.role, self.use.detail = False, role, detail
 
     @property
@@ -78,7 +78,7 @@ class Roles:
         """`declared` are the sensors that the file's own header names."""
         self._options, self._declared = options, declared
         self.all = [
-            Candidate(number, column, name)
+            ColumnCandidate(number, column, name)
             for number, (column, name) in enumerate(
                 zip(sheet.columns, _distinct_names(sheet), strict=True), 1
             )
@@ -97,7 +97,7 @@ class Roles:
             (c for c in self._free() if c.use.name.lower().replace(" ", "_") == EDGE), None
         )
         if self.edges is not None:
-            self.edges.take("unused", "exact times of the edges")
+            self.edges.record("unused", "exact times of the edges")
         if options.time is None and options.interval is None:
             self._find_time(options.rate_hz or sheet.rate_hz)
         if options.tach is None:
@@ -105,7 +105,7 @@ class Roles:
         if not self.channels:
             self._find_channels(options.rate_hz or sheet.rate_hz)
 
-    def _free(self) -> list[Candidate]:
+    def _free(self) -> list[ColumnCandidate]:
         return [c for c in self.all if c.free and c.use.name not in self._declared]
 
     def _listed(self) -> str:
@@ -114,10 +114,10 @@ class Roles:
         )
         return listed + ", ..." * (len(self.all) > 20)
 
-    def _optional(self, key: str | int | None, role: Role) -> Candidate | None:
+    def _optional(self, key: str | int | None, role: ColumnRole) -> ColumnCandidate | None:
         return None if key is None or str(key).lower() == NONE else self._chosen(key, role)
 
-    def _chosen(self, key: str | int, role: Role) -> Candidate:
+    def _chosen(self, key: str | int, role: ColumnRole) -> ColumnCandidate:
         text = str(key).strip()
         found = [c for c in self.all if c.use.name == key]
         if not found and re.fullmatch(r"[0-9]{1,9}", text):
@@ -134,7 +134,7 @@ class Roles:
             taken = found[0].use.role != "unused"
             why = "is named twice" if taken else "holds no numbers"
             raise Refusal(f"{found[0]} {why}. Its columns are {self._listed()}.")
-        found[0].take(role)
+        found[0].record(role)
         return found[0]
 
     def _find_time(self, rate_hz: float | None) -> None:
@@ -160,15 +160,15 @@ class Roles:
             found = [c for c in free if not c.words and c.rises() and not c.counts_rows()][:1]
         for other in named:
             if other.clock or other.creeps() or other in found:
-                other.take("unused", "another time")
+                other.record("unused", "another time")
         if found:
             self.time = self._finest(found)
-            self.time.take("time")
+            self.time.record("time")
         elif intervals:
             self.interval = intervals[0]
-            self.interval.take("interval")
+            self.interval.record("interval")
 
-    def _finest(self, found: list[Candidate]) -> Candidate:
+    def _finest(self, found: list[ColumnCandidate]) -> ColumnCandidate:
         """Several time columns must tell the same story."""
         stated = [c for c in found if c.time_unit]
         spans = [np.ptp(c.filled) * SECONDS[c.time_unit or "s"] for c in stated or found]
@@ -199,14 +199,14 @@ class Roles:
             )
         if named:
             self.tach = named[0]
-            self.tach.take("tachometer")
+            self.tach.record("tachometer")
 
     def _find_channels(self, rate_hz: float | None) -> None:
         flat = []
         for c in [c for c in self.all if c.free]:
             sensor = c.use.name in self._declared or known_unit(c.unit)
             why = "" if sensor else _not_vibration(c, rate_hz)
-            c.take("unused" if why else "vibration", why)
+            c.record("unused" if why else "vibration", why)
             flat += [c] * (why == "never changes")
         self.channels = [c for c in self.all if c.use.role == "vibration"] or flat[:1]
         if not self.channels:
@@ -214,14 +214,14 @@ class Roles:
                 f"none of its columns ({self._listed()}) looks like vibration. Name one with "
                 "--channel."
             )
-        self.channels[0].take("vibration")
+        self.channels[0].record("vibration")
 
 
-def _pulse_levels(column: Candidate) -> Floats:
+def _pulse_levels(column: ColumnCandidate) -> Floats:
     return column.values if column.complete else np.nan_to_num(column.values, posinf=0, neginf=0)
 
 
-def _not_vibration(c: Candidate, rate_hz: float | None) -> str:
+def _not_vibration(c: ColumnCandidate, rate_hz: float | None) -> str:
     if names.NOT_VIBRATION.search(c.words) or c.unit.lower() in ("rpm", "°c"):
         return "not vibration, by its name"
     if len(c.filled) < 0.1 * len(c.values):

@@ -8,7 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError, require_positive
-from analysis.files.logs.builder import Builder, Log
+from analysis.files.logs.builder import Log, RecordingBuilder
 from analysis.files.logs.formats import read_sheets
 from analysis.files.logs.sheet import Refusal, Sheet
 from analysis.files.recording import read_header
@@ -73,7 +73,7 @@ class LogFile:
         try:
             # Any bit pattern can stand in a damaged file; what is not finite is refused later.
             with np.errstate(all="ignore"):
-                log = Builder(sheet, options, header).log()
+                log = RecordingBuilder(sheet, options, header).log()
             if options.slow_roll:
                 log = _less_slow_roll(log, options, folder or Path())
         except InputError as error:

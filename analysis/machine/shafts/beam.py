@@ -7,8 +7,14 @@ import numpy as np
 
 from analysis.machine.shafts.diagrams import Diagram, Values, at, integral, peaks
 from analysis.machine.shafts.section import Shape
-from analysis.machine.shafts.shaft import Shaft
-from analysis.machine.shafts.statics import Forces
+from analysis.machine.shafts.shaft import (
+    Shaft,
+    held_at_mm,
+    section_ends_mm,
+    sections_of,
+    shear_weight,
+)
+from analysis.machine.shafts.statics import InternalForces
 from analysis.vectors import Complexes, Floats
 
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
@@ -23,15 +29,15 @@ class Beam:
         shapes: list[Shape],
         sizes_mm: Floats,
         nodes_mm: Floats,
-        steady: Forces,
-        rotating: list[Forces],
+        steady: InternalForces,
+        rotating: list[InternalForces],
     ) -> None:
         self.shaft, self.shapes, self.sizes_mm, self.nodes_mm = shaft, shapes, sizes_mm, nodes_mm
         self.steady, self.rotating = steady, rotating
         self.lengths_mm = np.diff(nodes_mm)
-        self.steps = np.searchsorted(shaft._ends_mm, nodes_mm[1:])
+        self.steps = np.searchsorted(section_ends_mm(shaft), nodes_mm[1:])
         """Each piece's section."""
-        self._round = np.array([section.shape == "round" for section in shaft._sections])[
+        self._round = np.array([section.shape == "round" for section in sections_of(shaft)])[
             self.steps
         ]
         self.area_mm2 = self._property("area", 2)
@@ -67,7 +73,7 @@ class Beam:
         return self._resultant("bending_nmm", into_mm)
 
     def equivalent_nmm(self, into_mm: Floats) -> Floats:
-        torque_nmm = math.sqrt(self.shaft._shear_weight / 4) * self.steady.torque_nmm[:, None]
+        torque_nmm = math.sqrt(shear_weight(self.shaft) / 4) * self.steady.torque_nmm[:, None]
         return np.hypot(self.bending_nmm(into_mm), torque_nmm)
 
     def stresses_mpa(self, into_mm: Floats) -> tuple[Floats, Floats, Floats]:
@@ -85,13 +91,13 @@ class Beam:
         normal = direct + (bending_x * mx + bending_y * my) / size**3
         twisting = torsion * np.abs(self.steady.torque_nmm)[:, None] / size**3
         shear = twisting + (shear_x * qx + shear_y * qy) / size**2
-        return normal, shear, counts * np.hypot(normal, math.sqrt(self.shaft._shear_weight) * shear)
+        return normal, shear, counts * np.hypot(normal, math.sqrt(shear_weight(self.shaft)) * shear)
 
     @cached_property
     def _spots(self) -> Floats:
         table = np.zeros((6, 4, len(self.shapes), 1))
         for step, (shape, section) in enumerate(
-            zip(self.shapes, self.shaft._sections, strict=True)
+            zip(self.shapes, sections_of(self.shaft), strict=True)
         ):
             for index, s in enumerate(shape.spots):
                 # As is usual, a round shaft is sized at its outer fibre alone.
@@ -132,7 +138,7 @@ class Beam:
             at_nodes = [*curve[:, 0], at(curve, self.lengths_mm[:, None])[-1, 0]]
             return complex(at_nodes[np.searchsorted(self.nodes_mm, place_mm)])
 
-        first, *second = self.shaft._held_mm or (0, self.shaft.length_mm)
+        first, *second = held_at_mm(self.shaft) or (0, self.shaft.length_mm)
         if second:
             tilt = (value(line, second[0]) - value(line, first)) / (second[0] - first)
         else:
@@ -146,7 +152,7 @@ class Beam:
 
         By influence coefficients: unlike a stiffness matrix, they do not mind very short pieces.
         """
-        if not self.shaft._held_mm:
+        if not held_at_mm(self.shaft):
             return None
 
         def quadrature(cuts_mm: Floats) -> tuple[Floats, Floats, Values]:
@@ -162,7 +168,7 @@ class Beam:
         z, widths, pieces = quadrature(places)
         # The bending moment along the shaft from a unit force at each mass.
         moments = np.maximum(z - places[:, None], 0)
-        first, *second = self.shaft._held_mm
+        first, *second = held_at_mm(self.shaft)
         if second:
             far = (places[:, None] - first) / (second[0] - first)
             moments -= (1 - far) * np.maximum(z - first, 0) + far * np.maximum(z - second[0], 0)

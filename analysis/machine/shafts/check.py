@@ -11,7 +11,14 @@ from analysis.machine.shafts import sizing, statics, unbalance_loads
 from analysis.machine.shafts.beam import Beam
 from analysis.machine.shafts.figures import describe
 from analysis.machine.shafts.result import PlaneLoad, ShaftCheck
-from analysis.machine.shafts.shaft import Shaft
+from analysis.machine.shafts.section import shape_of, size_of_mm
+from analysis.machine.shafts.shaft import (
+    Shaft,
+    driven_parts,
+    named_places,
+    section_ends_mm,
+    sections_of,
+)
 from analysis.machine.shafts.statics import GRAVITY_M_S2, Applied, Spread
 from analysis.quantities import figure
 from analysis.rotor import Job, solve
@@ -41,7 +48,7 @@ def study(shaft: Shaft, job: Job | None, recordings: Mapping[str, Recording] | N
     planes, warnings = _unbalance(shaft, job, recordings, speed_rpm)
     loads, spreads = statics.applied_loads(shaft, speed_rpm)
     points, notes = statics.lone_torque(shaft, loads)
-    masses = [(item.at_mm, item.mass_kg) for item in shaft._driven.values() if item.mass_kg]
+    masses = [(item.at_mm, item.mass_kg) for item in driven_parts(shaft).values() if item.mass_kg]
     if job and not masses:
         masses = [(plane.at_mm, (job.rotor.mass_kg or 0) / len(planes)) for plane in planes]
         points += [Applied(at, -1j * GRAVITY_M_S2 * kg) for at, kg in masses if shaft.gravity]
@@ -51,15 +58,15 @@ def study(shaft: Shaft, job: Job | None, recordings: Mapping[str, Recording] | N
                 "Give the job's rotor, or loads in this file, a mass_kg."
             )
             notes.append(Notice("no-rotor-mass", message))
-    shapes = [section._shape() for section in shaft._sections]
-    sizes_mm = np.array([section._size_mm or 1.0 for section in shaft._sections], dtype=float)
-    starts_mm = [0, *shaft._ends_mm]
-    for step, section in enumerate(shaft._sections):
-        if shaft.gravity and section._size_mm:
-            kg_per_mm = 1e-9 * shaft.density_kg_m3 * shapes[step].area * section._size_mm**2
+    shapes = [shape_of(section) for section in sections_of(shaft)]
+    sizes_mm = np.array([size_of_mm(section) or 1.0 for section in sections_of(shaft)], dtype=float)
+    starts_mm = [0, *section_ends_mm(shaft)]
+    for step, section in enumerate(sections_of(shaft)):
+        if shaft.gravity and (size_mm := size_of_mm(section)):
+            kg_per_mm = 1e-9 * shaft.density_kg_m3 * shapes[step].area * size_mm**2
             weight = -1j * GRAVITY_M_S2 * kg_per_mm
             spreads.append(Spread(starts_mm[step], starts_mm[step + 1], weight, weight))
-    nodes_mm = np.unique([0.0, *(place for _, place in shaft._places())])
+    nodes_mm = np.unique([0.0, *(place for _, place in named_places(shaft))])
     steady = statics.solve(shaft, nodes_mm, loads + points, spreads)
 
     def loaded(sets: list[list[Applied]]) -> Beam:

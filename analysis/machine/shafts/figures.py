@@ -8,7 +8,16 @@ from analysis.errors import Notice
 from analysis.machine.shafts import sizing
 from analysis.machine.shafts.beam import Beam
 from analysis.machine.shafts.diagrams import Diagram, first_greatest, peaks
-from analysis.machine.shafts.result import Action, Peak, Reaction, ShaftCheck, Span, Step
+from analysis.machine.shafts.result import (
+    Action,
+    Extreme,
+    Reaction,
+    SectionResult,
+    ShaftCheck,
+    Span,
+)
+from analysis.machine.shafts.section import bore_ratio, size_of_mm, width_ratio
+from analysis.machine.shafts.shaft import allowable_mpa, section_ends_mm, sections_of
 from analysis.machine.shafts.sizing import Least
 from analysis.machine.shafts.statics import Applied
 from analysis.vectors import Floats
@@ -39,16 +48,16 @@ def _reactions(beam: Beam) -> list[Reaction]:
     return found
 
 
-def _worst(beam: Beam, diagram: Diagram, unit: float = 1) -> tuple[Peak, int, Floats]:
+def _worst(beam: Beam, diagram: Diagram, unit: float = 1) -> tuple[Extreme, int, Floats]:
     """The peak, its piece, and the distances that give it."""
     values, into_mm = peaks(diagram, beam.nodes_mm)
     piece = first_greatest(values)
     # At a smooth maximum the place is only good to the square root of the rounding error.
     at_mm = float(f"{beam.nodes_mm[piece] + into_mm[piece]:.7g}")
-    return Peak(float(values[piece]) / unit, at_mm), piece, into_mm[:, None]
+    return Extreme(float(values[piece]) / unit, at_mm), piece, into_mm[:, None]
 
 
-def _peaks(beam: Beam) -> dict[str, Peak]:
+def _peaks(beam: Beam) -> dict[str, Extreme]:
     def level(values: Floats) -> Diagram:
         return lambda into_mm: np.abs(values)[:, None] + 0 * into_mm
 
@@ -79,22 +88,22 @@ def _spans(beam: Beam) -> list[Span]:
     return [Span(**dict(zip(Span.__struct_fields__, row, strict=True))) for row in rows]
 
 
-def _steps(beam: Beam, least: Least) -> list[Step]:
+def _steps(beam: Beam, least: Least) -> list[SectionResult]:
     shaft, steps = beam.shaft, []
-    edges_mm, stresses_mpa = [0.0, *shaft._ends_mm], beam.greatest(beam.equivalent_mpa)
-    for index, section in enumerate(shaft._sections):
+    edges_mm, stresses_mpa = [0.0, *section_ends_mm(shaft)], beam.greatest(beam.equivalent_mpa)
+    for index, section in enumerate(sections_of(shaft)):
         size_mm = float(beam.sizes_mm[index])
         strength, stiffness = float(least.strength_mm[index]), float(least.stiffness_mm[index])
         shear = float(least.shear_mm[index])
         steps.append(
-            Step(
+            SectionResult(
                 shape=section.shape,
                 from_mm=edges_mm[index],
                 to_mm=edges_mm[index + 1],
                 size_mm=size_mm,
-                width_mm=section.width_mm or size_mm * section._width or None,
-                inner_mm=section.inner_mm or size_mm * section._bore or None,
-                given=section._size_mm is not None,
+                width_mm=section.width_mm or size_mm * width_ratio(section) or None,
+                inner_mm=section.inner_mm or size_mm * bore_ratio(section) or None,
+                given=size_of_mm(section) is not None,
                 strength_mm=strength or None,
                 stiffness_mm=stiffness or None,
                 min_size_mm=max(strength, stiffness) or None,
@@ -146,7 +155,7 @@ def describe(
         normal_stress_mpa=float(normal[spot]),
         shear_stress_mpa=float(shear[spot]),
         equivalent_stress_mpa=critical.value,
-        allowable_stress_mpa=beam.shaft._allowable_mpa,
+        allowable_stress_mpa=allowable_mpa(beam.shaft),
         min_diameter_mm=(max(s.min_size_mm or 0 for s in steps) or None) if all_round else None,
         load_factor=1 / used if used else None,
         holds=not warnings if used else None,

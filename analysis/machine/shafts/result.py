@@ -23,7 +23,7 @@ class Reaction(Action, frozen=True, kw_only=True):
     """The greatest in a turn: steady and rotating together."""
 
 
-class Peak(Struct, frozen=True):
+class Extreme(Struct, frozen=True):
     value: float
     at_mm: float
 
@@ -40,7 +40,7 @@ class Span(Struct, frozen=True, kw_only=True):
     twist_deg: float
 
 
-class Step(Struct, frozen=True, kw_only=True):
+class SectionResult(Struct, frozen=True, kw_only=True):
     """One section. Its size is its diameter or height."""
 
     shape: str
@@ -89,9 +89,9 @@ class ShaftCheck(Struct, frozen=True, kw_only=True):
     load_factor: float | None
     """What all loads may be multiplied by before a limit is reached."""
     holds: bool | None
-    sections: list[Step]
+    sections: list[SectionResult]
     spans: list[Span]
-    peaks: dict[str, Peak]
+    peaks: dict[str, Extreme]
     elongation_mm: float
     twist_deg: float
     speed_rpm: float | None

@@ -65,7 +65,7 @@ class Section(Table, frozen=True, kw_only=True):
                 raise InputError(f'shape = "{self.shape}" has no {key}. Remove it or change shape.')
         if self.inner_mm and (self.inner_ratio or self.diameter_mm is None):
             raise InputError("give inner_mm with diameter_mm, or else inner_ratio.")
-        if self._bore >= 1:
+        if bore_ratio(self) >= 1:
             key, outer = ("inner_mm", "diameter_mm") if self.inner_mm else ("inner_ratio", "1")
             raise InputError(f"{key} must be under {outer}. Check the sizes.")
         sides = (self.height_mm, self.width_mm, self.height_ratio)
@@ -81,28 +81,11 @@ class Section(Table, frozen=True, kw_only=True):
                     "flange_mm must be under half of height_mm, web_mm under width_mm."
                 )
 
-    @property
-    def _size_mm(self) -> float | None:
-        return self.diameter_mm or self.height_mm
-
-    @property
-    def _bore(self) -> float:
-        return self.inner_ratio or (self.inner_mm or 0) / (self.diameter_mm or 1)
-
-    @property
-    def _width(self) -> float:
-        return 1 / self.height_ratio if self.height_ratio else self._unit(self.width_mm)
-
     def _unit(self, value: float | None, power: int = 1) -> float:
         return (value or 0) / (self.height_mm or 1) ** power
 
-    def _shape(self) -> Shape:
-        if self.shape == "round":
-            return _round(self._bore)
-        return _rectangle(self._width) if self.shape == "rectangle" else self._i_beam()
-
     def _i_beam(self) -> Shape:
-        width, flange, web = self._width, self._unit(self.flange_mm), self._unit(self.web_mm)
+        width, flange, web = width_ratio(self), self._unit(self.flange_mm), self._unit(self.web_mm)
         clear = 1 - 2 * flange
         flange_moment = width * flange * (1 - flange) / 2
         area = self._unit(self.area_mm2, 2) or 2 * width * flange + web * clear
@@ -151,3 +134,21 @@ def _rectangle(width: float) -> Shape:
         Spot(bending_y=6 / width, shear_x=1.5 / width, torsion=top * short / twist),
     )
     return Shape(width, width**3 / 12, width / 12, twist, spots)
+
+
+def size_of_mm(section: Section) -> float | None:
+    return section.diameter_mm or section.height_mm
+
+
+def bore_ratio(section: Section) -> float:
+    return section.inner_ratio or (section.inner_mm or 0) / (section.diameter_mm or 1)
+
+
+def width_ratio(section: Section) -> float:
+    return 1 / section.height_ratio if section.height_ratio else section._unit(section.width_mm)
+
+
+def shape_of(section: Section) -> Shape:
+    if section.shape == "round":
+        return _round(bore_ratio(section))
+    return _rectangle(width_ratio(section)) if section.shape == "rectangle" else section._i_beam()

@@ -118,7 +118,7 @@ class Shaft(Table, frozen=True, kw_only=True):
             raise InputError("yield_mpa goes with safety_factor. Give both.")
         if self.yield_mpa and self.allowable_stress_mpa:
             raise InputError("give allowable_stress_mpa or yield_mpa, not both.")
-        for name, place_mm in self._places():
+        for name, place_mm in named_places(self):
             if not 0 <= place_mm <= self.length_mm:
                 raise InputError(
                     f"{name} = {place_mm:g} lies beyond the shaft, which runs from 0 to "
@@ -127,7 +127,7 @@ class Shaft(Table, frozen=True, kw_only=True):
         self._check_supports()
         start_mm = 0.0
         for number, (section, end_mm) in enumerate(
-            zip(self._sections, self._ends_mm, strict=True), 1
+            zip(sections_of(self), section_ends_mm(self), strict=True), 1
         ):
             if end_mm <= start_mm:
                 raise InputError(
@@ -155,47 +155,46 @@ class Shaft(Table, frozen=True, kw_only=True):
             raise InputError(f"clamped_at_mm must be an end: 0 or {self.length_mm:g}.")
         if self.thrust_at_mm not in (None, *supports):
             raise InputError("thrust_at_mm must be one of supports_mm.")
-        if (self.unbalance or self.gravity) and not self._held_mm:
+        if (self.unbalance or self.gravity) and not held_at_mm(self):
             raise InputError("gravity and [unbalance] need supports_mm or clamped_at_mm. Add one.")
 
-    def _places(self) -> Iterator[tuple[str, float]]:
-        yield from (("supports_mm", place) for place in self.supports_mm)
-        for number, section in enumerate(self._sections, 1):
-            yield f"section {number}: to_mm", section.to_mm or self.length_mm
-        yield from ((f"{name}: at_mm", item.at_mm) for name, item in self._driven.items())
-        for number, load in enumerate(self.loads, 1):
-            if load.to_mm is not None:
-                yield f"load {number}: to_mm", load.to_mm
-        for plane, place in self.unbalance.planes_mm.items() if self.unbalance else ():
-            yield f"unbalance: planes_mm.{plane}", place
 
-    @property
-    def _driven(self) -> dict[str, Load | Gear]:
-        loads = {f"load {number}": load for number, load in enumerate(self.loads, 1)}
-        return loads | {f"gear {number}": gear for number, gear in enumerate(self.gears, 1)}
+def named_places(shaft: Shaft) -> Iterator[tuple[str, float]]:
+    yield from (("supports_mm", place) for place in shaft.supports_mm)
+    for number, section in enumerate(sections_of(shaft), 1):
+        yield f"section {number}: to_mm", section.to_mm or shaft.length_mm
+    yield from ((f"{name}: at_mm", item.at_mm) for name, item in driven_parts(shaft).items())
+    for number, load in enumerate(shaft.loads, 1):
+        if load.to_mm is not None:
+            yield f"load {number}: to_mm", load.to_mm
+    for plane, place in shaft.unbalance.planes_mm.items() if shaft.unbalance else ():
+        yield f"unbalance: planes_mm.{plane}", place
 
-    @property
-    def _held_mm(self) -> tuple[float, ...]:
-        return self.supports_mm if self.clamped_at_mm is None else (self.clamped_at_mm,)
 
-    @property
-    def _sections(self) -> tuple[Section, ...]:
-        return (
-            (self.section,) if isinstance(self.section, Section) else self.section or (Section(),)
-        )
+def driven_parts(shaft: Shaft) -> dict[str, Load | Gear]:
+    loads = {f"load {number}": load for number, load in enumerate(shaft.loads, 1)}
+    return loads | {f"gear {number}": gear for number, gear in enumerate(shaft.gears, 1)}
 
-    @property
-    def _ends_mm(self) -> list[float]:
-        return [section.to_mm or self.length_mm for section in self._sections]
 
-    @property
-    def _shear_weight(self) -> int:
-        """Of τ² in the equivalent stress."""
-        return 4 if self.theory == "tresca" else 3
+def held_at_mm(shaft: Shaft) -> tuple[float, ...]:
+    return shaft.supports_mm if shaft.clamped_at_mm is None else (shaft.clamped_at_mm,)
 
-    @property
-    def _allowable_mpa(self) -> float | None:
-        if self.yield_mpa and self.safety_factor:
-            return self.yield_mpa / self.safety_factor
-        from_shear = (self.allowable_shear_mpa or 0) * self._shear_weight**0.5
-        return self.allowable_stress_mpa or from_shear or None
+
+def sections_of(shaft: Shaft) -> tuple[Section, ...]:
+    return (shaft.section,) if isinstance(shaft.section, Section) else shaft.section or (Section(),)
+
+
+def section_ends_mm(shaft: Shaft) -> list[float]:
+    return [section.to_mm or shaft.length_mm for section in sections_of(shaft)]
+
+
+def shear_weight(shaft: Shaft) -> int:
+    """Of τ² in the equivalent stress."""
+    return 4 if shaft.theory == "tresca" else 3
+
+
+def allowable_mpa(shaft: Shaft) -> float | None:
+    if shaft.yield_mpa and shaft.safety_factor:
+        return shaft.yield_mpa / shaft.safety_factor
+    from_shear = (shaft.allowable_shear_mpa or 0) * shear_weight(shaft) ** 0.5
+    return shaft.allowable_stress_mpa or from_shear or None

@@ -7,6 +7,8 @@ from msgspec import Struct
 
 from analysis.errors import InputError
 from analysis.machine.shafts.beam import Beam
+from analysis.machine.shafts.section import size_of_mm
+from analysis.machine.shafts.shaft import allowable_mpa, sections_of, shear_weight
 from analysis.machine.standard_sizes import standard_mm
 from analysis.vectors import Floats
 
@@ -22,12 +24,12 @@ class Least(Struct, frozen=True):
 
 def strength_used(beam: Beam) -> Floats:
     """Each section's stress as a share of what is allowed; zero with no limit."""
-    return beam.greatest(beam.equivalent_mpa) / (beam.shaft._allowable_mpa or np.inf)
+    return beam.greatest(beam.equivalent_mpa) / (allowable_mpa(beam.shaft) or np.inf)
 
 
 def shear_used(beam: Beam) -> Floats:
     shaft = beam.shaft
-    implied_mpa = (shaft._allowable_mpa or np.inf) / np.sqrt(shaft._shear_weight)
+    implied_mpa = (allowable_mpa(shaft) or np.inf) / np.sqrt(shear_weight(shaft))
     return beam.greatest(beam.shear_mpa) / (shaft.allowable_shear_mpa or implied_mpa)
 
 
@@ -54,15 +56,15 @@ def chosen_sizes_mm(beam: Beam, least: Least) -> Floats:
     """The sizes that the file gives, and standard ones for the rest."""
     shaft = beam.shaft
     least_mm = np.max([least.strength_mm, least.stiffness_mm, least.shear_mm], axis=0)
-    if not least_mm.any() and not all(section._size_mm for section in shaft._sections):
+    if not least_mm.any() and not all(size_of_mm(section) for section in sections_of(shaft)):
         raise InputError(
             "Nothing sets the size. Give loads and allowable_stress_mpa, "
             "or a [section] with diameter_mm to check."
         )
     return np.array(
         [
-            section._size_mm or standard_mm(size_mm, shaft.standard_sizes_mm)
-            for section, size_mm in zip(shaft._sections, _filled(beam, least_mm), strict=True)
+            size_of_mm(section) or standard_mm(size_mm, shaft.standard_sizes_mm)
+            for section, size_mm in zip(sections_of(shaft), _filled(beam, least_mm), strict=True)
         ],
         dtype=float,
     )
@@ -70,7 +72,7 @@ def chosen_sizes_mm(beam: Beam, least: Least) -> Floats:
 
 def _filled(beam: Beam, least_mm: Floats) -> Floats:
     """Given sizes stay, and a step that carries nothing is as thin as the thinnest other."""
-    given = np.array([section._size_mm or 0.0 for section in beam.shaft._sections])
+    given = np.array([size_of_mm(section) or 0.0 for section in sections_of(beam.shaft)])
     sizes = np.where(given > 0, given, least_mm * (least_mm > 1e-15))
     return np.where(sizes > 0, sizes, min(sizes[sizes > 0], default=1.0))
 

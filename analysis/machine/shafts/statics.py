@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from analysis.errors import InputError, Notice
 from analysis.machine.shafts.diagrams import Values, integral
-from analysis.machine.shafts.shaft import Gear, Intensity, Shaft
+from analysis.machine.shafts.shaft import Gear, Intensity, Shaft, driven_parts, held_at_mm
 from analysis.quantities import figure
 from analysis.vectors import Complexes, Floats, vector
 
@@ -33,7 +33,7 @@ class Spread(Struct, frozen=True):
     end_n_per_mm: complex
 
 
-class Forces(Struct, frozen=True):
+class InternalForces(Struct, frozen=True):
     """Curves, and for what is constant on each piece, one value."""
 
     reactions: list[Applied]
@@ -50,7 +50,7 @@ def applied_loads(shaft: Shaft, speed_rpm: float | None) -> tuple[list[Applied],
     """One point load for each of the file's loads and gears, and the spread loads."""
     points = []
     torques_nmm = _torques_nmm(shaft, speed_rpm)
-    for item, torque_nmm in zip(shaft._driven.values(), torques_nmm, strict=True):
+    for item, torque_nmm in zip(driven_parts(shaft).values(), torques_nmm, strict=True):
         if isinstance(item, Gear):
             force_n, couple_nmm, axial_n = _mesh(item, torque_nmm)
         else:
@@ -74,21 +74,21 @@ def applied_loads(shaft: Shaft, speed_rpm: float | None) -> tuple[list[Applied],
 
 def _torques_nmm(shaft: Shaft, speed_rpm: float | None) -> list[float]:
     known: dict[str, float] = {}
-    for name, item in shaft._driven.items():
+    for name, item in driven_parts(shaft).items():
         if item.power_kw:
             if speed_rpm is None:
                 raise InputError(f"{name}: power_kw needs speed_rpm at the top of the file.")
             known[name] = 1e6 * item.power_kw / (speed_rpm * math.pi / 30)
         elif not isinstance(item.torque_nm, str):
             known[name] = 1000 * item.torque_nm
-    unknown = [name for name in shaft._driven if name not in known]
+    unknown = [name for name in driven_parts(shaft) if name not in known]
     if len(unknown) > 1:
         raise InputError(
             f"{' and '.join(unknown)}: only one torque_nm may be unknown. Give the rest."
         )
     if unknown and shaft.clamped_at_mm is not None:
         raise InputError(f"{unknown[0]}: torque_nm cannot be unknown beside a clamp. Give it.")
-    return [known.get(name, -sum(known.values())) for name in shaft._driven]
+    return [known.get(name, -sum(known.values())) for name in driven_parts(shaft)]
 
 
 def _mesh(gear: Gear, torque_nmm: float) -> tuple[complex, complex, float]:
@@ -118,7 +118,9 @@ def lone_torque(shaft: Shaft, points: list[Applied]) -> tuple[list[Applied], lis
     return moved, [Notice("lone-torque", message)]
 
 
-def solve(shaft: Shaft, nodes_mm: Floats, points: list[Applied], spreads: list[Spread]) -> Forces:
+def solve(
+    shaft: Shaft, nodes_mm: Floats, points: list[Applied], spreads: list[Spread]
+) -> InternalForces:
     reactions = _reactions(shaft, points, spreads)
     starts_mm, lengths_mm = nodes_mm[:-1], np.diff(nodes_mm)
 
@@ -139,7 +141,9 @@ def solve(shaft: Shaft, nodes_mm: Floats, points: list[Applied], spreads: list[S
         intensity[inside, 1] += slope
     shear_n = integral(intensity, lengths_mm, jumps("force_n"))
     bending_nmm = integral(shear_n, lengths_mm, -jumps("couple_nmm"))
-    return Forces(reactions, shear_n, bending_nmm, 0 - stairs("axial_n"), stairs("torque_nmm"))
+    return InternalForces(
+        reactions, shear_n, bending_nmm, 0 - stairs("axial_n"), stairs("torque_nmm")
+    )
 
 
 def _reactions(shaft: Shaft, points: list[Applied], spreads: list[Spread]) -> list[Applied]:
@@ -151,7 +155,7 @@ def _reactions(shaft: Shaft, points: list[Applied], spreads: list[Spread]) -> li
             Applied(spread.from_mm + span / 3, spread.start_n_per_mm * span / 2),
             Applied(spread.to_mm - span / 3, spread.end_n_per_mm * span / 2),
         ]
-    origin_mm = (*shaft._held_mm, 0)[0]
+    origin_mm = (*held_at_mm(shaft), 0)[0]
     forces = [point.force_n for point in points]
     moments = [point.force_n * (point.at_mm - origin_mm) + point.couple_nmm for point in points]
     axial = [point.axial_n for point in points]

@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from analysis.linkage import Counterweight, Forces
+from analysis.linkage.balance import place_m
 from analysis.linkage.chain import FRAME, Part
+from analysis.linkage.dynamics import kinematics
 from analysis.linkage.motion import Pose, spread
 from analysis.quantities import figure
 from analysis.report.plots.figure import literal, new_figure
@@ -87,7 +89,8 @@ def _mechanism(
     after: Forces,
     at_deg: float | None,
 ) -> None:
-    motion, parts = before._motion, before._chain.parts
+    chain, motion = kinematics(before)
+    parts = chain.parts
     index = int(np.abs(before.angles_deg - (60 if at_deg is None else at_deg % 360)).argmin())
 
     halo = [withStroke(linewidth=3, foreground="white")]
@@ -122,7 +125,7 @@ def _mechanism(
             draw([pin[index]], "", marker=6, ms=14, color=_BEFORE)
     for weight in weights:
         pose = motion.poses[weight.link]
-        arm = [path(pose, 0)[index], path(pose, weight._place_m)[index]]
+        arm = [path(pose, 0)[index], path(pose, place_m(weight))[index]]
         draw(arm, "-o", color=_WEIGHT, lw=2, ms=15, markevery=[1], zorder=3)
         label(f" {figure(weight.mass_kg)} kg", arm[1], _WEIGHT)
     for state, name, colour in ((before, "before", _BEFORE), (after, "after", _AFTER)):
@@ -136,10 +139,11 @@ def _mechanism(
 
 def _ends(part: Part, state: Forces) -> list[complex]:
     """The far end of a link, and the pins that it carries."""
-    poses, length_m = state._motion.poses, part.length_m
-    for dyad in state._chain.dyads:
+    chain, motion = kinematics(state)
+    poses, length_m = motion.poses, part.length_m
+    for dyad in chain.dyads:
         slide = poses[dyad.first.name].slide
         if dyad.second is part and slide is not None and not length_m:
             length_m = 1.1 * dyad.side * float(np.abs(slide[0]).max())
-    carried = [other.at_m for other in state._chain.parts if other.parent == part.name]
+    carried = [other.at_m for other in chain.parts if other.parent == part.name]
     return list(dict.fromkeys([complex(length_m), *carried]))

@@ -8,7 +8,7 @@ from analysis.errors import Notice
 from analysis.quantities import degrees, figure
 from analysis.rotor.corrections.common_errors import mostly_once_per_turn
 from analysis.rotor.grade import judge
-from analysis.rotor.job import Weight
+from analysis.rotor.job import Weight, stated_once_per_turn
 from analysis.rotor.methods.answer import Answer, trial_gmm
 from analysis.rotor.methods.suspects import unverified_reading
 from analysis.rotor.setup import Setup
@@ -178,7 +178,7 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
         stated.append(
             "The rotor and its mounting are those for which the stand's response was found."
         )
-    if once_per_turn := setup.job._once_per_turn():
+    if once_per_turn := stated_once_per_turn(setup.job):
         stated.append(f"Whatever else acts once a turn is a {once_per_turn}, as the job states.")
     if len(setup.planes) < len(setup.job.planes):
         stated.append(_pivot_assumption(setup))

@@ -7,7 +7,7 @@ luck. So every size of drift is weighed by how well it explains the scatter, as 
 
 import numpy as np
 
-from analysis.rotor.methods.amplitude_fit import Circles, distinct
+from analysis.rotor.methods.amplitude_fit import AmplitudeFit, distinct
 from analysis.rotor.methods.influence_fit import design_matrix, separable
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.methods.weight_errors import load_sigmas_gmm
@@ -54,7 +54,7 @@ def _linear_model(setup: Setup, sensor: int) -> tuple[np.ndarray, np.ndarray, Fl
         return design, either[:, better], np.abs(found[1:, better])
     if setup.has_phase or len(setup.planes) > 1 or distinct(loads[:, 0]) < 3:
         return None
-    best = Circles(loads[:, 0], np.abs(vectors), setup.sigmas[rows, sensor]).candidates()[0]
+    best = AmplitudeFit(loads[:, 0], np.abs(vectors), setup.sigmas[rows, sensor]).candidates()[0]
     total: Complexes = best.unbalance_gmm + loads[:, 0]
     design = np.column_stack([np.cos(np.angle(total)), np.sin(np.angle(total)), np.abs(total)])
     return design, np.abs(vectors) - best.constant * np.abs(total), np.array([best.constant])

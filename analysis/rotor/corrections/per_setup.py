@@ -133,7 +133,7 @@ def _corrections(
     )
     if found.residual is not None and trim.mirror_gmm is None:
         # A check that disagrees with the trial runs shows an error that they could not, such as
-        # a leak from the other plane. The radius must then reach what the check found.
+        # the cross-effect. The radius must then reach what the check found.
         size, doubt = found.residual
         predicted, slip = full.add_gmm - on, float(load_limits_gmm(setup, -1)[index])
         if found.trim is not None and abs(trim.add_gmm - predicted) > math.hypot(as_run, doubt):

@@ -15,7 +15,7 @@ class Candidate(Struct, frozen=True):
     chi2: float
 
 
-class Circles(Struct, frozen=True, eq=False):
+class AmplitudeFit(Struct, frozen=True, eq=False):
     """Each run puts the unbalance on a circle about minus its weights."""
 
     loads_gmm: Complexes
@@ -25,14 +25,14 @@ class Circles(Struct, frozen=True, eq=False):
     """The stand constant, where it is known already."""
 
     @property
-    def freedom(self) -> int:
+    def degrees_of_freedom(self) -> int:
         return len(self.amplitudes) - (3 if self.constant is None else 2)
 
     def candidates(self) -> list[Candidate]:
         """The best answer, and after it the mirror answer if the runs cannot rule that out."""
         found = sorted(map(self._polish, self._starts()), key=lambda c: c.chi2)
         best = found[0]
-        limit = best.chi2 + DECISIVE_CHI2 * widening(best.chi2, self.freedom) ** 2
+        limit = best.chi2 + DECISIVE_CHI2 * widening(best.chi2, self.degrees_of_freedom) ** 2
         apart = 2e-3 * max(abs(best.unbalance_gmm), 1e-3 * np.abs(self.loads_gmm).max())
         if not in_line(self.loads_gmm):
             # A trial that nearly cancels the unbalance leaves dimples inside the answer's own error.
@@ -52,7 +52,7 @@ class Circles(Struct, frozen=True, eq=False):
 
         Summed on a grid: near 0° and 180° the likelihood is far from a normal one.
         """
-        centre, widen = answer.unbalance_gmm, widening(answer.chi2, self.freedom)
+        centre, widen = answer.unbalance_gmm, widening(answer.chi2, self.degrees_of_freedom)
         jacobian = self._jacobian(centre, answer.constant)
         by_place, by_constant = jacobian[:, :2], jacobian[:, 2:]
         if self.constant is None:
@@ -85,7 +85,9 @@ class Circles(Struct, frozen=True, eq=False):
         jacobian = self._jacobian(answer.unbalance_gmm, answer.constant)
         by_place, by_constant = jacobian[:, :2], jacobian[:, 2] * answer.constant
         alone = by_constant - by_place @ np.linalg.lstsq(by_place, by_constant, rcond=1e-4)[0]
-        return widening(answer.chi2, self.freedom) / max(float(np.linalg.norm(alone)), 1.0)
+        return widening(answer.chi2, self.degrees_of_freedom) / max(
+            float(np.linalg.norm(alone)), 1.0
+        )
 
     def _chi2(self, unbalance_gmm: Complexes) -> tuple[Floats, Floats]:
         """Chi-square, and the stand constant that goes with it."""

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
-from analysis.rotor.methods.amplitude_fit import Candidate, Circles, distinct, in_line
+from analysis.rotor.methods.amplitude_fit import AmplitudeFit, Candidate, distinct, in_line
 from analysis.rotor.methods.answer import (
     Answer,
     Estimate,
@@ -21,10 +21,10 @@ from analysis.rotor.methods.suspects import (
     CHECK_TOLERANCE,
     Dispute,
     RunsDisagreeError,
+    cross_effect_allowance_gmm,
     judge_check,
     judge_scatter,
     latest_check,
-    leak_allowance_gmm,
 )
 from analysis.rotor.methods.weight_errors import load_limits_gmm, load_sigmas_gmm
 from analysis.rotor.setup import Setup
@@ -51,15 +51,15 @@ def solve_without_phase(setup: Setup) -> Answer:
     noise = float(np.median(sigmas[fitted]))
     if spread[sensor] < 1.5 * noise:
         judge_trial(setup, plane, spread[sensor], sizes[0], noise)
-    circles = _circles(setup, fitted, sensor)
-    candidates = circles.candidates()
+    amplitude_fit = _fit_of(setup, fitted, sensor)
+    candidates = amplitude_fit.candidates()
     if setup.drift and len(candidates) == 1:
         # The drift is a 95% limit: as a weight it would drown how well each run was really read.
-        candidates = [_circles(replace(setup, drift=0.0), fitted, sensor).settled(candidates[0])]
+        candidates = [_fit_of(replace(setup, drift=0.0), fitted, sensor).settled(candidates[0])]
     best = candidates[0]
     misses = np.abs(sizes - best.constant * np.abs(best.unbalance_gmm + loads))[fitted]
     dispute = None
-    if too_scattered(best.chi2, circles.freedom):
+    if too_scattered(best.chi2, amplitude_fit.degrees_of_freedom):
         dispute = _judge_scatter(setup, sensor, misses)
     effect, bare = best.constant * trial_gmm(setup, plane), best.constant * abs(best.unbalance_gmm)
     # A wrong run makes any trial weight look too light.
@@ -68,12 +68,14 @@ def solve_without_phase(setup: Setup) -> Answer:
     dispute = fault if isinstance(fault, Dispute) else dispute
     if len(candidates) == 2 and abs(candidates[1].chi2 - best.chi2) < 1e-3:
         # A true tie: lead with the textbook's +α from the trial's first place.
-        first = next(load for load in circles.loads_gmm - circles.loads_gmm[0] if abs(load) > 0)
+        first = next(
+            load for load in amplitude_fit.loads_gmm - amplitude_fit.loads_gmm[0] if abs(load) > 0
+        )
         candidates.sort(key=lambda c: angle_of(-c.unbalance_gmm / first))
     best, mirror = candidates[0], candidates[1] if len(candidates) == 2 else None
-    radius = circles.radius_gmm(best, mirror)
+    radius = amplitude_fit.radius_gmm(best, mirror)
     if mirror is not None and (proven := _proven_side(setup, sensor, candidates, radius)):
-        radius = circles.radius_gmm(proven, mirror if proven is best else best)
+        radius = amplitude_fit.radius_gmm(proven, mirror if proven is best else best)
         best, mirror = proven, None
     # One wrongly weighed trial weight in every run scales the answer, and leaves no scatter.
     weighing = setup.job.accuracy.trial_mass_g * plane.radius_mm / trial_gmm(setup, plane)
@@ -81,7 +83,7 @@ def solve_without_phase(setup: Setup) -> Answer:
     as_run_radius = math.hypot(radius, load_limits_gmm(setup, -1)[0])
     trim, residual = None, None
     if (check := latest_check(setup)) is not None:
-        scale_error = 2 * circles.constant_error(best)
+        scale_error = 2 * amplitude_fit.constant_error(best)
         error_gmm = (
             math.hypot(RADIUS_95 * sigmas[check], sizes[check] * scale_error) / best.constant
         )
@@ -92,7 +94,7 @@ def solve_without_phase(setup: Setup) -> Answer:
             doubt_gmm = math.hypot(radius, load_limits_gmm(setup, check)[0]) + error_gmm
             allowed = CHECK_TOLERANCE * abs(best.unbalance_gmm) + doubt_gmm
             missed = np.abs(sizes / best.constant - abs(best.unbalance_gmm + loads[check]))
-            surprising = missed > allowed + leak_allowance_gmm(setup)
+            surprising = missed > allowed + cross_effect_allowance_gmm(setup)
             dispute = judge_check(setup, check, surprising) or dispute
     fixed, cap = complex(setup.fixed_gmm[0]), (plane.max_mass_g or math.inf) * plane.radius_mm
 
@@ -108,34 +110,34 @@ def solve_without_phase(setup: Setup) -> Answer:
         as_run_radius_gmm=as_run_radius,
         residual=residual,
     )
-    shape = np.abs(best.unbalance_gmm + circles.loads_gmm)
+    shape = np.abs(best.unbalance_gmm + amplitude_fit.loads_gmm)
     constants = (shape @ np.abs(setup.vectors[fitted]) / (shape @ shape))[:, None]
     constants[sensor] = best.constant
-    classic = distinct(circles.loads_gmm) == 3 and in_line(circles.loads_gmm)
+    classic = distinct(amplitude_fit.loads_gmm) == 3 and in_line(amplitude_fit.loads_gmm)
     return Answer(
         method="three-run" if classic else "amplitude-only",
         planes=[found],
         sensor=sensor,
         warnings=warnings,
         influence=constants.astype(complex),
-        influence_sigmas=constants * circles.constant_error(best),
-        worst_miss=float(misses.max()) if circles.freedom else None,
+        influence_sigmas=constants * amplitude_fit.constant_error(best),
+        worst_miss=float(misses.max()) if amplitude_fit.degrees_of_freedom else None,
         dispute=dispute,
     )
 
 
-def _circles(setup: Setup, rows: Flags, sensor: int) -> Circles:
+def _fit_of(setup: Setup, rows: Flags, sensor: int) -> AmplitudeFit:
     sizes, sigmas = np.abs(setup.vectors[rows, sensor]), setup.sigmas[rows, sensor]
-    return _with_hands(setup, rows, Circles(setup.loads_gmm[rows, 0], sizes, sigmas))
+    return _with_hands(setup, rows, AmplitudeFit(setup.loads_gmm[rows, 0], sizes, sigmas))
 
 
-def _with_hands(setup: Setup, rows: Flags, circles: Circles) -> Circles:
+def _with_hands(setup: Setup, rows: Flags, amplitude_fit: AmplitudeFit) -> AmplitudeFit:
     """A weight that is a little off moves its circle, as a wrong reading would."""
     slips_gmm = load_sigmas_gmm(setup, rows)[:, 0]
     if not slips_gmm.any():
-        return circles
-    constant = circles.constant or circles.candidates()[0].constant
-    return replace(circles, sigmas=np.hypot(circles.sigmas, constant * slips_gmm))
+        return amplitude_fit
+    constant = amplitude_fit.constant or amplitude_fit.candidates()[0].constant
+    return replace(amplitude_fit, sigmas=np.hypot(amplitude_fit.sigmas, constant * slips_gmm))
 
 
 def _judge_scatter(setup: Setup, sensor: int, misses: Floats) -> Dispute | None:
@@ -146,8 +148,8 @@ def _judge_scatter(setup: Setup, sensor: int, misses: Floats) -> Dispute | None:
         loads, seen = setup.loads_gmm[rows, 0], (sizes * factors[:, sensor])[rows]
         sigmas = setup.sigmas_among(rows, factors)[:, sensor]
         if distinct(loads) >= 3:
-            part = _with_hands(setup, rows, Circles(loads, seen, sigmas))
-            return part.candidates()[0].chi2, part.freedom
+            part = _with_hands(setup, rows, AmplitudeFit(loads, seen, sigmas))
+            return part.candidates()[0].chi2, part.degrees_of_freedom
         # Some rotor fits any two loads, so only repeats can disagree.
         shares = np.isclose(loads[:, None], loads) / sigmas**2
         means = shares @ seen / shares.sum(axis=1)
@@ -231,14 +233,14 @@ def _probed_trim(setup: Setup, sensor: int, constant: float) -> Estimate | None:
     loads = setup.loads_gmm[rows, 0] - setup.loads_gmm[-1, 0]
     if distinct(loads) < 3 or in_line(loads):
         return None
-    circles = Circles(
+    amplitude_fit = AmplitudeFit(
         loads, np.abs(setup.vectors[rows, sensor]), setup.sigmas[rows, sensor], constant
     )
-    circles = _with_hands(setup, rows, circles)
-    found = circles.candidates()
+    amplitude_fit = _with_hands(setup, rows, amplitude_fit)
+    found = amplitude_fit.candidates()
     if len(found) > 1:
         return None
     # The trim is for the rotor with the last probe on, wherever that really sits.
     probe_gmm = RADIUS_95 * load_sigmas_gmm(setup, rows)[-1, 0]
-    radius_gmm = math.hypot(circles.radius_gmm(found[0], None), probe_gmm)
+    radius_gmm = math.hypot(amplitude_fit.radius_gmm(found[0], None), probe_gmm)
     return Estimate(-found[0].unbalance_gmm, radius_gmm)

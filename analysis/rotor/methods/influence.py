@@ -24,10 +24,10 @@ from analysis.rotor.methods.statistics import DECISIVE_CHI2, RADIUS_95
 from analysis.rotor.methods.suspects import (
     CHECK_TOLERANCE,
     Dispute,
+    cross_effect_allowance_gmm,
     judge_check,
     judge_scatter,
     latest_check,
-    leak_allowance_gmm,
 )
 from analysis.rotor.methods.weight_errors import hands_radii_gmm, load_limits_gmm, load_sigmas_gmm
 from analysis.rotor.setup import Setup
@@ -67,7 +67,7 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         part = fit(rows, vectors * factors, errors)
         if (slips := _slip_sigmas(setup, rows, part)).any():
             part = fit(rows, vectors * factors, np.hypot(errors, slips))
-        return part.chi2, part.freedom
+        return part.chi2, part.degrees_of_freedom
 
     model = fit(fitted, vectors, sigmas[fitted])
     if setup.cross is not None and setup.cross.share:
@@ -102,7 +102,7 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         influence_sigmas=np.sqrt(np.einsum("sii->si", model.covariance).real[:, 1:]),
         before=balancer.stripped,
         after=balancer.stripped + model.matrix @ balancer.add,
-        worst_miss=float(misses[fitted].max()) if model.freedom else None,
+        worst_miss=float(misses[fitted].max()) if model.degrees_of_freedom else None,
         from_known=known is not None,
         dropped=dropped,
         dispute=dispute,
@@ -121,7 +121,7 @@ def _check_allowance(setup: Setup, model: Influence, check: int) -> Floats:
     slips_gmm = load_limits_gmm(setup, check) + hands_radii_gmm(
         setup, _in_all_runs(setup, model.by_loads(setup.sensor_weights, on))
     )
-    stray_gmm = slips_gmm + leak_allowance_gmm(setup)[:, None]
+    stray_gmm = slips_gmm + cross_effect_allowance_gmm(setup)[:, None]
     drift = CHECK_TOLERANCE * np.abs(model.bare).max() + 4 * np.sqrt(model.variance(on))
     return np.asarray(drift + stray_gmm @ np.abs(model.matrix.T))
 
@@ -292,5 +292,7 @@ def _counted_right(setup: Setup, sigmas: Floats) -> bool | None:
     sigmas = np.hypot(sigmas, 0.02 * np.abs(vectors).max(axis=0))
     stated, mirrored = (fit_influence(loads_gmm, v, sigmas) for v in (vectors, vectors.conj()))
     better, worse = sorted((stated, mirrored), key=lambda fit: fit.chi2)
-    clear = worse.chi2 > 6 * better.chi2 + DECISIVE_CHI2 and better.chi2 < 6 * better.freedom
+    clear = (
+        worse.chi2 > 6 * better.chi2 + DECISIVE_CHI2 and better.chi2 < 6 * better.degrees_of_freedom
+    )
     return better is stated if clear else None

@@ -17,7 +17,7 @@ class Influence(Struct, frozen=True, eq=False):
     covariance: Complexes
     """For each sensor, of the real (or the imaginary) parts of its V0 and its row of H."""
     chi2: float
-    freedom: int
+    degrees_of_freedom: int
     slopes: Complexes
     """For each sensor: of its V0 and its row of H, by its reading in each run."""
 
@@ -26,9 +26,9 @@ class Influence(Struct, frozen=True, eq=False):
         terms = np.concatenate([[bare], loads_gmm])
         return np.asarray(np.einsum("i,sij,j->s", terms, self.covariance, terms.conj()).real)
 
-    def widened(self, chi2: float, freedom: int) -> "Influence":
+    def widened(self, chi2: float, degrees_of_freedom: int) -> "Influence":
         """For runs that scatter more than was assumed."""
-        return replace(self, covariance=self.covariance * widening(chi2, freedom) ** 2)
+        return replace(self, covariance=self.covariance * widening(chi2, degrees_of_freedom) ** 2)
 
     def by_loads(self, weights: Floats, loads_gmm: Complexes, bare: float = 1.0) -> Complexes:
         """How the unbalance predicted with these loads on moves with the true load of each run.
@@ -76,10 +76,12 @@ def fit_influence(loads_gmm: Complexes, vectors: Complexes, sigmas: Floats) -> I
     inverses = np.linalg.pinv(design / scale / sigmas.T[:, :, None]) / scale[:, None]
     terms = np.einsum("sik,ks->si", inverses, vectors / sigmas)
     chi2 = float(np.sum(np.abs((vectors - design @ terms.T) / sigmas) ** 2))
-    freedom = 2 * vectors.shape[1] * int(len(design) - np.linalg.matrix_rank(design / scale))
+    degrees_of_freedom = (
+        2 * vectors.shape[1] * int(len(design) - np.linalg.matrix_rank(design / scale))
+    )
     covariance = inverses @ inverses.conj().transpose(0, 2, 1)
     slopes = inverses / sigmas.T[:, None, :]
-    return Influence(terms[:, 0], terms[:, 1:], covariance, chi2, freedom, slopes)
+    return Influence(terms[:, 0], terms[:, 1:], covariance, chi2, degrees_of_freedom, slopes)
 
 
 def with_known_matrix(
@@ -96,11 +98,11 @@ def with_known_matrix(
     roots[:, 0, 0], roots[:, 0, 1:] = np.sum(1 / sigmas**2, axis=0) ** -0.5, -centre * errors
     roots[:, range(1, 1 + planes), range(1, 1 + planes)] = errors
     allowed = sigmas**2 + np.sum(np.abs((loads_gmm[:, None] - centre) * errors) ** 2, axis=2)
-    chi2, freedom = (
+    chi2, degrees_of_freedom = (
         float(np.sum(np.abs(unloaded - bare) ** 2 / allowed)),
         2 * (vectors.size - sensors),
     )
     covariance = roots @ roots.conj().transpose(0, 2, 1)
     slopes = np.zeros((sensors, 1 + planes, len(vectors)), dtype=complex)
     slopes[:, 0] = shares.T
-    return Influence(bare, known.matrix, covariance, chi2, freedom, slopes)
+    return Influence(bare, known.matrix, covariance, chi2, degrees_of_freedom, slopes)

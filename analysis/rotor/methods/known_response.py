@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import InputError, Notice
+from analysis.rotor.job import to_peak
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup
 from analysis.signals.reading import SPEED_TOLERANCE, parse_reading
@@ -40,7 +41,7 @@ def _stated(setup: Setup) -> Known:
     matrix = np.array([[entry.vector for entry in column] for column in entries]).T
     # They are typed as the readings are.
     mirrored = (setup.job.phase == "lead") != (setup.sense == "with-rotation")
-    matrix = (matrix.conj() if mirrored else matrix) * setup.job._to_peak()
+    matrix = (matrix.conj() if mirrored else matrix) * to_peak(setup.job)
     phased = all(entry.phase_deg is not None for column in entries for entry in column)
     return Known(matrix, phased, setup.job.accuracy.repeatability_percent / 100)
 
@@ -63,7 +64,7 @@ def _from_profile(setup: Setup) -> Known | None:
     shape = 0.0 if measured.frame is None else measured.frame.gain_sigma
     # The gain goes with the frame's inertia, and so with the square of its frequency.
     sigma = math.hypot(stored.uncertainty_percent / 100 / RADIUS_95, shape, _shift(setup))
-    return Known(stored._matrix(), stored._phased(), sigma)
+    return Known(stored.matrix(), stored.phased(), sigma)
 
 
 def _shift(setup: Setup) -> float:

@@ -8,13 +8,13 @@ RADIUS_95 = math.sqrt(-2 * math.log(0.05))
 DECISIVE_CHI2 = 12.0
 
 
-def too_scattered(chi2: float, freedom: int) -> bool:
+def too_scattered(chi2: float, degrees_of_freedom: int) -> bool:
     """Whether sound runs would scatter this much less than once in 1,000 (Wilson and Hilferty)."""
-    freedom = max(freedom, 1)
-    spread = 2 / (9 * freedom)
-    return chi2 > freedom * (1 - spread + 3.09 * math.sqrt(spread)) ** 3
+    degrees_of_freedom = max(degrees_of_freedom, 1)
+    spread = 2 / (9 * degrees_of_freedom)
+    return chi2 > degrees_of_freedom * (1 - spread + 3.09 * math.sqrt(spread)) ** 3
 
 
-def widening(chi2: float, freedom: int) -> float:
+def widening(chi2: float, degrees_of_freedom: int) -> float:
     """Factor on the assumed errors when the runs scatter more. The assumption counts as 2 runs."""
-    return math.sqrt(max(1.0, (2 + chi2) / (2 + max(freedom, 0))))
+    return math.sqrt(max(1.0, (2 + chi2) / (2 + max(degrees_of_freedom, 0))))

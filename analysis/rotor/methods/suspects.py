@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
+from analysis.rotor.job import was_cut_short
 from analysis.rotor.methods.statistics import too_scattered
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import Remedy
@@ -20,7 +21,7 @@ Refit = Callable[[Flags, Floats], tuple[float, int]]
 # is more than drift and friction explain.
 CHECK_TOLERANCE = 0.25
 # A plane a few millimetres off the pivot shows up to this share of its load in the other.
-_MOST_LEAK = 0.05
+_MOST_CROSS_EFFECT = 0.05
 # Disagreement under this share of the readings is not worth an operator's time.
 _NEGLIGIBLE = 0.01
 # Disagreement under this share that outlasts so many repeats is the stand's own scatter.
@@ -128,14 +129,14 @@ def judge_check(setup: Setup, check: int, surprising: Flags) -> Dispute | None:
     return _dispute(f"{found} {advice}", odd, Remedy(action="inspect", runs=odd, message=advice))
 
 
-def leak_allowance_gmm(setup: Setup) -> Floats:
+def cross_effect_allowance_gmm(setup: Setup) -> Floats:
     """For each run: what weights put over the pivot since the first run may show as."""
     moved = np.zeros(len(setup.runs))
     for plane in setup.job.planes:
         if plane not in setup.planes:
             loads = np.array([plane.load_gmm(run.weights) for run in setup.runs])
             moved += np.abs(loads - loads[0])
-    return _MOST_LEAK * moved
+    return _MOST_CROSS_EFFECT * moved
 
 
 def towering_reading(setup: Setup) -> Dispute | None:
@@ -182,7 +183,7 @@ def repeats_made(setup: Setup) -> int:
     made = [
         (tuple(plane.load_gmm(run.weights) for plane in setup.planes), run.speed)
         for run in setup.job.runs
-        if run.role is None and run.measures == setup.runs[0].measures and not run._cut_short()
+        if run.role is None and run.measures == setup.runs[0].measures and not was_cut_short(run)
     ]
     return len(made) - len(set(made))
 

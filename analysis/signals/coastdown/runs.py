@@ -11,10 +11,10 @@ from analysis.signals.coastdown.peak import Peak, read_peak, read_shared_speeds,
 from analysis.signals.coastdown.readings import SensorReadings, read_fit
 from analysis.signals.coastdown.selection import PASSED, fit_runs
 from analysis.signals.coastdown.trace import Trace, even_trace
-from analysis.signals.quality import Mounting, Take
+from analysis.signals.quality import Mounting, RecordedRun
 from analysis.signals.reading import Measured, Reading
 from analysis.signals.recording import SPEED_UNKNOWN
-from analysis.signals.tach.shaft_angle import Shaft
+from analysis.signals.tach.shaft_angle import ShaftAngle
 
 # Past these misfits the greatest swings are the better readings. Those of a second resonance
 # stay in proportion to the unbalance, so they win sooner than those of a loose part.
@@ -28,16 +28,19 @@ _BALANCED = 0.25
 
 
 def coasting(
-    takes: Sequence[Take], shafts: list[Shaft | None], warnings: list[Notice], mounting: Mounting
+    records: Sequence[RecordedRun],
+    shafts: list[ShaftAngle | None],
+    warnings: list[Notice],
+    mounting: Mounting,
 ) -> Measured:
-    channels, known = takes[0].recording.channels, mounting.frame
+    channels, known = records[0].recording.channels, mounting.frame
     traces = [
-        [_trace(take, sensor, shaft) for take, shaft in zip(takes, shafts, strict=True)]
+        [_trace(record, sensor, shaft) for record, shaft in zip(records, shafts, strict=True)]
         for sensor in range(len(channels))
     ]
-    quiet = [take.quiet for take in takes]
+    quiet = [record.quiet for record in records]
     # Check runs are left out, so that one more of them changes no earlier reading.
-    loud = [k for k in range(len(takes)) if not quiet[k]] or list(range(len(takes)))
+    loud = [k for k in range(len(records)) if not quiet[k]] or list(range(len(records)))
     near_hz = ringing_hz([column[k] for column in traces for k in loud])
     if known and not any(read_peak(c[k], near_hz).resonant for c in traces for k in loud):
         near_hz = known.natural_hz
@@ -48,9 +51,9 @@ def coasting(
     ]
     passed = [
         any(own[k].resonant for own in peaks) or any(fit and fit.passed[k] for fit in fits)
-        for k in range(len(takes))
+        for k in range(len(records))
     ]
-    missed = _without_resonance(takes, traces[0], peaks, passed, near_hz, known is not None)
+    missed = _without_resonance(records, traces[0], peaks, passed, near_hz, known is not None)
     gauge = [[peak.reading for peak in row] for row in zip(*peaks, strict=True)]
     by_peak = Measured(
         estimator="peak",
@@ -64,7 +67,7 @@ def coasting(
     if mounting.peak_only:
         return by_peak
     if any(fits):
-        return _by_fit(by_peak, takes, fits, mounting)
+        return _by_fit(by_peak, records, fits, mounting)
     if not missed:
         by_peak = replace(by_peak, warnings=[*warnings, notices.cannot_fit(mounting.title)])
     shared = [] if any(passed) else list(filter(None, map(read_shared_speeds, traces)))
@@ -91,15 +94,15 @@ def _fit_sensor(
         return None
 
 
-def _trace(take: Take, sensor: int, shaft: Shaft | None) -> Trace:
+def _trace(record: RecordedRun, sensor: int, shaft: ShaftAngle | None) -> Trace:
     try:
-        return even_trace(take.recording, sensor, shaft)
+        return even_trace(record.recording, sensor, shaft)
     except InputError as error:
-        raise InputError(f"{take.label}: {error}") from None
+        raise InputError(f"{record.label}: {error}") from None
 
 
 def _without_resonance(
-    takes: Sequence[Take],
+    records: Sequence[RecordedRun],
     traces: list[Trace],
     peaks: list[list[Peak]],
     passed: list[bool],
@@ -113,14 +116,14 @@ def _without_resonance(
         if peak.resonant and trace.released_s
     ]
     found = []
-    for take, trace, size, resonant in zip(takes, traces, sizes, passed, strict=True):
-        faint = take.quiet or profiled or (size < _BALANCED * sizes.max() and any(passed))
-        faint &= SPEED_UNKNOWN not in take.recording.parameters
+    for record, trace, size, resonant in zip(records, traces, sizes, passed, strict=True):
+        faint = record.quiet or profiled or (size < _BALANCED * sizes.max() and any(passed))
+        faint &= SPEED_UNKNOWN not in record.recording.parameters
         if not (
             resonant or (faint and _could_have_passed(trace, near_hz, max(waits_s, default=0)))
         ):
             message = (
-                f"{take.label}: the record does not pass through a resonance. Release the rotor "
+                f"{record.label}: the record does not pass through a resonance. Release the rotor "
                 "at a higher speed and record until the swing has died down."
             )
             found.append(Notice("no-resonance", message))
@@ -138,14 +141,17 @@ def _could_have_passed(trace: Trace, near_hz: float, wait_s: float) -> bool:
 
 
 def _by_fit(
-    by_peak: Measured, takes: Sequence[Take], fits: list[SensorReadings | None], mounting: Mounting
+    by_peak: Measured,
+    records: Sequence[RecordedRun],
+    fits: list[SensorReadings | None],
+    mounting: Mounting,
 ) -> Measured:
     lead = min(filter(None, fits), key=lambda fit: fit.misfit.share)
     used = lead.misfit.share <= _HOPELESS_MISFIT[lead.misfit.cause]
     warnings = by_peak.warnings + notices.misfit_notices(mounting.title, lead, used=used)
     if not used:
         return _doubted(replace(by_peak, warnings=warnings), _FALLBACK_DOUBT)
-    warnings += [notices.lost_run(mounting.title, takes[k].label) for k in lead.lost]
+    warnings += [notices.lost_run(mounting.title, records[k].label) for k in lead.lost]
     worst = max(filter(None, fits), key=lambda fit: fit.runout_share)
     warnings += notices.once_per_turn_notices(mounting.title, worst, mounting.once_per_turn)
     # A sensor that shows no resonance, such as one left unconnected, keeps its faint peaks.

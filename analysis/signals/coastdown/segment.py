@@ -23,7 +23,7 @@ COASTING = 0.97
 _WANDER_RAD, _EDGES_PER_KNOT = 0.15, 8
 
 
-Curve = Callable[[Floats, int], Floats]
+TimeFunction = Callable[[Floats, int], Floats]
 """Of time, and of the order of the derivative."""
 
 
@@ -36,7 +36,7 @@ class Segment(Struct, frozen=True, eq=False):
     end_s: float
     angle_rad: Chebyshev
     """Against time: a first guess, which the fit improves."""
-    wander_rad: Curve | None = None
+    wander_rad: TimeFunction | None = None
     """The rest of that guess, if a smooth curve leaves much."""
     edges_s: Floats = field(default_factory=_none)
     edge_angles_rad: Floats = field(default_factory=_none)
@@ -55,7 +55,9 @@ def earliest_s(trace: Trace) -> float:
     return float(trace.time_s[0] if trace.released_s is None else trace.released_s + _LETTING_GO_S)
 
 
-def wander_of(time_s: Floats, left_rad: Floats, least_rad: float, per_knot: int) -> Curve | None:
+def wander_of(
+    time_s: Floats, left_rad: Floats, least_rad: float, per_knot: int
+) -> TimeFunction | None:
     """A spline through what a smooth curve leaves, as when the frame holds a light rotor back."""
     if np.std(left_rad) < least_rad:
         return None

@@ -69,7 +69,7 @@ def fit_runs(
     prior = prior_from(known, shared, near_hz, greatest, held=held)
     while leading:
         frame = fit_frame([models[k] for k in leading], prior, once_per_turn)
-        # One run that has gone astray must not bend the frame for the others.
+        # One run that is an outlier must not bend the frame for the others.
         sound = [
             k
             for k, run, sigma in zip(leading, frame.runs, fit_errors(frame).own, strict=True)

@@ -4,9 +4,10 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import InputError
-from analysis.signals.recording import Recording, SensorKind
-from analysis.signals.tach.shaft_angle import Shaft
+from analysis.signals.recording import Recording
+from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.signals.thinning import thinned
+from analysis.units import SensorKind
 from analysis.vectors import Complexes, Flags, Floats
 
 # Plenty for any frame's resonance.
@@ -25,7 +26,7 @@ class Trace(Struct, frozen=True, eq=False):
     """Samples that were lost or clipped."""
     rate_hz: float
     kind: SensorKind
-    shaft: Shaft | None
+    shaft: ShaftAngle | None
     released_s: float | None
     edge_step_s: float
     """The time between samples as recorded, to which a tachometer's edges may be rounded."""
@@ -47,7 +48,7 @@ class Trace(Struct, frozen=True, eq=False):
         return np.asarray(np.fft.ifft(spectrum, size)[: len(self.values)])
 
 
-def even_trace(recording: Recording, sensor: int, shaft: Shaft | None) -> Trace:
+def even_trace(recording: Recording, sensor: int, shaft: ShaftAngle | None) -> Trace:
     edge_step_s = 1 / recording.rate_hz
     recording = thinned(recording, _ENOUGH_HZ)
     channel, taken_s, rate_hz = recording.channels[sensor], recording.time_s, recording.rate_hz

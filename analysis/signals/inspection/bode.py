@@ -5,9 +5,12 @@ from typing import Literal
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals.recording import Recording
+from analysis.errors import Notice
+from analysis.signals.recording import Recording, some
 from analysis.signals.spectrum import slowed, spectra
-from analysis.signals.steady.order_tracking import Turns
+from analysis.signals.steady.order_tracking import WholeTurns
+from analysis.signals.tach.marks import marks_warning
+from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.vectors import Complexes, Floats
 
 Direction = Literal["up", "down"]
@@ -19,7 +22,7 @@ _FLANK = 0.7
 _BEATS = 0.06
 
 
-class Curve(Struct, frozen=True, eq=False):
+class BodeCurve(Struct, frozen=True, eq=False):
     """One channel's 1X through a record, in time order."""
 
     time_s: Floats
@@ -72,7 +75,7 @@ def _peaks(sizes: Floats, rpm: Floats, noise: float) -> list[int]:
     return tops
 
 
-def tracked_curve(turns: Turns, values: Floats) -> Curve:
+def tracked_curve(turns: WholeTurns, values: Floats) -> BodeCurve:
     """Fit 1X in a window of whole turns that slides through the record."""
     samples = turns.centred(values)
     _drop_spikes(samples)
@@ -92,7 +95,7 @@ def tracked_curve(turns: Turns, values: Floats) -> Curve:
     rpm = 60 * (turned[late] - turned[early]) / (taken_s[late] - taken_s[early])
     apart = vectors[::width]
     noise = float(np.median(np.abs(np.diff(apart, 2)))) / 2.9 if len(apart) > 2 else 0.0
-    return Curve((turns.start_s[first] + turns.end_s[last - 1]) / 2, rpm, vectors, noise)
+    return BodeCurve((turns.start_s[first] + turns.end_s[last - 1]) / 2, rpm, vectors, noise)
 
 
 def _drop_spikes(samples: np.ndarray) -> None:
@@ -104,7 +107,7 @@ def _drop_spikes(samples: np.ndarray) -> None:
     samples[rows] = np.median([samples[rows - 1], samples[rows], samples[rows + 1]], axis=0)
 
 
-def ridge_curves(recording: Recording, near_hz: float) -> list[Curve]:
+def ridge_curves(recording: Recording, near_hz: float) -> list[BodeCurve]:
     """With no tachometer: follow the strongest line both ways from where it is greatest."""
     parts = []
     for sensor in range(len(recording.channels)):
@@ -135,7 +138,7 @@ def ridge_curves(recording: Recording, near_hz: float) -> list[Curve]:
     rpm = 60 * hz[1] * (tops + shift)
     gain = np.sinc(shift * 0.999) / (1 - (shift * 0.999) ** 2)
     return [
-        Curve(
+        BodeCurve(
             part.time_s[rows],
             rpm,
             part.sizes[rows, tops] / gain + 0j,
@@ -143,3 +146,27 @@ def ridge_curves(recording: Recording, near_hz: float) -> list[Curve]:
         )
         for part in parts
     ]
+
+
+def several_marks_in_sweep(
+    recording: Recording, shaft: ShaftAngle, curves: list[BodeCurve]
+) -> list[Notice]:
+    """Try a few counts of marks, where the tracked 1X explains little of the vibration."""
+    greatest = [float(np.abs(curve.vectors).max()) for curve in curves]
+    if any(
+        size > 2 * some(c.values).std()
+        for size, c in zip(greatest, recording.channels, strict=True)
+    ):
+        return []
+    for marks in (2, 3, 4, 5, 6, 8):
+        whole = shaft.turns % marks == 0
+        if whole.sum() > 20:
+            slower = ShaftAngle(shaft.edges_s[whole], shaft.turns[whole] / marks, 0, 0)
+            turns = WholeTurns(recording.time_s, slower)
+            sizes = np.abs(tracked_curve(turns, recording.channels[0].values).vectors)
+            if (
+                np.median(sizes) > 3 * np.median(np.abs(curves[0].vectors))
+                and sizes.max() > greatest[0]
+            ):
+                return marks_warning(marks)
+    return []

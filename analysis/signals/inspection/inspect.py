@@ -9,11 +9,16 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
-from analysis.signals.inspection.bode import Curve, ridge_curves, tracked_curve
+from analysis.signals.inspection.bode import (
+    BodeCurve,
+    ridge_curves,
+    several_marks_in_sweep,
+    tracked_curve,
+)
 from analysis.signals.inspection.result import ChannelResult, Harmonic, Inspection, Resonance
 from analysis.signals.quality import faults
 from analysis.signals.recording import MARKS_ALIKE, Channel, Recording
-from analysis.signals.steady.tacholess import Lines, hint_hz, passing_hz
+from analysis.signals.steady.tacholess import SpectralLines, hint_hz, passing_hz
 from analysis.signals.steady.vector_fit import (
     fit_steady,
     is_steady,
@@ -21,8 +26,8 @@ from analysis.signals.steady.vector_fit import (
     wandering,
     whole_turns,
 )
-from analysis.signals.tach.marks import several_marks, several_marks_in_sweep
-from analysis.signals.tach.shaft_angle import Shaft, track_shaft
+from analysis.signals.tach.marks import several_marks
+from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 from analysis.units import (
     AMPLITUDE_FACTORS,
     UNITS,
@@ -39,11 +44,11 @@ class Survey(Struct, frozen=True, eq=False):
     """An inspection with what its plots need."""
 
     recording: Recording
-    shaft: Shaft | None
+    shaft: ShaftAngle | None
     result: Inspection
-    curves: list[Curve]
+    curves: list[BodeCurve]
     """One for each channel of a sweep, in the result's units."""
-    trend: Callable[[], list[Curve]]
+    trend: Callable[[], list[BodeCurve]]
     """The same for a steady record with a tachometer. Only plots need it."""
 
 
@@ -79,7 +84,7 @@ class _Inspector:
             for c in recording.channels
         ]
         self._resonances: list[Resonance] = []
-        self._curves: list[Curve] = []
+        self._curves: list[BodeCurve] = []
         self._rpm: float | None = None
         self._range_rpm: tuple[float, float] | tuple[None, None] = (None, None)
 
@@ -114,10 +119,10 @@ class _Inspector:
         gain = conversion(channel.unit, self._to, hz) if self._to else np.ones(len(hz), complex)
         return np.asarray(gain * AMPLITUDE_FACTORS[self._kind], complex)
 
-    def _shown(self, curve: Curve, channel: Channel) -> Curve:
+    def _shown(self, curve: BodeCurve, channel: Channel) -> BodeCurve:
         return replace(curve, vectors=curve.vectors * self._gain(channel, curve.rpm / 60))
 
-    def _trend(self) -> list[Curve]:
+    def _trend(self) -> list[BodeCurve]:
         if self._shaft is None:
             return []
         turns = whole_turns(self._recording, self._shaft)
@@ -142,7 +147,7 @@ class _Inspector:
             harmonics=[Harmonic(k, abs(v), self._phase(v)) for k, v in enumerate(higher, 2)],
         )
 
-    def _steady(self, shaft: Shaft) -> None:
+    def _steady(self, shaft: ShaftAngle) -> None:
         recording = self._recording
         turns = whole_turns(recording, shaft)
         slow_hz, fast_hz = speed_range_hz(shaft, recording.rate_hz)
@@ -157,7 +162,7 @@ class _Inspector:
         if all(size < c.overall_rms for size, c in zip(sizes, self._channels, strict=True)):
             self._warnings += several_marks(recording, turns.rpm / 60, sizes)
 
-    def _sweep(self, curves: list[Curve]) -> None:
+    def _sweep(self, curves: list[BodeCurve]) -> None:
         for sensor, curve in enumerate(curves):
             channel = self._recording.channels[sensor]
             shown = self._shown(curve, channel)
@@ -190,7 +195,7 @@ class _Inspector:
             )
             self._warnings.append(Notice("unsteady-speed", message))
             return
-        lines = Lines(recording)
+        lines = SpectralLines(recording)
         speed = lines.speed(hint_hz(recording))
         self._warnings += speed.warnings
         if speed.hz is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.signals.inspection.bode import Curve
+from analysis.signals.inspection.bode import BodeCurve
 from analysis.signals.inspection.inspect import Survey
 from analysis.signals.spectrum import spectrum
 from analysis.vectors import Floats
@@ -10,7 +10,7 @@ from analysis.vectors import Floats
 _TURNS_SHOWN = 12
 
 
-def thinned(x: Floats, y: Floats, points: int) -> tuple[Floats, Floats]:
+def envelope(x: Floats, y: Floats, points: int) -> tuple[Floats, Floats]:
     """The lowest and highest value of each stretch, so that no peak is lost."""
     if len(x) <= points:
         return x, y
@@ -27,7 +27,7 @@ def waveform(survey: Survey, sensor: int, points: int) -> tuple[Floats, Floats]:
         reach, middle = int(_TURNS_SHOWN * 30 / result.rpm * result.rate_hz), result.samples // 2
         rows = slice(max(0, middle - reach), middle + reach + 1)
     values = recording.channels[sensor].values
-    time_s, shown = thinned(recording.time_s[rows], values[rows], points)
+    time_s, shown = envelope(recording.time_s[rows], values[rows], points)
     return time_s, shown - values.mean()
 
 
@@ -40,6 +40,6 @@ def shown_spectrum(survey: Survey, sensor: int) -> tuple[Floats, Floats]:
     return part.hz[part.hz <= top_hz], sizes[part.hz <= top_hz]
 
 
-def tracked(survey: Survey) -> list[Curve]:
+def tracked(survey: Survey) -> list[BodeCurve]:
     """Each channel's 1X through the record, if that can be told."""
     return survey.curves or survey.trend()

@@ -4,25 +4,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.signals.recording import some
-from analysis.signals.tach.shaft_angle import Shaft
+from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.vectors import Complexes, Floats
 
 Singles = NDArray[np.float32]
-Rows = NDArray[np.intp]
+Indices = NDArray[np.intp]
 
 # Across a longer bridge the angle is too uncertain to use.
 _LONGEST_BRIDGE = 4
 _CHUNK = 1 << 15
 
 
-class Turns:
+class WholeTurns:
     """The samples between a shaft's first and last edge, each with its angle.
 
     Samples are held in single precision, which halves the time of a long log; they are centred
     first, and sums of more than one turn are made in double precision.
     """
 
-    def __init__(self, time_s: Floats, shaft: Shaft) -> None:
+    def __init__(self, time_s: Floats, shaft: ShaftAngle) -> None:
         bounds = np.searchsorted(time_s, shaft.edges_s)
         self.rows = slice(bounds[0], bounds[-1])
         time_s = time_s[self.rows]
@@ -56,7 +56,7 @@ class Turns:
         out = np.empty(len(inside), np.float32)
         return np.subtract(inside, np.median(some(inside)), out=out, casting="same_kind")
 
-    def trusted(self, rows: Rows) -> Rows:
+    def trusted(self, rows: Indices) -> Indices:
         """Those of the rows whose angle is known."""
         return rows[self._trusted[np.searchsorted(self._starts, rows, "right") - 1]]
 
@@ -65,7 +65,7 @@ class Turns:
         each = np.add.reduceat(samples, self._starts)[self._trusted] if len(samples) else samples
         return np.concatenate([[0j], np.cumsum(each, dtype=complex)])
 
-    def fit(self, samples: Singles, first: Rows, last: Rows) -> tuple[Complexes, Floats]:
+    def fit(self, samples: Singles, first: Indices, last: Indices) -> tuple[Complexes, Floats]:
         """The 1X lag vector and the mean level, from each turn in `first` up to that in `last`."""
         running = np.concatenate([[0], np.cumsum(self.counts)])
         totals = running, self._first, self._second, self.sums(samples)

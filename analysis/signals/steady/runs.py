@@ -5,32 +5,34 @@ from collections.abc import Sequence
 
 from analysis.errors import InputError, Notice
 from analysis.signals.columns import in_job_words
-from analysis.signals.quality import Take
+from analysis.signals.quality import RecordedRun
 from analysis.signals.reading import Measured, Reading, speed_mismatch
-from analysis.signals.steady.tacholess import Lines, hint_hz
+from analysis.signals.steady.tacholess import SpectralLines, hint_hz
 from analysis.signals.steady.vector_fit import REPEATABILITY, fit_steady, wandering, whole_turns
 from analysis.signals.tach.marks import several_marks
-from analysis.signals.tach.shaft_angle import Shaft
+from analysis.signals.tach.shaft_angle import ShaftAngle
 
 
 def at_steady_speed(
-    takes: Sequence[Take], shafts: Sequence[Shaft | None], warnings: list[Notice]
+    records: Sequence[RecordedRun], shafts: Sequence[ShaftAngle | None], warnings: list[Notice]
 ) -> Measured:
     rows = {
-        index: _tracked(take, shaft, warnings)
-        for index, (take, shaft) in enumerate(zip(takes, shafts, strict=True))
+        index: _tracked(record, shaft, warnings)
+        for index, (record, shaft) in enumerate(zip(records, shafts, strict=True))
         if shaft is not None
     }
-    lines = {i: Lines(take.recording) for i, take in enumerate(takes) if i not in rows}
+    lines = {
+        i: SpectralLines(record.recording) for i, record in enumerate(records) if i not in rows
+    }
     if lines:
         known_rpm = next((row[0].rpm for row in rows.values()), None)
-        hz = known_rpm / 60 if known_rpm else _common_hz(takes, lines, warnings)
+        hz = known_rpm / 60 if known_rpm else _common_hz(records, lines, warnings)
         loudest = max((found.lines[0].size for found in lines.values() if found.lines), default=0)
         rows |= {i: _untracked(found, hz, loudest) for i, found in lines.items()}
-    readings = [rows[index] for index in range(len(takes))]
+    readings = [rows[index] for index in range(len(records))]
     speeds = [row[0].rpm for row in readings if row[0].rpm]
     warnings += speed_mismatch(speeds)
-    unit = takes[0].recording.channels[0].unit
+    unit = records[0].recording.channels[0].unit
     return Measured(
         estimator="steady",
         readings=readings,
@@ -41,37 +43,39 @@ def at_steady_speed(
     )
 
 
-def _tracked(take: Take, shaft: Shaft, warnings: list[Notice]) -> list[Reading]:
-    recording = take.recording
+def _tracked(record: RecordedRun, shaft: ShaftAngle, warnings: list[Notice]) -> list[Reading]:
+    recording = record.recording
     try:
         turns = whole_turns(recording, shaft)
     except InputError as error:
-        raise InputError(f"{take.label}: {in_job_words(str(error))}") from None
+        raise InputError(f"{record.label}: {in_job_words(str(error))}") from None
     fits = [fit_steady(turns, channel) for channel in recording.channels]
     found = wandering(shaft, recording.rate_hz) + [n for fit in fits for n in fit.warnings]
-    if not take.quiet:
+    if not record.quiet:
         found += several_marks(recording, turns.rpm / 60, [abs(fit.vector) for fit in fits])
-    warnings += take.about(found)
+    warnings += record.about(found)
     return [fit.reading(turns.rpm) for fit in fits]
 
 
-def _common_hz(takes: Sequence[Take], lines: dict[int, Lines], warnings: list[Notice]) -> float:
+def _common_hz(
+    records: Sequence[RecordedRun], lines: dict[int, SpectralLines], warnings: list[Notice]
+) -> float:
     """The speed of the set-up, from the run that shows it best."""
-    speeds = {i: found.speed(hint_hz(takes[i].recording)) for i, found in lines.items()}
+    speeds = {i: found.speed(hint_hz(records[i].recording)) for i, found in lines.items()}
     sizes = {
         i: max(line.size for line in lines[i].near(speed.hz))
         for i, speed in speeds.items()
         if speed.hz
     }
-    best = max(sizes, key=lambda i: (not takes[i].quiet, sizes[i]), default=0)
+    best = max(sizes, key=lambda i: (not records[i].quiet, sizes[i]), default=0)
     hz = speeds[best].hz
     if hz is None:
-        raise InputError(takes[best].about(speeds[best].warnings)[0].message)
-    warnings += takes[best].about(speeds[best].warnings)
+        raise InputError(records[best].about(speeds[best].warnings)[0].message)
+    warnings += records[best].about(speeds[best].warnings)
     return hz
 
 
-def _untracked(found: Lines, hz: float, loudest: float) -> list[Reading]:
+def _untracked(found: SpectralLines, hz: float, loudest: float) -> list[Reading]:
     """A balanced rotor shows no line; it is read where the others show theirs."""
     # A strong line somewhere else is a run at another speed, and must not read as a quiet one.
     near = found.near(hz) or [line for line in found.lines[:1] if line.size > 0.3 * loudest]

@@ -16,7 +16,7 @@ _PROMINENCE = 5.0
 _BAND = 0.04
 
 
-class Line(Struct, frozen=True):
+class SpectralLine(Struct, frozen=True):
     hz: float
     size: float
 
@@ -40,7 +40,7 @@ def hint_hz(recording: Recording) -> float | None:
     return rpm / 60 if isinstance(rpm, int | float) and rpm > 0 else None
 
 
-class Lines:
+class SpectralLines:
     """The spectra of all channels, and the lines that stand out of them, strongest first."""
 
     def __init__(self, recording: Recording) -> None:
@@ -51,12 +51,12 @@ class Lines:
         self._sizes = np.sqrt(sum(p.mean**2 for p in _levelled(recording, self.spectra)))
         self.lines = self._find()
 
-    def _find(self) -> list[Line]:
+    def _find(self) -> list[SpectralLine]:
         hz, sizes = self._hz, self._sizes
         tops = np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])) + 1
         tops = tops[(tops > 3) & (hz[tops] >= _LOWEST_HZ) & (hz[tops] <= self._highest_hz)]
         tops = tops[sizes[tops] > 1e-3 * sizes[tops].max(initial=0)]
-        lines: list[Line] = []
+        lines: list[SpectralLine] = []
         for top in tops[np.argsort(-sizes[tops])][:150]:
             band = self._band(hz[top])
             if sizes[top] < sizes[band].max() or sizes[top] < _PROMINENCE * _floor(sizes, top):
@@ -64,10 +64,10 @@ class Lines:
             near = self._band(hz[top], _BAND / 2)
             power = np.where(sizes[near] > 0.1 * sizes[top], sizes[near] ** 2, 0)
             size = float(np.sqrt(np.sum(sizes[band] ** 2) / HANN_BINS))
-            lines.append(Line(float(power @ hz[near] / power.sum()), size))
+            lines.append(SpectralLine(float(power @ hz[near] / power.sum()), size))
         return sorted(lines, key=self._weight, reverse=True)
 
-    def _weight(self, line: Line) -> float:
+    def _weight(self, line: SpectralLine) -> float:
         return float(line.size / line.hz**self._tilt)
 
     def _band(self, centre_hz: float, share: float = _BAND) -> slice:
@@ -87,7 +87,7 @@ class Lines:
         # Where the line is no higher than the noise, all bins of the band add to the doubt.
         return amplitude, floor * (1 + bins**0.25 * floor / max(amplitude, floor, 1e-300))
 
-    def near(self, hz: float) -> list[Line]:
+    def near(self, hz: float) -> list[SpectralLine]:
         return [line for line in self.lines if abs(line.hz / hz - 1) < HINT_REACH]
 
     def speed(self, hint: float | None) -> Speed:
@@ -122,7 +122,7 @@ class Lines:
         return Speed(best.hz, doubt)
 
 
-def _order(line: Line, base: Line) -> int:
+def _order(line: SpectralLine, base: SpectralLine) -> int:
     """Which harmonic of `base` the line is, or 0."""
     ratio = line.hz / base.hz
     return round(ratio) if abs(ratio - round(ratio)) < 0.012 * ratio else 0

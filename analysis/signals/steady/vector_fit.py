@@ -7,8 +7,8 @@ from analysis.errors import InputError, Notice
 from analysis.quantities import figure
 from analysis.signals.reading import Reading
 from analysis.signals.recording import Channel, Recording, finest_step, some
-from analysis.signals.steady.order_tracking import Rows, Singles, Turns
-from analysis.signals.tach.shaft_angle import Shaft
+from analysis.signals.steady.order_tracking import Indices, Singles, WholeTurns
+from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.vectors import angle_of
 
 # A machine does not repeat a run as well as one record repeats within itself.
@@ -34,7 +34,7 @@ class Steady(Struct, frozen=True):
         )
 
 
-def speed_range_hz(shaft: Shaft, rate_hz: float) -> tuple[float, float]:
+def speed_range_hz(shaft: ShaftAngle, rate_hz: float) -> tuple[float, float]:
     """Over spans so long that the rounding of edges to samples does not show."""
     mean_hz = shaft.turns[-1] / (shaft.edges_s[-1] - shaft.edges_s[0])
     span = int(np.clip(200 * mean_hz / rate_hz, 4, max(4, len(shaft.turns) // 2)))
@@ -44,13 +44,13 @@ def speed_range_hz(shaft: Shaft, rate_hz: float) -> tuple[float, float]:
     return float(slow), float(fast)
 
 
-def is_steady(shaft: Shaft, rate_hz: float) -> bool:
+def is_steady(shaft: ShaftAngle, rate_hz: float) -> bool:
     slow, fast = speed_range_hz(shaft, rate_hz)
     return fast < 1.2 * slow
 
 
-def whole_turns(recording: Recording, shaft: Shaft) -> Turns:
-    turns = Turns(recording.time_s, shaft)
+def whole_turns(recording: Recording, shaft: ShaftAngle) -> WholeTurns:
+    turns = WholeTurns(recording.time_s, shaft)
     if len(turns) < 3 or turns.counts.sum() < 2.2 * turns.spans.sum():
         raise InputError(
             "It has too few samples in a turn to show the vibration. Sample faster, or give "
@@ -59,7 +59,7 @@ def whole_turns(recording: Recording, shaft: Shaft) -> Turns:
     return turns
 
 
-def wandering(shaft: Shaft, rate_hz: float) -> list[Notice]:
+def wandering(shaft: ShaftAngle, rate_hz: float) -> list[Notice]:
     slow, fast = speed_range_hz(shaft, rate_hz)
     if fast < (1 + _WANDER) * slow:
         return []
@@ -70,7 +70,7 @@ def wandering(shaft: Shaft, rate_hz: float) -> list[Notice]:
     return [Notice("unsteady-speed", message)]
 
 
-def fit_steady(turns: Turns, channel: Channel, highest_order: int = 1) -> Steady:
+def fit_steady(turns: WholeTurns, channel: Channel, highest_order: int = 1) -> Steady:
     """Fit over all whole turns, leaving spikes out; the scatter between blocks gives the error."""
     samples = turns.centred(channel.values)
     cuts = np.linspace(0, len(turns), min(_BLOCKS, len(turns) // 2) + 1).astype(np.intp)
@@ -103,7 +103,7 @@ def fit_steady(turns: Turns, channel: Channel, highest_order: int = 1) -> Steady
     return Steady(vector, sigma, turns.harmonics(left, highest) if highest > 1 else [], warnings)
 
 
-def _spikes(turns: Turns, left: Singles, least_sigma: float) -> Rows:
+def _spikes(turns: WholeTurns, left: Singles, least_sigma: float) -> Indices:
     sample = some(left)  # type: ignore[arg-type]
     bar = _SPIKE_SIGMAS * max(float(np.median(np.abs(sample))) / 0.6745, least_sigma)
     if max(left.max(), -left.min()) <= bar:

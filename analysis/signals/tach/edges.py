@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals.columns import Edge
+from analysis.signals.columns import EdgeKind
 from analysis.signals.recording import longest_step_s, some
 from analysis.signals.tach.shaft_angle import FEWEST_EDGES, regular_count, track_shaft
 from analysis.vectors import Floats
@@ -17,7 +17,7 @@ _BLOCKS = 48
 
 class Pulses(Struct, frozen=True, eq=False):
     edges_s: Floats
-    edge: Edge
+    edge: EdgeKind
 
 
 def looks_like_pulses(values: Floats) -> bool:
@@ -35,7 +35,7 @@ def looks_like_pulses(values: Floats) -> bool:
     return False
 
 
-def find_pulses(time_s: Floats, values: Floats, edge: Edge | None) -> Pulses:
+def find_pulses(time_s: Floats, values: Floats, edge: EdgeKind | None) -> Pulses:
     """The edges, by the thresholds that give most regular ones."""
     best, most = Pulses(np.empty(0), edge or "rising"), -1.0
     for low, high in _levels(values):
@@ -92,7 +92,7 @@ def _crossings(
 
 
 def _edges(
-    time_s: Floats, values: Floats, low: float | Floats, high: float | Floats, edge: Edge | None
+    time_s: Floats, values: Floats, low: float | Floats, high: float | Floats, edge: EdgeKind | None
 ) -> Pulses:
     rises, falls = _crossings(values, low, high), _crossings(values, high, low)
     if edge is None:

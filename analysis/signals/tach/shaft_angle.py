@@ -12,7 +12,7 @@ FEWEST_EDGES = 6
 _REACH = 0.2
 
 
-class Shaft(Struct, frozen=True, eq=False):
+class ShaftAngle(Struct, frozen=True, eq=False):
     """Trusted edges, each with the number of the turn that it marks."""
 
     edges_s: Floats
@@ -44,13 +44,13 @@ def _alike(periods: Floats) -> Flags:
     return np.abs(np.diff(periods)) < 0.9 * _REACH * np.maximum(periods[1:], periods[:-1])
 
 
-def track_shaft(edges_s: Floats | None) -> Shaft | None:
+def track_shaft(edges_s: Floats | None) -> ShaftAngle | None:
     """Number the turns, dropping false edges and bridging missing ones. None if too few are left."""
     if edges_s is None or len(edges_s) < FEWEST_EDGES:
         return None
     periods = np.diff(edges_s)
     if _alike(periods).all():
-        return Shaft(edges_s, np.arange(float(len(edges_s))), 0, 0)
+        return ShaftAngle(edges_s, np.arange(float(len(edges_s))), 0, 0)
     start, period_s = _calm_place(edges_s)
     later = _follow(edges_s[start:], period_s)
     earlier = _follow(-edges_s[start::-1], period_s)
@@ -69,7 +69,7 @@ def track_shaft(edges_s: Floats | None) -> Shaft | None:
     if len(times) < 0.3 * len(edges_s) and unrest > 0.05:
         return None
     unplaced = regular_count(before) + regular_count(after)
-    return Shaft(times, turns - turns[0], dropped, bridged, unplaced)
+    return ShaftAngle(times, turns - turns[0], dropped, bridged, unplaced)
 
 
 def _calm_place(edges_s: Floats) -> tuple[int, float]:

@@ -6,7 +6,7 @@ import pytest
 from analysis import InputError
 from analysis.signals import inspect_recording
 from analysis.signals.measure import measure
-from analysis.signals.quality import Mounting, Take
+from analysis.signals.quality import Mounting, RecordedRun
 from tests.analysis.signals.waves import NOISE, TACH, TIME, TURNS, WAVE
 from tests.models.logs import (
     RPM,
@@ -93,13 +93,15 @@ def test_speed_from_the_vibration(look):
 
 def untimed(amplitude, rpm=RPM, quiet=False, hum=0.0):
     time_s, wave, _ = steady(4, amplitude=amplitude, rpm=rpm)
-    return Take("Run", recording(time_s, wave + hum * np.sin(100 * np.pi * time_s)), quiet)
+    return RecordedRun("Run", recording(time_s, wave + hum * np.sin(100 * np.pi * time_s)), quiet)
 
 
 def coast(gain, tach=False, hum=0.0, quiet=False):
     time_s, wave, turns = sweep(np.linspace(16, 5, 12_000), modes=[(10, 0.04, gain)])
     wave += 0.01 * NOISE[:12_000] + hum * np.sin(100 * np.pi * time_s)
-    return Take("Coast", recording(time_s, wave, edges_of(time_s, turns) if tach else None), quiet)
+    return RecordedRun(
+        "Coast", recording(time_s, wave, edges_of(time_s, turns) if tach else None), quiet
+    )
 
 
 def test_steady_runs_with_no_tachometer_give_amplitudes():
@@ -112,12 +114,12 @@ def test_steady_runs_with_no_tachometer_give_amplitudes():
 
 
 def test_quiet_runs_do_not_make_a_coast_down_steady():
-    takes = [coast(0.1, hum=0.3), coast(0, hum=0.3), coast(0, hum=0.3, quiet=True)]
-    assert measure(takes, Mounting(peak_only=True)).estimator == "peak"
+    records = [coast(0.1, hum=0.3), coast(0, hum=0.3), coast(0, hum=0.3, quiet=True)]
+    assert measure(records, Mounting(peak_only=True)).estimator == "peak"
 
 
 @pytest.mark.parametrize("tach", [True, False])
 def test_steady_runs_and_coast_downs_do_not_mix(tach):
-    first = Take("Run 1", recording(TIME, WAVE, EDGES if tach else None))
+    first = RecordedRun("Run 1", recording(TIME, WAVE, EDGES if tach else None))
     with pytest.raises(InputError, match="Run 1 was made at steady speed, but in Coast"):
         measure([first, coast(0.1, tach)])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError
-from rig.commissioning.checklist import DRIVEN, POWERED, Result
+from rig.commissioning.checklist import DRIVEN, POWERED, StepResult
 from rig.commissioning.free_swing import free_swing
 from rig.simulator.motor import Motor
 from rig.simulator.physics import STOP_MM
@@ -30,7 +30,7 @@ def at(step, *arguments, **fitted):
     checklist = made.session.checklist
     made.do("swing")
     while (earlier := checklist.next_step) != step:
-        checklist.results[earlier] = Result("ok", "cuts")
+        checklist.results[earlier] = StepResult("ok", "cuts")
     return made
 
 
@@ -102,7 +102,7 @@ def test_firmware_that_cannot_report_its_duty_is_named_before_any_start():
 @pytest.mark.parametrize("step", POWERED)
 def test_nothing_is_powered_while_an_earlier_step_has_failed(step):
     shop = at(step)
-    shop.session.checklist.results["stop-contact"] = Result("failed", "no-second-contact")
+    shop.session.checklist.results["stop-contact"] = StepResult("failed", "no-second-contact")
     with pytest.raises(InputError, match="stop-contact"):
         shop.do(step)
     assert "SPIN" not in shop.sent

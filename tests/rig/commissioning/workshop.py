@@ -2,10 +2,11 @@
 
 import math
 
-from rig import Stand, StandError
+from rig import StandError
 from rig.commissioning.checklist import AWAITED, QUESTIONS, TASKS
 from rig.commissioning.session import Session
 from rig.commissioning.trials import carry_out
+from rig.driver import Driver
 from rig.link.wire import Wire
 from rig.simulator.builder import BuilderHands
 from rig.simulator.device import KEEP_ALIVE_S, Device
@@ -70,7 +71,7 @@ class Workshop:
             self.plugged = True
             self.board.reset()
             raise StandError("Port workshop does not exist.")
-        stand = Stand(Wire(self))
+        stand = Driver(Wire(self))
         stand.stop()
         return stand
 
@@ -96,7 +97,7 @@ class Workshop:
         self.fastest_rpm = 0.0
         if step == "duty-cap":
             self.machine.come_to_rest()
-        self.session.arm(self.session.stand._halts)
+        self.session.arm(self.session.stand.halts)
         result = carry_out(self.session, step)
         assert not self.board.motor_on
         return result

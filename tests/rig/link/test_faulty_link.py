@@ -17,14 +17,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis import InputError
-from rig import RunPlan, Stand, StandError, record_coast_down
+from rig import RunPlan, StandError
+from rig.driver import Driver
 from rig.errors import MAY_BE_RUNNING
-from rig.link.line_parser import Rows
+from rig.link.line_parser import LineParser
 from rig.link.port import open_port
 from rig.link.wire import Wire
 from rig.listen.listener import Listener
 from rig.listen.settings import Listening
 from rig.protocol import Block, Decoder, Garbled, frame, frame_block
+from rig.run.record import record_run
 from rig.run.replay import replay
 from rig.simulator.cable import Cable
 from rig.simulator.options import FAULTS, Options
@@ -55,7 +57,7 @@ def test_no_flipped_bit_passes():
         assert {type(event) for event in Decoder().feed(GREETING + damaged)[1:]} == {Garbled}
 
 
-@pytest.mark.parametrize("reader", [Decoder, Rows])
+@pytest.mark.parametrize("reader", [Decoder, LineParser])
 def test_endless_noise_takes_bounded_memory(reader):
     feed, noise = reader().feed, np.random.default_rng(1).bytes(4096).replace(b"\r", b"x")
     tracemalloc.start()
@@ -72,12 +74,12 @@ def test_a_faulty_run_ends_safely(seed):
 
 
 def fail_with(fault):
-    with Stand.open(f"sim://?speed=0&faults={fault}") as stand:
-        device = stand._link._device
+    with Driver.open(f"sim://?speed=0&faults={fault}") as stand:
+        device = stand.link._device
         # Early, while the motor is on.
         device._faults._starts_s[fault], device._faults._length_s = 2.0, 3.0
-        result = record_coast_down(stand)
-        stand._may_be_running = False
+        result = record_run(stand)
+        stand.may_be_running = False
     assert result.outcome == "failed"
     assert result.recording.time_s[-1] > 1.8
     return result.message
@@ -92,8 +94,8 @@ def test_a_fault_under_power_is_named_and_its_samples_are_kept(fault, words):
 
 
 def test_a_lost_command_or_answer_does_not_end_the_run():
-    with Stand.open("sim://?speed=0") as stand:
-        cable, lost = stand._link._cable, []
+    with Driver.open("sim://?speed=0") as stand:
+        cable, lost = stand.link._cable, []
         send = cable.send
 
         def lossy(data):
@@ -104,22 +106,22 @@ def test_a_lost_command_or_answer_does_not_end_the_run():
                 send(data)
 
         cable.send = lossy
-        assert record_coast_down(stand).outcome == "finished"
+        assert record_run(stand).outcome == "finished"
     assert len(lost) == 3
 
 
 def test_a_motor_that_the_stand_has_cut_is_not_asked_for_again():
     script = Script(SPIN=frame("FAULT swing"))
     with pytest.raises(StandError, match="swung too far"):
-        Stand(Wire(script))._spin(600)
+        Driver(Wire(script)).spin(600)
     assert script.sent.count("SPIN 600") == 1
 
 
 def test_the_rotors_own_limit_holds_against_a_runaway_drive():
-    with Stand.open("sim://?speed=0") as stand:
-        device = stand._link._device
+    with Driver.open("sim://?speed=0") as stand:
+        device = stand.link._device
         device._duty = lambda: 0.9 if device.motor_on else None
-        result = record_coast_down(stand, RunPlan(max_rpm=700))
+        result = record_run(stand, RunPlan(max_rpm=700))
         assert not device.motor_on
     assert "over the limit of 700" in result.message
 
@@ -145,7 +147,7 @@ def test_a_network_port_is_read_whole_and_held_by_one_program(monkeypatch):
             with pytest.raises(StandError, match="is busy"):
                 Listener.listen(listening)
             device.sendall(b"".join(b"%d\n" % n for n in range(1200)))
-            recording = record_coast_down(stand, RunPlan(seconds=1)).recording
+            recording = record_run(stand, RunPlan(seconds=1)).recording
         Listener.listen(listening).close()
     assert recording.channels[0].values.tolist() == list(range(1, 1001))
 
@@ -163,8 +165,8 @@ def test_a_stand_behind_an_rfc_2217_server():
     device = Cable(Options()).device
     with socket.create_server(("127.0.0.1", 0)) as server:
         threading.Thread(target=serve, args=(server,), daemon=True).start()
-        with Stand.open(f"rfc2217://127.0.0.1:{server.getsockname()[1]}") as stand:
-            stand._spin(300)
+        with Driver.open(f"rfc2217://127.0.0.1:{server.getsockname()[1]}") as stand:
+            stand.spin(300)
             assert device.motor_on
     assert not device.motor_on
 
@@ -186,12 +188,12 @@ def test_a_device_is_shut_even_to_programs_that_ignore_the_lock(monkeypatch):
 
 def test_a_log_replays_each_of_its_runs_exactly(tmp_path):
     log, made = tmp_path / "traffic.log", []
-    with Stand.open("sim://?speed=0&faults=flip,lose,repeat", log=log) as stand:
-        made.append(record_coast_down(stand, _watch=lambda _, s: s.time_s > 3 and stand.halt()))
-        made.append(record_coast_down(stand, RunPlan(steady_rpm=300)))
+    with Driver.open("sim://?speed=0&faults=flip,lose,repeat", log=log) as stand:
+        made.append(record_run(stand, watch=lambda _, s: s.time_s > 3 and stand.halt()))
+        made.append(record_run(stand, RunPlan(steady_rpm=300)))
     listening = Listening(port="sim://?speed=0&lines=1", rate_hz=900, columns=("v", "tach"))
     with Listener.listen(listening, log) as stand:
-        made.append(record_coast_down(stand, _watch=lambda _, s: s.time_s > 5 and stand._finish()))
+        made.append(record_run(stand, watch=lambda _, s: s.time_s > 5 and stand.finish()))
     assert [result.outcome for result in made] == ["aborted", "finished", "finished"]
     for number, result in enumerate(made, 1):
         again = replay(log, number)
@@ -220,6 +222,6 @@ def test_a_full_disk_ends_the_log_and_not_the_run(tmp_path, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    with Stand.open("sim://?speed=0", log=tmp_path / "traffic.log") as stand:
-        monkeypatch.setattr(stand._wire._log._file, "write", full)
-        assert record_coast_down(stand, RunPlan(steady_rpm=300)).outcome == "finished"
+    with Driver.open("sim://?speed=0", log=tmp_path / "traffic.log") as stand:
+        monkeypatch.setattr(stand.wire._log._file, "write", full)
+        assert record_run(stand, RunPlan(steady_rpm=300)).outcome == "finished"

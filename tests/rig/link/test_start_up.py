@@ -5,12 +5,14 @@ import time
 
 import pytest
 
-from rig import RunPlan, Stand, StandError, record_coast_down
+from rig import RunPlan, StandError
+from rig.driver import Driver
 from rig.link.wire import Wire
 from rig.listen.listener import Listener
-from rig.listen.preview import Peek
+from rig.listen.preview import Preview
 from rig.listen.settings import Listening
 from rig.protocol import frame
+from rig.run.record import record_run
 from rig.selftest import check_stand
 from tests.rig.listen.test_listen import Tape, assert_right, printed, read, record
 from tests.rig.test_protocol import GREETING
@@ -60,7 +62,7 @@ def test_what_was_held_back_survives_a_pulled_cable():
             return super().read(size)
 
     listener = Listener(Wire(Pulled(printed("{v:.3f},{t}\n"))), LISTENING)
-    result = record_coast_down(listener, RunPlan(seconds=4))
+    result = record_run(listener, RunPlan(seconds=4))
     assert "is lost" in result.message
     assert len(result.recording.time_s) > 1900
 
@@ -78,12 +80,12 @@ def test_a_short_check_still_times_the_lines():
 def test_the_preview_shows_no_stale_lines_while_the_board_boots(monkeypatch):
     tape = Tape([STALE])
     monkeypatch.setattr(Wire, "open", lambda *_: Wire(tape))
-    peek = Peek("tape", 115200)
+    preview = Preview("tape", 115200)
     while tape.clock() < 8:
         time.sleep(0.01)
-    peek.close()
-    assert peek.ranges == []
-    assert "still be starting" in peek.problem
+    preview.close()
+    assert preview.ranges == []
+    assert "still be starting" in preview.problem
 
 
 class Booting(Tape):
@@ -112,7 +114,7 @@ class Booting(Tape):
     ids=["silent", "glitch", "dots", "boot-rom"],
 )
 def test_a_slow_stand_is_waited_for(boot):
-    assert Stand(Wire(Booting(["\n", *boot, "\n"])))._greeting.drive
+    assert Driver(Wire(Booting(["\n", *boot, "\n"]))).greeting.drive
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,7 @@ def test_a_slow_stand_is_waited_for(boot):
 def test_no_greeting_names_its_cause_as_soon_as_it_is_plain(lines, words, within_s):
     device = Booting(lines)
     with pytest.raises(StandError, match=words):
-        Stand(Wire(device))
+        Driver(Wire(device))
     assert device.clock() < within_s
 
 
@@ -138,5 +140,5 @@ def test_leaving_ends_the_wait_for_a_greeting():
     device, leaving = Booting(pause(20)), threading.Event()
     leaving.set()
     with pytest.raises(StandError):
-        Stand(Wire(device), _give_up=leaving)
+        Driver(Wire(device), give_up=leaving)
     assert device.clock() < 0.5

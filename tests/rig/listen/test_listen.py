@@ -15,12 +15,14 @@ from hypothesis import strategies as st
 from analysis import InputError
 from analysis.files import read_recording
 from analysis.signals.measure import measure
-from analysis.signals.quality import Take
-from rig import RunPlan, Stand, StandError, record_coast_down
-from rig.link.line_parser import Rows
+from analysis.signals.quality import RecordedRun
+from rig import RunPlan, StandError
+from rig.driver import Driver
+from rig.link.line_parser import LineParser
 from rig.link.wire import Wire
 from rig.listen.listener import Listener
 from rig.listen.settings import Listening, parse_columns, remember, remembered
+from rig.run.record import record_run
 from tests.support import FIXTURES
 
 
@@ -59,14 +61,12 @@ def printed(pattern, samples=5000, low=0, high=1):
 
 def record(lines, columns, seconds=4, rate_hz=1000, **settings):
     listening = Listening(port="tape", rate_hz=1000, columns=parse_columns(columns), **settings)
-    return record_coast_down(
-        Listener(Wire(Tape(lines, rate_hz)), listening), RunPlan(seconds=seconds)
-    )
+    return record_run(Listener(Wire(Tape(lines, rate_hz)), listening), RunPlan(seconds=seconds))
 
 
 def read(result):
     assert result.outcome == "finished", result.message
-    measured = measure([Take("run", result.recording)])
+    measured = measure([RecordedRun("run", result.recording)])
     return measured.gauge[0][0], [w.code for w in (*result.warnings, *measured.warnings)]
 
 
@@ -174,7 +174,7 @@ def test_more_names_than_numbers():
 
 @given(st.lists(st.binary(max_size=900) | st.just(b"1,2\n" * 20), max_size=12))
 def test_any_bytes_give_only_finite_rows_of_one_width(pieces):
-    rows = Rows()
+    rows = LineParser()
     found = [row for piece in pieces for row in rows.feed(piece) if row]
     assert all(len(row) == len(rows.labels) and np.isfinite(row).all() for row in found)
     assert all(len(line) <= 401 for line in rows.recent)
@@ -185,12 +185,12 @@ def test_a_run_by_hand_ends_by_itself_and_reads_like_a_driven_one(seed, tach):
     port = f"sim://?speed=0&seed={seed}&tach={tach}"
     columns = ("vibration", "tach")[: 1 + tach]
     listening = Listening(port=f"{port}&lines=1", rate_hz=1000, columns=columns)
-    with Stand.open(port) as driven, Stand.open(f"{port}&drive=0") as by_hand:
-        expected, _ = read(record_coast_down(driven))
-        per_count = driven._greeting.sensors[0].per_count
+    with Driver.open(port) as driven, Driver.open(f"{port}&drive=0") as by_hand:
+        expected, _ = read(record_run(driven))
+        per_count = driven.greeting.sensors[0].per_count
         with Listener.listen(listening) as printer:
             for stand, scale in ((by_hand, 1), (printer, per_count)):
-                result = record_coast_down(stand)
+                result = record_run(stand)
                 reading, warnings = read(result)
                 assert reading.amplitude * scale == pytest.approx(expected.amplitude, rel=0.05)
                 assert warnings == []
@@ -199,8 +199,8 @@ def test_a_run_by_hand_ends_by_itself_and_reads_like_a_driven_one(seed, tach):
 
 
 def test_a_stand_with_no_drive_refuses_to_spin():
-    with Stand.open("sim://?speed=0&drive=0") as stand, pytest.raises(StandError, match="by hand"):
-        stand._spin(300)
+    with Driver.open("sim://?speed=0&drive=0") as stand, pytest.raises(StandError, match="by hand"):
+        stand.spin(300)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

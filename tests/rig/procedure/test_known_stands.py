@@ -7,9 +7,11 @@ from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Rotor
 from analysis.rotor.job import StandInfo
 from calibration import make_profile, use_profile
-from rig import RunPlan, Stand, record_coast_down
+from rig import RunPlan
+from rig.driver import Driver
 from rig.procedure.procedure import Procedure
 from rig.procedure.trial_advice import after_trial, before_trial
+from rig.run.record import record_run
 from rig.simulator.hands import hands_at
 from tests.support import codes, polar, typed
 from tui.cli.commands.demo import operate
@@ -25,10 +27,12 @@ def balance(tmp_path):
     def run(job, options):
         with (
             JobFolder.create(tmp_path / "job", job) as folder,
-            Stand.open(f"sim://?speed=0&{options}") as stand,
+            Driver.open(f"sim://?speed=0&{options}") as stand,
         ):
             hands = hands_at(stand)
-            hands._machine._leaks = [0, 0] if len(job.planes) == 1 else hands._machine._leaks
+            hands._machine._cross_effects = (
+                [0, 0] if len(job.planes) == 1 else hands._machine._cross_effects
+            )
             operate(procedure := Procedure(folder), stand, hands)
             return procedure, hands.reveal_gmm()
 
@@ -103,11 +107,11 @@ def test_advice_before_and_straight_after_the_trial_run(tmp_path):
 
 @pytest.mark.parametrize("left_gmm", [15, 22, 30])
 def test_a_faint_check_run_without_a_tachometer_goes_through_the_resonance(left_gmm):
-    with Stand.open("sim://?speed=0&seed=3&tach=0") as stand:
+    with Driver.open("sim://?speed=0&seed=3&tach=0") as stand:
         hands = hands_at(stand)
         first, second = hands.reveal_gmm()
         hands.fit([left_gmm - first, -second])
-        record_coast_down(stand, RunPlan(resonance_rpm=440, coast_s=18))
+        record_run(stand, RunPlan(resonance_rpm=440, coast_s=18))
         assert hands._machine.speed_rad_s < 0.9 * hands._machine._natural_rad_s[0]
 
 

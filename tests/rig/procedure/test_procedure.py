@@ -7,9 +7,11 @@ from analysis import InputError
 from analysis.files import load_job, read_recording
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Rotor
-from rig import RunPlan, Stand, record_coast_down
+from rig import RunPlan
+from rig.driver import Driver
 from rig.procedure.instructions import instruction
 from rig.procedure.procedure import Procedure
+from rig.run.record import record_run
 from rig.simulator.hands import hands_at
 from tests.support import SimProcess, polar
 from tui.cli.commands.demo import operate
@@ -19,7 +21,7 @@ PLANES = tuple(Plane(name=name, radius_mm=80, trial_mass_g=10) for name in ("I",
 
 @pytest.fixture
 def stand():
-    with Stand.open("sim://?seed=2&speed=0") as stand:
+    with Driver.open("sim://?seed=2&speed=0") as stand:
         yield stand
 
 
@@ -32,7 +34,7 @@ def procedure(tmp_path):
 
 
 def motor_on(stand):
-    return stand._link._device.motor_on
+    return stand.link._device.motor_on
 
 
 @pytest.mark.parametrize("options", [("--seed", 7), ("--seed", 31), ("--seed", 3, "--no-tach")])
@@ -49,7 +51,7 @@ def test_both_planes_over_a_pseudo_terminal(tmp_path):
     with (
         SimProcess("--seed", 5, "--speed", 12) as sim,
         JobFolder.create(tmp_path / "job", Job(planes=PLANES)) as folder,
-        Stand.open(sim.port) as stand,
+        Driver.open(sim.port) as stand,
     ):
         operate(Procedure(folder), stand, sim)
         hidden = sim.order("reveal", "hidden")["hidden"]
@@ -89,7 +91,7 @@ def test_a_reopened_job_resumes_at_the_next_run(procedure, stand):
 
 def test_a_stopped_run_is_kept_as_discarded(procedure, stand):
     procedure.start(stand)
-    result = procedure.measure(stand, lambda _, sight: sight.time_s > 3 and stand.halt())
+    result = procedure.measure(stand, lambda _, live: live.time_s > 3 and stand.halt())
     procedure.refresh()
     (run,) = load_job(procedure.folder.file).runs
     assert (result.outcome, run.discarded, procedure.step.kind) == ("aborted", True, "bare")
@@ -98,23 +100,21 @@ def test_a_stopped_run_is_kept_as_discarded(procedure, stand):
 
 
 def test_an_exception_stops_the_motor(stand):
-    def fail(_, sight):
+    def fail(_, live):
         assert motor_on(stand)
         raise ZeroDivisionError
 
     with pytest.raises(ZeroDivisionError):
-        record_coast_down(stand, _watch=fail)
+        record_run(stand, watch=fail)
     assert not motor_on(stand)
 
 
 @pytest.mark.parametrize("tach", [0, 1])
 def test_the_rotors_speed_limit_holds(tach):
     speeds = []
-    with Stand.open(f"sim://?seed=2&speed=0&tach={tach}") as stand:
+    with Driver.open(f"sim://?seed=2&speed=0&tach={tach}") as stand:
         machine = hands_at(stand)._machine
-        record_coast_down(
-            stand, RunPlan(max_rpm=300), _watch=lambda *_: speeds.append(machine.speed_rad_s)
-        )
+        record_run(stand, RunPlan(max_rpm=300), watch=lambda *_: speeds.append(machine.speed_rad_s))
     assert 200 < max(speeds) * 9.5493 <= 300
 
 

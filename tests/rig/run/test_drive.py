@@ -9,10 +9,12 @@ from msgspec.structs import replace
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Rotor
 from analysis.signals.measure import measure
-from analysis.signals.quality import Take
-from rig import RunPlan, Stand, record_coast_down
+from analysis.signals.quality import RecordedRun
+from rig import RunPlan
+from rig.driver import Driver
 from rig.procedure.procedure import Procedure
-from rig.run.duty_ceiling import Throttle
+from rig.run.duty_ceiling import DutyCeiling
+from rig.run.record import record_run
 from rig.run.replay import replay
 from rig.simulator.governor import Governor
 from rig.simulator.hands import hands_at
@@ -27,8 +29,8 @@ RESONANCE_RPM = 387
 
 
 def stand_with(motor, query="", log=None):
-    stand = Stand.open(f"sim://?speed=0&seed=1&{query}", log=log)
-    stand._link._cable.machine.motor = motor
+    stand = Driver.open(f"sim://?speed=0&seed=1&{query}", log=log)
+    stand.link._cable.machine.motor = motor
     return stand
 
 
@@ -44,9 +46,9 @@ def test_with_no_tachometer_the_rotor_keeps_to_its_limit(motor, resonance_rpm):
 def test_the_firmware_and_the_host_start_a_sticky_motor_and_keep_the_limit():
     machine, speeds = Machine(Options()), []
     machine.motor = STICKY
-    with on_terminal(Board(machine, tach=False), machine) as (port, _), Stand.open(port) as stand:
-        result = record_coast_down(
-            stand, RunPlan(max_rpm=600), _watch=lambda *_: speeds.append(machine.speed_rad_s)
+    with on_terminal(Board(machine, tach=False), machine) as (port, _), Driver.open(port) as stand:
+        result = record_run(
+            stand, RunPlan(max_rpm=600), watch=lambda *_: speeds.append(machine.speed_rad_s)
         )
     assert result.outcome == "finished"
     assert 1.3 * RESONANCE_RPM < max(speeds) * 30 / math.pi < 1.1 * 600
@@ -55,7 +57,7 @@ def test_the_firmware_and_the_host_start_a_sticky_motor_and_keep_the_limit():
 @pytest.mark.parametrize("from_s", [0, 3])
 def test_the_vibration_trips_a_runaway_drive(from_s):
     with stand_with(Motor(), "tach=0") as stand:
-        device = stand._link._device
+        device = stand.link._device
         device._duty = lambda: 0.6 * (device.now_s > from_s) if device.motor_on else None
         result, trace = motors.watched_run(stand, RunPlan(max_rpm=600))
     assert "over the limit of 600" in result.message
@@ -64,7 +66,7 @@ def test_the_vibration_trips_a_runaway_drive(from_s):
 
 def test_it_lets_go_of_a_rotor_that_creeps_past_its_limit():
     with stand_with(Motor(), "tach=0") as stand:
-        device = stand._link._device
+        device = stand.link._device
         device._duty = lambda: 0.1 + device.now_s / 25 if device.motor_on else None
         result, trace = motors.watched_run(stand, RunPlan(max_rpm=600, resonance_rpm=490))
     assert result.outcome == "finished"
@@ -72,11 +74,11 @@ def test_it_lets_go_of_a_rotor_that_creeps_past_its_limit():
 
 
 def test_a_line_that_stands_still_raises_the_ceiling_only_once():
-    throttle, ceilings = Throttle(900, 1500, None), []
+    throttle, ceilings = DutyCeiling(900, 1500, None), []
     for time_s in np.arange(0, 30, 0.08):
         throttle.see(time_s, throttle.ceiling_rpm, 500)
         ceilings.append(throttle.ceiling_rpm)
-    assert Throttle(900, 1500, None).ceiling_rpm < ceilings[20] == ceilings[-1]
+    assert DutyCeiling(900, 1500, None).ceiling_rpm < ceilings[20] == ceilings[-1]
 
 
 @pytest.mark.parametrize("safe_rpm", [None, 300])
@@ -140,20 +142,20 @@ def test_the_host_notices_a_lost_supply_that_the_firmware_does_not(
 )
 def test_a_weak_drive_is_named(query, plan, share, outcome):
     with stand_with(Motor(), query) as stand:
-        device = stand._link._device
+        device = stand.link._device
         device._duty = lambda: share if device.motor_on else None
-        result = record_coast_down(stand, plan)
+        result = record_run(stand, plan)
     assert (result.outcome, "The drive reached only" in result.message) == (outcome, True)
 
 
 def test_chatter_neither_ends_a_run_nor_moves_its_reading():
-    takes = []
+    records = []
     for chatter_deg in (0, 19):
         with stand_with(Motor(), f"chatter_deg={chatter_deg}") as stand:
-            result = record_coast_down(stand, RunPlan(max_rpm=700))
+            result = record_run(stand, RunPlan(max_rpm=700))
         assert result.outcome == "finished"
-        takes.append(Take(str(chatter_deg), result.recording))
-    (clean,), (chattering,) = measure(takes).readings
+        records.append(RecordedRun(str(chatter_deg), result.recording))
+    (clean,), (chattering,) = measure(records).readings
     assert chattering.vector == pytest.approx(clean.vector, rel=0.02)
 
 

@@ -5,41 +5,43 @@ import math
 import numpy as np
 import pytest
 
-from rig import RunPlan, Stand, record_coast_down
+from rig import RunPlan
+from rig.driver import Driver
 from rig.run import coast_down
-from rig.run.coast_down import Sweep
-from rig.run.meter import Sight
+from rig.run.coast_down import CoastDown
+from rig.run.meter import LiveReading
+from rig.run.record import record_run
 from rig.run.replay import replay
 from rig.simulator.hands import hands_at
 
 
 @pytest.mark.parametrize("seed", [1, 3, 6])
 def test_a_balanced_rotor_is_neither_raced_nor_cut_short(seed):
-    with Stand.open(f"sim://?speed=0&seed={seed}&tach=0&effects=2") as stand:
+    with Driver.open(f"sim://?speed=0&seed={seed}&tach=0&effects=2") as stand:
         hands, speeds = hands_at(stand), []
         machine = hands._machine
         natural = machine._natural_rad_s[0]
         hands.fit([-load for load in hands.reveal_gmm()])
         plan = RunPlan(resonance_rpm=natural * 30 / math.pi, coast_s=20)
-        record_coast_down(stand, plan, _watch=lambda *_: speeds.append(machine.speed_rad_s))
+        record_run(stand, plan, watch=lambda *_: speeds.append(machine.speed_rad_s))
     assert 1.4 < max(speeds) / natural < 1.8
     assert speeds[-1] / natural < 0.65
 
 
 @pytest.mark.parametrize(("flicker", "raised"), [(0.02, True), (0.6, False)])
 def test_only_a_steady_swing_at_resonance_turns_the_drive_up(flicker, raised):
-    with Stand.open("sim://?tach=0") as stand:
-        greeting = stand._greeting
-    pilot = Sweep(RunPlan(resonance_rpm=400), greeting)
+    with Driver.open("sim://?tach=0") as stand:
+        greeting = stand.greeting
+    controller = CoastDown(RunPlan(resonance_rpm=400), greeting)
     planned_rpm = 1.7 * 400
     for time_s in np.arange(0.8, 14, 0.08):
-        pilot.see(Sight(time_s, 1 + flicker * math.sin(2 * time_s), 402, None))
-    assert (pilot.demand_rpm > planned_rpm, pilot.stage != "coasting") == (raised, raised)
+        controller.see(LiveReading(time_s, 1 + flicker * math.sin(2 * time_s), 402, None))
+    assert (controller.demand_rpm > planned_rpm, controller.stage != "coasting") == (raised, raised)
 
 
 def test_a_log_replays_whole_under_other_rules(tmp_path, monkeypatch):
-    with Stand.open("sim://?speed=0&tach=0", log=tmp_path / "traffic.log") as stand:
-        made = record_coast_down(stand).recording
+    with Driver.open("sim://?speed=0&tach=0", log=tmp_path / "traffic.log") as stand:
+        made = record_run(stand).recording
     monkeypatch.setattr(coast_down, "_HOLD_S", 4.0)
     monkeypatch.setattr(coast_down, "_END_RATIO", 0.3)
     again = replay(tmp_path / "traffic.log")

@@ -3,9 +3,11 @@ import pytest
 
 from analysis import InputError
 from analysis.files import read_recording
-from rig import RunPlan, Stand, StandError, record_coast_down
-from rig.run.meter import Sight
-from rig.run.steady import Hold
+from rig import RunPlan, StandError
+from rig.driver import Driver
+from rig.run.meter import LiveReading
+from rig.run.record import record_run
+from rig.run.steady import SteadyRun
 
 
 @pytest.mark.parametrize("rpm", [240, 1200])
@@ -26,14 +28,14 @@ def test_only_the_steady_part_is_recorded(cli, tmp_path, rpm):
     ],
 )
 def test_a_steady_run_that_cannot_be_made_is_refused(query, plan, reason):
-    with Stand.open(f"sim://?speed=0&{query}") as stand, pytest.raises(InputError, match=reason):
-        record_coast_down(stand, plan)
+    with Driver.open(f"sim://?speed=0&{query}") as stand, pytest.raises(InputError, match=reason):
+        record_run(stand, plan)
 
 
 def test_a_hunting_drive_is_given_up():
-    with Stand.open("sim://?speed=0") as stand:
-        hold = Hold(RunPlan(steady_rpm=600), stand._greeting)
+    with Driver.open("sim://?speed=0") as stand:
+        hold = SteadyRun(RunPlan(steady_rpm=600), stand.greeting)
     with pytest.raises(StandError, match="did not settle"):
         for time_s in np.arange(0, 100, 0.1):
-            hold.see(Sight(time_s, 1.0, None, 600 + 40 * np.sin(4 * time_s)))
+            hold.see(LiveReading(time_s, 1.0, None, 600 + 40 * np.sin(4 * time_s)))
             assert hold.stage == "spinning up"

@@ -7,10 +7,12 @@ import pytest
 
 from analysis import InputError
 from analysis.files.job_folder import JobFolder
-from rig import RunPlan, Stand, StandError, record_coast_down
+from rig import RunPlan, StandError
+from rig.driver import Driver
 from rig.procedure.procedure import Procedure
+from rig.run.record import record_run
 from tests.tui.program import mounted_job
-from tui.workers.stand import Station
+from tui.workers.stand import StandWorker
 from tui.workers.worker import Connected
 
 SHORT = RunPlan(steady_rpm=200, seconds=0.3)
@@ -19,8 +21,8 @@ FILES = ("_coast.py", "_stand.py", "_procedure.py", "_station.py", "_worker.py")
 
 def watched(stand):
     """The commands that reach the wire, as they do."""
-    sent, write = [], stand._wire.write
-    stand._wire.write = lambda data: (sent.append(data.split(b"*")[0].split()[0]), write(data))
+    sent, write = [], stand.wire.write
+    stand.wire.write = lambda data: (sent.append(data.split(b"*")[0].split()[0]), write(data))
     return sent
 
 
@@ -58,12 +60,12 @@ def traced(trace, call):
 
 @pytest.fixture
 def stand():
-    with Stand.open("sim://?speed=0&effects=0") as stand:
+    with Driver.open("sim://?speed=0&effects=0") as stand:
         yield stand
 
 
 def test_a_halt_at_any_line_of_a_run_ends_a_scripts_loop(stand):
-    sent, device = watched(stand), stand._link._device
+    sent, device = watched(stand), stand.link._device
 
     def halt():
         sent.clear()
@@ -71,9 +73,9 @@ def test_a_halt_at_any_line_of_a_run_ends_a_scripts_loop(stand):
         assert sent == [b"STOP"]
 
     def loop(trace, struck):
-        outcome = traced(trace, lambda: record_coast_down(stand, SHORT)).outcome
+        outcome = traced(trace, lambda: record_run(stand, SHORT)).outcome
         if struck and outcome == "finished":
-            outcome = record_coast_down(stand, SHORT).outcome
+            outcome = record_run(stand, SHORT).outcome
         assert outcome == ("aborted" if struck else "finished")
         assert not (struck and b"SPIN" in sent)
         assert not device.motor_on
@@ -87,18 +89,18 @@ def test_ctrl_c_at_any_line_of_a_run_stops_the_motor_and_comes_through(stand):
 
     def run(trace, struck):
         try:
-            traced(trace, lambda: record_coast_down(stand, SHORT))
+            traced(trace, lambda: record_run(stand, SHORT))
         except KeyboardInterrupt:
             struck.append("raised")
         assert struck in ([], [True, "raised"])
-        assert not stand._link._device.motor_on
+        assert not stand.link._device.motor_on
 
     assert at_each_line(run, interrupt, only=("_stand.py",)) > 40
 
 
 def test_ctrl_c_keeps_the_run_as_discarded(stand, tmp_path):
-    def press(_, sight):
-        if sight.time_s > 2:
+    def press(_, live):
+        if live.time_s > 2:
             raise KeyboardInterrupt
 
     with JobFolder(mounted_job(tmp_path / "job", "sim://")) as folder:
@@ -113,10 +115,10 @@ def test_ctrl_c_keeps_the_run_as_discarded(stand, tmp_path):
 @pytest.fixture
 def idle_station(stand, monkeypatch):
     """Its thread does nothing, so that the test can take that thread's steps at chosen moments."""
-    monkeypatch.setattr(Station, "_live", lambda _: None)
-    station = Station("sim://", 115200, lambda _: None, None)
-    station.stand = stand
-    return station
+    monkeypatch.setattr(StandWorker, "_live", lambda _: None)
+    stand_worker = StandWorker("sim://", 115200, lambda _: None, None)
+    stand_worker.stand = stand
+    return stand_worker
 
 
 def test_a_stop_at_any_line_of_a_start_keeps_the_motor_off(idle_station, stand, tmp_path):
@@ -131,7 +133,7 @@ def test_a_stop_at_any_line_of_a_start_keeps_the_motor_off(idle_station, stand, 
                 assert struck
                 return
             sent.clear()
-            outcome = record_coast_down(stand, SHORT).outcome
+            outcome = record_run(stand, SHORT).outcome
             assert (outcome, b"SPIN" in sent) == (
                 ("aborted", False) if struck else ("finished", True)
             )

@@ -9,7 +9,7 @@ import pytest
 
 from analysis import InputError
 from analysis.rotor import Job, Plane, Weight
-from rig import Stand
+from rig.driver import Driver
 from rig.simulator.cable import Cable
 from rig.simulator.effects import Effects
 from rig.simulator.hands import Hands, hands_at
@@ -77,7 +77,7 @@ def test_another_rotor_meets_the_same_stand():
 def plain(loads_gmm=(0, 0), *, effects=0, keep="", **options):
     """A linear, noiseless stand whose rotor never slows. Only the named effect is kept."""
     machine = Machine(Options(effects=effects, **{"floor_m_s2": 0} | options))
-    machine.hidden_gmm, machine._leaks = list(loads_gmm), [0, 0]
+    machine.hidden_gmm, machine._cross_effects = list(loads_gmm), [0, 0]
     machine._friction_mm = machine._hardening_per_mm2 = 0
     machine._coast_s = math.inf
     machine._pickups._noise_mm = machine._pickups._hum_mm = machine._pickups._offset_mm = 0
@@ -278,7 +278,7 @@ def test_the_extremes_stay_finite(stand, mass_g):
 
 @pytest.fixture
 def hands():
-    with Stand.open("sim://?speed=0&mass_error_g=0.2&angle_error_deg=3") as stand:
+    with Driver.open("sim://?speed=0&mass_error_g=0.2&angle_error_deg=3") as stand:
         yield hands_at(stand)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from analysis import InputError
-from rig.protocol import Sensor
+from rig.protocol import StandSensor
 from rig.sketch.settings import settings_in, with_settings
 from tests.firmware.board import FIRMWARE, require_emulator
 from tests.firmware.test_conformance import Bench
@@ -42,7 +42,7 @@ def test_the_ides_image_has_the_settings_and_guards_the_drive(cli, tmp_path):
     assert sketch == tmp_path / "my_stand" / "my_stand.ino"
     bench = Bench("firmware", channels=2, config=build(sketch, tmp_path / "build"))
     assert (bench.greeting.name, bench.greeting.max_rpm) == ("lab-2", 900)
-    assert bench.greeting.sensors == (Sensor("acceleration", "g", 0.0148),) * 2
+    assert bench.greeting.sensors == (StandSensor("acceleration", "g", 0.0148),) * 2
     bench.spin()
     assert bench.say("SPIN 901") == "ERR SPIN limit"
     assert bench.stand.motor_on

@@ -1,5 +1,5 @@
 from analysis.files.disk import data_folder
-from rig.commissioning.checklist import STEPS, Result
+from rig.commissioning.checklist import STEPS, StepResult
 from tests.support import in_event_loop, reach, screen_text, until
 from tui.app import RotorbalApp
 from tui.screens.first_run import CommissioningScreen
@@ -54,12 +54,12 @@ async def test_enter_never_starts_the_motor_and_quitting_stops_it():
     app = RotorbalApp(port="sim://?speed=4&tach=0")
     async with app.run_test(size=(80, 24)) as pilot:
         _, worker = await open_first_run(pilot)
-        checklist, device = worker.session.checklist, worker.stand._link._device
+        checklist, device = worker.session.checklist, worker.stand.link._device
         await pilot.press(*["down"] * checklist.steps.index("stop-key"), "s")
         assert not worker.in_run
         assert "“Link and sensors” must pass first" in screen_text(app)
         while checklist.next_step != "stop-key":
-            checklist.results[checklist.next_step] = Result("ok", "cuts")
+            checklist.results[checklist.next_step] = StepResult("ok", "cuts")
         await pilot.press("enter", "y")
         await pilot.pause(0.3)
         assert not (worker.in_run or device.motor_on)

@@ -38,7 +38,7 @@ async def test_a_whole_two_plane_job():
     app = RotorbalApp(port="sim://?seed=4&speed=40")
     async with app.run_test(size=(80, 24)) as pilot:
         await begin_on_simulator(pilot)
-        hands = hands_at(app.station.stand)
+        hands = hands_at(app.stand_worker.stand)
         while not isinstance(app.screen, ResultScreen):
             if isinstance(app.screen, SenseDialog):
                 await pilot.pause()
@@ -81,7 +81,7 @@ async def test_every_way_out_stops_the_motor(way):
     app = RotorbalApp(port="sim://?speed=2")
     async with app.run_test() as pilot:
         await begin_on_simulator(pilot)
-        device = app.station.stand._link._device
+        device = app.stand_worker.stand.link._device
         await pilot.press("enter", "y")
         assert not device.motor_on
         await pilot.press("s")
@@ -106,9 +106,9 @@ async def test_a_start_that_waits_in_the_queue_is_overtaken_by_a_later_stop():
         for key in (start, other):
             app.post_message(key)
         await until(lambda: "nothing was started" in screen_text(app), seconds=10)
-        assert not app.station.in_run
+        assert not app.stand_worker.in_run
         await pilot.press("s")
-        await until(lambda: app.station.stand._link._device.motor_on)
+        await until(lambda: app.stand_worker.stand.link._device.motor_on)
 
 
 @in_event_loop
@@ -211,4 +211,4 @@ async def test_a_stop_on_the_heels_of_a_start_holds():
         for key in ("s", "space"):
             app.post_message(events.Key(key, None))
         await until(lambda: "nothing was started" in screen_text(app) or can(app, "confirm"), 20)
-        assert not app.station.stand._link._device.motor_on
+        assert not app.stand_worker.stand.link._device.motor_on

@@ -6,7 +6,7 @@ import click
 from analysis import InputError
 from rig import StandError
 from rig.selftest import check_stand
-from tui.cli.link_options import Link, link_options
+from tui.cli.link_options import LinkOptions, link_options
 from tui.cli.options import NUMBER, json_flag
 from tui.cli.output import print_json, say, say_wrapped
 
@@ -22,9 +22,9 @@ def command(seconds: float, json: bool, **link_flags: Any) -> None:
     """
     if not 2 <= seconds <= 600:
         raise InputError("--seconds must be from 2 to 600.")
-    link = Link(**link_flags)
+    link = LinkOptions(**link_flags)
     with link.open() as stand:
-        greeting = stand._greeting
+        greeting = stand.greeting
         if greeting.tach and sys.stderr.isatty():
             say(f"Turn the rotor by hand for the next {seconds:g} s.", error=True)
         findings = check_stand(stand, seconds)

@@ -8,7 +8,8 @@ from analysis import InputError
 from analysis.files.job_folder import JobFolder, dated_folder
 from analysis.rotor import Accuracy, Job, Plane, Rotor
 from analysis.rotor.job import StandInfo
-from rig import Stand, StandError
+from rig import StandError
+from rig.driver import Driver
 from rig.procedure.instructions import STEP_NAMES, instruction
 from rig.procedure.procedure import Procedure
 from rig.simulator.hands import Hands, hands_at
@@ -58,7 +59,7 @@ def command(
     )
     with (
         JobFolder.create(out or dated_folder(jobs_folder(), job.rotor.name), job) as folder,
-        Stand.open(replace(options, speed=0).url()) as stand,
+        Driver.open(replace(options, speed=0).url()) as stand,
     ):
         hands, procedure = hands_at(stand), Procedure(folder)
         assert hands is not None
@@ -80,7 +81,7 @@ def command(
     say(f"\nThe job is in {folder.file.parent}")
 
 
-def operate(procedure: Procedure, stand: Stand, hands: Hands, *, quiet: bool = True) -> None:
+def operate(procedure: Procedure, stand: Driver, hands: Hands, *, quiet: bool = True) -> None:
     """Follow the procedure to its end, as an obedient operator would."""
     while (step := procedure.step).kind != "done":
         if step.kind == "stuck":

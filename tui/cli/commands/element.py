@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 import click
 
 from analysis import InputError, Notice, machine
+from analysis.linkage.chain import chain_of
 from analysis.machine.elements.common import Figures
 from analysis.quantities import figure
 from tui.cli.options import NUMBER, PATH, json_flag
@@ -68,7 +69,7 @@ def _pins(linkage: Path, load_n: None, **keys: Any) -> Figures:
     from analysis.linkage import analyse
 
     loaded = load_linkage(linkage)
-    result, slides = analyse(loaded), loaded._chain().joints
+    result, slides = analyse(loaded), chain_of(loaded).joints
     pins = [
         {"joint": joint} | machine.pin(load_n=peak_n, **keys)
         for joint, peak_n in result.after.peak_reactions_n.items()

@@ -5,9 +5,9 @@ import click
 import msgspec
 
 from analysis import InputError
-from analysis.signals.columns import Columns, Edge, TimeUnit
+from analysis.signals.columns import Columns, EdgeKind, TimeUnit
 from analysis.units import AmplitudeKind, require_unit
-from tui.cli.inspect_files import Finding, Request, inspect_files, named_files
+from tui.cli.inspect_files import LogResult, Request, inspect_files, named_files
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_wrapped
 from tui.text import log as words
@@ -19,7 +19,9 @@ _BAD_INPUT = 2
 @click.argument("logs", nargs=-1, required=True, type=PATH, metavar="LOG...")
 @click.option("--channel", "channels", multiple=True, metavar="COL", help="Vibration; repeatable.")
 @click.option("--tach", metavar="COL", help="The tachometer, or `none`.")
-@click.option("--edge", type=click.Choice(get_args(Edge)), help="Default: where a pulse begins.")
+@click.option(
+    "--edge", type=click.Choice(get_args(EdgeKind)), help="Default: where a pulse begins."
+)
 @click.option("--pulses-per-turn", type=int, default=1, metavar="N", help="Marks on the rotor.")
 @click.option("--rpm", type=NUMBER, help="Rough speed, for a log with no tachometer.")
 @click.option("--rate", "rate_hz", type=NUMBER, metavar="HZ", help="Samples a second.")
@@ -93,7 +95,7 @@ def _check_outputs(files: list[Path], plot: Path | None, csv: Path | None) -> No
             raise InputError(f"{csv} exists and may be a log. Give --csv another name.")
 
 
-def _as_json(finding: Finding) -> dict[str, object]:
+def _as_json(finding: LogResult) -> dict[str, object]:
     if finding.result is None:
         return {"file": finding.file, "error": finding.error}
     return {
@@ -105,7 +107,7 @@ def _as_json(finding: Finding) -> dict[str, object]:
     }
 
 
-def _say_finding(finding: Finding, first: bool) -> None:
+def _say_finding(finding: LogResult, first: bool) -> None:
     result = finding.result
     assert result is not None
     if not first:

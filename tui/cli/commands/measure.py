@@ -10,13 +10,13 @@ from analysis.files.disk import data_folder
 from analysis.files.windows_names import require_usable
 from analysis.signals import Recording
 from analysis.signals.measure import measure
-from analysis.signals.quality import Take
-from rig import RunPlan, RunResult, StandError, record_coast_down
+from analysis.signals.quality import RecordedRun
+from rig import RunPlan, RunResult, StandError
 from rig.listen.settings import remember
-from rig.run.record import Interrupted
+from rig.run.record import Interrupted, record_run
 from rig.run.replay import replay as replay_run
 from tui.cli.entry import INTERRUPTED
-from tui.cli.link_options import Link, link_options
+from tui.cli.link_options import LinkOptions, link_options
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_warnings
 from tui.cli.progress import Progress
@@ -59,7 +59,7 @@ def command(
         raise InputError("--run goes with --replay, which takes all other settings from the log.")
     _require_free(out)
     if replay is None:
-        result = _run(Link(**link_flags), plan, out)
+        result = _run(LinkOptions(**link_flags), plan, out)
     else:
         result = replay_run(replay, run)
         _keep(result, out)
@@ -69,11 +69,11 @@ def command(
     _summarise(out, result.recording, result.warnings, json)
 
 
-def _run(link: Link, plan: RunPlan, out: Path) -> RunResult:
+def _run(link: LinkOptions, plan: RunPlan, out: Path) -> RunResult:
     with link.open() as stand:
         try:
             with Progress(stand, plan) as progress:
-                result = record_coast_down(stand, plan, _watch=progress.watch)
+                result = record_run(stand, plan, watch=progress.watch)
         except Interrupted as interrupt:
             result = interrupt.result
         _keep(result, out)
@@ -82,7 +82,7 @@ def _run(link: Link, plan: RunPlan, out: Path) -> RunResult:
         if link.listening is not None:
             remember(link.listening.port, link.listening)
     with contextlib.suppress(OSError):
-        say(_LOOK_FIRST if stand._greeting.drive else _NO_DRIVE, error=True)
+        say(_LOOK_FIRST if stand.greeting.drive else _NO_DRIVE, error=True)
     return result
 
 
@@ -126,7 +126,7 @@ def _require_free(out: Path) -> None:
 
 
 def _summarise(out: Path, recording: Recording, of_link: tuple[Notice, ...], json: bool) -> None:
-    measured = measure([Take(out.name, recording)])
+    measured = measure([RecordedRun(out.name, recording)])
     warnings = [*of_link, *measured.warnings]
     swings = list(zip(recording.channels, measured.gauge[0], strict=True))
     if json:

@@ -4,7 +4,7 @@ import click
 
 from analysis.report import write_report
 from analysis.rotor.methods.optimise import Method
-from tui.cli.commands.solve import Estimator, estimator_option, method_option, solve_file
+from tui.cli.commands.solve import EstimatorChoice, estimator_option, method_option, solve_file
 from tui.cli.options import PATH, json_flag
 from tui.cli.output import print_json, say, say_warnings
 
@@ -16,7 +16,7 @@ from tui.cli.output import print_json, say, say_warnings
 @estimator_option
 @json_flag
 def command(
-    job: Path, out: Path, method: Method | None, estimator: Estimator | None, json: bool
+    job: Path, out: Path, method: Method | None, estimator: EstimatorChoice | None, json: bool
 ) -> None:
     """A job's report, as one HTML file or a PDF."""
     loaded, recordings, solution = solve_file(job, method, estimator)

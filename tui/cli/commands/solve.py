@@ -14,7 +14,7 @@ from tui.cli.options import PATH, json_flag
 from tui.cli.output import print_json
 from tui.cli.solution_text import say_solution
 
-Estimator = Literal["whole-record", "peak"]
+EstimatorChoice = Literal["whole-record", "peak"]
 
 method_option = click.option(
     "--method",
@@ -35,7 +35,11 @@ estimator_option = click.option(
 @click.option("--profile", metavar="NAME", help="A saved stand profile, in place of trial runs.")
 @json_flag
 def command(
-    job: Path, method: Method | None, estimator: Estimator | None, profile: str | None, json: bool
+    job: Path,
+    method: Method | None,
+    estimator: EstimatorChoice | None,
+    profile: str | None,
+    json: bool,
 ) -> None:
     """Corrections from a job file or folder."""
     loaded, _, solution = solve_file(job, method, estimator, profile)
@@ -48,7 +52,7 @@ def command(
 def solve_file(
     path: Path,
     method: Method | None = None,
-    estimator: Estimator | None = None,
+    estimator: EstimatorChoice | None = None,
     profile: str | None = None,
 ) -> tuple[Job, dict[str, Recording], Solution]:
     job = load_job(path)

@@ -25,8 +25,8 @@ from tui.screens.listen import ListenScreen
 from tui.shell import START_KEYS, Page, Text
 from tui.text import run as text
 from tui.text.by_hand import stage_text
-from tui.widgets.resonance_curve import Curve
-from tui.workers.stand import RunEnded, Station
+from tui.widgets.resonance_curve import ResonanceCurve
+from tui.workers.stand import RunEnded, StandWorker
 from tui.workers.worker import Connected, Crashed, Lost
 
 _BUTTONS = {
@@ -66,7 +66,7 @@ class RunScreen(Page[None]):
         self._busy = False
         self._suspects: tuple[int, ...] = ()
         self._problem = "Choose the stand's port." if port == "" else ""
-        self._curve = Curve()
+        self._curve = ResonanceCurve()
         self._table: DataTable[Content] = DataTable(cursor_type="row")
 
     def body(self) -> ComposeResult:
@@ -95,7 +95,7 @@ class RunScreen(Page[None]):
         self._table.border_title = "Runs"
         self._table.focus()
         if self._port:
-            self.app.join_stand(Station, self._port, self.post_message)
+            self.app.join_stand(StandWorker, self._port, self.post_message)
         self.set_interval(0.1, self._tick)
         self._advance()
 
@@ -109,17 +109,17 @@ class RunScreen(Page[None]):
 
     @property
     def _in_run(self) -> bool:
-        return self.app.station is not None and self.app.station.in_run
+        return self.app.stand_worker is not None and self.app.stand_worker.in_run
 
     @property
     def _hands(self) -> Hands | None:
-        stand = self.app.station and self.app.station.stand
+        stand = self.app.stand_worker and self.app.stand_worker.stand
         return hands_at(stand) if stand else None
 
     @property
     def _by_hand(self) -> bool:
-        stand = self.app.station.stand if self.app.station else None
-        return stand is not None and not stand._greeting.drive
+        stand = self.app.stand_worker.stand if self.app.stand_worker else None
+        return stand is not None and not stand.greeting.drive
 
     def _stage_text(self, stage: Stage | None) -> str:
         own = stage_text(stage, self.procedure.plan) if self._by_hand else None
@@ -130,7 +130,7 @@ class RunScreen(Page[None]):
             return self._in_run and self._by_hand and not self.procedure.plan.steady_rpm
         step, state = self.procedure.step, self.procedure.state
         typed = self._port is None
-        linked = self.app.station is not None and self.app.station.stand is not None
+        linked = self.app.stand_worker is not None and self.app.stand_worker.stand is not None
         allowed = {
             "start": state == "ready" and step.is_run and linked,
             "confirm": state == "unconfirmed",
@@ -148,19 +148,19 @@ class RunScreen(Page[None]):
         return action not in allowed or (allowed[action] and not self._in_run and not self._busy)
 
     def _tick(self) -> None:
-        station = self.app.station
-        if station is None or not self.is_current:
+        stand_worker = self.app.stand_worker
+        if stand_worker is None or not self.is_current:
             return
         if self._in_run:
-            self.query_one("#instruction", Text).show(self._stage_text(station.stage))
-        greeting = station.stand._greeting if station.stand else None
+            self.query_one("#instruction", Text).show(self._stage_text(stand_worker.stage))
+        greeting = stand_worker.stand.greeting if stand_worker.stand else None
         unit = greeting.sensors[0].unit if greeting else ""
-        self.query_one("#gauges", Text).show(text.gauges(station.sight, unit), layout=False)
+        self.query_one("#gauges", Text).show(text.gauges(stand_worker.live, unit), layout=False)
         if greeting is not None:
             self._curve.border_title = Content(
                 f"Swing{unit and f' in {unit}'} against {'rpm' if greeting.tach else 'seconds'}"
             )
-            self._curve.show(station.curve, by_speed=greeting.tach)
+            self._curve.show(stand_worker.curve, by_speed=greeting.tach)
 
     def _show(self) -> None:
         procedure, step = self.procedure, self.procedure.step
@@ -208,7 +208,7 @@ class RunScreen(Page[None]):
         """Show the step, and open the question or the result that it calls for."""
         self._show()
         waiting = self._port is not None and (
-            self.app.station is None or not self.app.station.stand
+            self.app.stand_worker is None or not self.app.stand_worker.stand
         )
         if (
             self.is_active
@@ -221,7 +221,7 @@ class RunScreen(Page[None]):
     def _change(self, change: Callable[[], object]) -> None:
         """Change the job in a thread, since it is solved again."""
         self._busy = True
-        if self._port is None or (self.app.station and self.app.station.stand):
+        if self._port is None or (self.app.stand_worker and self.app.stand_worker.stand):
             self._problem = ""
         self._show()
         self._apply(change)
@@ -257,12 +257,12 @@ class RunScreen(Page[None]):
         raise message.error
 
     def action_start(self) -> None:
-        station, step = self.app.station, self.procedure.step
-        assert station is not None
+        stand_worker, step = self.app.stand_worker, self.procedure.step
+        assert stand_worker is not None
         if hands := self._hands:
             hands.prepare(self.procedure.job, step.plane, step.weights)
         try:
-            station.begin(self.procedure)
+            stand_worker.begin(self.procedure)
             self._problem = ""
             self._curve.next_run(step.plane)
         except InputError as error:
@@ -270,8 +270,8 @@ class RunScreen(Page[None]):
         self._show()
 
     def action_finish(self) -> None:
-        if self.app.station is not None:
-            self.app.station.finish()
+        if self.app.stand_worker is not None:
+            self.app.stand_worker.finish()
 
     def action_confirm(self) -> None:
         if hands := self._hands:
@@ -321,7 +321,7 @@ class RunScreen(Page[None]):
     def _join(self, port: str | None) -> None:
         if port:
             self._port, self._problem = port, ""
-            self.app.join_stand(Station, port, self.post_message)
+            self.app.join_stand(StandWorker, port, self.post_message)
             self._show()
 
     def action_port(self) -> None:

@@ -12,7 +12,7 @@ from analysis import InputError
 from analysis.errors import require_positive
 from analysis.quantities import parse_number
 from analysis.rotor import Job, Run, Weight
-from analysis.signals.columns import Columns, Edge, TimeUnit
+from analysis.signals.columns import Columns, EdgeKind, TimeUnit
 from analysis.units import require_unit
 from tui.screens.choose import ChooseDialog
 from tui.shell import Dialog, Text
@@ -65,7 +65,7 @@ def _scale(text: str) -> float:
 _FIELDS: tuple[tuple[str, str, str, Callable[[str], Any], str], ...] = (
     ("channels", "channel", "Vibration", _channels, "names or numbers: 2; 3"),
     ("tach", "tach", "Tachometer", str.strip, "a column, or none"),
-    ("edge", "edge", "Edge", _one_of(*get_args(Edge)), "rising or falling"),
+    ("edge", "edge", "Edge", _one_of(*get_args(EdgeKind)), "rising or falling"),
     ("pulses_per_turn", "pulses-per-turn", "Pulses per turn", _count, ""),
     ("rpm", "rpm", "Rough speed", positive, "rpm, with no tachometer"),
     ("rate_hz", "rate", "Sample rate", positive, "Hz"),

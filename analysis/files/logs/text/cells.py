@@ -146,7 +146,7 @@ def clock_s(cell: str) -> float:
     return 3600 * hours + 60 * int(minute) + float(f"{second}.{fraction or 0}")
 
 
-class Layout(Struct, kw_only=True):
+class TableLayout(Struct, kw_only=True):
     """How a table is written."""
 
     delimiter: str

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from analysis.files.logs.column_names import is_unit_cell, unit_in_cell
 from analysis.files.logs.text import cells
-from analysis.files.logs.text.cells import COMMENT, LABELS, Layout
+from analysis.files.logs.text.cells import COMMENT, LABELS, TableLayout
 
 _RATE = re.compile(
     r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|abtastrate|частота дискретизации)(?:_?hz)?"
@@ -19,7 +19,7 @@ _INTERVAL = re.compile(
 )
 
 
-def _header_cells(line: str, layout: Layout) -> list[str] | None:
+def _header_cells(line: str, layout: TableLayout) -> list[str] | None:
     """The line's cells, if they are words that stand above the columns."""
     text = line.lstrip("".join(COMMENT) + " \ufeff")
     width, read = len(layout.kinds), layout.read
@@ -44,7 +44,7 @@ def _header_cells(line: str, layout: Layout) -> list[str] | None:
     return None
 
 
-def read_names(layout: Layout, lines: Sequence[str]) -> None:
+def read_names(layout: TableLayout, lines: Sequence[str]) -> None:
     width = len(layout.kinds)
     above = [line for line in lines[: layout.first_line] if line.strip(' \t,;"-=')]
     layout.names, layout.units = [""] * width, list(layout.suffixes)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from analysis.files.logs.column_names import is_unit_cell
 from analysis.files.logs.sheet import Refusal, require_room
 from analysis.files.logs.text import cells
-from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, Kind, Layout
+from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, Kind, TableLayout
 from analysis.files.logs.text.header import read_names
 
 _DELIMITERS = ("\t", ";", "|", ", ", ",", " ")
@@ -22,7 +22,7 @@ def is_blank(line: str) -> bool:
     return not text or (line.lstrip(' \t"').startswith(COMMENT) and not text.startswith("#N/A"))
 
 
-def find_layout(lines: Sequence[str], decimal: Decimal | None) -> Layout:
+def find_layout(lines: Sequence[str], decimal: Decimal | None) -> TableLayout:
     # Enough to get past any header, and no more, because a job reads many files.
     enough = (index for index, line in enumerate(lines) if not is_blank(line))
     filled = list(itertools.islice(enough, _LINES_SEEN))
@@ -30,7 +30,9 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> Layout:
     sample = [lines[index] for index in later[:: max(1, len(later) // _LOOKED_AT) | 1]]
     delimiter = _delimiter(sample, lines, decimal)
     rows = [cells.split(line, delimiter) for line in sample]
-    layout = Layout(delimiter=delimiter, kinds=_kinds(rows, [lines[i] for i in later], delimiter))
+    layout = TableLayout(
+        delimiter=delimiter, kinds=_kinds(rows, [lines[i] for i in later], delimiter)
+    )
     if not layout.read:
         raise Refusal("it holds no samples. A log has a row of numbers for each sample.")
     layout.first_line = _first_line(layout, lines, filled)
@@ -133,7 +135,7 @@ def _kinds(rows: list[list[str]], lines: list[str], delimiter: str) -> list[Kind
     return kinds
 
 
-def _first_line(layout: Layout, lines: Sequence[str], filled: list[int]) -> int:
+def _first_line(layout: TableLayout, lines: Sequence[str], filled: list[int]) -> int:
     for place, index in enumerate(filled):
         if not layout.fits(lines[index]):
             continue
@@ -164,7 +166,7 @@ def _decimal(numbers: list[str], delimiter: str) -> Decimal:
     )
 
 
-def _refuse_split_fractions(layout: Layout, rows: list[list[str]]) -> None:
+def _refuse_split_fractions(layout: TableLayout, rows: list[list[str]]) -> None:
     """`0,001,-0,53` looks like four whole numbers, but no program writes 001 beside 0, or -0."""
     numbers = [[row[i] for row in rows] for i in layout.read if layout.kinds[i] == "number"]
     if any("." in cell for column in numbers for cell in column):

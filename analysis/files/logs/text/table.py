@@ -10,7 +10,7 @@ import numpy as np
 from analysis.errors import Notice
 from analysis.files.logs.sheet import LONGEST_LINE, Column, Refusal, Sheet, require_room
 from analysis.files.logs.text import cells
-from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, Layout
+from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, TableLayout
 from analysis.files.logs.text.layout import find_layout, is_blank
 from analysis.files.logs.text.plain_numbers import plain_numbers
 from analysis.vectors import Floats
@@ -57,7 +57,7 @@ def _pieces(stream: TextIO) -> Iterator[str]:
 
 
 class _Reader:
-    def __init__(self, layout: Layout, rows: int) -> None:
+    def __init__(self, layout: TableLayout, rows: int) -> None:
         self._layout, self._read = layout, layout.read
         require_room(rows * len(self._read) // 2)
         self._table = np.empty((len(self._read), rows))
