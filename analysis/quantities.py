@@ -1,4 +1,4 @@
-"""Numbers as people type and read them."""
+"""Numbers as people type them, and quantities with their units as people read them."""
 
 import math
 import re
@@ -38,9 +38,42 @@ def figure(value: float, digits: int = 3) -> str:
     return f"{value:.{max(0, digits - 1 - magnitude)}f}"
 
 
-def degrees(angle_deg: float, decimals: int = 1) -> str:
-    """An angle on the dial; 359.99 shows as 0.0°, never as 360.0°."""
+def grams(mass_g: float, digits: int = 0, *, doubt: float | None = None) -> str:
+    """To so many digits, or to those that a ± warrants. With neither, as it was typed."""
+    return f"{_shown(mass_g, digits, doubt)} g"
+
+
+def gram_mm(size_gmm: float, digits: int = 0, *, doubt: float | None = None) -> str:
+    return f"{_shown(size_gmm, digits, doubt)} g·mm"
+
+
+def millimetres(length_mm: float, *, doubt: float | None = None) -> str:
+    return f"{_shown(length_mm, 0, doubt)} mm"
+
+
+def plus_minus_g(mass_g: float, doubt_g: float) -> str:
+    return f"{plus_minus(mass_g, doubt_g)} g"
+
+
+def with_doubt_gmm(size_gmm: float, doubt_gmm: float) -> str:
+    return f"{within(size_gmm, doubt_gmm)} {plus_minus(size_gmm, doubt_gmm)} g·mm"
+
+
+def under_gmm(bound_gmm: float) -> str:
+    return f"under {rounded_up(bound_gmm)} g·mm"
+
+
+def degrees(angle_deg: float, decimals: int | None = 1) -> str:
+    """An angle on the dial; 359.99 shows as 0.0°, never as 360.0°. With None, as it was typed."""
+    if decimals is None:
+        return f"{angle_deg:g}°"
     return f"{round(angle_deg, decimals) % 360:.{decimals}f}°"
+
+
+def _shown(value: float, digits: int, doubt: float | None) -> str:
+    if doubt is not None:
+        return within(value, doubt)
+    return figure(value, digits) if digits else f"{value:g}"
 
 
 def within(value: float, doubt: float) -> str:

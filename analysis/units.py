@@ -10,13 +10,9 @@ from analysis.errors import InputError
 from analysis.vectors import Complexes, Floats
 
 SensorKind = Literal["displacement", "velocity", "acceleration", "unknown"]
-AmplitudeKind = Literal["peak", "peak-to-peak", "rms"]
+Amplitudes = Literal["peak", "peak-to-peak", "rms"]
+TO_PEAK: dict[Amplitudes, float] = {"peak": 1.0, "peak-to-peak": 0.5, "rms": math.sqrt(2)}
 
-AMPLITUDE_FACTORS: dict[AmplitudeKind, float] = {
-    "peak": 1.0,
-    "peak-to-peak": 2.0,
-    "rms": math.sqrt(0.5),
-}
 _KINDS: tuple[SensorKind, ...] = ("displacement", "velocity", "acceleration")
 # How often a length is differentiated, and the size in metres and seconds.
 UNITS = {
@@ -40,7 +36,17 @@ def known_unit(text: str) -> str | None:
 
 
 def kind_of(unit: str) -> SensorKind:
-    return _KINDS[UNITS[unit][0]] if unit in UNITS else "unknown"
+    return _KINDS[UNITS[known][0]] if (known := known_unit(unit)) else "unknown"
+
+
+def order_of(kind: SensorKind) -> int:
+    """How often such a pickup differentiates the displacement."""
+    return _KINDS.index(kind) if kind in _KINDS else 0
+
+
+def mm_per(unit: str) -> float | None:
+    """The unit's length in mm, whatever its power of seconds. None if it is not known."""
+    return UNITS[known][1] * 1000 if (known := known_unit(unit)) else None
 
 
 def require_unit(text: str) -> str:

@@ -23,3 +23,8 @@ def angle_of(value: complex) -> float:
 
 def degrees_apart(first_deg: float, second_deg: float) -> float:
     return abs((first_deg - second_deg + 180.0) % 360.0 - 180.0)
+
+
+def angle_doubt_deg(size: float, radius: float) -> float:
+    """How far off the angle of a vector may be, whose tip lies within this radius."""
+    return math.degrees(math.asin(radius / size)) if radius < size else 180.0 * bool(radius)

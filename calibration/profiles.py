@@ -14,7 +14,7 @@ from analysis.rotor.methods.known_response import RESONANCE_TOLERANCE
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.profile import Profile, ProfileSetup, setup_for
 from analysis.rotor.solution import SetupResult
-from analysis.signals.reading import Reading
+from analysis.signals.reading import typed_reading
 
 _UNFIT = (
     "small-trial",
@@ -170,7 +170,7 @@ def _setup(job: Job, setup: SetupResult, pivot_mm: float | None) -> ProfileSetup
         angles=setup.angles,
         estimator=setup.estimator,
         unit=setup.unit,
-        influence=tuple(tuple(_typed(entry) for entry in row) for row in setup.influence),
+        influence=tuple(tuple(typed_reading(entry) for entry in row) for row in setup.influence),
         uncertainty_percent=round(
             math.hypot(
                 _uncertainty_percent(setup),
@@ -189,9 +189,3 @@ def _setup(job: Job, setup: SetupResult, pivot_mm: float | None) -> ProfileSetup
         leak_percent=setup.cross_effect_percent and round(setup.cross_effect_percent, 2),
         frame=setup.frame,
     )
-
-
-def _typed(entry: Reading) -> float | str:
-    if entry.phase_deg is None:
-        return float(f"{entry.amplitude:.7g}")
-    return f"{entry.amplitude:.7g}@{entry.phase_deg:.4f}"

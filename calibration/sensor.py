@@ -5,17 +5,9 @@ import numpy as np
 from analysis import InputError
 from analysis.errors import require_positive
 from analysis.rotor import Sensor
-from analysis.rotor.job import TO_PEAK, Amplitudes
+from analysis.signals.columns import option
 from analysis.signals.recording import Recording
-from analysis.units import SensorKind
-
-UNITS: dict[str, SensorKind] = {
-    "mm": "displacement",
-    "um": "displacement",
-    "mm/s": "velocity",
-    "m/s2": "acceleration",
-    "g": "acceleration",
-}
+from analysis.units import TO_PEAK, Amplitudes, kind_of, require_unit
 
 
 def sensor_scale(
@@ -26,17 +18,17 @@ def sensor_scale(
     For a vibration it is zero-to-peak, and `amplitudes` says how `known` is stated.
     """
     require_positive(seen=abs(seen), known=known)
-    if unit not in UNITS:
-        raise InputError(f"The unit {unit!r} is not known. Use one of: {', '.join(UNITS)}.")
-    return Sensor(
-        name=name, scale=known * TO_PEAK[amplitudes] / abs(seen), unit=unit, kind=UNITS[unit]
-    )
+    unit = require_unit(unit)
+    scale = known * TO_PEAK[amplitudes] / abs(seen)
+    return Sensor(name=name, scale=scale, unit=unit, kind=kind_of(unit))
 
 
 def seen_in(recordings: list[Recording]) -> float:
     """The step between two records at rest, or the amplitude of the tone in one."""
     if any(len(recording.channels) != 1 for recording in recordings):
-        raise InputError("The log has several channels. Name the sensor's with --channel.")
+        raise InputError(
+            f"The log has several channels. Name the sensor's with {option('channels')}."
+        )
     channels = [recording.channels[0] for recording in recordings]
     if any(channel.clipped().any() for channel in channels):
         raise InputError(

@@ -4,10 +4,8 @@ import re
 from datetime import datetime
 from pathlib import Path
 
-import msgspec
-
 from analysis import InputError
-from analysis.files.disk import data_folder, write_atomic
+from analysis.files.disk import data_folder, write_atomic, writing
 from analysis.files.toml import convert, read_toml
 from analysis.files.windows_names import is_device_name
 from analysis.rotor import Sensor
@@ -82,11 +80,11 @@ def _existing(kind: str, name: str) -> Path:
 
 
 def _save(kind: str, value: Profile | Sensor, replace: bool) -> Path:
-    import tomlkit
+    from analysis.files.toml_writer import toml_text
 
     name = check_name(value.name)
     path = _files(kind).get(name, data_folder() / kind / f"{_stem(name)}.toml")
-    try:
+    with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists():
             if not replace:
@@ -97,11 +95,5 @@ def _save(kind: str, value: Profile | Sensor, replace: bool) -> Path:
                 path.with_name(f"{_stem(name)}.{datetime.now():%Y%m%d-%H%M%S-%f}.old"),
                 path.read_bytes(),
             )
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Check the folder."
-        ) from None
-    write_atomic(
-        path, tomlkit.dumps({"format": FORMAT, **msgspec.json.decode(msgspec.json.encode(value))})
-    )
+    write_atomic(path, toml_text(value, FORMAT))
     return path

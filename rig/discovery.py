@@ -3,7 +3,9 @@
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis import InputError
 from rig.driver import Driver
@@ -21,8 +23,7 @@ _LIKELY = {
 }
 
 
-@dataclass(frozen=True)
-class PortInfo:
+class PortInfo(Struct, frozen=True):
     port: str
     description: str
     usb: bool = False

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Self
 
 from analysis import Notice
+from analysis.errors import named
+from rig import protocol
 from rig.errors import MAY_BE_RUNNING, CutOut, Halted, StandError, cause
 from rig.link.start_up import START_UP_S, StartUp
 from rig.link.wire import Port, Wire
 from rig.protocol import (
-    BAUD,
-    VERSION,
     Block,
     Boot,
     Decoder,
@@ -22,7 +22,6 @@ from rig.protocol import (
     Greeting,
     OtherVersion,
     Reply,
-    frame,
 )
 
 STALL_S = 2.0
@@ -44,6 +43,8 @@ class Driver:
     Keep-alives go out only while that thread reads, so they end with the loop that owns the run.
     """
 
+    alarm = MAY_BE_RUNNING
+
     def __init__(self, wire: Wire, *, give_up: threading.Event | None = None) -> None:
         self.wire = wire
         self._decoder = Decoder()
@@ -64,7 +65,7 @@ class Driver:
     def open(
         cls,
         port: str,
-        baud: int = BAUD,
+        baud: int = protocol.BAUD,
         *,
         log: str | Path | None = None,
         give_up: threading.Event | None = None,
@@ -110,7 +111,7 @@ class Driver:
         except StandError as error:
             if not self.may_be_running:
                 raise
-            raise StandError(f"{MAY_BE_RUNNING} {error}") from None
+            raise StandError(f"{self.alarm} {error}") from None
         self.may_be_running, self._fault = False, None
 
     @property
@@ -193,7 +194,7 @@ class Driver:
                     if isinstance(event, OtherVersion):
                         raise StandError(
                             f"The stand speaks protocol {event.version}, and this rotorbal speaks "
-                            f"{VERSION}. Upgrade the older of the two."
+                            f"{protocol.VERSION}. Upgrade the older of the two."
                         )
                 start_up.feed(data, wire.waited_s, wire.time_s)
             if self._give_up.is_set():
@@ -217,9 +218,8 @@ class Driver:
             other = f". If it starts sooner, check that it runs at {baud} baud"
             return start_up.why_quiet() + other * start_up.unreadable
         if start_up.rows.labels:
-            return (
-                "prints lines of numbers and does not speak the rotorbal protocol. Listen to it: "
-                "--listen on the command line, A in the UI"
+            return "prints lines of numbers and does not speak the rotorbal protocol. " + named(
+                "listen", "Listen to it with --listen"
             )
         return "does not speak the rotorbal protocol. Check the port and the stand's firmware"
 
@@ -271,4 +271,4 @@ class Driver:
                 self.raise_if_halted()
                 self.may_be_running = True
             # The line end in front cuts off any noise that the stand has gathered.
-            self.wire.write(b"\n" + frame(text))
+            self.wire.write(b"\n" + protocol.frame(text))

@@ -3,10 +3,13 @@
 import re
 from binascii import crc_hqx
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import cast
 
+import numpy as np
+from msgspec import Struct
+
 from analysis.units import SensorKind
+from analysis.vectors import Floats
 
 VERSION = 1
 BAUD = 115200
@@ -19,15 +22,13 @@ _CHECKED = re.compile(rb"([ -)+-~]*)\*([0-9A-F]{4})")
 _HEX = re.compile(r"[0-9A-F]+")
 
 
-@dataclass(frozen=True)
-class StandSensor:
+class StandSensor(Struct, frozen=True):
     kind: SensorKind
     unit: str
     per_count: float
 
 
-@dataclass(frozen=True)
-class Greeting:
+class Greeting(Struct, frozen=True):
     name: str
     rate_hz: float
     bits: int
@@ -55,46 +56,47 @@ class Greeting:
     def digits(self) -> int:
         return (self.bits + 3) // 4
 
+    def in_units(self, counts: Sequence[float]) -> Floats:
+        """Interleaved counts as a row for each sample and a column for each sensor."""
+        raw = np.array(counts, dtype=float).reshape(-1, len(self.sensors))
+        return np.asarray((raw - self.zero) * [sensor.per_count for sensor in self.sensors], float)
 
-@dataclass(frozen=True)
-class OtherVersion:
+    def time_s(self, edge: "Edge") -> float:
+        return edge.sample / self.rate_hz + edge.after_us * 1e-6
+
+
+class OtherVersion(Struct, frozen=True):
     version: int
 
 
-@dataclass(frozen=True)
-class Boot:
+class Boot(Struct, frozen=True):
     pass
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(Struct, frozen=True):
     first: int
     counts: tuple[float, ...]
     """Channels interleaved."""
 
 
-@dataclass(frozen=True)
-class Edge:
+class Edge(Struct, frozen=True):
     number: int
     sample: int
     after_us: int
 
 
-@dataclass(frozen=True)
-class Reply:
+class Reply(Struct, frozen=True):
     command: str
     accepted: bool
     detail: str
     """The drive's state if accepted, and otherwise the reason."""
 
 
-@dataclass(frozen=True)
-class Fault:
+class Fault(Struct, frozen=True):
     code: str
 
 
-@dataclass(frozen=True)
-class Garbled:
+class Garbled(Struct, frozen=True):
     line: bytes
 
 

@@ -1,10 +1,10 @@
 """Test a stand's link and sensors. Nothing here can start the motor."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct
 
 from analysis.quantities import figure
 from analysis.signals import Channel, Recording
@@ -25,8 +25,7 @@ _NOISY, _OFF_CENTRE = 0.02, 0.6
 _MAINS_HZ = (50, 60)
 
 
-@dataclass(frozen=True)
-class Finding:
+class Finding(Struct, frozen=True):
     test: str
     status: FindingStatus
     message: str

@@ -1,6 +1,7 @@
 """What every screen may ask of the application, and the frames that screens are built on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
@@ -12,10 +13,11 @@ from textual.message import Message
 from textual.screen import ModalScreen, Screen
 from textual.widgets import Footer, Static
 
+from analysis import InputError
 from rig.protocol import SIMULATOR
-from tui.text.safe import harmless
+from tui.text.plain import harmless
 from tui.workers.stand import StandWorker
-from tui.workers.worker import Worker
+from tui.workers.worker import Crashed, Worker
 
 Result = TypeVar("Result")
 Kind = TypeVar("Kind", bound=Worker)
@@ -61,6 +63,14 @@ class Shell(App[None]):
 
     def complain(self, problem: object) -> None:
         self.notify(harmless(str(problem)), severity="error", timeout=10, markup=False)
+
+    @contextmanager
+    def complaining(self) -> Iterator[None]:
+        """Show bad input as a message, and carry on. Any thread may use this."""
+        try:
+            yield
+        except InputError as error:
+            self.complain(error)
 
 
 class Text(Static):
@@ -131,6 +141,9 @@ class Page(Screen[Result], Generic[Result]):
 
     def action_back(self) -> None:
         self.dismiss()
+
+    def on_crashed(self, message: Crashed) -> None:
+        raise message.error
 
 
 class Dialog(ModalScreen[Result], Generic[Result]):

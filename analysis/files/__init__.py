@@ -24,4 +24,5 @@ else:
         # Loaded on first use, so that a balancing job does not wait for them.
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{__name__}.{name.removeprefix('load_')}"), name)
+        module = importlib.import_module(f"{__name__}.{name.removeprefix('load_')}")
+        return getattr(module, name)

@@ -5,6 +5,7 @@ import contextlib
 import os
 import re
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -102,6 +103,14 @@ def write_atomic(path: Path, content: str | bytes) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+@contextlib.contextmanager
+def writing(path: Path | str, remedy: str = "Check the folder") -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). {remedy}.") from None
 
 
 def _replace_when_free(draft: Path, path: Path) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import InputError
+from analysis.errors import spelling
 from analysis.files.toml import convert, read_toml
 from analysis.rotor import Job, Run
 from analysis.signals import Recording
-from analysis.signals.columns import Columns, EdgeKind, in_job_words
+from analysis.signals.columns import JOB_KEYS, Columns, EdgeKind
 from analysis.signals.thinning import manageable
 
 JOB_FORMAT = 1
@@ -40,11 +40,8 @@ def load_run(job: Job, run: Run, path: str | Path) -> Recording:
     folder = job_file(path).parent
     # A job typed on Windows may name a file in a folder with a backslash.
     file = folder / (run.recording or "").replace("\\", "/")
-    try:
-        recording = read_log(file, job.recordings, folder).recording
-    except InputError as error:
-        raise InputError(in_job_words(str(error))) from None
-    return manageable(recording)
+    with spelling(JOB_KEYS):
+        return manageable(read_log(file, job.recordings, folder).recording)
 
 
 def read_recording(

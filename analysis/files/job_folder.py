@@ -4,13 +4,10 @@ import contextlib
 import glob
 import itertools
 import re
-from collections.abc import MutableMapping
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-import msgspec
-import tomlkit
 from filelock import FileLock, Timeout
 from msgspec.structs import replace
 
@@ -18,6 +15,7 @@ from analysis.errors import InputError
 from analysis.files.disk import read_text, write_atomic
 from analysis.files.job import JOB_FILE, JOB_FORMAT, job_file, load_job, load_run
 from analysis.files.recording import write_recording
+from analysis.files.toml_writer import edited, toml_text
 from analysis.files.windows_names import require_usable
 from analysis.rotor import Job, Run
 from analysis.rotor.job import kept_runs
@@ -83,7 +81,7 @@ class JobFolder:
                 ) from None
             break
         try:
-            write_atomic(place / JOB_FILE, _rewrite(f"format = {JOB_FORMAT}\n", {}, _plain(job)))
+            write_atomic(place / JOB_FILE, toml_text(job, JOB_FORMAT))
         except InputError:
             claim.unlink()
             raise
@@ -102,7 +100,7 @@ class JobFolder:
         """Write the changes into the file, keeping its comments and layout."""
         if load_job(self.file) != self.job:
             raise InputError(f"{self.file} was edited while it was open. Open the job again.")
-        write_atomic(self.file, _rewrite(read_text(self.file), _plain(self.job), _plain(job)))
+        write_atomic(self.file, edited(read_text(self.file), self.job, job))
         self.job = job
 
     def add_run(self, run: Run, recording: Recording | None = None) -> None:
@@ -133,55 +131,3 @@ def dated_folder(parent: Path, name: str) -> Path:
     """A folder name that is safe on every system, from the time and the rotor's name."""
     slug = re.sub(r"\W+", "-", name).strip("-")[:40] or "rotor"
     return parent / f"{datetime.now():%Y-%m-%d-%H%M}-{slug}"
-
-
-def _plain(job: Job) -> dict[str, Any]:
-    plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(job))
-    return {key: value for key, value in plain.items() if value != {}}
-
-
-def _rewrite(text: str, old: dict[str, Any], new: dict[str, Any]) -> str:
-    document = tomlkit.parse(text)
-    _update(document, old, new, top=True)
-    return tomlkit.dumps(document)
-
-
-def _update(
-    table: MutableMapping[str, Any], old: dict[str, Any], new: dict[str, Any], top: bool = False
-) -> None:
-    for key in old.keys() - new.keys():
-        table.pop(key, None)
-    for key, value in new.items():
-        before = old.get(key)
-        if value == before:
-            continue
-        if isinstance(value, dict) and key in table:
-            _update(table[key], before or {}, value)
-        elif top and isinstance(value, list):
-            rows = table.setdefault(key, tomlkit.aot())
-            while len(rows) > len(value):
-                del rows[-1]
-            for index, row in enumerate(value):
-                if index >= len(rows):
-                    inline = not isinstance(rows, tomlkit.items.AoT)
-                    fresh = tomlkit.inline_table() if inline else tomlkit.table()
-                    _update(fresh, {}, row)
-                    if not inline:
-                        fresh.trivia.indent = "\n"
-                    rows.append(fresh)
-                else:
-                    _update(rows[index], (before or [])[index], row)
-        else:
-            table[key] = value if top else _inline(value)
-
-
-def _inline(value: object) -> object:
-    if isinstance(value, dict):
-        table = tomlkit.inline_table()
-        table.update({key: _inline(item) for key, item in value.items()})
-        return table
-    if isinstance(value, list):
-        array = tomlkit.array()
-        array.extend(_inline(item) for item in value)
-        return array.multiline(len(value) > 1 and isinstance(value[0], dict))
-    return value

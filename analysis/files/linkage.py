@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import msgspec
 import numpy as np
 
 from analysis.files.disk import write_atomic
@@ -19,11 +18,9 @@ def load_linkage(path: str | Path) -> Linkage:
 
 
 def save_linkage(path: Path, linkage: Linkage) -> None:
-    import tomlkit
+    from analysis.files.toml_writer import toml_text
 
-    tables = msgspec.json.decode(msgspec.json.encode(linkage))
-    kept = {key: value for key, value in tables.items() if value != {}}
-    write_atomic(path, tomlkit.dumps({"format": LINKAGE_FORMAT} | kept))
+    write_atomic(path, toml_text(linkage, LINKAGE_FORMAT))
 
 
 def write_turn(path: Path, before: Forces, after: Forces) -> None:

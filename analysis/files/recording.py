@@ -31,9 +31,9 @@ class Header(Struct):
 
 
 def write_recording(path: str | Path, recording: Recording) -> None:
-    import tomlkit
+    from analysis.files.toml_writer import toml_text
 
-    header: dict[str, object] = {"format": RECORDING_FORMAT}
+    header: dict[str, object] = {}
     if recording.released_s is not None:
         header["released_s"] = float(recording.released_s)
     header["run"] = recording.parameters
@@ -52,7 +52,8 @@ def write_recording(path: str | Path, recording: Recording) -> None:
         pulses[rows[inside]], times[rows[inside]] = 1, recording.edges_s[inside]
         columns |= {TACH: ("%d", pulses), EDGE: ("%.10g", times)}
     row = ",".join(pattern for pattern, _ in columns.values())
-    lines = [_TITLE, *(f"# {line}" for line in tomlkit.dumps(header).split("\n") if line)]
+    above = toml_text(header, RECORDING_FORMAT).split("\n")
+    lines = [_TITLE, *(f"# {line}" for line in above if line)]
     lines.append(",".join(columns))
     lines += [row % cells for cells in zip(*(v.tolist() for _, v in columns.values()), strict=True)]
     write_atomic(Path(path), "\n".join(lines) + "\n")

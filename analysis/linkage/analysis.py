@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from msgspec import Struct
 
-from analysis.errors import Notice
+from analysis.errors import Notice, named
 from analysis.linkage.balance import Balance, Counterweight, balance
 from analysis.linkage.chain import BalanceMethod, Linkage
 from analysis.linkage.dynamics import Forces, forces, inertia_of, kinematics, turn_efficiency
@@ -117,9 +117,10 @@ def _analysis(
     inertia_n = max(_peak(action.force_n) for action in inertia_of(bare))
     shakes = _peak(bare.shaking_force_n) > 1e-9 * inertia_n
     if plan.method == "none" and linkage.balance is None and shakes:
+        way_out = named("or none", ', or set balance = "none"')
         message = (
-            "A counterweight has nowhere to go, so nothing is balanced. Give counterweight_radius_mm "
-            'to the links that may carry one, or set balance = "none".'
+            "A counterweight has nowhere to go, so nothing is balanced. Give "
+            f"{named('counterweight_radius_mm')} to the links that may carry one{way_out}."
         )
         warnings.append(Notice("no-counterweight", message))
     return Analysis(

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from msgspec import Struct
 
-from analysis.errors import InputError
+from analysis.errors import InputError, named
 from analysis.linkage.chain import CRANK, BalanceMethod, Chain, Dyad, Linkage, Part, chain_of
 from analysis.linkage.motion import guide_of, move
 from analysis.quantities import degrees, figure
@@ -115,12 +115,12 @@ class _Ledger:
         elif link.counterweight_radius_mm:
             mass_kg, radius_mm = size / link.counterweight_radius_mm, link.counterweight_radius_mm
         else:
-            way_out = (
-                "" if part.name == CRANK else ', or set balance = "partial" for the crank only'
-            )
+            partial = named("partial", 'set balance = "partial"')
+            way_out = "" if part.name == CRANK else f", or {partial} for the crank only"
+            place = named("counterweight", "counterweight_radius_mm or counterweight_mass_kg")
             raise InputError(
                 f"The {part.name} needs a counterweight of {figure(size)} kg·mm, which has nowhere "
-                f"to go. Give it counterweight_radius_mm or counterweight_mass_kg{way_out}."
+                f"to go. Give it {place}{way_out}."
             )
         angle_deg = angle_of(-moment_kg_mm)
         self.mass[part.name] += mass_kg
@@ -196,15 +196,15 @@ def _best_share(chain: Chain, goal: Literal["least-peak", "least-rms"]) -> float
         return 0.0
     if goal == "least-rms":
         return float(np.clip(-np.vdot(step, left).real / np.vdot(step, step).real, 0, 1))
-    # The peak is convex in the share, so halving by its slope finds the least.
-    low, high = 0.0, 1.0
-    for _ in range(40):
-        middle = (low + high) / 2
-        force = left + middle * step
+    from scipy.optimize import bisect
+
+    def slope(share: float) -> float:
+        force = left + share * step
         peak = np.abs(force).argmax()
-        rising = (force[peak].conjugate() * step[peak]).real > 0
-        low, high = (low, middle) if rising else (middle, high)
-    return round((low + high) / 2, 11)
+        return float((force[peak].conjugate() * step[peak]).real)
+
+    # The peak is convex in the share, so it is least where its slope changes sign.
+    return float(slope(0) < 0) if slope(0) * slope(1) >= 0 else round(bisect(slope, 0, 1), 11)
 
 
 def place_m(weight: Counterweight) -> complex:

@@ -5,9 +5,9 @@ from typing import Literal
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from analysis.errors import InputError, require_finite, require_not_negative, require_positive
+from analysis.errors import InputError
 from analysis.linkage.tables import Assembly, Drive, Friction, Group, Link, Load
-from analysis.table import Table
+from analysis.table import NotNegative, Positive, Table
 
 FRAME, CRANK = "frame", "crank"
 BalanceMethod = Literal["full", "partial", "none"]
@@ -69,10 +69,10 @@ class Linkage(Table, frozen=True, kw_only=True):
     """Counter-clockwise; negative for clockwise."""
     crank: Link
     gravity: bool = False
-    gravity_m_s2: float = 9.81
+    gravity_m_s2: NotNegative = 9.81
     gravity_deg: float = 270
     assembly: Assembly | None = None
-    ground_mm: float | None = None
+    ground_mm: Positive | None = None
     coupler: Link | None = None
     rocker: Link | None = None
     offset_mm: float | None = None
@@ -88,11 +88,7 @@ class Linkage(Table, frozen=True, kw_only=True):
     drive: Drive = field(default_factory=Drive)
 
     def __post_init__(self) -> None:
-        require_finite(
-            speed_rpm=self.speed_rpm, offset_mm=self.offset_mm, gravity_deg=self.gravity_deg
-        )
-        require_positive(ground_mm=self.ground_mm)
-        require_not_negative(gravity_m_s2=self.gravity_m_s2)
+        super().__post_init__()
         if isinstance(self.share, int | float) and not 0 <= self.share <= 1:
             raise InputError(f"share must lie between 0 and 1, not {self.share:g}.")
         if self.share is not None and self.balance not in (None, "partial"):

@@ -3,18 +3,12 @@
 from itertools import pairwise
 from typing import Literal
 
-from analysis.errors import InputError, require_finite, require_not_negative, require_positive
-from analysis.table import Table
+from analysis.errors import InputError, require_within
+from analysis.table import NotNegative, Positive, Table
 
 Point = tuple[float, float]
 Column = float | tuple[float, ...]
 Assembly = Literal["above", "below", "left", "right", "forward", "back"]
-
-
-def _require_points(**points: Point | None) -> None:
-    for name, point in points.items():
-        for value in point or ():
-            require_finite(**{name: value})
 
 
 class Link(Table, frozen=True, kw_only=True):
@@ -27,22 +21,15 @@ class Link(Table, frozen=True, kw_only=True):
     guide_deg: float = 0
     offset_mm: float = 0
     """Of a slider's guide or a lever's slot, to the left."""
-    length_mm: float | None = None
-    mass_kg: float = 0
+    length_mm: Positive | None = None
+    mass_kg: NotNegative = 0
     centre_mm: Point | None = None
-    inertia_kg_m2: float = 0
-    counterweight_radius_mm: float | None = None
-    counterweight_mass_kg: float | None = None
+    inertia_kg_m2: NotNegative = 0
+    counterweight_radius_mm: Positive | None = None
+    counterweight_mass_kg: Positive | None = None
 
     def __post_init__(self) -> None:
-        require_positive(
-            length_mm=self.length_mm,
-            counterweight_radius_mm=self.counterweight_radius_mm,
-            counterweight_mass_kg=self.counterweight_mass_kg,
-        )
-        require_not_negative(mass_kg=self.mass_kg, inertia_kg_m2=self.inertia_kg_m2)
-        require_finite(guide_deg=self.guide_deg, offset_mm=self.offset_mm)
-        _require_points(at_mm=self.at_mm, centre_mm=self.centre_mm)
+        super().__post_init__()
         if self.counterweight_radius_mm and self.counterweight_mass_kg:
             raise InputError(
                 "give counterweight_radius_mm or counterweight_mass_kg, not both: "
@@ -73,22 +60,19 @@ class Load(Table, frozen=True, kw_only=True):
     torque_nm: Column = 0
     pressure_mpa: Column = 0
     """Pushes the link back along its own axis."""
-    bore_mm: float | None = None
+    bore_mm: Positive | None = None
     crank_deg: tuple[float, ...] = ()
     position_mm: tuple[float, ...] = ()
     during: Literal["forward", "back"] | None = None
 
     def __post_init__(self) -> None:
-        _require_points(at_mm=self.at_mm)
-        require_positive(bore_mm=self.bore_mm)
+        super().__post_init__()
         if self.pressure_mpa and self.bore_mm is None:
             raise InputError("pressure_mpa needs bore_mm. Add it.")
         if self.crank_deg and self.position_mm:
             raise InputError("a table runs over crank_deg or position_mm. Keep one of them.")
         key = "position_mm" if self.position_mm else "crank_deg"
         places = self.crank_deg or self.position_mm
-        for place in places:
-            require_finite(**{key: place})
         if any(later < earlier for earlier, later in pairwise(places)):
             raise InputError(f"{key} must rise from each entry to the next. Sort the table.")
         if self.crank_deg and places[-1] - places[0] > 360:
@@ -102,24 +86,19 @@ class Load(Table, frozen=True, kw_only=True):
                     f"{name} has {len(values)} values, but {key} has {len(places)}. "
                     "Give one for each, or a single number."
                 )
-            for value in values:
-                require_finite(**{name: value})
 
 
 class Friction(Table, frozen=True, kw_only=True):
     """Coefficients of friction, and the radii of the pins."""
 
-    pin: float = 0
-    slide: float = 0
-    pin_radius_mm: float | None = None
-    pin_radii_mm: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
+    pin: NotNegative = 0
+    slide: NotNegative = 0
+    pin_radius_mm: Positive | None = None
+    pin_radii_mm: dict[str, Positive] = {}  # noqa: RUF012 (msgspec copies it)
     """By joint, for pins that differ from `pin_radius_mm`."""
 
     def __post_init__(self) -> None:
-        require_not_negative(pin=self.pin, slide=self.slide)
-        require_positive(pin_radius_mm=self.pin_radius_mm)
-        for radius_mm in self.pin_radii_mm.values():
-            require_positive(pin_radii_mm=radius_mm)
+        super().__post_init__()
         if self.pin and self.pin_radius_mm is None:
             raise InputError("friction in the pins needs pin_radius_mm. Add it.")
 
@@ -127,15 +106,12 @@ class Friction(Table, frozen=True, kw_only=True):
 class Drive(Table, frozen=True, kw_only=True):
     """What turns the crank: a coupling or, with a radius, a gear."""
 
-    gear_radius_mm: float | None = None
+    gear_radius_mm: Positive | None = None
     pressure_angle_deg: float = 20
     mesh_deg: float = 270
-    efficiency: float = 1
+    efficiency: Positive = 1
 
     def __post_init__(self) -> None:
-        require_positive(gear_radius_mm=self.gear_radius_mm, efficiency=self.efficiency)
-        require_finite(mesh_deg=self.mesh_deg)
-        if not 0 <= self.pressure_angle_deg <= 45:
-            raise InputError("pressure_angle_deg must lie between 0 and 45.")
-        if self.efficiency > 1:
-            raise InputError(f"efficiency must lie between 0 and 1, not {self.efficiency:g}.")
+        super().__post_init__()
+        require_within(0, 45, pressure_angle_deg=self.pressure_angle_deg)
+        require_within(0, 1, efficiency=self.efficiency)

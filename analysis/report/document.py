@@ -7,7 +7,7 @@ from typing import Literal
 from matplotlib.figure import Figure
 from msgspec import Struct
 
-from analysis.quantities import figure
+from analysis.quantities import degrees, figure, gram_mm, grams, millimetres
 from analysis.report import wording as words
 from analysis.report.plots import job as figures
 from analysis.report.summary import PlaneSummary, Rows, plane_summaries, rotor_rows
@@ -17,7 +17,7 @@ from analysis.rotor.solution import SetupResult
 from analysis.signals import Recording
 
 
-class ReportBlock(Struct, frozen=True, kw_only=True):
+class ReportBlock(Struct, frozen=True):
     """All its text is plain: each format escapes it."""
 
     kind: Literal["heading", "text", "good", "alert", "facts", "table", "formulas", "figure"]
@@ -33,7 +33,7 @@ class Document(Struct, frozen=True):
 
 
 def _facts(rows: Rows) -> list[ReportBlock]:
-    return [ReportBlock(kind="facts", rows=[list(row) for row in rows])] if rows else []
+    return [ReportBlock("facts", rows=[list(row) for row in rows])] if rows else []
 
 
 def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -> Document:
@@ -41,39 +41,29 @@ def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -
     blocks = []
     if solution.simulated:
         blocks.append(
-            ReportBlock(
-                kind="alert",
-                text="SIMULATED: these runs come from the simulator, not from a rotor.",
-            )
+            ReportBlock("alert", "SIMULATED: these runs come from the simulator, not from a rotor.")
         )
     blocks += _facts(_about(job))
-    blocks.append(ReportBlock(kind="heading", text="Result"))
+    blocks.append(ReportBlock("heading", "Result"))
     if (grade := solution.grade) is not None:
         label, verdict = rotor_rows(solution)[0]
         blocks.append(
-            ReportBlock(
-                kind="good" if grade.verdict == "pass" else "alert", text=f"{label}: {verdict}."
-            )
+            ReportBlock("good" if grade.verdict == "pass" else "alert", f"{label}: {verdict}.")
         )
-    blocks += [
-        ReportBlock(kind="alert", text=f"Warning ({w.code}): {w.message}")
-        for w in solution.warnings
-    ]
-    blocks += [ReportBlock(kind="text", text=advice) for advice in solution.advice]
+    blocks += [ReportBlock("alert", f"Warning ({w.code}): {w.message}") for w in solution.warnings]
+    blocks += [ReportBlock("text", advice) for advice in solution.advice]
     blocks.append(
-        ReportBlock(
-            kind="text", text=f"Corrections are {words.STRIPPED}. Each ± holds 95 times in 100."
-        )
+        ReportBlock("text", f"Corrections are {words.STRIPPED}. Each ± holds 95 times in 100.")
     )
-    blocks.append(ReportBlock(kind="table", rows=_results(solution, planes)))
+    blocks.append(ReportBlock("table", rows=_results(solution, planes)))
     if any(plane.correction for plane in planes):
         caption = "Corrections on the rotor's dial, in grams. The shaded circle is the uncertainty."
-        blocks.append(ReportBlock(kind="figure", figure=figures.dials(job, planes), text=caption))
+        blocks.append(ReportBlock("figure", figure=figures.dials(job, planes), text=caption))
     blocks += _facts(
         rotor_rows(solution, remove_only=job.fitting.remove_only)[solution.grade is not None :]
     )
     for plane in planes:
-        blocks.append(ReportBlock(kind="heading", text=f"Plane {plane.plane}"))
+        blocks.append(ReportBlock("heading", f"Plane {plane.plane}"))
         blocks += _facts(
             [
                 ("Correction", f"{plane.headline}; {plane.alternative}"),
@@ -94,14 +84,14 @@ def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -
             ]
             for m in job.masses
         ]
-        blocks.append(ReportBlock(kind="heading", text="Masses on the drawing"))
+        blocks.append(ReportBlock("heading", "Masses on the drawing"))
         blocks.append(
             ReportBlock(
-                kind="table", rows=[["Mass, g", "Radius, mm", "Angle, °", "Axial place, mm"], *rows]
+                "table", rows=[["Mass, g", "Radius, mm", "Angle, °", "Axial place, mm"], *rows]
             )
         )
-    blocks.append(ReportBlock(kind="heading", text="Assumptions"))
-    blocks.append(ReportBlock(kind="text", text=" ".join(solution.assumptions)))
+    blocks.append(ReportBlock("heading", "Assumptions"))
+    blocks.append(ReportBlock("text", " ".join(solution.assumptions)))
     simulated = " (simulated)" if solution.simulated else ""
     return Document(
         f"Balancing report{simulated}",
@@ -118,16 +108,10 @@ def _about(job: Job) -> Rows:
         if value
     ]
     planes = [
-        f"{p.name}: radius {p.radius_mm:g} mm" + (f", {p.holes} holes" if p.holes else "")
+        f"{p.name}: radius {millimetres(p.radius_mm)}" + (f", {p.holes} holes" if p.holes else "")
         for p in job.planes
     ]
-    kind = (
-        "two supports"
-        if stand.steady_rpm
-        else "frame"
-        if any(run.measures for run in job.runs)
-        else ""
-    )
+    kind = "two supports" if stand.steady_rpm else "frame" * any(run.measures for run in job.runs)
     rows = [
         ("Rotor", ", ".join(filter(None, [rotor.name, *traits]))),
         ("Planes", "; ".join(planes)),
@@ -155,7 +139,7 @@ def _results(solution: Solution, planes: list[PlaneSummary]) -> list[list[str]]:
             ]
         if limits:
             row += (
-                [f"{figure(limit.permissible_gmm)} g·mm", words.VERDICTS[limit.verdict]]
+                [gram_mm(limit.permissible_gmm, 3), words.VERDICTS[limit.verdict]]
                 if limit
                 else ["", ""]
             )
@@ -165,7 +149,8 @@ def _results(solution: Solution, planes: list[PlaneSummary]) -> list[list[str]]:
 
 def _run_label(run: Run) -> str:
     listed = [
-        f"{w.plane}: {'−' * w.removed}{w.mass_g:g} g at {w.angle_deg:g}°" for w in run.weights
+        f"{w.plane}: {'−' * w.removed}{grams(w.mass_g)} at {degrees(w.angle_deg, None)}"
+        for w in run.weights
     ]
     return "; ".join(listed) or "bare"
 
@@ -186,37 +171,29 @@ def _measurements(
     rows[0] += [heading("Greatest swing", setup.gauge_unit)] * fitted
     for row in setup.runs:
         run = job.runs[row.run - 1]
-        rows.append(
-            [
-                " ".join(
-                    filter(
-                        None, [str(row.run), run.role, "suspect" * (row.run in setup.suspect_runs)]
-                    )
-                ),
-                _run_label(run),
-                "; ".join(map(words.reading_text, row.readings)),
-            ]
-        )
+        marks = filter(None, [str(row.run), run.role, "suspect" * (row.run in setup.suspect_runs)])
+        readings = "; ".join(map(words.reading_text, row.readings))
+        rows.append([" ".join(marks), _run_label(run), readings])
         rows[-1] += ["; ".join(figure(reading.amplitude) for reading in row.gauge)] * fitted
-    blocks = [ReportBlock(kind="heading", text=f"Measurements, plane {', '.join(setup.planes)}")]
+    blocks = [ReportBlock("heading", f"Measurements, plane {', '.join(setup.planes)}")]
     blocks += _facts(
         [row for row in facts if row[0] not in ("Textbook", "")]
         + [("Dial", f"{words.sense_text(setup)}; phase is lag")]
     )
-    blocks.append(ReportBlock(kind="table", rows=rows))
+    blocks.append(ReportBlock("table", rows=rows))
     left_out = [
         str(n)
         for n, run in enumerate(job.runs, 1)
         if run.discarded and run.measures in (None, *setup.planes)
     ]
     if left_out:
-        blocks.append(ReportBlock(kind="text", text=f"Discarded: run {', '.join(left_out)}."))
+        blocks.append(ReportBlock("text", f"Discarded: run {', '.join(left_out)}."))
     # The figures draw the answer among the runs.
     drawn = None if setup.remedy else figures.measurements(job, solution, setup, recordings)
     if drawn is not None:
-        blocks.append(ReportBlock(kind="figure", figure=drawn))
+        blocks.append(ReportBlock("figure", figure=drawn))
     blocks += [
-        ReportBlock(kind="formulas", text=title, rows=[[line] for line in lines])
+        ReportBlock("formulas", title, rows=[[line] for line in lines])
         for title, lines in working(job, solution, setup)
     ]
     return blocks

@@ -4,7 +4,7 @@ import math
 
 from msgspec import Struct
 
-from analysis.quantities import degrees_within, figure, rounded_up, within
+from analysis.quantities import degrees_within, figure, gram_mm, millimetres, under_gmm
 from analysis.report import wording as words
 from analysis.rotor.methods.suspects import runs_text
 from analysis.rotor.placing import Placing
@@ -37,12 +37,8 @@ def usable(solution: Solution) -> list[Correction]:
 def instead_of(solution: Solution, c: Correction) -> tuple[str, str] | None:
     """What to do, and why, if the correction is not to be fitted."""
     setup = next((s for s in solution.setups if c.plane in s.planes), None)
-    if (
-        c.status in ("negligible", "weak")
-        and solution.fewer_planes
-        and setup
-        and not setup.suspect_runs
-    ):
+    unsure = c.status in ("negligible", "weak")
+    if unsure and solution.fewer_planes and setup and not setup.suspect_runs:
         return "leave a plane out", "the planes act almost alike: do not drill"
     return words.instead_text(c, setup)
 
@@ -96,13 +92,8 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         figures.append(("Trim, on top", words.trim_text(trim, check, remove_only)))
     for verdict in solution.grade.planes if solution.grade else ():
         if verdict.plane == name:
-            when = "now" if verdict.checked else "as found"
-            figures.append(
-                (
-                    "Permissible",
-                    f"{figure(verdict.permissible_gmm)} g·mm; {when}: {words.VERDICTS[verdict.verdict]}",
-                )
-            )
+            said = f"{'now' if verdict.checked else 'as found'}: {words.VERDICTS[verdict.verdict]}"
+            figures.append(("Permissible", f"{gram_mm(verdict.permissible_gmm, 3)}; {said}"))
     c = None if instead else c
     located = trim if check and check.located else None
     placing = [
@@ -112,19 +103,10 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         for row in _placing(found, c, located, remove_only)
     ]
     settled = c is not None and c.mirror_angle_deg is None and check is None and not remove_only
-    if (
-        settled
-        and c
-        and trim
-        and setup
-        and abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm
-    ):
-        placing.append(
-            (
-                "Weights left on",
-                f"with those of run {setup.runs[-1].run} on, {words.add_text(trim)}",
-            )
-        )
+    differs = c and trim and abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm
+    if settled and differs and trim and setup:
+        text = f"with those of run {setup.runs[-1].run} on, {words.add_text(trim)}"
+        placing.append(("Weights left on", text))
     return PlaneSummary(
         plane=name,
         correction=c,
@@ -148,17 +130,15 @@ def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: b
     if placing.holes:
         rows.append(("On the holes", words.weights_text(placing.holes, doubt_g)))
     if placing.drawer_leaves_gmm is not None:
-        leaves = figure(round(placing.drawer_leaves_gmm, 6), 2)
-        rows.append(
-            ("From the drawer", f"{words.weights_text(placing.drawer)}; leaves {leaves} g·mm")
-        )
+        leaves = gram_mm(round(placing.drawer_leaves_gmm, 6), 2)
+        rows.append(("From the drawer", f"{words.weights_text(placing.drawer)}; leaves {leaves}"))
     share = doubt_g / total.mass_g if total.mass_g else 0.0
     for hole in placing.drill:
         # Split onto blades or bolt holes, a drilling has their place and not the answer's.
         bound = any(hole.angle_deg == weight.angle_deg for weight in placing.holes)
         place = degrees_within(hole.angle_deg, 0.0 if bound else math.degrees(share))
-        depth_mm = within(hole.depth_mm, max(share * hole.depth_mm, _FINEST_DEPTH_MM))
-        rows.append(("Drill", f"⌀{hole.diameter_mm:g} mm at {place}, {depth_mm} mm to the tip"))
+        depth = millimetres(hole.depth_mm, doubt=max(share * hole.depth_mm, _FINEST_DEPTH_MM))
+        rows.append(("Drill", f"⌀{millimetres(hole.diameter_mm)} at {place}, {depth} to the tip"))
     return rows
 
 
@@ -181,13 +161,8 @@ def _working(setup: SetupResult) -> Rows:
     if (frame := setup.frame) is not None:
         rows.append(("Frame", f"{frame.natural_hz:.3f} Hz, damping {frame.damping_ratio:.2%}"))
         rows.append(("Fit", f"misses {frame.misfit:.1%} beyond the noise"))
-    elif setup.resonance_rpm or setup.speed_rpm:
-        rows.append(
-            (
-                "Speed" if setup.speed_rpm else "Resonance",
-                f"{setup.speed_rpm or setup.resonance_rpm:.0f} rpm",
-            )
-        )
+    elif rpm := setup.speed_rpm or setup.resonance_rpm:
+        rows.append(("Speed" if setup.speed_rpm else "Resonance", f"{rpm:.0f} rpm"))
     if setup.cross_effect_percent is not None:
         rows.append(
             ("Cross-effect", f"{setup.cross_effect_percent:+.1f}% of the other plane, taken out")
@@ -223,7 +198,7 @@ def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
     known = not any(s.suspect_runs for s in solution.setups)
     if (grade := solution.grade) is not None:
         when = "after balancing" if all(plane.checked for plane in grade.planes) else "as found"
-        limit = f"{figure(grade.permissible_gmm, 4)} g·mm"
+        limit = f"{gram_mm(grade.permissible_gmm, 4)}"
         rows.append(
             (
                 f"Grade G{grade.grade:g}" if grade.grade else "Tolerance",
@@ -250,17 +225,17 @@ def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
         rows.append(
             (
                 "Bearing force",
-                f"at {bearing.at_mm:g} mm: {figure(bearing.before_n)} N as found{after}",
+                f"at {millimetres(bearing.at_mm)}: {figure(bearing.before_n)} N as found{after}",
             )
         )
     for c in solution.moved:
         what = words.add_text(c, remove_only) if c.status == "sound" else "nothing to add"
-        rows.append(("Or instead", f"in {c.plane}, {what}, radius {c.radius_mm:g} mm"))
+        rows.append(("Or instead", f"in {c.plane}, {what}, radius {millimetres(c.radius_mm)}"))
     return rows
 
 
 def _part_text(size_gmm: float, angle_deg: float, doubt_gmm: float) -> str:
     if size_gmm < doubt_gmm:
-        return f"under {rounded_up(size_gmm + doubt_gmm)} g·mm"
+        return under_gmm(size_gmm + doubt_gmm)
     place = degrees_within(angle_deg, math.degrees(doubt_gmm / (size_gmm or 1)))
-    return f"{within(round(size_gmm, 6), doubt_gmm)} g·mm at {place}"
+    return f"{gram_mm(round(size_gmm, 6), doubt=doubt_gmm)} at {place}"

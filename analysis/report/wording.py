@@ -1,22 +1,24 @@
 """Single figures of a solution in words."""
 
-import math
 from collections.abc import Sequence
 
 from analysis.quantities import (
     degrees,
     degrees_within,
     figure,
-    plus_minus,
+    gram_mm,
+    grams,
     plus_minus_deg,
-    rounded_up,
-    within,
+    plus_minus_g,
+    under_gmm,
+    with_doubt_gmm,
 )
 from analysis.rotor.grade import Verdict
 from analysis.rotor.job import Weight
 from analysis.rotor.methods.suspects import runs_text
 from analysis.rotor.solution import Check, Correction, SetupResult
 from analysis.signals.reading import Estimator, Reading
+from analysis.vectors import angle_doubt_deg
 
 STRIPPED = "for the rotor with every removable weight taken off"
 VERDICTS: dict[Verdict, str] = {"pass": "pass", "fail": "FAIL", "too-close": "too close to call"}
@@ -31,8 +33,8 @@ _ESTIMATORS = {
 
 def at_text(mass_g: float, angle_deg: float, doubt_g: float = 0.0) -> str:
     """To the digits that the radius of doubt around the weight warrants."""
-    doubt_deg = math.degrees(math.asin(doubt_g / mass_g)) if doubt_g < mass_g else 180.0
-    return f"{within(mass_g, doubt_g)} g at {degrees_within(angle_deg, doubt_deg)}"
+    doubt_deg = angle_doubt_deg(mass_g, doubt_g)
+    return f"{grams(mass_g, doubt=doubt_g)} at {degrees_within(angle_deg, doubt_deg)}"
 
 
 def add_text(c: Correction, remove: bool = False) -> str:
@@ -41,8 +43,8 @@ def add_text(c: Correction, remove: bool = False) -> str:
     text = f"add {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
     if c.mirror_angle_deg is None or c.mirror_mass_g is None:
         return text
-    own, other = (within(mass_g, c.uncertainty_g) for mass_g in (c.mass_g, c.mirror_mass_g))
-    mass = "" if other == own else f"{other} g "
+    own, other = (grams(mass_g, doubt=c.uncertainty_g) for mass_g in (c.mass_g, c.mirror_mass_g))
+    mass = "" if other == own else f"{other} "
     return f"{text} OR {mass}at {degrees_within(c.mirror_angle_deg, c.uncertainty_deg)}"
 
 
@@ -50,26 +52,26 @@ def weights_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
     """The masses follow the doubt; the places are those of holes, and stay as they are."""
     verb = "remove" if any(weight.removed for weight in weights) else "add"
     listed = " and ".join(
-        f"{within(w.mass_g, doubt_g)} g at {degrees(w.angle_deg)}" for w in weights
+        f"{grams(w.mass_g, doubt=doubt_g)} at {degrees(w.angle_deg)}" for w in weights
     )
     return f"{verb} {listed}" if weights else "add nothing"
 
 
 def doubt_text(c: Correction) -> str:
     angle = "any angle" if c.uncertainty_deg >= 180 else plus_minus_deg(c.uncertainty_deg)
-    return f"{plus_minus(c.mass_g, c.uncertainty_g)} g, {angle} (95%)"
+    return f"{plus_minus_g(c.mass_g, c.uncertainty_g)}, {angle} (95%)"
 
 
 def unbalance_text(c: Correction) -> str:
     if c.status == "disputed":
         return "not known"
     if c.status != "sound":
-        return f"under {rounded_up(c.needed_gmm + c.uncertainty_gmm)} g·mm"
-    return f"{gmm_text(c.needed_gmm, c.uncertainty_gmm)} g·mm"
+        return under_gmm(c.needed_gmm + c.uncertainty_gmm)
+    return gmm_text(c.needed_gmm, c.uncertainty_gmm)
 
 
 def gmm_text(size_gmm: float, doubt_gmm: float) -> str:
-    return within(size_gmm, doubt_gmm) if doubt_gmm else figure(round(size_gmm, 6), 4)
+    return gram_mm(size_gmm, doubt=doubt_gmm) if doubt_gmm else gram_mm(round(size_gmm, 6), 4)
 
 
 def instead_text(c: Correction, setup: SetupResult | None) -> tuple[str, str] | None:
@@ -88,7 +90,7 @@ def instead_text(c: Correction, setup: SetupResult | None) -> tuple[str, str] | 
     if remedy is None:
         return "make more trial runs", why
     if (weight := remedy.weight) is not None:
-        place = f"{figure(weight.mass_g)} g at {degrees(weight.angle_deg, 0)}"
+        place = f"{grams(weight.mass_g, 3)} at {degrees(weight.angle_deg, 0)}"
         return f"make a trial run with only {place} in plane {weight.plane}", why
     if not remedy.runs:  # no run is at fault: the job leaves runout or magnet open
         return "state what else acts once a turn", why
@@ -116,8 +118,8 @@ def sense_text(setup: SetupResult) -> str:
 def left_text(check: Check) -> str:
     size, doubt = check.residual_gmm, check.at_most_gmm - check.residual_gmm
     if size < doubt:
-        return f"under {rounded_up(check.at_most_gmm)} g·mm"
-    return f"{within(size, doubt)} {plus_minus(size, doubt)} g·mm"
+        return under_gmm(check.at_most_gmm)
+    return with_doubt_gmm(size, doubt)
 
 
 def trim_text(trim: Correction, check: Check, remove: bool) -> str:

@@ -1,6 +1,6 @@
 """The working, with the numbers put in, so that a reader can follow it by hand."""
 
-from analysis.quantities import degrees, degrees_within, figure
+from analysis.quantities import degrees, degrees_within, figure, gram_mm, millimetres
 from analysis.report.summary import usable
 from analysis.report.wording import at_text, gmm_text
 from analysis.rotor import Job, Solution
@@ -13,14 +13,8 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
         return []
     parts = []
     if setup.textbook is not None:
-        parts.append(
-            (
-                "The three-run formulas, from the greatest swings"
-                if setup.frame
-                else "The three-run formulas",
-                _three_run(setup.textbook),
-            )
-        )
+        source = ", from the greatest swings" if setup.frame else ""
+        parts.append((f"The three-run formulas{source}", _three_run(setup.textbook)))
     corrections = [c for c in usable(solution) if c.plane in setup.planes]
     lines = []
     if setup.before:
@@ -44,25 +38,20 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
     for c in corrections:
         size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
         lines.append(
-            f"W({c.plane}) = {size} g·mm ∠ {degrees_within(c.angle_deg, c.uncertainty_deg)};  "
-            f"{size} / {c.radius_mm:g} mm = {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
+            f"W({c.plane}) = {size} ∠ {degrees_within(c.angle_deg, c.uncertainty_deg)};  "
+            f"{size} / {millimetres(c.radius_mm)} = {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
         )
     parts.append((title, lines))
     rotor, grade = job.rotor, solution.grade
-    if (
-        setup is solution.setups[-1]
-        and grade
-        and grade.grade
-        and rotor.mass_kg
-        and rotor.service_rpm
-    ):
+    last = setup is solution.setups[-1]
+    if last and grade and grade.grade and rotor.mass_kg and rotor.service_rpm:
         lines = [
             f"U = 1000·G·m/ω = 1000 · {grade.grade:g} · {rotor.mass_kg:g} / "
-            f"({rotor.service_rpm:g}·π/30) = {figure(grade.permissible_gmm, 4)} g·mm"
+            f"({rotor.service_rpm:g}·π/30) = {gram_mm(grade.permissible_gmm, 4)}"
         ]
         lines += [
             f"plane {p.plane}: {p.permissible_gmm / grade.permissible_gmm:.0%} "
-            f"of it, {figure(p.permissible_gmm, 4)} g·mm"
+            f"of it, {gram_mm(p.permissible_gmm, 4)}"
             for p in grade.planes
         ]
         parts.append(("Permissible unbalance by ISO 21940-11", lines))
@@ -80,8 +69,8 @@ def _three_run(book: Textbook) -> list[str]:
     )
     return [
         f"At = √((A2² + A3² − 2·A1²)/2) = √(({a2}² + {a3}² − 2·{a1}²)/2) = {at}",
-        f"C = At/(m·r) = {at} / {figure(book.at / book.stand_constant, 4)} g·mm = {constant}",
-        f"U = A1/C = {a1} / {constant} = {figure(book.unbalance_gmm, 4)} g·mm",
+        f"C = At/(m·r) = {at} / {gram_mm(book.at / book.stand_constant, 4)} = {constant}",
+        f"U = A1/C = {a1} / {constant} = {gram_mm(book.unbalance_gmm, 4)}",
         f"α = ±arccos((A1² + At² − A2²)/(2·A1·At)) = ±arccos(({a1}² + {at}² − "
         f"{a2}²)/(2·{a1}·{at})) = ±{book.alpha_deg:.1f}°",
     ]

@@ -5,17 +5,16 @@ from typing import Literal
 
 from msgspec import field
 
-from analysis.errors import InputError, require_finite, require_not_negative, require_positive
+from analysis.errors import InputError
 from analysis.rotor.profile import Profile, Sensor
 from analysis.rotor.profile import Sense as Sense
 from analysis.signals.columns import Columns
 from analysis.signals.reading import OncePerTurn, parse_reading
-from analysis.table import Table
+from analysis.table import Count, NotNegative, Positive, Table
+from analysis.units import TO_PEAK, Amplitudes
 from analysis.vectors import vector
 
 Role = Literal["check", "probe", "slow-roll"]
-Amplitudes = Literal["peak", "peak-to-peak", "rms"]
-TO_PEAK: dict[Amplitudes, float] = {"peak": 1.0, "peak-to-peak": 0.5, "rms": 2**0.5}
 _MOST_HOLES, _MOST_IN_DRAWER = 3600, 200
 
 
@@ -23,44 +22,32 @@ class Weight(Table, frozen=True, kw_only=True):
     """A mass fixed to the rotor, or material taken from it."""
 
     plane: str
-    mass_g: float
+    mass_g: NotNegative
     angle_deg: float
-    radius_mm: float | None = None
+    radius_mm: Positive | None = None
     removed: bool = False
     permanent: bool = False
-
-    def __post_init__(self) -> None:
-        require_not_negative(mass_g=self.mass_g)
-        require_finite(angle_deg=self.angle_deg)
-        require_positive(radius_mm=self.radius_mm)
 
 
 class Plane(Table, frozen=True, kw_only=True):
     """A correction plane."""
 
     name: str
-    radius_mm: float
-    holes: int | None = None
-    max_mass_g: float | None = None
+    radius_mm: Positive
+    holes: Count | None = None
+    max_mass_g: Positive | None = None
     angles: Sense | None = None
-    trial_mass_g: float | None = None
+    trial_mass_g: Positive | None = None
     first_hole_deg: float = 0.0
     axial_mm: float | None = None
-    tolerance_gmm: float | None = None
+    tolerance_gmm: Positive | None = None
     influence: tuple[float | str, ...] = ()
     """Reading per g·mm for each sensor, where that is known without trial runs."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not self.name.strip() or not self.name.isprintable():
             raise InputError('name must be one line of text, such as "I".')
-        require_positive(
-            radius_mm=self.radius_mm,
-            holes=self.holes,
-            max_mass_g=self.max_mass_g,
-            trial_mass_g=self.trial_mass_g,
-            tolerance_gmm=self.tolerance_gmm,
-        )
-        require_finite(first_hole_deg=self.first_hole_deg, axial_mm=self.axial_mm)
         if (self.holes or 0) > _MOST_HOLES:
             raise InputError(
                 f"holes must be at most {_MOST_HOLES}. Leave it out if any angle will do."
@@ -82,25 +69,18 @@ class Plane(Table, frozen=True, kw_only=True):
 
 class Rotor(Table, frozen=True, kw_only=True):
     name: str = ""
-    mass_kg: float | None = None
-    service_rpm: float | None = None
-    grade: float | None = None
-    max_rpm: float | None = None
+    mass_kg: Positive | None = None
+    service_rpm: Positive | None = None
+    grade: Positive | None = None
+    max_rpm: Positive | None = None
     centre_mm: float | None = None
     """The axial place of the centre of mass."""
     bearings_mm: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        for place_mm in (self.centre_mm, *(self.bearings_mm or ())):
-            require_finite(place_mm=place_mm)
+        super().__post_init__()
         if self.bearings_mm is not None and self.bearings_mm[0] == self.bearings_mm[1]:
             raise InputError("bearings_mm must be two different places.")
-        require_positive(
-            mass_kg=self.mass_kg,
-            service_rpm=self.service_rpm,
-            grade=self.grade,
-            max_rpm=self.max_rpm,
-        )
 
 
 class StandInfo(Table, frozen=True, kw_only=True):
@@ -109,50 +89,36 @@ class StandInfo(Table, frozen=True, kw_only=True):
     name: str = ""
     port: str | None = None
     simulated: bool = False
-    resonance_rpm: float | None = None
-    steady_rpm: float | None = None
+    resonance_rpm: Positive | None = None
+    steady_rpm: Positive | None = None
     """Makes it a two-support stand, which measures all planes at once at this speed."""
     once_per_turn: OncePerTurn | None = None
     """What acts once a turn in a coast-down and is not unbalance, if the operator has found out."""
-
-    def __post_init__(self) -> None:
-        require_positive(resonance_rpm=self.resonance_rpm, steady_rpm=self.steady_rpm)
 
 
 class Mass(Table, frozen=True, kw_only=True):
     """A mass on the drawing."""
 
-    mass_g: float
-    radius_mm: float
+    mass_g: NotNegative
+    radius_mm: NotNegative
     angle_deg: float
     axial_mm: float | None = None
     removed: bool = False
-
-    def __post_init__(self) -> None:
-        require_not_negative(mass_g=self.mass_g, radius_mm=self.radius_mm)
-        require_finite(angle_deg=self.angle_deg, axial_mm=self.axial_mm)
 
 
 class Fitting(Table, frozen=True, kw_only=True):
     """What there is to correct with."""
 
-    drawer_g: tuple[float, ...] = ()
+    drawer_g: tuple[Positive, ...] = ()
     remove_only: bool = False
-    drill_mm: float | None = None
-    drill_point_deg: float = 118.0
+    drill_mm: Positive | None = None
+    drill_point_deg: Positive = 118.0
     drill_direction: Literal["axial", "radial"] = "axial"
-    density_kg_m3: float | None = None
-    max_depth_mm: float | None = None
+    density_kg_m3: Positive | None = None
+    max_depth_mm: Positive | None = None
 
     def __post_init__(self) -> None:
-        require_positive(
-            drill_mm=self.drill_mm,
-            drill_point_deg=self.drill_point_deg,
-            density_kg_m3=self.density_kg_m3,
-            max_depth_mm=self.max_depth_mm,
-        )
-        for mass_g in self.drawer_g:
-            require_positive(drawer_g=mass_g)
+        super().__post_init__()
         if len(self.drawer_g) > _MOST_IN_DRAWER:
             raise InputError(
                 f"drawer_g takes {_MOST_IN_DRAWER} weights. Three of each size are enough."
@@ -166,21 +132,12 @@ class Fitting(Table, frozen=True, kw_only=True):
 class Accuracy(Table, frozen=True, kw_only=True):
     """What the operator knows about the gauge and the trial weight."""
 
-    repeatability_percent: float = 2.0
-    resolution: float | None = None
-    trial_mass_g: float = 0.0
-    trial_angle_deg: float = 0.0
-    cross_effect_percent: float = 2.0
+    repeatability_percent: NotNegative = 2.0
+    resolution: Positive | None = None
+    trial_mass_g: NotNegative = 0.0
+    trial_angle_deg: NotNegative = 0.0
+    cross_effect_percent: NotNegative = 2.0
     """The most that shows of the plane over a frame's pivot: 3 mm off, with planes 150 mm apart."""
-
-    def __post_init__(self) -> None:
-        require_positive(resolution=self.resolution)
-        require_not_negative(
-            repeatability_percent=self.repeatability_percent,
-            trial_mass_g=self.trial_mass_g,
-            trial_angle_deg=self.trial_angle_deg,
-            cross_effect_percent=self.cross_effect_percent,
-        )
 
 
 class Run(Table, frozen=True, kw_only=True):
@@ -194,13 +151,13 @@ class Run(Table, frozen=True, kw_only=True):
     discarded: bool = False
     accepted: bool = False
     note: str = ""
-    rpm: float | None = None
+    rpm: Positive | None = None
     speed: str = ""
     """Names the speed, in a job that is balanced at several."""
     amplitudes: Amplitudes | None = None
 
     def __post_init__(self) -> None:
-        require_positive(rpm=self.rpm)
+        super().__post_init__()
         if bool(self.readings) == (self.recording is not None) and not self.discarded:
             raise InputError("Give the run either `readings` or a `recording`.")
         for typed in self.readings:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice
-from analysis.quantities import figure
+from analysis.errors import InputError, Notice, about_plane
+from analysis.quantities import degrees, grams, millimetres
 from analysis.rotor.job import Fitting, Plane, Weight
 from analysis.vectors import angle_of, degrees_apart, vector
 
@@ -46,7 +47,8 @@ def split_weight(weight: Weight, places_deg: Sequence[float]) -> list[Weight]:
         before, after = ahead[-1], ahead[0]
         if not 0 < (after - before) % 360 < 180 - 1e-6:
             raise InputError(
-                f"No two places lie either side of {weight.angle_deg:g}° and under 180° apart. Add one."
+                f"No two places lie either side of {degrees(weight.angle_deg, None)} "
+                "and under 180° apart. Add one."
             )
 
         def sine(angle_deg: float) -> float:
@@ -58,13 +60,7 @@ def split_weight(weight: Weight, places_deg: Sequence[float]) -> list[Weight]:
             (after, sine(weight.angle_deg - before) / span),
         ]
     return [
-        Weight(
-            plane=weight.plane,
-            mass_g=weight.mass_g * share,
-            angle_deg=place % 360,
-            radius_mm=weight.radius_mm,
-            removed=weight.removed,
-        )
+        replace(weight, mass_g=weight.mass_g * share, angle_deg=place % 360, permanent=False)
         for place, share in shares
     ]
 
@@ -90,14 +86,11 @@ def placing(
             holes = split_weight(taken[0] if fitting.remove_only else total, places)
             taken = holes
     except InputError as error:
-        warnings.append(Notice("cannot-fit", f"Plane {plane.name}: {error}"))
+        warnings.append(about_plane(plane.name, "cannot-fit", str(error)))
     cap_g = (plane.max_mass_g or math.inf) * (1 + 1e-9)
     if total.mass_g <= cap_g and any(weight.mass_g > cap_g for weight in holes):
-        message = (
-            f"Plane {plane.name}: split onto the holes, a weight is over the "
-            f"limit of {cap_g:g} g. Use a greater radius."
-        )
-        warnings.append(Notice("cannot-fit", message))
+        text = f"split onto the holes, a weight is over the limit of {grams(cap_g)}. Use a greater radius."
+        warnings.append(about_plane(plane.name, "cannot-fit", text, limit_g=cap_g))
     if fitting.drawer_g and not fitting.remove_only:
         wanted_g, enough_g = add_gmm / plane.radius_mm, radius_gmm / plane.radius_mm / 2
         pairs = (
@@ -114,12 +107,12 @@ def placing(
             if found := _drill(weight, plane.radius_mm, fitting):
                 drill.append(found)
             else:
-                message = (
-                    f"Plane {plane.name}: a {fitting.drill_mm:g} mm hole of "
-                    "the depth allowed cannot take out "
-                    f"{figure(weight.mass_g)} g. Use a wider drill or a greater radius."
+                text = (
+                    f"a {millimetres(fitting.drill_mm)} hole of the depth allowed cannot take out "
+                    f"{grams(weight.mass_g, 3)}. Use a wider drill or a greater radius."
                 )
-                warnings, drill = [*warnings, Notice("cannot-fit", message)], []
+                warnings.append(about_plane(plane.name, "cannot-fit", text, mass_g=weight.mass_g))
+                drill = []
                 break
     capped = uncapped_gmm is not None and total.mass_g > 0.9999 * cap_g
     aim_gmm = uncapped_gmm if capped and uncapped_gmm else add_gmm

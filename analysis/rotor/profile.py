@@ -3,11 +3,12 @@
 from typing import Literal
 
 import numpy as np
+from msgspec.structs import replace
 
-from analysis.errors import InputError, require_finite, require_not_negative, require_positive
-from analysis.signals.reading import Estimator, Frame, OncePerTurn, parse_reading
-from analysis.table import Table
-from analysis.units import SensorKind
+from analysis.errors import InputError
+from analysis.signals.reading import Estimator, Frame, OncePerTurn, parse_reading, typed_reading
+from analysis.table import NotNegative, Positive, Table
+from analysis.units import SensorKind, mm_per
 from analysis.vectors import Complexes
 
 Sense = Literal["against-rotation", "with-rotation"]
@@ -17,16 +18,12 @@ class Sensor(Table, frozen=True, kw_only=True):
     """One column of the readings."""
 
     name: str = ""
-    scale: float = 1.0
+    scale: Positive = 1.0
     """Multiplies what the sensor gives, and makes it `unit`."""
     unit: str | None = None
     kind: SensorKind | None = None
-    weight: float = 1.0
+    weight: NotNegative = 1.0
     """How much its residual vibration counts."""
-
-    def __post_init__(self) -> None:
-        require_positive(scale=self.scale)
-        require_not_negative(weight=self.weight)
 
 
 class ProfileSetup(Table, frozen=True, kw_only=True):
@@ -38,22 +35,18 @@ class ProfileSetup(Table, frozen=True, kw_only=True):
     unit: str = ""
     influence: tuple[tuple[float | str, ...], ...]
     """Reading per g·mm: a row for each sensor, a column for each plane."""
-    uncertainty_percent: float
+    uncertainty_percent: NotNegative
     linearity_percent: float | None = None
     """The greatest miss of a run, as a share of the greatest reading."""
-    resonance_rpm: float | None = None
-    speed_rpm: float | None = None
-    pivot_mm: float | None = None
+    resonance_rpm: Positive | None = None
+    speed_rpm: Positive | None = None
+    pivot_mm: Positive | None = None
     leak_percent: float | None = None
     """How much of the other plane's unbalance shows, because it is not quite over the pivot."""
     frame: Frame | None = None
 
     def __post_init__(self) -> None:
-        require_not_negative(uncertainty_percent=self.uncertainty_percent)
-        require_finite(linearity_percent=self.linearity_percent, leak_percent=self.leak_percent)
-        require_positive(
-            resonance_rpm=self.resonance_rpm, speed_rpm=self.speed_rpm, pivot_mm=self.pivot_mm
-        )
+        super().__post_init__()
         if not self.influence or any(len(row) != len(self.planes) for row in self.influence):
             raise InputError("influence needs a row for each sensor, with an entry for each plane.")
         if not self.planes or not np.abs(self.matrix()).max(axis=0).all():
@@ -81,4 +74,17 @@ class Profile(Table, frozen=True, kw_only=True):
 
 
 def setup_for(profile: Profile, names: list[str]) -> ProfileSetup | None:
-    return next((setup for setup in profile.setups if list(setup.planes) == names), None)
+    """Fitted readings are in mm. A stored set-up may have them in the sensor's unit, as `in/s·s`."""
+    setup = next((setup for setup in profile.setups if list(setup.planes) == names), None)
+    if setup is None or setup.estimator != "whole-record":
+        return setup
+    if setup.unit == "mm" or (factor := mm_per(setup.unit.partition("·s")[0])) is None:
+        return setup
+    influence = tuple(
+        tuple(
+            typed_reading(replace(r, amplitude=r.amplitude * factor))
+            for r in map(parse_reading, row)
+        )
+        for row in setup.influence
+    )
+    return replace(setup, unit="mm", influence=influence)

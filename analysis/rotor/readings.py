@@ -8,10 +8,11 @@ from decimal import Decimal
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice
+from analysis.errors import InputError, Notice, spelling
 from analysis.rotor.job import Job, Run, kept_runs, stated_once_per_turn, to_peak
 from analysis.rotor.profile import ProfileSetup, Sensor
-from analysis.signals.reading import Measured, Reading, parse_reading, speed_mismatch
+from analysis.signals.columns import JOB_KEYS
+from analysis.signals.reading import Measured, Reading, as_gauged, parse_reading, speed_mismatch
 from analysis.signals.recording import Recording
 from analysis.vectors import angle_of
 
@@ -57,7 +58,8 @@ def read_runs(
         frame=profile.frame if profile else None,
         once_per_turn=stated_once_per_turn(job),
     )
-    return measure(records, mounting)
+    with spelling(JOB_KEYS):
+        return measure(records, mounting)
 
 
 def require_own_recordings(
@@ -149,15 +151,7 @@ def _typed(job: Job, runs: list[Run]) -> Measured:
         for k, row in enumerate(rows)
     ]
     warnings = speed_mismatch([run.rpm for run in runs if run.rpm and run.role != "slow-roll"])
-    unit = sensors[0].unit or ""
-    return Measured(
-        estimator="typed",
-        readings=readings,
-        gauge=readings,
-        unit=unit,
-        gauge_unit=unit,
-        warnings=warnings,
-    )
+    return as_gauged("typed", readings, sensors[0].unit or "", warnings)
 
 
 def typed_resolution(readings: list[Reading]) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 from msgspec import Struct
 
@@ -15,12 +15,13 @@ Placed = tuple[complex, float | None]
 
 # A part under this share of the other does not change the name.
 _MINOR = 0.1
+Kind = Literal["none", "static", "couple", "dynamic"]
 
 
 class Parts(Struct, frozen=True, kw_only=True):
     """Two planes' unbalance as a static part at the centre of mass and a couple."""
 
-    kind: Literal["static", "couple", "dynamic", "none"]
+    kind: Kind
     static_gmm: float
     static_angle_deg: float
     couple_gmm: float
@@ -71,13 +72,7 @@ def parts_of(job: Job, unbalance_gmm: Sequence[complex], doubt_gmm: float) -> Pa
     sizes = abs(static) / 2, abs(couple)
     present = [size > max(_MINOR * max(sizes), doubt_gmm) for size in sizes]
     return Parts(
-        kind="dynamic"
-        if all(present)
-        else "static"
-        if present[0]
-        else "couple"
-        if present[1]
-        else "none",
+        kind=get_args(Kind)[present[0] + 2 * present[1]],
         static_gmm=abs(static),
         static_angle_deg=angle_of(static),
         couple_gmm=abs(couple),

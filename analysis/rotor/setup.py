@@ -8,17 +8,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.quantities import figure
+from analysis.quantities import grams
+from analysis.rotor import readings
 from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.job import Job, Plane, Run, Sense, kept_runs
 from analysis.rotor.profile import ProfileSetup, setup_for
-from analysis.rotor.readings import (
-    Numbered,
-    read_runs,
-    require_own_recordings,
-    side_by_side,
-    without_runout,
-)
+from analysis.rotor.readings import Numbered
 from analysis.signals.reading import Measured
 from analysis.signals.recording import Recording
 from analysis.vectors import Complexes, Flags, Floats
@@ -130,7 +125,7 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
                 "measured together, so it does not apply."
             )
         mass_g = suggested_trial_g(self.job, self.planes[0])
-        return "" if mass_g is None else f" About {figure(mass_g, 2)} g suits this rotor."
+        return "" if mass_g is None else f" About {grams(mass_g, 2)} suits this rotor."
 
     @cached_property
     def loads_gmm(self) -> Complexes:
@@ -175,9 +170,7 @@ def title_of(planes: tuple[Plane, ...]) -> str:
 def groups(job: Job) -> list[tuple[tuple[Plane, ...], list[int]]]:
     """The planes and the run numbers of each set-up."""
     kept = kept_runs(job)
-    if job.stand.steady_rpm:
-        return [(job.planes, [number for number, _ in kept])]
-    if len(job.planes) == 1 or all(run.measures is None for _, run in kept):
+    if job.stand.steady_rpm or len(job.planes) == 1 or all(run.measures is None for _, run in kept):
         return [(job.planes, [number for number, _ in kept])]
     for number, run in kept:
         if run.measures is None:
@@ -208,14 +201,18 @@ def read_setup(
                 f"The runs at speed {speed!r} have other weights than those at {first[0][1].speed!r}. "
                 "Make the same runs, in the same order, at every speed."
             )
-    require_own_recordings(job, numbers, recordings)
+    readings.require_own_recordings(job, numbers, recordings)
     profile = _profile_for(job, planes)
     title = title_of(planes)
-    parts = [read_runs(job, runs, recordings, profile, title) for runs in by_speed.values()]
+    parts = [
+        readings.read_runs(job, runs, recordings, profile, title) for runs in by_speed.values()
+    ]
     if slow:
-        runout = read_runs(job, slow, recordings, None, title)
-        parts = [without_runout(part, runout) for part in parts]
-    return Setup(job, planes, [n for n, _ in first], [run for _, run in first], side_by_side(parts))
+        runout = readings.read_runs(job, slow, recordings, None, title)
+        parts = [readings.without_runout(part, runout) for part in parts]
+    return Setup(
+        job, planes, [n for n, _ in first], [run for _, run in first], readings.side_by_side(parts)
+    )
 
 
 def _profile_for(job: Job, planes: tuple[Plane, ...]) -> ProfileSetup | None:

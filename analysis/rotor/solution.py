@@ -1,6 +1,5 @@
 """The answer to a job. Field names are the keys of its JSON."""
 
-import math
 from typing import Literal
 
 from msgspec import Struct
@@ -11,7 +10,7 @@ from analysis.rotor.job import Plane, Sense, Weight
 from analysis.rotor.placing import Placing
 from analysis.rotor.rigid_body import Bearing, Parts
 from analysis.signals.reading import Estimator, FitCurve, Frame, Reading
-from analysis.vectors import angle_of, vector
+from analysis.vectors import angle_doubt_deg, angle_of, vector
 
 Status = Literal["sound", "negligible", "weak", "disputed"]
 
@@ -79,9 +78,7 @@ def correction(
         stand_constant=constant,
         uncertainty_gmm=radius_gmm,
         uncertainty_g=radius_gmm / plane.radius_mm,
-        uncertainty_deg=math.degrees(math.asin(radius_gmm / size))
-        if radius_gmm < size
-        else 180.0 * bool(radius_gmm),
+        uncertainty_deg=angle_doubt_deg(size, radius_gmm),
     )
 
 
@@ -171,6 +168,8 @@ class Solution(Struct, frozen=True, kw_only=True):
     """To add to the rotor as it was in each plane's last run."""
     warnings: list[Notice]
     advice: list[str] = []
+    hints: list[Notice] = []
+    """The advice again, each piece with its code, plane and figures."""
     assumptions: list[str] = []
     checks: list[Check] = []
     placing: list[Placing] = []

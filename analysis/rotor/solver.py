@@ -1,12 +1,13 @@
 """From a job to its corrections. The method follows from the data."""
 
-import contextlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
-from analysis.errors import InputError, Notice, require_positive
+from analysis.errors import InputError, Notice, about_plane, require_positive
+from analysis.quantities import grams
 from analysis.rotor.corrections.cross_effect import with_cross_effect
 from analysis.rotor.corrections.per_setup import solve_setup
 from analysis.rotor.grade import grade_of, judge
@@ -14,12 +15,13 @@ from analysis.rotor.job import Job, Plane, Run, Weight
 from analysis.rotor.methods.optimise import Method
 from analysis.rotor.placing import placing
 from analysis.rotor.rigid_body import Placed, bearing_forces, levers, parts_of, placed, resolve
-from analysis.rotor.setup import groups, read_setup
+from analysis.rotor.setup import Setup, groups, read_setup
 from analysis.rotor.solution import Solution, Status, correction
 from analysis.signals.recording import Recording
 from analysis.vectors import vector
 
-__all__ = ["combine", "solve", "solve_setup", "solve_so_far", "three_run"]
+SetupOutcome = Solution | InputError
+"""A set-up's solution so far, or the reason why it has none."""
 
 
 def solve(
@@ -30,20 +32,36 @@ def solve(
         raise InputError(f"There is no method {method!r}. Use least-squares or min-max.")
     job = replace(job, method=method or job.method)
     if job.masses:
-        return combine([_from_drawing(job)], job)
-    setups = [read_setup(job, *group, recordings or {}) for group in groups(job)]
-    return combine(with_cross_effect(setups, [solve_setup(setup) for setup in setups]), job)
+        return _combine([_from_drawing(job)], job)
+    outcomes, solution = solve_each(job, partial(read_setup, job, recordings=recordings or {}))
+    for outcome in outcomes.values():
+        if isinstance(outcome, InputError):
+            raise outcome
+    assert solution is not None
+    return solution
 
 
 def solve_so_far(job: Job, recordings: Mapping[str, Recording]) -> Solution:
     """As `solve`, but a frame job's planes that have no answer yet are left out."""
-    setups, parts = [], []
-    for group in groups(job):
-        with contextlib.suppress(InputError):
-            setup = read_setup(job, *group, recordings)
-            parts.append(solve_setup(setup))
+    _, solution = solve_each(job, partial(read_setup, job, recordings=recordings))
+    return solution or solve(job, recordings)
+
+
+def solve_each(
+    job: Job, read: Callable[[tuple[Plane, ...], list[int]], Setup]
+) -> tuple[dict[str, SetupOutcome], Solution | None]:
+    """What each plane's set-up gives by itself, and the solution of those that give one."""
+    outcomes, setups, parts = dict[str, SetupOutcome](), [], []
+    for planes, numbers in groups(job):
+        outcome: SetupOutcome
+        try:
+            setup = read(planes, numbers)
+            parts.append(outcome := solve_setup(setup))
             setups.append(setup)
-    return combine(with_cross_effect(setups, parts), job) if parts else solve(job, recordings)
+        except InputError as error:
+            outcome = error
+        outcomes |= dict.fromkeys((plane.name for plane in planes), outcome)
+    return outcomes, _combine(with_cross_effect(setups, parts), job) if parts else None
 
 
 def three_run(
@@ -58,21 +76,15 @@ def three_run(
     return solve(Job(planes=(Plane(name="I", radius_mm=radius_mm),), runs=tuple(runs)))
 
 
-def combine(parts: Sequence[Solution], job: Job) -> Solution:
+def _combine(parts: Sequence[Solution], job: Job) -> Solution:
     """One solution from those of the set-ups, which stand in plane order."""
-    whole = Solution(
-        method="+".join(dict.fromkeys(part.method for part in parts)),
-        corrections=[item for part in parts for item in part.corrections],
-        trim=[item for part in parts for item in part.trim],
-        checks=[item for part in parts for item in part.checks],
-        setups=[item for part in parts for item in part.setups],
-        warnings=[item for part in parts for item in part.warnings],
-        advice=[item for part in parts for item in part.advice],
-        assumptions=list(dict.fromkeys(item for part in parts for item in part.assumptions)),
-        placing=[item for part in parts for item in part.placing],
-        fewer_planes=[item for part in parts for item in part.fewer_planes],
-        simulated=any(part.simulated for part in parts),
-    )
+    lists = {
+        key: [item for part in parts for item in getattr(part, key)]
+        for key, value in asdict(parts[0]).items()
+        if isinstance(value, list)
+    }
+    lists["assumptions"] = list(dict.fromkeys(lists["assumptions"]))
+    whole = replace(parts[0], method="+".join(dict.fromkeys(p.method for p in parts)), **lists)
     verdicts = [plane for part in parts if part.grade for plane in part.grade.planes]
     whole = replace(whole, grade=grade_of(job, verdicts))
     settled = [c for c in whole.corrections if c.mirror_angle_deg is None]
@@ -128,9 +140,11 @@ def _from_drawing(job: Job) -> Solution:
     placings = [placing(plane, -load, 0.0, job.fitting) for plane, load in pairs]
     warnings = [notice for _, notices in placings for notice in notices]
     warnings += [
-        Notice(
+        about_plane(
+            p.name,
             "over-limit",
-            f"Plane {p.name}: the correction is over the limit of {p.max_mass_g:g} g. Use a greater radius.",
+            f"the correction is over the limit of {grams(p.max_mass_g)}. Use a greater radius.",
+            limit_g=p.max_mass_g,
         )
         for p, load in pairs
         if p.max_mass_g and abs(load) > p.max_mass_g * p.radius_mm

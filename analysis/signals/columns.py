@@ -1,10 +1,9 @@
 """How to read a log."""
 
-import re
 from typing import Literal
 
-from analysis.errors import InputError, require_finite, require_positive
-from analysis.table import Table
+from analysis.errors import InputError, named
+from analysis.table import Positive, Table
 
 EdgeKind = Literal["rising", "falling"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
@@ -18,7 +17,7 @@ class Columns(Table, frozen=True, kw_only=True):
 
     channels: tuple[str | int, ...] = ()
     tach: str | int | None = None
-    rate_hz: float | None = None
+    rate_hz: Positive | None = None
     edge: EdgeKind | None = None
     """By default the edge with which a pulse begins."""
     time: str | int | None = None
@@ -28,15 +27,14 @@ class Columns(Table, frozen=True, kw_only=True):
     decimal: Literal["point", "comma"] | None = None
     part: str | int | None = None
     pulses_per_turn: int = 1
-    rpm: float | None = None
+    rpm: Positive | None = None
     """Roughly the speed, for a log with no tachometer."""
     unit: str | None = None
     scale: float = 1.0
     slow_roll: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        require_positive(rate_hz=self.rate_hz, rpm=self.rpm)
-        require_finite(scale=self.scale)
+        super().__post_init__()
         if self.scale == 0:
             raise InputError("scale must not be zero.")
         if not 1 <= self.pulses_per_turn <= _MOST_PULSES:
@@ -45,11 +43,10 @@ class Columns(Table, frozen=True, kw_only=True):
             raise InputError("Name a time column or an interval column, not both.")
 
 
-def in_job_words(message: str) -> str:
-    """Name the keys of a job's [recordings] table in place of the flags of `inspect`."""
-    keys = {"rate": "rate_hz", "channel": "channels"}
+JOB_KEYS = {key: f"[recordings] {key}" for key in Columns.__struct_fields__}
 
-    def key(flag: re.Match[str]) -> str:
-        return f"[recordings] {keys.get(flag[1], flag[1].replace('-', '_'))}"
 
-    return re.sub(r"(?<= )--([a-z][a-z-]+)", key, message)
+def option(key: str) -> str:
+    """A field of Columns as the user gives it: by default, as a flag."""
+    flag = {"rate_hz": "rate", "channels": "channel"}.get(key, key.replace("_", "-"))
+    return named(key, f"--{flag}")

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.errors import Notice
 from analysis.quantities import figure
-from analysis.signals.columns import in_job_words
 from analysis.signals.reading import Frame, OncePerTurn
 from analysis.signals.recording import Recording, gap_starts_s
 from analysis.signals.tach.shaft_angle import ShaftAngle
@@ -22,7 +22,7 @@ class RecordedRun(Struct, frozen=True):
     """The rotor is meant to be balanced, so a missing resonance is no fault."""
 
     def about(self, notices: Iterable[Notice]) -> list[Notice]:
-        return [Notice(n.code, f"{self.label}: {in_job_words(n.message)}") for n in notices]
+        return [replace(n, message=f"{self.label}: {n.message}") for n in notices]
 
 
 class Mounting(Struct, frozen=True, kw_only=True):
@@ -45,7 +45,7 @@ def faults(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
             f"{figure(1000 * recording.lost_s())} ms of samples are missing in {gaps} at "
             f"{starts_s[0]:.3f} s. Check the cable and repeat it."
         )
-        found.append(Notice("gap", message))
+        found.append(Notice("gap", message, figures={"lost_s": recording.lost_s()}))
     found += clipping(recording)
     for channel in recording.channels:
         if np.all(channel.values[:64] == channel.values[0]) and not np.ptp(channel.values):

@@ -4,15 +4,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-from analysis.errors import (
-    InputError,
-    Notice,
-    require_finite,
-    require_not_negative,
-    require_positive,
-)
+from analysis.errors import InputError, Notice, require_not_negative
 from analysis.quantities import parse_number
-from analysis.table import Table
+from analysis.table import NotNegative, Positive, Table
 from analysis.vectors import vector
 
 Estimator = Literal["typed", "steady", "peak", "whole-record"]
@@ -37,11 +31,11 @@ class Reading(Struct, frozen=True, kw_only=True):
 class Frame(Table, frozen=True, kw_only=True, omit_defaults=False):
     """The frame, as the whole-record fit found it."""
 
-    natural_hz: float
-    damping_ratio: float
-    misfit: float = 0.0
+    natural_hz: Positive
+    damping_ratio: Positive
+    misfit: NotNegative = 0.0
     """What the model leaves beyond noise, as a share of the signal."""
-    gain_sigma: float = 0.0
+    gain_sigma: NotNegative = 0.0
     """The relative error that all readings share. It cancels unless a profile is used."""
     hardening: float = 0.0
     friction: float = 0.0
@@ -57,23 +51,9 @@ class Frame(Table, frozen=True, kw_only=True, omit_defaults=False):
     sensor_cube: float = 0.0
 
     def __post_init__(self) -> None:
-        require_positive(natural_hz=self.natural_hz, damping_ratio=self.damping_ratio)
-        require_not_negative(misfit=self.misfit, gain_sigma=self.gain_sigma)
-        require_finite(
-            hardening=self.hardening,
-            friction=self.friction,
-            play=self.play,
-            tilt=self.tilt,
-            lag_rad=self.lag_rad,
-            softening=self.softening,
-            swing_damping=self.swing_damping,
-            sensor_square=self.sensor_square,
-            sensor_cube=self.sensor_cube,
-        )
+        super().__post_init__()
         if {len(self.gain_curve), len(self.phase_curve)} - {0, 2}:
             raise InputError("gain_curve and phase_curve must each have two numbers, or none.")
-        for curve in (*self.gain_curve, *self.phase_curve):
-            require_finite(curve=curve)
 
 
 class FitCurve(Struct, frozen=True, kw_only=True):
@@ -130,3 +110,23 @@ def speed_mismatch(speeds_rpm: list[float]) -> list[Notice]:
         "phase change with speed: repeat them at one speed, or name each speed with `speed`."
     )
     return [Notice("speed-mismatch", message)]
+
+
+def typed_reading(entry: Reading) -> float | str:
+    if entry.phase_deg is None:
+        return float(f"{entry.amplitude:.7g}")
+    return f"{entry.amplitude:.7g}@{entry.phase_deg:.4f}"
+
+
+def as_gauged(
+    estimator: Estimator, rows: list[list[Reading]], unit: str, warnings: list[Notice]
+) -> Measured:
+    """Where the readings are what a gauge would show."""
+    return Measured(
+        estimator=estimator,
+        readings=rows,
+        gauge=rows,
+        unit=unit,
+        gauge_unit=unit,
+        warnings=warnings,
+    )

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError
+from analysis.signals.columns import option
 from analysis.signals.quality import clipping
 from analysis.signals.recording import MARKS_ALIKE, Recording
 from analysis.signals.steady.vector_fit import fit_steady, is_steady, whole_turns
@@ -15,7 +16,9 @@ from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 def _shaft(recording: Recording) -> ShaftAngle:
     shaft = track_shaft(recording.edges_s)
     if shaft is None or recording.parameters.get(MARKS_ALIKE):
-        raise InputError("--slow-roll needs phase. Name a once-per-turn tachometer with --tach.")
+        raise InputError(
+            f"{option('slow_roll')} needs phase. Name a once-per-turn tachometer with {option('tach')}."
+        )
     return shaft
 
 
@@ -25,11 +28,13 @@ def runout(recording: Recording, under_rpm: float | None = None) -> list[complex
     turns = whole_turns(recording, shaft)
     if under_rpm is None:
         if not is_steady(shaft, recording.rate_hz):
-            raise InputError("Its speed is not steady. Give --slow-roll a steady, slow log.")
+            raise InputError(
+                f"Its speed is not steady. Give {option('slow_roll')} a steady, slow log."
+            )
         return [fit_steady(turns, channel).vector for channel in recording.channels]
     slow = np.flatnonzero(60 * turns.spans / (turns.end_s - turns.start_s) < under_rpm)
     if len(slow) < 2:
-        raise InputError(f"It has no turns under {under_rpm:g} rpm. Raise --slow-roll.")
+        raise InputError(f"It has no turns under {under_rpm:g} rpm. Raise {option('slow_roll')}.")
     fits = (turns.fit(turns.centred(c.values), slow, slow + 1)[0] for c in recording.channels)
     return [complex(vectors.mean()) for vectors in fits]
 
@@ -37,7 +42,7 @@ def runout(recording: Recording, under_rpm: float | None = None) -> list[complex
 def without_runout(recording: Recording, vectors: Sequence[complex]) -> Recording:
     if len(vectors) != len(recording.channels):
         raise InputError(
-            f"--slow-roll has {len(vectors)} readings for {len(recording.channels)} channels. "
+            f"{option('slow_roll')} has {len(vectors)} readings for {len(recording.channels)} channels. "
             "Give one for each."
         )
     shaft = _shaft(recording)

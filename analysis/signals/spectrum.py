@@ -4,7 +4,6 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.signals.recording import Recording
-from analysis.signals.thinning import block_means
 from analysis.vectors import Floats
 
 # A sine's power is spread over this many bins of a Hann window.
@@ -57,17 +56,3 @@ def spectrum(recording: Recording, sensor: int) -> Spectra:
     length_s = min(_SEGMENT_S, _BUDGET / 2 / rate_hz)
     most = max(2, int(_BUDGET / 2 / (length_s * rate_hz)))
     return spectra(recording.time_s, recording.channels[sensor].values, rate_hz, length_s, most)
-
-
-def slowed(recording: Recording, sensor: int, wanted_hz: float) -> tuple[Floats, Floats, float]:
-    """Times, values and rate after averaging down to no less than `wanted_hz`."""
-    time_s, values = recording.time_s, recording.channels[sensor].values
-    factor = min(int(recording.rate_hz / wanted_hz), len(values) // 64)
-    if factor < 2:
-        return time_s, values, recording.rate_hz
-    whole = len(values) // factor * factor
-    return (
-        time_s[factor // 2 : whole : factor],
-        block_means(values, factor),
-        recording.rate_hz / factor,
-    )

@@ -1,7 +1,8 @@
 """The steps of commissioning, in an order in which each relies only on those before it."""
 
-from dataclasses import dataclass, field
 from typing import Literal, get_args
+
+from msgspec import Struct
 
 from rig.protocol import Greeting
 
@@ -38,11 +39,10 @@ Code = Literal[
 ]  # fmt: skip
 
 
-@dataclass(frozen=True)
-class StepResult:
+class StepResult(Struct, frozen=True):
     status: Literal["ok", "warning", "failed"]
     code: Code
-    figures: dict[str, float] = field(default_factory=dict)
+    figures: dict[str, float] = {}
     detail: str = ""
     """The stand's or the link test's own message."""
 

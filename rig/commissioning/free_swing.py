@@ -5,9 +5,8 @@ free cycle gives the limit for a sensor of any kind, where a steady push shows o
 displacement sensor. A sensor that goes flat before the stop gives its own, lower limit.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
+from msgspec import Struct
 
 from analysis.vectors import Floats
 
@@ -23,8 +22,7 @@ _SAME_BEAT = 0.15
 _FEWEST_HALF_WAVES, _MOST_HALF_WAVES = 4, 10
 
 
-@dataclass(frozen=True)
-class FreeSwing:
+class FreeSwing(Struct, frozen=True):
     crest: float
     """From rest, on the side where it is less."""
     natural_hz: float

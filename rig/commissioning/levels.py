@@ -1,15 +1,14 @@
 """What the sensors and the tachometer show, in the counts that the firmware's settings use."""
 
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from analysis.vectors import Floats
 from rig.protocol import Block, Edge, Greeting
 from rig.run.chatter import ChatterFilter
 from rig.run.meter import LiveReading, Meter
-from rig.run.stream_units import edge_time_s
 
 FULL_COUNTS = 1024
 # Time enough to walk to the stand, pluck its frame and come back.
@@ -18,8 +17,7 @@ _KEPT_S = 60.0
 _LATELY_S = 0.5
 
 
-@dataclass(frozen=True)
-class Level:
+class Level(Struct, frozen=True):
     middle: float
     swing: float
     """Zero to peak."""
@@ -41,7 +39,7 @@ class Levels:
     def add(self, item: Block | Edge) -> LiveReading | None:
         if isinstance(item, Edge):
             self.pulses += 1
-            self.turns += self._turns.begins(edge_time_s(item, self._greeting))
+            self.turns += self._turns.begins(self._greeting.time_s(item))
         else:
             self._keep(item)
         if live := self._meter.add(item):

@@ -95,14 +95,14 @@ class Session:
 
     def poll(self, *, keep_alive: bool = True) -> list[LiveReading]:
         stand = self.stand
-        readings = self.record(stand.poll(keep_alive=keep_alive))
+        readings = self.take(stand.poll(keep_alive=keep_alive))
         due = self.levels.time_s >= self._guard_due_s
         if due and stand.greeting.drive and not stand.may_be_running:
             self.guard_open = stand.command("GUARD") == "open"
             self._guard_due_s = self.levels.time_s + _GUARD_EVERY_S
         return readings
 
-    def record(self, items: list[Block | Edge]) -> list[LiveReading]:
+    def take(self, items: list[Block | Edge]) -> list[LiveReading]:
         readings = [live for item in items if (live := self.levels.add(item))]
         if self.haltable and self.stand.halted:
             raise Halted

@@ -65,7 +65,7 @@ def _require(holds: bool, otherwise: Code) -> None:
 def _link(session: Session) -> StepResult:
     session.builder.tell("keep-still")
     session.count_afresh()
-    findings = check_stand(session.stand, _STILL_S, session.record)
+    findings = check_stand(session.stand, _STILL_S, session.take)
     # Those two have steps of their own.
     flaws = [f for f in findings if f.status != "ok" and f.test not in ("tachometer", "guard")]
     if not flaws:

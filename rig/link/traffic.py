@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from analysis import InputError
-from analysis.files.disk import read_bytes
+from analysis.files.disk import read_bytes, writing
 from analysis.files.windows_names import require_usable
 from rig.errors import DriveError, Finished, Halted
 
@@ -28,17 +28,13 @@ class TrafficLog:
     def __init__(self, path: Path) -> None:
         require_usable(path)
         self._lock = threading.Lock()
-        try:
+        with writing(path):
             self._file = path.open("a+", encoding="ascii", errors="replace", buffering=1)
             self._file.seek(0)
             if self._file.read(len(TITLE)) not in ("", TITLE):
                 self._file.close()
                 raise InputError(f"{path} is not a traffic log. Choose another name.")
             self._file.write(TITLE + "\n")
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be written ({error.strerror}). Check the folder."
-            ) from None
 
     def add(self, time_s: float, mark: str, data: bytes) -> None:
         text = data.decode("latin-1").encode("unicode_escape").decode("ascii")

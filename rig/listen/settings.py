@@ -4,11 +4,10 @@ import re
 from pathlib import Path
 from typing import Literal
 
-import msgspec
 from msgspec import field
 
 from analysis import InputError
-from analysis.files.disk import data_folder, write_atomic
+from analysis.files.disk import data_folder, write_atomic, writing
 from analysis.files.logs.column_names import parse_name
 from analysis.files.toml import convert, read_toml
 from analysis.table import Table
@@ -106,14 +105,11 @@ def remembered(port: str) -> Listening | None:
 
 def remember(port: str, listening: Listening | None) -> None:
     """None forgets the port's settings."""
-    import tomlkit
+    from analysis.files.toml_writer import toml_text
 
     before = all_remembered()
     stands = (*([listening] if listening else []), *(s for s in before if s.port != port))
     if stands != before:
-        try:
+        with writing(_file().parent):
             _file().parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{_file().parent}: cannot be made ({error.strerror}).") from None
-        tables = msgspec.json.decode(msgspec.json.encode(_Stands(stands)))
-        write_atomic(_file(), tomlkit.dumps({"format": STANDS_FORMAT} | tables))
+        write_atomic(_file(), toml_text(_Stands(stands), STANDS_FORMAT))

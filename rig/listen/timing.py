@@ -4,9 +4,12 @@ from collections import deque
 
 import numpy as np
 
+from analysis.signals.tach.edges import edges_between
 from analysis.vectors import Floats
 
 _LEVELS_FROM_S = 4.0
+# Enough samples to judge the noise by, and for the slowest edge.
+_KEPT = 500
 _RATE_STEP_S = 0.1
 
 
@@ -18,33 +21,21 @@ class EdgeFinder:
         self._longest = round(_LEVELS_FROM_S * rate_hz)
         self._window = np.zeros(0)
         self._extremes: deque[tuple[float, list[float]]] = deque()
-        self._last_number = 0.0
-        self._armed = False
+        self._since_edge = np.zeros((2, 0))
+        """Sample numbers, and their values."""
 
     def find(self, numbers: Floats, values: Floats) -> list[float]:
         """When the edges came, as sample numbers with a fraction."""
         values = self._sign * values
-        before = self._window[-1:] if len(self._window) else values[:1]
-        self._window = np.concatenate([self._window, values])[-500:]
+        self._window = np.concatenate([self._window, values])[-_KEPT:]
         ordered = np.sort(values).tolist()
         self._extremes.append((numbers[-1], ordered[:3] + ordered[3:][-3:]))
         while self._extremes[0][0] < numbers[-1] - self._longest:
             self._extremes.popleft()
-        numbers = np.concatenate([[self._last_number], numbers])
-        self._last_number = numbers[-1]
-        if (levels := self._levels()) is None:
-            return []
-        low, high = levels
-        middle, values = (low + high) / 2, np.concatenate([before, values])
-        # Hysteresis: an edge counts only after a visit well under the middle.
-        under, crossing = values < middle - 0.2 * (high - low), values >= middle
-        edges, seen = [], 0
-        for at in np.flatnonzero(crossing[1:] & ~crossing[:-1]).tolist():
-            if self._armed or under[seen : at + 1].any():
-                share = (middle - values[at]) / (values[at + 1] - values[at])
-                edges.append(float(numbers[at] + share * (numbers[at + 1] - numbers[at])))
-            self._armed, seen = False, at + 1
-        self._armed |= bool(under[seen:].any())
+        samples, edges = np.hstack([self._since_edge, [numbers, values]]), []
+        if levels := self._levels():
+            edges = edges_between(samples[0], samples[1], *levels, "rising").edges_s.tolist()
+        self._since_edge = samples[:, samples[0] > max(edges, default=-1)][:, -_KEPT:]
         return edges
 
     def _levels(self) -> tuple[float, float] | None:

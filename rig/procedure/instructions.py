@@ -1,5 +1,6 @@
 """Each step in the operator's words."""
 
+from analysis.quantities import degrees, grams, millimetres
 from analysis.rotor import Job, Weight
 from rig.procedure.steps import Step
 
@@ -28,7 +29,7 @@ _NEW_WEIGHTS = {
 
 def weight_text(weight: Weight) -> str:
     taken = " removed" if weight.removed else ""
-    return f"{weight.mass_g:g} g{taken} at {weight.angle_deg:g}°"
+    return f"{grams(weight.mass_g)}{taken} at {degrees(weight.angle_deg, None)}"
 
 
 def weights_text(weights: tuple[Weight, ...]) -> str:
@@ -91,8 +92,8 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
             on.append(weight)
     if len(off) == len(on) == 1 and (off[0].plane, off[0].mass_g) == (on[0].plane, on[0].mass_g):
         return [
-            f"move the {on[0].mass_g:g} g weight in plane {on[0].plane} "
-            f"from {off[0].angle_deg:g}° to {on[0].angle_deg:g}°"
+            f"move the {grams(on[0].mass_g)} weight in plane {on[0].plane} "
+            f"from {degrees(off[0].angle_deg, None)} to {degrees(on[0].angle_deg, None)}"
         ]
     actions = []
     kind = step.role if step.kind == "repeat" and step.role else step.kind
@@ -105,6 +106,6 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
         what = f"{_NEW_WEIGHTS.get(kind, 'a trial weight of')} " if weight in step.fresh else ""
         radius_mm = weight.radius_mm or job.plane(weight.plane).radius_mm
         actions.append(
-            f"fit {what}{weight_text(weight)} in plane {weight.plane}, radius {radius_mm:g} mm"
+            f"fit {what}{weight_text(weight)} in plane {weight.plane}, radius {millimetres(radius_mm)}"
         )
     return actions

@@ -1,7 +1,6 @@
 """The balancing procedure: one state machine for the screens and the command line."""
 
 import contextlib
-import dataclasses
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,14 +11,13 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Solution, Weight
-from analysis.rotor.corrections.cross_effect import with_cross_effect
 from analysis.rotor.job import Sense, kept_runs
 from analysis.rotor.setup import Setup, groups, read_setup
-from analysis.rotor.solver import combine, solve_setup
+from analysis.rotor.solver import SetupOutcome, solve_each
 from analysis.signals import Recording
 from rig.driver import Driver
 from rig.procedure.instructions import instruction
-from rig.procedure.steps import SetupOutcome, Step, next_step, repeat_of, runs_of
+from rig.procedure.steps import Step, next_step, repeat_of, runs_of
 from rig.protocol import SIMULATOR
 from rig.run.controller import RunPlan
 from rig.run.record import Interrupted, RunResult, Watcher, controller_for, record_run
@@ -125,20 +123,14 @@ class Procedure:
 
     def _solve(self) -> None:
         job = self.job
-        setups, results, solved = dict[str, Setup](), dict[str, SetupOutcome](), []
-        # With no run yet, `groups` cannot tell that the planes will be measured one by one.
-        apart = not job.stand.steady_rpm and not kept_runs(job)
-        for planes, numbers in [((p,), []) for p in job.planes] if apart else groups(job):
-            result: SetupOutcome
-            try:
-                setup = self._read(planes, numbers)
-                setups |= dict.fromkeys((plane.name for plane in planes), setup)
-                solved.append((setup, result := solve_setup(setup)))
-            except InputError as error:
-                result = error
-            results |= dict.fromkeys((plane.name for plane in planes), result)
-        parts = with_cross_effect([setup for setup, _ in solved], [part for _, part in solved])
-        self.solution = combine(parts, job) if parts else None
+        setups = dict[str, Setup]()
+
+        def read(planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
+            setup = self._read(planes, numbers)
+            setups.update(dict.fromkeys((plane.name for plane in planes), setup))
+            return setup
+
+        results, self.solution = solve_each(job, read)
         if self._chosen is not None and self._chosen[0] != kept_runs(job):
             self._chosen = None
         step = self._chosen[1] if self._chosen else next_step(job, results)
@@ -166,7 +158,7 @@ class Procedure:
 
     def adjust(self, *weights: Weight) -> None:
         """The operator has fitted other weights than those asked for."""
-        self._choose(dataclasses.replace(self.step, new=weights[-1], also=weights[:-1]))
+        self._choose(replace(self.step, new=weights[-1], also=weights[:-1]))
 
     def _choose(self, step: Step) -> None:
         self._fire("edit")

@@ -3,14 +3,17 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import Correction, Job, Plane, Run, Solution, Weight
 from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.job import Role, kept_runs, was_cut_short
 from analysis.rotor.methods.suspects import RunsDisagreeError
+from analysis.rotor.solver import SetupOutcome
 from analysis.vectors import angle_of, degrees_apart
 from rig.procedure.weights import on_a_hole, weighable_g, weights_for
 
@@ -18,8 +21,6 @@ Kind = Literal[
     "mount", "bare", "trial", "opposite", "side", "check", "trim", "probe", "recheck", "repeat",
     "extra", "stuck", "done",
 ]  # fmt: skip
-SetupOutcome = Solution | InputError
-"""A set-up's solution so far, or the reason why it has none."""
 
 # A residual under this share of the unbalance is left. Without phase a trim costs two more runs.
 _GOOD_ENOUGH = {True: 0.02, False: 0.05}
@@ -32,8 +33,7 @@ _MOST_TRIAL_LOADS = 6
 _LIGHTEST_PROBE = 5
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(Struct, frozen=True):
     kind: Kind
     plane: str = ""
     kept: tuple[Weight, ...] = ()
@@ -182,7 +182,7 @@ def _extra_run(job: Job, helpful: Weight, kept: tuple[Weight, ...]) -> Step:
     if len(runs) >= _MOST_TRIAL_LOADS:
         problem = (
             f"Plane {plane.name}: the answer is still under its own uncertainty. Repeat the trial "
-            "runs with a heavier weight, if that is safe: R, then E."
+            "runs with a heavier weight, if that is safe."
         )
         return Step("stuck", plane.name, problem=problem)
     # Doubling again and again would shake the stand more than the operator has agreed to.

@@ -3,7 +3,8 @@
 import numpy as np
 
 from analysis import InputError
-from analysis.quantities import figure
+from analysis.errors import Notice
+from analysis.quantities import grams
 from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.methods.answer import TooFewRunsError
 from rig.procedure.procedure import Procedure
@@ -13,7 +14,7 @@ _LITTLE_CHANGE = 0.1
 _SUSPICIOUS = 2.5
 
 
-def before_trial(procedure: Procedure) -> str:
+def before_trial(procedure: Procedure) -> Notice | None:
     """A mass that would move the reading about as much as the rotor's own unbalance does."""
     job, step = procedure.job, procedure.step
     if (
@@ -21,7 +22,7 @@ def before_trial(procedure: Procedure) -> str:
         or step.new is None
         or (setup := procedure.setups.get(step.plane)) is None
     ):
-        return ""
+        return None
     plane, mass_g = job.plane(step.plane), suggested_trial_g(job, job.plane(step.plane))
     reason = "the rotor's mass and speed"
     solved = procedure.solution.setups if procedure.solution else []
@@ -31,36 +32,37 @@ def before_trial(procedure: Procedure) -> str:
             greatest = max(r.amplitude for row in other.runs for r in row.readings)
             bare = float(np.abs(setup.vectors[0]).max())
             if other.estimator == "typed" and bare > _SUSPICIOUS * greatest:
-                return (
+                message = (
                     f"Run {setup.numbers[0]} reads far more than any run of plane {other.planes[0]}. "
-                    "If it has lost a decimal point, D discards it."
+                    "Has it lost a decimal point?"
                 )
+                return Notice("towering-reading", message, plane.name)
             constant = max(entry.amplitude for row in other.influence for entry in row)
             mass_g = bare / constant / plane.radius_mm
             reason = "the bare run and the stand constant"
     if not mass_g:
-        return "A good trial weight moves the reading by a third or more. E picks another."
-    return f"By {reason}, about {figure(mass_g, 2)} g would suit. To use it, press E."
+        return Notice("trial-size", "A good trial weight moves the reading by a third or more.")
+    message = f"By {reason}, about {grams(mass_g, 2)} would suit."
+    return Notice("trial-size", message, plane.name, {"mass_g": mass_g})
 
 
-def after_trial(procedure: Procedure, plane: str) -> str:
+def after_trial(procedure: Procedure, plane: str) -> Notice | None:
     """Why a plane has no answer, if that is more than runs still to come."""
     setup, result = procedure.setups.get(plane), procedure.results[plane]
     if setup is None or not isinstance(result, InputError):
-        return ""
+        return None
     if not isinstance(result, TooFewRunsError):
-        return "" if procedure.step.kind == "stuck" else str(result)
+        return None if procedure.step.kind == "stuck" else Notice("no-answer", str(result), plane)
     if len(setup.runs) < 2 or setup.runs[-1].weights == setup.runs[0].weights:
-        return ""
+        return None
     bare, trial = setup.vectors[[0, -1]] if setup.has_phase else np.abs(setup.vectors[[0, -1]])
     change = float(np.abs(trial - bare).max() / (np.abs(bare).max() or 1e-300))
     if change >= _LITTLE_CHANGE:
-        return ""
+        return None
     doubt = (
         "is too light"
         if setup.has_phase
         else "may be too light, or only lie square to the unbalance"
     )
-    return (
-        f"The reading changed by only {change:.0%}: the trial weight {doubt}. D discards the run."
-    )
+    message = f"The reading changed by only {change:.0%}: the trial weight {doubt}."
+    return Notice("small-trial", message, plane, {"change_percent": 100 * change})

@@ -246,7 +246,7 @@ class CoastDown(RunController):
             message = f"The rotor's speed never showed. {WEAK_DRIVE}"
         if not resonance or rpm < _USELESS_RATIO * resonance:
             raise DriveError(message)
-        self.warnings.append(Notice("drive-weak", message))
+        self.warnings.append(Notice("drive-weak", message, figures={"reached_rpm": rpm}))
         self._let_go(live)
 
     def _is_the_rotor(self, live: LiveReading) -> bool:

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from analysis.errors import Notice, require_positive
+from analysis.errors import Notice
+from analysis.table import Positive, check_numbers
 from rig.protocol import Greeting
 from rig.run.drive_watch import DriveWatch
 from rig.run.meter import LiveReading
@@ -20,28 +21,21 @@ OVERSPEED, OVERSPEED_READINGS = 1.1, 3
 class RunPlan:
     """What is known before a run."""
 
-    resonance_rpm: float | None = None
+    resonance_rpm: Positive | None = None
     """None: find it on the way up."""
-    max_rpm: float | None = None
-    coast_s: float | None = None
+    max_rpm: Positive | None = None
+    coast_s: Positive | None = None
     """How long earlier runs coasted, for a balanced rotor with no tachometer."""
-    steady_rpm: float | None = None
+    steady_rpm: Positive | None = None
     """Record at this speed, in place of a coast-down."""
-    seconds: float | None = None
+    seconds: Positive | None = None
     """How long to record: at the steady speed, or at once on a stand with no drive."""
-    safe_demand_rpm: float | None = None
+    safe_demand_rpm: Positive | None = None
     """With no tachometer: the most that a rotor gets while it shows no vibration. Take it from
     the parameter of that name in an earlier run with this rotor, stand and `max_rpm`."""
 
     def __post_init__(self) -> None:
-        require_positive(
-            resonance_rpm=self.resonance_rpm,
-            max_rpm=self.max_rpm,
-            coast_s=self.coast_s,
-            steady_rpm=self.steady_rpm,
-            seconds=self.seconds,
-            safe_demand_rpm=self.safe_demand_rpm,
-        )
+        check_numbers(self)
 
 
 class RunController:

@@ -2,14 +2,13 @@
 
 from array import array
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from analysis.vectors import Floats
 from rig.protocol import Block, Edge, Greeting
 from rig.run.chatter import ChatterFilter
-from rig.run.stream_units import edge_time_s, in_units
 
 _WINDOW_S = 0.8
 _INTERVAL_S = 0.08
@@ -19,8 +18,7 @@ _CLEAR_OF_NOISE = 6.0
 _BAND_RATIO, _UNDER_MAINS_HZ = 1.5, 45.0
 
 
-@dataclass(frozen=True)
-class LiveReading:
+class LiveReading(Struct, frozen=True):
     """What the gauges show at one moment."""
 
     time_s: float
@@ -57,7 +55,7 @@ class Meter:
         """A new reading, every 80 ms of the stand's time."""
         greeting = self._greeting
         if isinstance(item, Edge):
-            time_s = edge_time_s(item, greeting)
+            time_s = greeting.time_s(item)
             if self._turns.begins(time_s):
                 self._edges_s.append(time_s)
             return None
@@ -68,7 +66,7 @@ class Meter:
         del self._counts[: -self._full]
         # On a fixed beat, whatever the length of the blocks.
         self._due_s = (int(now_s / _INTERVAL_S + 0.01) + 0.995) * _INTERVAL_S
-        values = in_units(self._counts, greeting)
+        values = greeting.in_units(self._counts)
         resolution = self._resolution(values)
         values = values.reshape(-1, self._stride, values.shape[1]).mean(axis=1)
         tapered = (values - values.mean(axis=0)) * self._taper

@@ -10,7 +10,6 @@ from analysis.signals import Channel, Recording
 from analysis.vectors import Flags, Floats
 from rig.protocol import Block, Edge, Greeting
 from rig.run.controller import RunController
-from rig.run.stream_units import edge_time_s, in_units
 
 
 class Recorder:
@@ -27,7 +26,7 @@ class Recorder:
     def add(self, item: Block | Edge) -> None:
         """A repeated edge is dropped; a lost block shows as a gap."""
         if isinstance(item, Edge):
-            time_s = edge_time_s(item, self._greeting)
+            time_s = self._greeting.time_s(item)
             if not self._edges_s or time_s > self._edges_s[-1]:
                 self._edges_s.append(time_s)
         else:
@@ -41,7 +40,7 @@ class Recorder:
         """None if too little came to be worth keeping."""
         greeting = self._greeting
         time_s, edges_s = np.array(self._numbers) / greeting.rate_hz, np.array(self._edges_s)
-        values = in_units(self._counts, greeting)
+        values = greeting.in_units(self._counts)
         kept = (time_s >= controller.keep_from_s) & (time_s < controller.keep_until_s)
         if kept.sum() < max(16, greeting.rate_hz / 4):
             return None

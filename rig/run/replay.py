@@ -6,7 +6,6 @@ import msgspec
 
 from analysis import InputError
 from rig.driver import Driver
-from rig.errors import MAY_BE_RUNNING
 from rig.link.traffic import NOTE, WRITTEN, Entry, Playback, read_traffic
 from rig.link.wire import Wire
 from rig.listen.listener import Listener
@@ -76,15 +75,9 @@ def replay(path: Path, number: int | None = None) -> RunResult:
         run = entries[start : next((at for at in starts if at > start), end)]
         controller = _AsLogged(note.plan, stand.greeting, playback, run)
     controller.drive_watch = _Unwatched()
-    result = record_run(stand, note.plan, controller=controller)
     # No motor is at stake now.
-    message = result.message.replace(MAY_BE_RUNNING, "The stop was not acknowledged.")
-    return RunResult(
-        outcome=result.outcome,
-        recording=result.recording,
-        message=message,
-        warnings=result.warnings,
-    )
+    stand.alarm = "The stop was not acknowledged."
+    return record_run(stand, note.plan, controller=controller)
 
 
 def _notes(entries: list[Entry], word: bytes) -> list[int]:

@@ -32,7 +32,7 @@ class Cable:
         self.device.advance()
         self._to_host += self._faults.damage(self.device.take_output())
 
-    def record(self) -> bytes:
+    def take(self) -> bytes:
         """A stalled cable holds its bytes back, and delivers them late."""
         if self._faults.lasting("stall"):
             return b""

@@ -6,16 +6,8 @@ from statistics import median_high
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.protocol import (
-    SIMULATOR,
-    Greeting,
-    LineSplitter,
-    StandSensor,
-    frame,
-    frame_block,
-    frame_greeting,
-    unframe,
-)
+from rig import protocol
+from rig.protocol import Greeting, LineSplitter, StandSensor
 from rig.run.chatter import ChatterFilter
 from rig.simulator.faults import Faults
 from rig.simulator.governor import Governor
@@ -44,7 +36,7 @@ class Device:
         self._machine, self._faults, self._keep_alive_s = machine, faults, keep_alive_s
         sensor = StandSensor(machine.pickup, machine.unit, machine.full_scale / 2 ** (_BITS - 1))
         self._greeting = Greeting(
-            name=SIMULATOR,
+            name=protocol.SIMULATOR,
             rate_hz=RATE_HZ,
             bits=_BITS,
             max_rpm=MAX_RPM,
@@ -68,7 +60,7 @@ class Device:
     def reset(self) -> None:
         self._lines = LineSplitter()
         self._state, self._streaming = "fault:reset", False
-        self._output += frame("BOOT")
+        self._output += protocol.frame("BOOT")
 
     @property
     def motor_on(self) -> bool:
@@ -80,8 +72,10 @@ class Device:
 
     def receive(self, data: bytes) -> None:
         for line in self._lines.feed(data):
-            text = line.decode() if line in _TYPED else unframe(line)
-            self._output += self._obey(text.split(" ")) if text else frame("ERR ? checksum")
+            text = line.decode() if line in _TYPED else protocol.unframe(line)
+            self._output += (
+                self._obey(text.split(" ")) if text else protocol.frame("ERR ? checksum")
+            )
 
     def advance(self) -> None:
         """Let one block's time pass."""
@@ -107,7 +101,7 @@ class Device:
             self.reset()
         if self.motor_on and (fault := self._danger(float(np.abs(values).max()))):
             self._state = f"fault:{fault}"
-            self._output += frame(f"FAULT {fault}")
+            self._output += protocol.frame(f"FAULT {fault}")
 
     def _count_turn(self, time_s: float) -> None:
         self._periods_s.append(max(time_s - self._edge_s, 1e-6))
@@ -122,9 +116,11 @@ class Device:
             return
         for edge_us in edges_us:
             sample, after_us = divmod(edge_us, 1_000_000 // RATE_HZ)
-            self._output += frame(f"T {self._edges} {self._sample + sample} {after_us}")
+            self._output += protocol.frame(f"T {self._edges} {self._sample + sample} {after_us}")
             self._edges += 1
-        self._output += frame_block(self._sample, counts.ravel().tolist(), self._greeting.digits)
+        self._output += protocol.frame_block(
+            self._sample, counts.ravel().tolist(), self._greeting.digits
+        )
         self._sample += BLOCK_SAMPLES
 
     @property
@@ -159,13 +155,15 @@ class Device:
         faulted = self._state.startswith("fault:")
         match words:
             case ["HELLO"]:
-                return frame_greeting(self._greeting)
+                return protocol.frame_greeting(self._greeting)
             case ["PING"]:
                 self._permitted_s = self.now_s
             case ["GUARD"]:
-                return frame(f"OK GUARD {'open' if self._guard_open else 'closed'}")
+                return protocol.frame(f"OK GUARD {'open' if self._guard_open else 'closed'}")
             case ["DUTY"]:
-                return frame(f"OK DUTY {round(1000 * self._governor.given * self.motor_on)}")
+                return protocol.frame(
+                    f"OK DUTY {round(1000 * self._governor.given * self.motor_on)}"
+                )
             case ["STOP"]:
                 self._state = "idle"
             case ["RELEASE"]:
@@ -176,13 +174,13 @@ class Device:
                 self._streaming = switch == "1"
             case ["SPIN", rpm] if rpm.isdigit():
                 if not self._greeting.drive:
-                    return frame("ERR SPIN nodrive")
+                    return protocol.frame("ERR SPIN nodrive")
                 if faulted:
-                    return frame(f"ERR SPIN {self._state.removeprefix('fault:')}")
+                    return protocol.frame(f"ERR SPIN {self._state.removeprefix('fault:')}")
                 if self._guard_open:
-                    return frame("ERR SPIN guard")
+                    return protocol.frame("ERR SPIN guard")
                 if not 0 < int(rpm) <= MAX_RPM:
-                    return frame("ERR SPIN limit")
+                    return protocol.frame("ERR SPIN limit")
                 if not self.motor_on:
                     self._machine.warm_up()
                     self._periods_s.clear()
@@ -191,10 +189,10 @@ class Device:
                     self._watches = [SensorWatch() for _ in self._greeting.sensors]
                 self._state, self._demand_rpm, self._permitted_s = "drive", int(rpm), self.now_s
             case [name, *_] if name in _COMMANDS:
-                return frame(f"ERR {name} syntax")
+                return protocol.frame(f"ERR {name} syntax")
             case _:
-                return frame("ERR ? unknown")
-        return frame(f"OK {words[0]} {self._state}")
+                return protocol.frame("ERR ? unknown")
+        return protocol.frame(f"OK {words[0]} {self._state}")
 
 
 class Printer(Device):

@@ -63,7 +63,7 @@ def serve(options: Options, report: Report) -> None:
             if device.motor_on != motor_on:
                 motor_on = device.motor_on
                 report({"motor": "on" if motor_on else "off"})
-            output = cable.record()
+            output = cable.take()
             if cable.unplugged and ours in sources:
                 sources.remove(ours)
                 os.close(ours)

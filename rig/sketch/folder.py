@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from analysis import InputError
-from analysis.files.disk import read_text, write_atomic
+from analysis.files.disk import read_text, write_atomic, writing
 from analysis.files.windows_names import is_device_name, require_usable
 from rig.sketch.settings import with_settings
 
@@ -67,13 +67,9 @@ def _check_name(name: str) -> None:
 
 def _make_empty(folder: Path) -> None:
     require_usable(folder)
-    try:
+    with writing(folder, "Choose another folder"):
         folder.mkdir(parents=True, exist_ok=True)
         taken = any(folder.iterdir())
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be made ({error.strerror}). Choose another folder."
-        ) from None
     if taken:
         raise InputError(
             f"{folder} holds files already. Name a new folder, or change the settings of an "

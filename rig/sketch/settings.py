@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import get_args
+
+from msgspec import Struct
 
 from analysis import InputError
 from analysis.units import SensorKind, kind_of, known_unit
@@ -26,8 +27,7 @@ _WORD = r"[A-Za-z0-9_./^+-]"
 _SMALLEST_SCALE, _LARGEST_SCALE = 1e-12, 1e12
 
 
-@dataclass(frozen=True)
-class Setting:
+class Setting(Struct, frozen=True):
     name: str
     default: str
     """As written in C: a number, a string in quotes, or the name of an earlier setting."""

@@ -34,7 +34,7 @@ ENDS = {
 # The handler of the screen's timer fails as soon as the motor is on.
 CRASH = """
 from tui.screens.balance.run import RunScreen
-RunScreen._tick = lambda screen: screen.app.station.curve[10:] and 1 / 0
+RunScreen._tick = lambda screen: screen.app.stand_worker.curve[10:] and 1 / 0
 """
 
 

@@ -10,12 +10,13 @@ from pathlib import Path
 from msgspec import Struct
 
 from analysis import InputError
+from analysis.errors import concerning
 from analysis.files.logs.columns import ColumnUse
 from analysis.files.logs.reader import LogFile
 from analysis.signals.columns import Columns
 from analysis.signals.inspection.inspect import survey
 from analysis.signals.inspection.result import Inspection
-from analysis.units import AmplitudeKind
+from analysis.units import Amplitudes
 
 # Under this, starting processes takes longer than the work.
 _WORTH_PROCESSES = 8 << 20
@@ -26,7 +27,7 @@ _BYTES_AT_ONCE = 1 << 30
 class Request(Struct, frozen=True):
     columns: Columns
     to: str | None
-    amplitude: AmplitudeKind
+    amplitude: Amplitudes
     plot: Path | None
 
 
@@ -124,10 +125,8 @@ def inspect_file(path: Path, tag: str, request: Request) -> list[LogResult]:
 
 def _inspect_part(file: LogFile, part: int, tag: str, request: Request) -> LogResult:
     log, source, plot = file.log(part), file.source(part), None
-    try:
+    with concerning(source):
         seen = survey(log.recording, to=request.to, amplitude=request.amplitude)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     if request.plot is not None:
         from analysis.report.plots.figure import save_figure
         from analysis.report.plots.log import log_figure

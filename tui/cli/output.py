@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import msgspec
 
 from analysis import Notice
-from tui.text.safe import harmless
+from tui.text.plain import harmless
 
 
 def say(text: str = "", *, error: bool = False) -> None:

@@ -1,5 +1,6 @@
 """A solution as plain text."""
 
+from analysis.quantities import millimetres
 from analysis.report.summary import Rows, plane_summaries, rotor_rows, usable
 from analysis.report.wording import STRIPPED, sense_text
 from analysis.rotor import Solution
@@ -17,7 +18,7 @@ def say_solution(solution: Solution, *, remove_only: bool = False) -> None:
     if usable(solution):
         say(f"Corrections, {STRIPPED}:")
     for plane in plane_summaries(solution, remove_only=remove_only):
-        radius = f", radius {plane.correction.radius_mm:g} mm" if plane.correction else ""
+        radius = f", radius {millimetres(plane.correction.radius_mm)}" if plane.correction else ""
         say(f"\nPlane {plane.plane}: {plane.headline}{radius}")
         say(f"  {plane.alternative}" + (f"; {sense_text(plane.setup)}" if plane.setup else ""))
         last = plane.setup is not None and plane.plane == plane.setup.planes[-1]

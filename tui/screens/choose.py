@@ -11,7 +11,7 @@ from analysis.files import load_job
 from rig.discovery import list_ports
 from tui.job_folders import jobs_folder, recent_jobs
 from tui.shell import Dialog, Text
-from tui.text.safe import harmless
+from tui.text.plain import harmless
 
 
 class ChooseDialog(Dialog[str]):

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
-from textual.widgets import Button, OptionList
+from textual.widgets import OptionList
 
 from analysis import InputError
 from analysis.files.disk import data_folder, write_atomic
@@ -28,8 +28,9 @@ from rig.commissioning.session import Session
 from tui.screens.choose import port_dialog
 from tui.shell import START_KEYS, Page, Text
 from tui.text import first_run as words
+from tui.widgets.buttons import key_buttons
 from tui.workers.first_run import FirstRunWorker, StepEnded
-from tui.workers.worker import Connected, Crashed, Lost
+from tui.workers.worker import Connected, Lost
 
 _BUTTONS = {
     "start": "S  Start the motor",
@@ -44,7 +45,7 @@ _MARKS = {"ok": ("âœ“", "$success"), "warning": ("!", "$warning"), "failed": ("â
 _BAR_CELLS = 24
 
 
-class CommissioningScreen(Page[None]):
+class FirstRunScreen(Page[None]):
     heading = "First run"
     # Enter never starts the motor, and never answers a question.
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -58,7 +59,7 @@ class CommissioningScreen(Page[None]):
         Binding("escape", "back", "Home"),
     ]
     DEFAULT_CSS = """
-    CommissioningScreen {
+    FirstRunScreen {
         OptionList { width: 24; height: 1fr; padding: 0; }
         OptionList, OptionList:focus, #live {
             border: round $panel-lighten-2;
@@ -94,12 +95,7 @@ class CommissioningScreen(Page[None]):
                     yield Text(id="problem")
                     yield Text(id="instruction")
                     with Horizontal(id="keys"):
-                        for action, label in _BUTTONS.items():
-                            button = Button(
-                                label, "primary", id=action, compact=True, action=f"screen.{action}"
-                            )
-                            button.can_focus = False
-                            yield button
+                        yield from key_buttons(_BUTTONS)
                     yield Text(id="outcome")
                     yield Text(id="kept")
                 yield Text(id="live")
@@ -221,10 +217,6 @@ class CommissioningScreen(Page[None]):
     def _lost(self, message: Lost) -> None:
         self._problem = message.problem
         self._show()
-
-    @on(Crashed)
-    def _crashed(self, message: Crashed) -> None:
-        raise message.error
 
     @on(StepEnded)
     def _ended(self, message: StepEnded) -> None:

@@ -24,27 +24,32 @@ from tui.screens.balance.new_job import JobForm
 from tui.screens.balance.result import ResultScreen
 from tui.screens.balance.run import RunScreen
 from tui.screens.choose import job_dialog, port_dialog
-from tui.screens.first_run import CommissioningScreen
+from tui.screens.first_run import FirstRunScreen
 from tui.screens.listen import ListenScreen
-from tui.screens.tools import TOOLS
 from tui.shell import Page, Text
-from tui.text.safe import harmless
+from tui.text.plain import harmless
 
 _SIM = "sim://"
+# Each entry's action, whose first letter is its key, its label and what it is for.
+_MENU = (
+    ("new", "New job", "on a stand behind a port"),
+    ("simulate", "Simulated stand", "train on a rotor with hidden unbalance"),
+    ("any_device", "Any device", "listen to one that only prints numbers"),
+    ("type", "Type the readings", "for a stand with only a dial gauge"),
+    ("resume", "Resume", "no job yet"),
+    ("open", "Open a job", "an earlier one, or a typed file"),
+    ("port", "Port", "none chosen"),
+    ("first_run", "First run", "test a new stand, and measure its limits"),
+    ("log", "Look at a log", "see it, and attach it to a job"),
+    ("calibration", "Calibration", "stand profiles and sensor scale"),
+    ("mechanism", "Mechanism", "counterweights for a linkage"),
+)
 
 
 class HomeScreen(Page[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "none", show=False),
-        Binding("n", "new", show=False),
-        Binding("s", "simulate", show=False),
-        Binding("a", "any_device", show=False),
-        Binding("t", "type", show=False),
-        Binding("r", "resume", show=False),
-        Binding("o", "open", show=False),
-        Binding("p", "port", show=False),
-        Binding("f", "first_run", show=False),
-        *(Binding(tool.key, f"tool({index})", show=False) for index, tool in enumerate(TOOLS)),
+        *(Binding(action[0], action, show=False) for action, _, _ in _MENU),
         Binding("q", "app.quit", "Quit"),
     ]
 
@@ -73,31 +78,24 @@ class HomeScreen(Page[None]):
     def _list(self) -> None:
         latest = next(iter(recent_jobs()), None)
         port = self._real_port
-        entries = [
-            ("new", "New job", f"on the stand at {port}" if port else "on a stand behind a port"),
-            ("simulate", "Simulated stand", "train on a rotor with hidden unbalance"),
-            ("any_device", "Any device", "listen to one that only prints numbers"),
-            ("type", "Type the readings", "for a stand with only a dial gauge"),
-            ("resume", "Resume", latest.parent.name if latest else "no job yet"),
-            ("open", "Open a job", "an earlier one, or a typed file"),
-            ("port", "Port", self.app.port or "none chosen"),
-            ("first_run", "First run", "test a new stand, and measure its limits"),
-        ]
-        keys = [action[0] for action, _, _ in entries] + [tool.key for tool in TOOLS]
-        entries += [(f"tool({i})", tool.label, tool.detail) for i, tool in enumerate(TOOLS)]
+        now = {
+            "new": port and f"on the stand at {port}",
+            "resume": latest and latest.parent.name,
+            "port": self.app.port,
+        }
         menu = self.query_one(OptionList)
         was = menu.highlighted
         menu.set_options(
             Option(
                 Content.assemble(
-                    (f" {key.upper()}  ", "bold $accent"),
+                    (f" {action[0].upper()}  ", "bold $accent"),
                     f"{label:<20}",
-                    (harmless(detail), "dim"),
+                    (harmless(now.get(action) or detail), "dim"),
                 ),
                 id=action,
                 disabled=action == "resume" and latest is None,
             )
-            for key, (action, label, detail) in zip(keys, entries, strict=True)
+            for action, label, detail in _MENU
         )
         menu.highlighted = was if was is not None else 0 if port else 1
 
@@ -120,20 +118,18 @@ class HomeScreen(Page[None]):
     async def action_first_run(self) -> None:
         if port := self.app.port or await self.app.push_screen_wait(port_dialog()):
             self.app.port = port
-            self.app.push_screen(CommissioningScreen(port))
+            self.app.push_screen(FirstRunScreen(port))
 
     @work(exclusive=True)
     async def action_any_device(self) -> None:
         port = self.app.port or await self.app.push_screen_wait(port_dialog())
         if port == _SIM:
             port = Options(lines=True).url()
-        try:
+        with self.app.complaining():
             saved = port and bool(await self.app.push_screen_wait(ListenScreen(port)))
             if port and saved:
                 self.app.port = self.app.port if port.startswith(_SIM) else port
                 await self._create(port)
-        except InputError as error:
-            self.app.complain(error)
 
     @work(exclusive=True)
     async def action_simulate(self) -> None:
@@ -143,8 +139,21 @@ class HomeScreen(Page[None]):
     async def action_type(self) -> None:
         await self._create(None)
 
-    def action_tool(self, index: int) -> None:
-        self.app.push_screen(TOOLS[index].open())
+    # These three load only when they are opened.
+    def action_log(self) -> None:
+        from tui.screens.logs.screen import LogScreen
+
+        self.app.push_screen(LogScreen())
+
+    def action_calibration(self) -> None:
+        from tui.screens.calibration.screen import CalibrationScreen
+
+        self.app.push_screen(CalibrationScreen())
+
+    def action_mechanism(self) -> None:
+        from tui.screens.linkage import LinkageScreen
+
+        self.app.push_screen(LinkageScreen())
 
     def action_resume(self) -> None:
         for latest in recent_jobs()[:1]:
@@ -156,7 +165,7 @@ class HomeScreen(Page[None]):
             self._open(Path(path).expanduser())
 
     async def _create(self, port: str | None) -> None:
-        try:
+        with self.app.complaining():
             simulator = Options.from_url(port) if port and port.startswith(_SIM) else None
             if job := await self.app.push_screen_wait(JobForm(port, simulator)):
                 if (listening := remembered(port or "")) and job.stand.port:
@@ -164,8 +173,6 @@ class HomeScreen(Page[None]):
                     remember(job.stand.port, replace(listening, port=job.stand.port))
                 folder = JobFolder.create(dated_folder(jobs_folder(), job.rotor.name), job)
                 self.app.push_screen(RunScreen(Procedure(folder), job.stand.port))
-        except InputError as error:
-            self.app.complain(error)
 
     @work(thread=True, group="open")
     def _open(self, path: Path) -> None:

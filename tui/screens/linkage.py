@@ -13,13 +13,14 @@ from textual.widgets import Input
 from textual_plot import HiResMode, PlotWidget
 
 from analysis import InputError
+from analysis.errors import spelling
 from analysis.files.linkage import save_linkage
 from analysis.linkage import Forces
 from analysis.linkage.analysis import study
 from analysis.vectors import Floats
 from tui.shell import Page, Text
 from tui.text import linkage as words
-from tui.text.columns import lined_up
+from tui.text.plain import lined_up
 from tui.widgets.linkage_form import LinkageForm
 
 _BEFORE, _AFTER = "#8b949e", "#6cb6ff"
@@ -30,11 +31,11 @@ _CURVES: tuple[tuple[str, Callable[[Forces], Floats]], ...] = (
     ("Force on the crank's bearing, N", lambda state: np.abs(state.reactions_n["frame-crank"])),
 )
 # The form's words for the file's keys.
-_PLAIN = {
-    "counterweight_radius_mm or counterweight_mass_kg": "a weight radius",
+_FIELD_NAMES = {
+    "counterweight": "a weight radius",
     "counterweight_radius_mm": "a weight radius",
-    'set balance = "partial"': "type a share",
-    ', or set balance = "none"': "",
+    "partial": "type a share",
+    "or none": "",
 }
 
 
@@ -134,7 +135,8 @@ class LinkageScreen(Page[None]):
         texts = dict.fromkeys(("weights", "cautions", "working", "peaks"), "")
         texts["kind"] = self._forms[0].kind.capitalize()
         try:
-            result, before, after = study(self._forms[0].linkage())
+            with spelling(_FIELD_NAMES):
+                result, before, after = study(self._forms[0].linkage())
         except InputError as error:
             # No old answer may stand beside new figures.
             self._states, texts["weights"] = (), str(error)
@@ -151,8 +153,6 @@ class LinkageScreen(Page[None]):
             ]
             texts["peaks"] = lined_up([("Peak", "Before", "After"), *rows])
         for name, text in texts.items():
-            for key, plain in _PLAIN.items():
-                text = text.replace(key, plain)
             self.query_one(f"#{name}", Text).show(text)
         self.query_one("#weights").set_class(not self._states, "wrong")
         self._draw()

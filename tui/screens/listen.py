@@ -10,26 +10,15 @@ from textual.timer import Timer
 from textual.widgets import Checkbox, Input
 
 from analysis import InputError
+from rig.listen import settings
 from rig.listen.listener import rate_warning
 from rig.listen.preview import Preview
-from rig.listen.settings import (
-    SKIP,
-    TACH,
-    TIME,
-    Listening,
-    all_remembered,
-    check_rate,
-    parse_columns,
-    places,
-    remember,
-    remembered,
-    role,
-)
+from rig.listen.settings import Listening
 from tui.shell import Page, Text
 from tui.widgets.field import Field, all_valid, number
 
 _SHOWN_LINES = 30
-_ROLE_NAMES = {TACH: "tachometer", TIME: "time", SKIP: "skipped"}
+_ROLE_NAMES = {settings.TACH: "tachometer", settings.TIME: "time", settings.SKIP: "skipped"}
 
 
 def _baud(text: str) -> int:
@@ -68,16 +57,16 @@ class ListenScreen(Page[bool]):
         super().__init__()
         self.heading, self._port = f"Listen to {port}", port
         # A replugged device often comes back under another name.
-        last = remembered(port) or next(iter(all_remembered()), None)
+        last = settings.remembered(port) or next(iter(settings.all_remembered()), None)
         baud, rate, columns = str(last.baud if last else self.app.baud), "", ""
         if last is not None:
             rate, columns = f"{last.rate_hz:g}", ",".join(last.columns)
         self._columns = Field(
-            "Columns", parse_columns, columns, id="columns", hint="such as vibration,tach"
+            "Columns", settings.parse_columns, columns, id="columns", hint="such as vibration,tach"
         )
         self._rate = Field(
             "Lines a second",
-            lambda text: check_rate(number(text)),
+            lambda text: settings.check_rate(number(text)),
             rate,
             id="rate",
             hint="as the sketch samples",
@@ -149,15 +138,18 @@ class ListenScreen(Page[bool]):
         except InputError:
             columns = ()
         try:
-            names, misfit = {at: name for name, at in places(columns, preview.labels).items()}, ""
+            names, misfit = (
+                {at: name for name, at in settings.places(columns, preview.labels).items()},
+                "",
+            )
         except InputError as error:
             names, misfit = {}, str(error) if preview.labels else ""
         lines = []
         for at, (label, (low, high)) in enumerate(
             zip(preview.labels, preview.ranges, strict=False)
         ):
-            name = names.get(at, SKIP)
-            what = _ROLE_NAMES.get(role(name) or "", name) if names else label or "?"
+            name = names.get(at, settings.SKIP)
+            what = _ROLE_NAMES.get(settings.role(name) or "", name) if names else label or "?"
             lines.append(f"{at + 1} {what:<14} {low:g} to {high:g}")
         return "\n".join(lines), misfit
 
@@ -189,7 +181,7 @@ class ListenScreen(Page[bool]):
 
     def _leave(self, listening: Listening | None) -> None:
         try:
-            remember(self._port, listening)
+            settings.remember(self._port, listening)
         except InputError as error:
             self.app.complain(error)
             return

@@ -1,6 +1,6 @@
 """Profiles and their checks as labelled lines."""
 
-from analysis.quantities import figure
+from analysis.quantities import figure, millimetres
 from analysis.report.summary import Rows
 from analysis.report.wording import reading_text
 from analysis.rotor import Sensor
@@ -17,7 +17,7 @@ def conditions(profile: Profile) -> Rows:
         ("Tachometer mark", profile.tach_mark),
     ]
     for setup in profile.setups:
-        pivot = f", {setup.pivot_mm:g} mm from the pivot" if setup.pivot_mm else ""
+        pivot = f", {millimetres(setup.pivot_mm)} from the pivot" if setup.pivot_mm else ""
         speed = f", at {setup.speed_rpm:.0f} rpm" if setup.speed_rpm else ""
         rows.append(
             (

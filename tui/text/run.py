@@ -3,7 +3,8 @@
 from textual.content import Content
 
 from analysis import InputError
-from analysis.quantities import figure
+from analysis.errors import Notice
+from analysis.quantities import degrees, figure, grams
 from analysis.report import wording as words
 from analysis.report.summary import instead_of, usable
 from analysis.rotor import Correction, Run, Solution
@@ -25,6 +26,11 @@ STAGES = {
 }
 CONFIRM = "Look at the rotor: has it stopped? A quiet signal does not prove it."
 
+_KEYS = {
+    "trial-size": " E changes the weight.",
+    "towering-reading": " D discards the run.",
+    "small-trial": " D discards the run.",
+}
 _ORDER = ("mount", "bare", "trial", "opposite", "check")
 
 
@@ -96,7 +102,7 @@ def reading_heading(procedure: Procedure) -> str:
 def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
     own = [weight for weight in run.weights if run.measures in (None, weight.plane)]
     plane = run.measures or (own[-1].plane if own else procedure.job.planes[0].name)
-    what = f"{own[-1].mass_g:.3g}g {own[-1].angle_deg:.0f}°" if own else "bare"
+    what = f"{grams(own[-1].mass_g, 3)} {degrees(own[-1].angle_deg, 0)}" if own else "bare"
     setup = procedure.setups.get(plane)
     reading = "discarded" if run.discarded else "?"
     if setup is not None and number in setup.numbers:
@@ -116,7 +122,7 @@ def news(procedure: Procedure) -> tuple[str, str]:
     job = procedure.job
     plane = (job.runs[-1].measures if job.runs else None) or job.planes[0].name
     result, setup = procedure.results[plane], procedure.setups.get(plane)
-    found = before_trial(procedure)
+    found = _with_keys(before_trial(procedure))
     aside = procedure.set_aside
     discarded = (
         f"The repeat showed {runs_text(aside)} to be wrong: discarded. D takes it back."
@@ -125,7 +131,9 @@ def news(procedure: Procedure) -> tuple[str, str]:
     )
     if isinstance(result, InputError):
         faults = [notice.message for notice in setup.measured.warnings[-1:]] if setup else []
-        return found, " ".join([discarded, *faults, after_trial(procedure, plane)]).strip()
+        return found, " ".join(
+            [discarded, *faults, _with_keys(after_trial(procedure, plane))]
+        ).strip()
     problems = [notice.message for notice in result.warnings if notice.code != "mirror-ambiguous"]
     more = f" ({len(problems) - 1} more under V.)" if len(problems) > 1 else ""
     if (described := result.setups[0]).suspect_runs:
@@ -146,6 +154,10 @@ def news(procedure: Procedure) -> tuple[str, str]:
         problems, more = result.advice, " R and E make such a run."
     problem = problems[-1] + more if problems else ""
     return found or "\n".join(lines), f"{discarded} {problem}".strip()
+
+
+def _with_keys(notice: Notice | None) -> str:
+    return notice.message + _KEYS.get(notice.code, "") if notice else ""
 
 
 def _needs(c: Correction, result: Solution) -> str:

@@ -1,9 +1,9 @@
 """The rotor's dial, seen from the end at which its numbers grow clockwise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 from textual.events import Resize
 from textual_hires_canvas import Canvas, HiResMode
 
@@ -18,8 +18,7 @@ ADD, TRIAL, REMOVE = "bold #4ebf71", "bold #ffc857", "bold #f0788c"
 _REACH = 0.8
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(Struct, frozen=True):
     angle_deg: float
     symbol: str
     style: str

@@ -1,8 +1,9 @@
 """A labelled field that checks its text as one types."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
+from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -12,7 +13,8 @@ from textual.widgets import Input
 
 from analysis import InputError
 from analysis.quantities import parse_number
-from tui.shell import Text
+from tui.shell import Dialog, Text
+from tui.widgets.buttons import primary
 
 Value = TypeVar("Value")
 
@@ -139,3 +141,26 @@ class Choice(Horizontal, Generic[Value]):
 
 class _Picker(Text, can_focus=True):
     pass
+
+
+class FormDialog(Dialog[Value], Generic[Value]):
+    """Fields and one button. Enter answers, once every field is sound."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [*FORM_KEYS]
+    button = ""
+
+    def body(self) -> ComposeResult:
+        yield from self.fields()
+        yield primary(f"Enter  {self.button}", "submit")
+
+    def fields(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def answer(self) -> Value:
+        raise NotImplementedError
+
+    @on(Input.Submitted)
+    def action_submit(self) -> None:
+        if all_valid(self.query(Field)):
+            with self.app.complaining():
+                self.dismiss(self.answer())

@@ -7,6 +7,7 @@ from textual.containers import Grid
 from textual.widgets import Input
 
 from analysis import InputError
+from analysis.errors import concerning
 from analysis.linkage import Link, Linkage
 from analysis.quantities import parse_number
 from tui.shell import Text
@@ -99,8 +100,6 @@ class LinkageForm(Grid):
             keys = {key: values.pop(f"{link}-{key}") for key in _ROWS if f"{link}-{key}" in values}
             if "along" in keys:
                 keys["centre_mm"] = (keys.pop("along"), keys.pop("left"))
-            try:
+            with concerning(link):
                 values[link] = Link(**keys)
-            except InputError as error:
-                raise InputError(f"{link}: {error}") from None
         return Linkage(kind=self.kind, **values)

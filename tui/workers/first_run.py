@@ -1,6 +1,7 @@
 """The worker that takes a stand through its first run."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from textual.message import Message
@@ -18,10 +19,10 @@ from tui.workers.worker import Connected, Lost, Worker
 _RECONNECT_EVERY_S = 1.0
 
 
+@dataclass
 class StepEnded(Message):
-    def __init__(self, step: ChecklistStep, result: StepResult) -> None:
-        super().__init__()
-        self.step, self.result = step, result
+    step: ChecklistStep
+    result: StepResult
 
 
 class FirstRunWorker(Worker):

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from textual.message import Message
@@ -17,12 +18,11 @@ from rig.run.meter import LiveReading, Meter
 from tui.workers.worker import Connected, Worker
 
 
+@dataclass
 class RunEnded(Message):
     """The run is saved and solved, or `problem` says why not."""
 
-    def __init__(self, problem: str) -> None:
-        super().__init__()
-        self.problem = problem
+    problem: str
 
 
 class StandWorker(Worker):

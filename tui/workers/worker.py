@@ -2,11 +2,13 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from textual.message import Message
 
 from analysis import InputError
+from analysis.errors import spelling
 from rig import StandError
 from rig.driver import Driver
 from rig.errors import MAY_BE_RUNNING
@@ -17,16 +19,14 @@ class Connected(Message):
     pass
 
 
+@dataclass
 class Lost(Message):
-    def __init__(self, problem: str) -> None:
-        super().__init__()
-        self.problem = problem
+    problem: str
 
 
+@dataclass
 class Crashed(Message):
-    def __init__(self, error: Exception) -> None:
-        super().__init__()
-        self.error = error
+    error: Exception
 
 
 class Worker:
@@ -81,7 +81,8 @@ class Worker:
         return stand, halts
 
     def _open(self) -> Driver:
-        return Driver.open(self.port, self._baud, log=self._log, give_up=self._closing)
+        with spelling({"listen": "Listen to it: that is A in a job or on the first screen"}):
+            return Driver.open(self.port, self._baud, log=self._log, give_up=self._closing)
 
     def _joined(self, stand: Driver) -> None:
         self.stand, self.simulated = stand, stand.greeting.name == SIMULATOR

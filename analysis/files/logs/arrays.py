@@ -10,6 +10,7 @@ import numpy as np
 
 from analysis.errors import Notice
 from analysis.files.logs.sheet import MOST_NUMBERS, Column, Refusal, Sheet, require_room
+from analysis.signals.columns import option
 from analysis.signals.recording import FEWEST_SAMPLES
 
 _RATE = re.compile(r"fs|sr|f_?s(amp\w*)?|(sampl\w*_?)?rate(_hz)?|sampl\w*_?freq\w*", re.IGNORECASE)
@@ -32,7 +33,9 @@ def read_wav(path: Path) -> list[Sheet]:
     sheet = Sheet(
         columns=[Column(name=n, values=row) for n, row in zip(names, table, strict=True)],
         rate_hz=float(rate_hz),
-        notes=["Amplitudes are shares of full scale, unless you give --scale and --unit."],
+        notes=[
+            f"Amplitudes are shares of full scale, unless you give {option('scale')} and {option('unit')}."
+        ],
     )
     if any("EOF" in str(warning.message) for warning in caught):
         sheet.warnings.append(Notice("cut-short", "the file ends before its header says it does."))

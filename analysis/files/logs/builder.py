@@ -8,7 +8,7 @@ from analysis.files.logs.columns import ColumnCandidate, ColumnUse, Roles
 from analysis.files.logs.sheet import Refusal, Sheet
 from analysis.files.logs.timebase import SECONDS, guess_unit, mend
 from analysis.files.recording import TACH, Header
-from analysis.signals.columns import Columns, TimeUnit
+from analysis.signals.columns import Columns, TimeUnit, option
 from analysis.signals.recording import (
     FEWEST_SAMPLES,
     MARKS_ALIKE,
@@ -82,7 +82,7 @@ class RecordingBuilder:
         if len(self._rows) < max(FEWEST_SAMPLES, len(missing) // 2):
             raise Refusal(
                 f"{worst} has no number in {holes[worst].sum()} of {len(missing)} rows. Name the "
-                "columns to read with --channel."
+                f"columns to read with {option('channels')}."
             )
         if missing.sum() > 1 or not self._warnings:
             message = (
@@ -97,7 +97,9 @@ class RecordingBuilder:
         if unit:
             return unit
         if column.unit and column.unit.lower() in ("min", "h", "d", "мин"):
-            raise Refusal(f"{column} is in {column.unit}. Give the sample rate with --rate.")
+            raise Refusal(
+                f"{column} is in {column.unit}. Give the sample rate with {option('rate_hz')}."
+            )
         step = abs(float(stamps[-1] - stamps[0])) / len(stamps)
         fitting = [u for u, s in SECONDS.items() if rate_hz and 0.3 < step * s * rate_hz < 3]
         unit, sure = (fitting[0], True) if fitting else guess_unit(str(column), stamps)
@@ -105,7 +107,7 @@ class RecordingBuilder:
         if not sure:
             message = (
                 f"the unit of {column} is not stated and was taken to be {unit}. If that is "
-                "wrong, so is every speed. Settle it with --time-unit."
+                f"wrong, so is every speed. Settle it with {option('time_unit')}."
             )
             self._warnings.append(Notice("time-unit", message))
         return unit
@@ -125,14 +127,17 @@ class RecordingBuilder:
         if rate_hz is None or not 0 < rate_hz < LARGEST:
             steps_like = [c for c in roles.all if len(c.filled) and c.steps_like(None)]
             hint = "".join(
-                f" If {c} is the time between samples, give --interval {c.use.number} and "
-                "--time-unit instead."
+                f" If {c} is the time between samples, give {option('interval')} {c.use.number} and "
+                f"{option('time_unit')} instead."
                 for c in steps_like[-1:]
                 if len(roles.all) > 1
             )
             for c in [c for c in roles.all if c.counts_rows()][:1]:
-                hint = f" If {c} counts milliseconds, give --time {c.use.number} --time-unit ms."
-            raise Refusal(f"it has no time column. Give the sample rate in Hz with --rate.{hint}")
+                way = f"{option('time')} {c.use.number} {option('time_unit')} ms"
+                hint = f" If {c} counts milliseconds, give {way}."
+            raise Refusal(
+                f"it has no time column. Give the sample rate in Hz with {option('rate_hz')}.{hint}"
+            )
         if given_hz is None:
             self._notes.append("The sample rate is the one that the file states.")
         elif (timed_s := self._by_own_time(given_hz)) is not None:
@@ -161,7 +166,7 @@ class RecordingBuilder:
         if own_hz and abs(own_hz / given_hz - 1) >= 0.02:
             message = (
                 f"the file itself says {own_hz:.6g} samples a second, but {given_hz:g} were "
-                "given and used. Leave out --rate if the file is right."
+                f"given and used. Leave out {option('rate_hz')} if the file is right."
             )
             self._warnings.append(Notice("rate-mismatch", message))
         return None
@@ -178,7 +183,9 @@ class RecordingBuilder:
         self._origin_s = origin * seconds
         time_s = base.stamps if (origin, seconds) == (0, 1) else (base.stamps - origin) * seconds
         if not 1e-12 < (time_s[-1] - time_s[0]) / len(time_s) < 1e6:
-            raise Refusal(f"{column} gives no sensible sample rate. Give it with --rate.")
+            raise Refusal(
+                f"{column} gives no sensible sample rate. Give it with {option('rate_hz')}."
+            )
         return time_s
 
     def _edges_s(self, tach: ColumnCandidate, time_s: Floats) -> Floats:

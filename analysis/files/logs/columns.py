@@ -10,7 +10,7 @@ from analysis.files.logs import column_names as names
 from analysis.files.logs.sheet import Column, Refusal, Sheet
 from analysis.files.logs.timebase import SECONDS
 from analysis.files.recording import EDGE
-from analysis.signals.columns import NONE, Columns, TimeUnit
+from analysis.signals.columns import NONE, Columns, TimeUnit, option
 from analysis.signals.recording import FEWEST_SAMPLES, some
 from analysis.signals.tach.edges import looks_like_pulses
 from analysis.units import known_unit
@@ -44,7 +44,7 @@ class ColumnCandidate:
     def __str__(self) -> str:
         return self.use.name
 
-    def record(self, role: ColumnRole, detail: str = "") -> None:
+    def take(self, role: ColumnRole, detail: str = "") -> None:
         self.free, self.use.role, self.use.detail = False, role, detail
 
     @property
@@ -97,7 +97,7 @@ class Roles:
             (c for c in self._free() if c.use.name.lower().replace(" ", "_") == EDGE), None
         )
         if self.edges is not None:
-            self.edges.record("unused", "exact times of the edges")
+            self.edges.take("unused", "exact times of the edges")
         if options.time is None and options.interval is None:
             self._find_time(options.rate_hz or sheet.rate_hz)
         if options.tach is None:
@@ -134,7 +134,7 @@ class Roles:
             taken = found[0].use.role != "unused"
             why = "is named twice" if taken else "holds no numbers"
             raise Refusal(f"{found[0]} {why}. Its columns are {self._listed()}.")
-        found[0].record(role)
+        found[0].take(role)
         return found[0]
 
     def _find_time(self, rate_hz: float | None) -> None:
@@ -160,13 +160,13 @@ class Roles:
             found = [c for c in free if not c.words and c.rises() and not c.counts_rows()][:1]
         for other in named:
             if other.clock or other.creeps() or other in found:
-                other.record("unused", "another time")
+                other.take("unused", "another time")
         if found:
             self.time = self._finest(found)
-            self.time.record("time")
+            self.time.take("time")
         elif intervals:
             self.interval = intervals[0]
-            self.interval.record("interval")
+            self.interval.take("interval")
 
     def _finest(self, found: list[ColumnCandidate]) -> ColumnCandidate:
         """Several time columns must tell the same story."""
@@ -174,7 +174,7 @@ class Roles:
         spans = [np.ptp(c.filled) * SECONDS[c.time_unit or "s"] for c in stated or found]
         if len(spans) > 1 and max(spans) > 1.02 * min(spans) + any(c.clock for c in found):
             raise Refusal(
-                f"{' and '.join(map(str, found[:4]))} could each be the time. Name one with --time."
+                f"{' and '.join(map(str, found[:4]))} could each be the time. Name one with {option('time')}."
             )
         return max(stated or found, key=lambda c: (len(np.unique(c.filled[:5000])), not c.clock))
 
@@ -195,26 +195,26 @@ class Roles:
         if len(named) > 1:
             raise Refusal(
                 f"{' and '.join(map(str, named[:4]))} could each be the tachometer. Name one with "
-                "--tach, or give --tach none."
+                f"{option('tach')}, or give {option('tach')} none."
             )
         if named:
             self.tach = named[0]
-            self.tach.record("tachometer")
+            self.tach.take("tachometer")
 
     def _find_channels(self, rate_hz: float | None) -> None:
         flat = []
         for c in [c for c in self.all if c.free]:
             sensor = c.use.name in self._declared or known_unit(c.unit)
             why = "" if sensor else _not_vibration(c, rate_hz)
-            c.record("unused" if why else "vibration", why)
+            c.take("unused" if why else "vibration", why)
             flat += [c] * (why == "never changes")
         self.channels = [c for c in self.all if c.use.role == "vibration"] or flat[:1]
         if not self.channels:
             raise Refusal(
                 f"none of its columns ({self._listed()}) looks like vibration. Name one with "
-                "--channel."
+                f"{option('channels')}."
             )
-        self.channels[0].record("vibration")
+        self.channels[0].take("vibration")
 
 
 def _pulse_levels(column: ColumnCandidate) -> Floats:

@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 from analysis.files.logs.arrays import require_small_archive
-from analysis.files.logs.sheet import Refusal, Sheet, require_room
+from analysis.files.logs.sheet import NoTable, Refusal, Sheet, require_room
 from analysis.files.logs.text.cells import Decimal
 from analysis.files.logs.text.table import read_table
 from analysis.signals.recording import FEWEST_SAMPLES
@@ -33,7 +33,7 @@ def read_workbook(path: Path, decimal: Decimal | None) -> list[Sheet]:
                 sheet = read_table(io.StringIO(text), len(text), decimal)
             except Refusal as refusal:
                 # A sheet of notes is no log, but one that is a damaged log must not vanish.
-                if len(rows) >= FEWEST_SAMPLES and "it holds no" not in str(refusal):
+                if len(rows) >= FEWEST_SAMPLES and not isinstance(refusal, NoTable):
                     raise Refusal(f"sheet {page.title}: {refusal}", refusal.line) from None
                 refusals.append(refusal)
                 continue

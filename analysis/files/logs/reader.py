@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError, require_positive
+from analysis.errors import InputError, concerning, require_positive
 from analysis.files.logs.builder import Log, RecordingBuilder
 from analysis.files.logs.formats import read_sheets
 from analysis.files.logs.sheet import Refusal, Sheet
 from analysis.files.recording import read_header
 from analysis.quantities import parse_number
-from analysis.signals.columns import Columns
+from analysis.signals.columns import Columns, option
 from analysis.signals.reading import parse_reading
 from analysis.signals.recording import Recording
 
@@ -70,14 +70,12 @@ class LogFile:
         options = self._options
         if folder is not None and header is not None and ATTACHED_FROM in header.parameters:
             options = Columns()
-        try:
+        with concerning(self.source(part)):
             # Any bit pattern can stand in a damaged file; what is not finite is refused later.
             with np.errstate(all="ignore"):
                 log = RecordingBuilder(sheet, options, header).log()
             if options.slow_roll:
                 log = _less_slow_roll(log, options, folder or Path())
-        except InputError as error:
-            raise InputError(f"{self.source(part)}: {error}") from None
         return replace(log, part=sheet.name if len(self._sheets) > 1 else "")
 
 
@@ -100,7 +98,7 @@ def _less_slow_roll(log: Log, options: Columns, folder: Path) -> Log:
         vectors = [parse_reading(text).vector for text in options.slow_roll]
     elif len(options.slow_roll) > 1:
         raise InputError(
-            "Give --slow-roll one log, one speed, or amplitude@phase for each channel."
+            f"Give {option('slow_roll')} one log, one speed, or amplitude@phase for each channel."
         )
     elif speed := re.fullmatch(r"([\d.,]+) ?rpm", first, re.IGNORECASE):
         under_rpm = parse_number(speed[1])
@@ -119,4 +117,6 @@ def _require_same_sensors(slow: Recording, recording: Recording) -> None:
         return [(channel.name, channel.unit) for channel in of.channels]
 
     if sensors(slow) != sensors(recording):
-        raise InputError("The --slow-roll log has other channels. Name the same with --channel.")
+        raise InputError(
+            f"The {option('slow_roll')} log has other channels. Name the same with {option('channels')}."
+        )

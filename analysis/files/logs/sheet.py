@@ -45,6 +45,10 @@ class Refusal(InputError):
         return InputError(f"{source}{f', line {self.line}' if self.line else ''}: {self}")
 
 
+class NoTable(Refusal):
+    """The text is no log at all, as against a damaged one."""
+
+
 def require_room(numbers: int, columns: int = 1) -> None:
     if columns > MOST_COLUMNS:
         raise Refusal(

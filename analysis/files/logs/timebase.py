@@ -5,7 +5,7 @@ from msgspec import Struct
 
 from analysis.errors import Notice
 from analysis.files.logs.sheet import Refusal
-from analysis.signals.columns import TimeUnit
+from analysis.signals.columns import TimeUnit, option
 from analysis.signals.recording import some
 from analysis.vectors import Floats
 
@@ -38,8 +38,8 @@ def guess_unit(name: str, stamps: Floats) -> tuple[TimeUnit, bool]:
     if 100 <= step <= 50_000:
         return "us", False
     raise Refusal(
-        f"{name} rises by {step:g} a row, and its unit is not stated. Give --time-unit s, ms, us "
-        "or ns, or the sample rate with --rate."
+        f"{name} rises by {step:g} a row, and its unit is not stated. Give {option('time_unit')} s, ms, us "
+        f"or ns, or the sample rate with {option('rate_hz')}."
     )
 
 
@@ -51,7 +51,7 @@ def mend(name: str, stamps: Floats, clock: bool) -> Timebase:
         _put_in_order(name, base, steps, clock)
         steps = np.diff(base.stamps)
     if not steps.any():
-        raise Refusal(f"{name} never changes. Give the sample rate with --rate.")
+        raise Refusal(f"{name} never changes. Give the sample rate with {option('rate_hz')}.")
     sample = some(steps)
     usual = float(np.mean(sample[sample <= np.percentile(sample, 99)]))
     if np.mean(sample == 0) > 0.02 or np.median(sample) <= 0.25 * usual:
@@ -118,13 +118,15 @@ def _space_out(name: str, base: Timebase, steps: Floats, usual: float) -> None:
     tick = float(np.percentile(ticks, 90))
     line = _lines(base.stamps, np.flatnonzero(steps > 4 * tick) + 1)
     if len(ticks) < 3 or not np.all(np.diff(line) > 0):
-        raise Refusal(f"{name} is too coarse to time the samples. Give their rate with --rate.")
+        raise Refusal(
+            f"{name} is too coarse to time the samples. Give their rate with {option('rate_hz')}."
+        )
     if len(ticks) > 50 and np.abs(line - base.stamps).max() < 0.75 * tick:
         base.notes.append("The time stamps are rounded, so the samples were spaced evenly.")
     else:
         message = (
             f"{name} comes in bunches, so the samples were taken to be evenly spaced. If you "
-            "know their rate, give it with --rate."
+            f"know their rate, give it with {option('rate_hz')}."
         )
         base.warnings.append(Notice("coarse-time", message))
     base.stamps = line

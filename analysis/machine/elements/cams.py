@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from analysis.errors import InputError, require_finite, require_positive
-from analysis.machine.elements.common import Figures, require_one, require_together, require_within
+from analysis.errors import InputError, named, require_finite, require_positive, require_within
+from analysis.machine.elements.common import Figures, require_one, require_together
 from analysis.vectors import Floats
 
 Law = Literal["harmonic", "cycloidal", "parabolic", "uniform"]
@@ -24,7 +24,9 @@ def _rise(law: Law, u: Floats) -> tuple[Floats, Floats]:
         return np.where(u < 0.5, 2 * u**2, 1 - 2 * (1 - u) ** 2), 4 * np.minimum(u, 1 - u)
     if law == "uniform":
         return u, np.ones_like(u)
-    raise InputError(f"law {law!r} is not known. Use harmonic, cycloidal, parabolic or uniform.")
+    raise InputError(
+        f"{named('law')} {law!r} is not known. Use harmonic, cycloidal, parabolic or uniform."
+    )
 
 
 def cam(
@@ -54,18 +56,18 @@ def cam(
         limit_deg, swing = ROCKING_LIMIT_DEG, math.radians(swing_deg)
         cosine = (centres_mm**2 + arm_mm**2 - prime_radius_mm**2) / (2 * centres_mm * arm_mm)
         if offset_mm:
-            raise InputError("offset_mm is for a sliding follower. Leave it out.")
+            raise InputError(f"{named('offset_mm')} is for a sliding follower. Leave it out.")
         if abs(cosine) >= 1 or math.acos(cosine) + swing >= math.pi:
             raise InputError(
-                "The roller cannot follow the cam. Check prime_radius_mm, arm_mm, centres_mm "
-                "and swing_deg."
+                f"The roller cannot follow the cam. Check {named('prime_radius_mm')}, "
+                f"{named('arm_mm')}, {named('centres_mm')} and {named('swing_deg')}."
             )
         arm = math.acos(cosine) + swing * share
         turning = 1 + (-swing if same_sense else swing) * rate
         across, along = arm_mm * turning - centres_mm * np.cos(arm), centres_mm * np.sin(arm)
     else:
         if abs(offset_mm) >= prime_radius_mm:
-            raise InputError("offset_mm must be under prime_radius_mm.")
+            raise InputError(f"{named('offset_mm')} must be under {named('prime_radius_mm')}.")
         limit_deg, lift = SLIDING_LIMIT_DEG, (lift_mm or 0) * share
         across = (lift_mm or 0) * rate - offset_mm
         along = lift + math.sqrt(prime_radius_mm**2 - offset_mm**2)

@@ -3,27 +3,20 @@
 import math
 from typing import Any
 
-from analysis.errors import InputError, require_finite
+from analysis.errors import InputError, named, require_within
 
 Figures = dict[str, Any]
 """Results by name, each with its unit. What the input does not decide is left out."""
 
 
-def require_within(low: float, high: float, **fields: float | None) -> None:
-    require_finite(**fields)
-    for name, value in fields.items():
-        if value is not None and not low <= value <= high:
-            raise InputError(f"{name} must lie between {low:g} and {high:g}, not {value:g}.")
-
-
 def require_one(**fields: object) -> None:
     if sum(value is not None for value in fields.values()) != 1:
-        raise InputError(f"Give one of {' and '.join(fields)}.")
+        raise InputError(f"Give one of {' and '.join(map(named, fields))}.")
 
 
 def require_together(**fields: object) -> None:
     if len({value is None for value in fields.values()}) > 1:
-        raise InputError(f"Give all or none of {' and '.join(fields)}.")
+        raise InputError(f"Give all or none of {' and '.join(map(named, fields))}.")
 
 
 def rad_s(speed_rpm: float) -> float:

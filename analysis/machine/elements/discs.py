@@ -7,8 +7,14 @@ from typing import Literal, get_args
 import numpy as np
 from msgspec import Struct
 
-from analysis.errors import InputError, require_not_negative, require_positive
-from analysis.machine.elements.common import Figures, rad_s, require_within
+from analysis.errors import (
+    InputError,
+    named,
+    require_not_negative,
+    require_positive,
+    require_within,
+)
+from analysis.machine.elements.common import Figures, rad_s
 from analysis.vectors import Floats
 
 Pad = Literal["ring", "sector", "rectangle", "round", "oval"]
@@ -27,15 +33,12 @@ class _Outline(Struct, frozen=True):
         return float(self.angles @ (far - near)) / (power + 2)
 
     def halving_mm(self, power: int) -> float:
-        low, high, half = (
-            float(self.near_mm.min()),
-            float(self.far_mm.max()),
-            self.moment(power) / 2,
+        from scipy.optimize import brentq
+
+        half = self.moment(power) / 2
+        return brentq(
+            lambda mm: self.moment(power, mm) - half, self.near_mm.min(), self.far_mm.max()
         )
-        for _ in range(50):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.moment(power, middle) < half else (low, middle)
-        return low
 
 
 def _outline(pad: Pad, r1: float, r2: float, angle_deg: float, width_mm: float) -> _Outline:
@@ -109,15 +112,19 @@ def brake(
     require_positive(pad_angle_deg=pad_angle_deg, pad_width_mm=pad_width_mm)
     require_within(0, 360, pad_angle_deg=pad_angle_deg)
     if r1 >= r2 * (1 - 1e-9):
-        raise InputError("inner_radius_mm must be under outer_radius_mm.")
+        raise InputError(f"{named('inner_radius_mm')} must be under {named('outer_radius_mm')}.")
     if pad not in get_args(Pad):
-        raise InputError(f"pad {pad!r} is not known. Use one of: {', '.join(get_args(Pad))}.")
+        raise InputError(
+            f"{named('pad')} {pad!r} is not known. Use one of: {', '.join(get_args(Pad))}."
+        )
     if (pad == "sector") != (pad_angle_deg is not None):
-        raise InputError("A sector needs pad_angle_deg, and no other shape has it.")
+        raise InputError(f"A sector needs {named('pad_angle_deg')}, and no other shape has it.")
     if (pad in ("rectangle", "oval")) != (pad_width_mm is not None):
-        raise InputError("A rectangle or an oval needs pad_width_mm, and no other shape has it.")
+        raise InputError(
+            f"A rectangle or an oval needs {named('pad_width_mm')}, and no other shape has it."
+        )
     if inertia_kg_m2 and not speed_rpm:
-        raise InputError("inertia_kg_m2 needs speed_rpm, to stop from.")
+        raise InputError(f"{named('inertia_kg_m2')} needs {named('speed_rpm')}, to stop from.")
     outline = _outline(pad, r1, r2, pad_angle_deg or 360, pad_width_mm or r2 - r1)
     area_mm2, speed = outline.moment(0), rad_s(speed_rpm or 0)
     found: Figures = {"area_mm2": area_mm2, "mean_pressure_mpa": load_n / area_mm2}

@@ -4,15 +4,15 @@ import math
 import re
 from collections.abc import Sequence
 
-from analysis.errors import InputError, require_finite, require_not_negative, require_positive
-from analysis.machine.elements.common import (
-    Figures,
-    rad_s,
-    require_one,
-    require_together,
+from analysis.errors import (
+    InputError,
+    named,
+    require_finite,
+    require_not_negative,
+    require_positive,
     require_within,
-    wedged,
 )
+from analysis.machine.elements.common import Figures, rad_s, require_one, require_together, wedged
 from analysis.quantities import parse_number
 
 
@@ -33,13 +33,15 @@ def belt(
     require_not_negative(pretension_n=pretension_n, pull_n=pull_n)
     grip = wedged(friction, groove_half_angle_deg) * math.radians(wrap_deg)
     if grip > 100:
-        raise InputError("friction and wrap_deg give a ratio beyond all use. Check them.")
+        raise InputError(
+            f"{named('friction')} and {named('wrap_deg')} give a ratio beyond all use. Check them."
+        )
     found = {"tension_ratio": math.exp(grip)}
     if pretension_n is None and pull_n is None and not diameter_mm and not speed_rpm:
         return found
     require_one(pretension_n=pretension_n, pull_n=pull_n)
     if speed_rpm and not diameter_mm:
-        raise InputError("speed_rpm needs diameter_mm.")
+        raise InputError(f"{named('speed_rpm')} needs {named('diameter_mm')}.")
     carried = 2 * math.tanh(grip / 2)
     rest_n = pretension_n or (pull_n or 0) / carried
     slack_n = 2 * rest_n / (math.exp(grip) + 1)
@@ -78,7 +80,9 @@ def gears(
     require_within(5, 45, pressure_angle_deg=pressure_angle_deg)
     require_finite(span_share=span_share)
     if not teeth or len(module_mm) not in (1, len(teeth)):
-        raise InputError("Give teeth for each stage, and one module_mm for all or one for each.")
+        raise InputError(
+            f"Give teeth for each stage, and one {named('module_mm')} for all or one for each."
+        )
     pressure, stages = math.radians(pressure_angle_deg), []
     ratio = efficiency = 1.0
     for index, (driver, driven) in enumerate(teeth):
@@ -87,7 +91,9 @@ def gears(
         require_within(5, 10_000, teeth=abs(driver))
         require_within(5, 10_000, teeth=abs(driven))
         if min(driver, driven) < 0 <= driver + driven or max(driver, driven) < 0:
-            raise InputError("teeth: one gear of a pair may be internal, and it is the larger.")
+            raise InputError(
+                f"{named('teeth')}: one gear of a pair may be internal, and it is the larger."
+            )
         overlap = contact_ratio or _contact_ratio((driver, driven), pressure)
         loss = math.pi * friction * overlap / 2 * (1 / driver + 1 / driven)
         if loss >= 1:
@@ -153,7 +159,7 @@ def planetary(
     require_one(ratio=ratio, sun_teeth=sun_teeth)
     if sun_teeth and ring_teeth:
         if ring_teeth <= sun_teeth:
-            raise InputError("sun_teeth must be under ring_teeth.")
+            raise InputError(f"{named('sun_teeth')} must be under {named('ring_teeth')}.")
         ratio = 1 + ring_teeth / sun_teeth
     require_positive(ratio=abs(ratio or 0))
     found = _geared(torque_nm, ratio or 0, efficiency, speed_rpm)
@@ -171,7 +177,7 @@ def train(*, layout: str, power_kw: float | None = None) -> Figures:
     except (InputError, RecursionError) as error:
         problem = error if isinstance(error, InputError) else "it is nested too deeply."
         raise InputError(
-            f"layout: {problem} A layout looks like 0.98 * (60% 0.9 + 40% 0.8 * 0.95)."
+            f"{named('layout')}: {problem} A layout looks like 0.98 * (60% 0.9 + 40% 0.8 * 0.95)."
         ) from None
     found = {"efficiency": efficiency}
     if power_kw is not None:

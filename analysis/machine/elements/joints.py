@@ -2,23 +2,19 @@
 
 import math
 
-from analysis.errors import InputError, require_not_negative, require_positive
-from analysis.machine.elements.common import (
-    Figures,
-    rad_s,
-    require_one,
+from analysis.errors import (
+    InputError,
+    named,
+    require_not_negative,
+    require_positive,
     require_within,
-    wedged,
 )
+from analysis.machine.elements.common import Figures, rad_s, require_one, wedged
 from analysis.machine.standard_sizes import standard_mm
 
 
 def slide(
-    *,
-    load_n: float,
-    friction: float,
-    groove_half_angle_deg: float = 90,
-    load_angle_deg: float = 0,
+    *, load_n: float, friction: float, groove_half_angle_deg: float = 90, load_angle_deg: float = 0
 ) -> Figures:
     """Friction of a flat slide or a V-groove."""
     require_not_negative(load_n=load_n, friction=friction)
@@ -51,7 +47,9 @@ def screw(
     lead = math.atan(lead_mm / (math.pi * mean_diameter_mm))
     rub = math.atan(friction / math.cos(math.radians(thread_angle_deg / 2)))
     if lead + rub >= math.pi / 2:
-        raise InputError("No torque can raise the load: the screw jams. Lower lead_mm or friction.")
+        raise InputError(
+            f"No torque can raise the load: the screw jams. Lower {named('lead_mm')} or friction."
+        )
     lever_nm = load_n * mean_diameter_mm / 2000
     return {
         "lead_angle_deg": math.degrees(lead),
@@ -84,7 +82,9 @@ def journal(
     )
     require_within(0, 3, pressure_exponent=pressure_exponent, speed_exponent=speed_exponent)
     if (wear_um_per_h and not speed_rpm) or (allowed_wear_mm and not wear_um_per_h):
-        raise InputError("allowed_wear_mm needs wear_um_per_h, and that needs speed_rpm.")
+        raise InputError(
+            f"{named('allowed_wear_mm')} needs {named('wear_um_per_h')}, and that needs {named('speed_rpm')}."
+        )
     circle_mm = diameter_mm / 2 * math.sin(math.atan(friction))
     mean_mpa = load_n / (diameter_mm * length_mm)
     found = {

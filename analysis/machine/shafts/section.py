@@ -5,8 +5,8 @@ from typing import Literal
 
 from msgspec import Struct
 
-from analysis.errors import InputError, require_not_negative, require_positive
-from analysis.table import Table
+from analysis.errors import InputError
+from analysis.table import NotNegative, Positive, Table
 
 _CATALOGUE = ("area_mm2", "second_moment_mm4", "section_modulus_mm3", "half_moment_mm3")
 _PLATES = ("height_mm", "width_mm", "flange_mm", "web_mm")
@@ -42,26 +42,24 @@ class Section(Table, frozen=True, kw_only=True):
     """One step of a shaft, ending at `to_mm`. Heights lie along y. With no size, one is found."""
 
     shape: Literal["round", "rectangle", "i-beam"] = "round"
-    to_mm: float | None = None
-    diameter_mm: float | None = None
-    inner_mm: float | None = None
-    inner_ratio: float | None = None
-    height_mm: float | None = None
-    width_mm: float | None = None
-    height_ratio: float | None = None
-    flange_mm: float | None = None
-    web_mm: float | None = None
-    area_mm2: float | None = None
-    second_moment_mm4: float | None = None
-    section_modulus_mm3: float | None = None
-    half_moment_mm3: float | None = None
+    to_mm: Positive | None = None
+    diameter_mm: Positive | None = None
+    inner_mm: NotNegative | None = None
+    inner_ratio: NotNegative | None = None
+    height_mm: Positive | None = None
+    width_mm: Positive | None = None
+    height_ratio: Positive | None = None
+    flange_mm: Positive | None = None
+    web_mm: Positive | None = None
+    area_mm2: Positive | None = None
+    second_moment_mm4: Positive | None = None
+    section_modulus_mm3: Positive | None = None
+    half_moment_mm3: Positive | None = None
 
     def __post_init__(self) -> None:
-        require_positive(to_mm=self.to_mm)
+        super().__post_init__()
         for key in self.__struct_fields__[2:]:
-            value = getattr(self, key)
-            (require_not_negative if "inner" in key else require_positive)(**{key: value})
-            if value is not None and key not in _KEYS[self.shape]:
+            if getattr(self, key) is not None and key not in _KEYS[self.shape]:
                 raise InputError(f'shape = "{self.shape}" has no {key}. Remove it or change shape.')
         if self.inner_mm and (self.inner_ratio or self.diameter_mm is None):
             raise InputError("give inner_mm with diameter_mm, or else inner_ratio.")

@@ -5,9 +5,9 @@ from typing import Literal
 
 from msgspec import field
 
-from analysis.errors import InputError, require_finite, require_not_negative, require_positive
+from analysis.errors import InputError, require_within
 from analysis.machine.shafts.section import Section
-from analysis.table import Table
+from analysis.table import NotNegative, Positive, Table
 
 Intensity = float | tuple[float, float]
 
@@ -16,15 +16,10 @@ class _Driven(Table, frozen=True, kw_only=True):
     at_mm: float
     torque_nm: float | Literal["unknown"] = 0
     power_kw: float = 0
-    mass_kg: float = 0
+    mass_kg: NotNegative = 0
 
     def __post_init__(self) -> None:
-        for key in self.__struct_fields__:
-            value = getattr(self, key)
-            for number in value if isinstance(value, tuple) else (value,):
-                if not isinstance(number, str):
-                    require_finite(**{key: number})
-        require_not_negative(mass_kg=self.mass_kg)
+        super().__post_init__()
         if self.torque_nm and self.power_kw:
             raise InputError("give torque_nm or power_kw, not both.")
 
@@ -55,7 +50,7 @@ class Load(_Driven, frozen=True, kw_only=True):
 class Gear(_Driven, frozen=True, kw_only=True):
     """A spur gear or, with a cone angle, a bevel gear."""
 
-    diameter_mm: float
+    diameter_mm: Positive
     mesh_deg: float = 0
     """Where the teeth touch, from +x towards +y."""
     pressure_angle_deg: float = 20
@@ -64,11 +59,8 @@ class Gear(_Driven, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_positive(diameter_mm=self.diameter_mm)
-        if not 0 <= self.pressure_angle_deg <= 45:
-            raise InputError("pressure_angle_deg must lie between 0 and 45.")
-        if not 0 <= self.cone_deg <= 90:
-            raise InputError("cone_deg must lie between 0 and 90.")
+        require_within(0, 45, pressure_angle_deg=self.pressure_angle_deg)
+        require_within(0, 90, cone_deg=self.cone_deg)
         if self.cone_deg and self.apex is None:
             raise InputError('a bevel gear needs apex = "left" or "right". Add it.')
 
@@ -84,36 +76,30 @@ class Unbalance(Table, frozen=True, kw_only=True):
 class Shaft(Table, frozen=True, kw_only=True):
     """A rod, shaft or beam: on two supports, clamped at one end, or held by its loads alone."""
 
-    length_mm: float
+    length_mm: Positive
     supports_mm: tuple[float, ...] = ()
     thrust_at_mm: float | None = None
     clamped_at_mm: float | None = None
-    allowable_stress_mpa: float | None = None
-    yield_mpa: float | None = None
-    safety_factor: float | None = None
-    allowable_shear_mpa: float | None = None
-    allowable_twist_deg_per_m: float | None = None
-    allowable_deflection_mm: float | None = None
+    allowable_stress_mpa: Positive | None = None
+    yield_mpa: Positive | None = None
+    safety_factor: Positive | None = None
+    allowable_shear_mpa: Positive | None = None
+    allowable_twist_deg_per_m: Positive | None = None
+    allowable_deflection_mm: Positive | None = None
     theory: Literal["tresca", "von-mises"] = "tresca"
-    youngs_modulus_gpa: float = 200
-    shear_modulus_gpa: float = 80
-    density_kg_m3: float = 7850
-    speed_rpm: float | None = None
+    youngs_modulus_gpa: Positive = 200
+    shear_modulus_gpa: Positive = 80
+    density_kg_m3: NotNegative = 7850
+    speed_rpm: Positive | None = None
     gravity: bool = False
-    standard_sizes_mm: tuple[float, ...] = ()
+    standard_sizes_mm: tuple[Positive, ...] = ()
     section: Section | tuple[Section, ...] = ()
     loads: tuple[Load, ...] = field(default=(), name="load")
     gears: tuple[Gear, ...] = field(default=(), name="gear")
     unbalance: Unbalance | None = None
 
     def __post_init__(self) -> None:
-        positive = ("length_mm", "yield_mpa", "safety_factor", "speed_rpm")
-        for key in self.__struct_fields__:
-            if key in positive or key.startswith("allowable") or key.endswith("gpa"):
-                require_positive(**{key: getattr(self, key)})
-        require_not_negative(density_kg_m3=self.density_kg_m3)
-        for size_mm in self.standard_sizes_mm:
-            require_positive(standard_sizes_mm=size_mm)
+        super().__post_init__()
         if (self.yield_mpa is None) != (self.safety_factor is None):
             raise InputError("yield_mpa goes with safety_factor. Give both.")
         if self.yield_mpa and self.allowable_stress_mpa:

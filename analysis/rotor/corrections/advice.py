@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from analysis.errors import Notice
-from analysis.quantities import degrees, figure
+from analysis.errors import Notice, about_plane
+from analysis.quantities import degrees, grams
 from analysis.rotor.corrections.common_errors import mostly_once_per_turn
 from analysis.rotor.grade import judge
 from analysis.rotor.job import Weight, stated_once_per_turn
@@ -55,13 +55,13 @@ def remedy_for(setup: Setup, answer: Answer, corrections: list[Correction]) -> R
         return None
     weight, _ = _most_helpful(setup, answer, weak)
     message = (
-        f"Make a run with only {figure(weight.mass_g)} g at {degrees(weight.angle_deg, 0)} "
+        f"Make a run with only {grams(weight.mass_g, 3)} at {degrees(weight.angle_deg, 0)} "
         f"in plane {weight.plane}."
     )
     return Remedy(action="add-run", weight=weight, message=message)
 
 
-def next_run(setup: Setup, answer: Answer, full: Correction, index: int) -> list[str]:
+def next_run(setup: Setup, answer: Answer, full: Correction, index: int) -> list[Notice]:
     sharp = full.uncertainty_gmm <= WEAK * full.unbalance_gmm
     if sharp or full.mirror_angle_deg is not None or full.status in ("negligible", "disputed"):
         return []
@@ -69,14 +69,15 @@ def next_run(setup: Setup, answer: Answer, full: Correction, index: int) -> list
         return []
     plane = setup.planes[index]
     if answer.from_known:
-        hint = f"Plane {plane.name}: the answer is weak. A run with a trial weight would help most."
-        return [] if setup.stated_influence else [hint]
+        text = "the answer is weak. A run with a trial weight would help most."
+        return [] if setup.stated_influence else [about_plane(plane.name, "weak-answer", text)]
     weight, gain = _most_helpful(setup, answer, index)
-    return [
-        f"Plane {plane.name}: the answer is weak. A run with only {figure(weight.mass_g)} g "
-        f"at {degrees(weight.angle_deg, 0)} would help most, and cut the uncertainty "
-        f"by about {5 * math.floor(20 * gain)}%."
-    ]
+    text = (
+        f"the answer is weak. A run with only {grams(weight.mass_g, 3)} at {degrees(weight.angle_deg, 0)} "
+        f"would help most, and cut the uncertainty by about {5 * math.floor(20 * gain)}%."
+    )
+    figures = {"mass_g": weight.mass_g, "angle_deg": weight.angle_deg}
+    return [about_plane(plane.name, "weak-answer", text, **figures)]
 
 
 def _most_helpful(setup: Setup, answer: Answer, index: int) -> tuple[Weight, float]:
@@ -107,24 +108,24 @@ def _most_helpful(setup: Setup, answer: Answer, index: int) -> tuple[Weight, flo
     return weight, 1 - with_weight(best) / spread([])
 
 
-def before_drilling(setup: Setup, answer: Answer) -> list[str]:
-    advice = []
+def before_drilling(setup: Setup, answer: Answer) -> list[Notice]:
+    advice = {}
     if not answer.side_proved and not setup.stated_influence:
-        advice.append(
-            f"{setup.title}: the side rests on the stated sense of rotation, which no run has "
+        advice["side-unproved"] = (
+            "the side rests on the stated sense of rotation, which no run has "
             "proved. Check with a removable weight before you drill."
         )
     frame, named = setup.measured.frame, {notice.code for notice in setup.measured.warnings}
     if frame is not None and frame.misfit > _SHAKEN and "model-misfit" not in named:
-        advice.append(
-            f"{setup.title}: random forces make {frame.misfit:.0%} of the swing, and widen the ±. "
+        advice["random-forces"] = (
+            f"random forces make {frame.misfit:.0%} of the swing, and widen the ±. "
             "They come from a trembling floor, a rough bearing or a part that rattles."
         )
     if not setup.has_phase and setup.phased[setup.fitted].any() and not answer.from_known:
-        advice.append(
-            f"{setup.title}: not every run has a phase, so none was used. Add the missing ones."
+        advice["phase-missing"] = (
+            "not every run has a phase, so none was used. Add the missing ones."
         )
-    return advice
+    return [Notice(code, f"{setup.title}: {text}") for code, text in advice.items()]
 
 
 def cautions(setup: Setup) -> list[Notice]:
@@ -133,6 +134,7 @@ def cautions(setup: Setup) -> list[Notice]:
         Notice(
             "dead-sensor",
             f"{setup.title}: sensor {n + 1} shows next to nothing, and was left out. Check its cable.",
+            figures={"sensor": int(n) + 1},
         )
         for n in np.flatnonzero(setup.dead)
     ]
@@ -147,10 +149,10 @@ def cautions(setup: Setup) -> list[Notice]:
         gone = [w for w in last.weights if w.permanent or (w.removed and (drilling or last.role))]
         if any(w.plane == plane.name for w in gone) and abs(plane.load_gmm(gone) - fixed) > 1e-9:
             message = (
-                f"Plane {plane.name}: run {number} lists material that the correction takes to be "
+                f"run {number} lists material that the correction takes to be "
                 "put back. If it is gone for good, list it with `permanent = true` in a run that counts."
             )
-            notices.append(Notice("not-permanent", message))
+            notices.append(about_plane(plane.name, "not-permanent", message, run=number))
     return notices
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import Notice
-from analysis.quantities import degrees, degrees_within, within
+from analysis.errors import Notice, about_plane
+from analysis.quantities import degrees, degrees_within, grams
 from analysis.rotor.corrections.advice import (
     assumptions,
     before_drilling,
@@ -69,9 +69,8 @@ def solve_setup(setup: Setup) -> Solution:
                 )
             verdicts.append(judge(job, plane, size, float(radius), checked=not setup.fitted[-1]))
         if found.stripped is None:
-            advice.append(
-                f"Plane {plane.name}: without phase one run gives no angle. Make trial runs to find it."
-            )
+            text = "without phase one run gives no angle. Make trial runs to find it."
+            advice.append(about_plane(plane.name, "no-angle", text))
             continue
         full, trim = _corrections(setup, index, found, found.stripped, answer)
         corrections.append(full)
@@ -105,21 +104,28 @@ def solve_setup(setup: Setup) -> Solution:
     ]
     described = _describe(setup, answer, corrections)
     if (remedy := described.remedy) and remedy.action == "repeat" and not disputed:
-        advice = [remedy.message]
+        advice = [Notice("repeat-run", remedy.message, figures={"run": remedy.runs[0]})]
+    hints = _in_its_plane(setup, before_drilling(setup, answer) + advice)
     return Solution(
         method=answer.method,
         corrections=corrections,
         trim=trims,
         checks=checks,
         setups=[described],
-        warnings=warnings,
-        advice=before_drilling(setup, answer) + advice,
+        warnings=_in_its_plane(setup, warnings),
+        advice=[hint.message for hint in hints],
+        hints=hints,
         assumptions=assumptions(setup, answer),
         placing=placings,
         fewer_planes=fewer,
         grade=grade_of(job, [verdict for verdict in verdicts if verdict]),
         simulated=job.stand.simulated,
     )
+
+
+def _in_its_plane(setup: Setup, notices: list[Notice]) -> list[Notice]:
+    alone = setup.planes[0].name if len(setup.planes) == 1 else None
+    return [replace(notice, plane=notice.plane or alone) for notice in notices]
 
 
 def _corrections(
@@ -168,18 +174,17 @@ def _side_and_cap(setup: Setup, plane: Plane, full: Correction) -> list[Notice]:
             for at in (full.angle_deg, full.mirror_angle_deg)
         )
         message = (
-            f"Plane {plane.name}: {one} and {other} "
-            "fit these runs alike, and the wrong one can make the rotor worse. Do not drill yet: "
-            f"make one more run with the trial weight at {degrees(place, 0)}."
+            f"{one} and {other} fit these runs alike, and the wrong one can make the rotor worse. "
+            f"Do not drill yet: make one more run with the trial weight at {degrees(place, 0)}."
         )
-        cautions.append(Notice("mirror-ambiguous", message))
+        cautions.append(about_plane(plane.name, "mirror-ambiguous", message, trial_deg=place))
     if plane.max_mass_g is not None and full.mass_g > plane.max_mass_g * (1 - 1e-4):
         message = (
-            f"Plane {plane.name}: the correction is held at the limit of {plane.max_mass_g:g} g. With no "
-            f"limits, least squares gives {within(full.needed_gmm / plane.radius_mm, full.uncertainty_g)} "
-            "g. A greater radius would do more."
+            f"the correction is held at the limit of {grams(plane.max_mass_g)}. With no limits, least "
+            f"squares gives {grams(full.needed_gmm / plane.radius_mm, doubt=full.uncertainty_g)}. "
+            "A greater radius would do more."
         )
-        cautions.append(Notice("over-limit", message))
+        cautions.append(about_plane(plane.name, "over-limit", message, limit_g=plane.max_mass_g))
     return cautions
 
 
@@ -231,9 +236,7 @@ def _describe(setup: Setup, answer: Answer, corrections: list[Correction]) -> Se
         ],
         before=as_readings(answer.before),
         after=as_readings(answer.after),
-        scatter_percent=None
-        if answer.worst_miss is None
-        else 100 * answer.worst_miss / float(sizes.max() or 1),
+        scatter_percent=answer.worst_miss and 100 * answer.worst_miss / float(sizes.max() or 1),
         textbook=textbook(setup, answer.sensor),
         suspect_runs=answer.dispute.suspects if answer.dispute else doubted,
         remedy=remedy,

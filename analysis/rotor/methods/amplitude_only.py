@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
+from analysis.rotor.methods import suspects
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit, Candidate, distinct, in_line
 from analysis.rotor.methods.answer import (
     Answer,
@@ -17,15 +18,7 @@ from analysis.rotor.methods.answer import (
 )
 from analysis.rotor.methods.known_response import Known, known_response
 from analysis.rotor.methods.statistics import DECISIVE_CHI2, RADIUS_95, too_scattered
-from analysis.rotor.methods.suspects import (
-    CHECK_TOLERANCE,
-    Dispute,
-    RunsDisagreeError,
-    cross_effect_allowance_gmm,
-    judge_check,
-    judge_scatter,
-    latest_check,
-)
+from analysis.rotor.methods.suspects import Dispute, RunsDisagreeError
 from analysis.rotor.methods.weight_errors import load_limits_gmm, load_sigmas_gmm
 from analysis.rotor.setup import Setup
 from analysis.vectors import Flags, Floats, angle_of
@@ -82,7 +75,7 @@ def solve_without_phase(setup: Setup) -> Answer:
     radius = max(radius, weighing * abs(best.unbalance_gmm + setup.fixed_gmm[0]))
     as_run_radius = math.hypot(radius, load_limits_gmm(setup, -1)[0])
     trim, residual = None, None
-    if (check := latest_check(setup)) is not None:
+    if (check := suspects.latest_check(setup)) is not None:
         scale_error = 2 * amplitude_fit.constant_error(best)
         error_gmm = (
             math.hypot(RADIUS_95 * sigmas[check], sizes[check] * scale_error) / best.constant
@@ -92,10 +85,10 @@ def solve_without_phase(setup: Setup) -> Answer:
             trim = _probed_trim(setup, sensor, best.constant)
         if mirror is None and not (dispute and dispute.remedy):
             doubt_gmm = math.hypot(radius, load_limits_gmm(setup, check)[0]) + error_gmm
-            allowed = CHECK_TOLERANCE * abs(best.unbalance_gmm) + doubt_gmm
+            allowed = suspects.CHECK_TOLERANCE * abs(best.unbalance_gmm) + doubt_gmm
             missed = np.abs(sizes / best.constant - abs(best.unbalance_gmm + loads[check]))
-            surprising = missed > allowed + cross_effect_allowance_gmm(setup)
-            dispute = judge_check(setup, check, surprising) or dispute
+            surprising = missed > allowed + suspects.cross_effect_allowance_gmm(setup)
+            dispute = suspects.judge_check(setup, check, surprising) or dispute
     fixed, cap = complex(setup.fixed_gmm[0]), (plane.max_mass_g or math.inf) * plane.radius_mm
 
     def within_cap(candidate: Candidate) -> complex:
@@ -155,7 +148,7 @@ def _judge_scatter(setup: Setup, sensor: int, misses: Floats) -> Dispute | None:
         means = shares @ seen / shares.sum(axis=1)
         return float(np.sum(((seen - means) / sigmas) ** 2)), len(loads) - distinct(loads)
 
-    dispute, fitted = judge_scatter(setup, misses, refit), sizes[setup.fitted]
+    dispute, fitted = suspects.judge_scatter(setup, misses, refit), sizes[setup.fitted]
     if (
         dispute
         and dispute.remedy

@@ -3,8 +3,8 @@
 import numpy as np
 from msgspec import Struct
 
-from analysis.errors import InputError, Notice
-from analysis.quantities import figure
+from analysis.errors import InputError, Notice, about_plane
+from analysis.quantities import grams
 from analysis.rotor.job import Plane
 from analysis.rotor.methods.suspects import Dispute, RunsDisagreeError, towering_reading
 from analysis.rotor.setup import Setup
@@ -82,14 +82,12 @@ def judge_trial(
         return towering
     mass_g = trial_gmm(setup, plane) / plane.radius_mm
     factor = min(10.0, max(0.6 * bare, 15 * sigma) / max(effect, 1e-300))
-    advice = (
-        f"Fit about {figure(factor * mass_g, 2)} g, if that is safe, and repeat the trial runs."
-    )
+    advice = f"Fit about {grams(factor * mass_g, 2)}, if that is safe, and repeat the trial runs."
     if refused:
         raise InputError(
             f"Plane {plane.name}: the trial weight changed the readings less than they scatter, "
             f"so it is too light. {advice}"
         )
     share = f"only {100 * effect / bare:.0f}%" if effect < bare else "little more than the noise"
-    message = f"Plane {plane.name}: the trial weight changed the reading by {share}. {advice}"
-    return Notice("small-trial", message)
+    text = f"the trial weight changed the reading by {share}. {advice}"
+    return about_plane(plane.name, "small-trial", text, mass_g=factor * mass_g)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from analysis.errors import InputError, Notice
-from analysis.quantities import degrees_within, figure, within
+from analysis.quantities import degrees_within, figure, grams
+from analysis.rotor.methods import influence_fit, suspects
 from analysis.rotor.methods.answer import (
     Answer,
     Estimate,
@@ -12,23 +13,11 @@ from analysis.rotor.methods.answer import (
     judge_trial,
     trial_gmm,
 )
-from analysis.rotor.methods.influence_fit import (
-    Influence,
-    fit_influence,
-    separable,
-    with_known_matrix,
-)
+from analysis.rotor.methods.influence_fit import Influence
 from analysis.rotor.methods.known_response import Known, known_response
 from analysis.rotor.methods.optimise import Method, cancel, condition
 from analysis.rotor.methods.statistics import DECISIVE_CHI2, RADIUS_95
-from analysis.rotor.methods.suspects import (
-    CHECK_TOLERANCE,
-    Dispute,
-    cross_effect_allowance_gmm,
-    judge_check,
-    judge_scatter,
-    latest_check,
-)
+from analysis.rotor.methods.suspects import Dispute
 from analysis.rotor.methods.weight_errors import hands_radii_gmm, load_limits_gmm, load_sigmas_gmm
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import correction
@@ -41,7 +30,9 @@ _DEPENDENT = 15.0
 def solve_with_phase(setup: Setup, method: Method) -> Answer:
     fitted, loads, vectors, sigmas = setup.fitted, setup.loads_gmm, setup.vectors, setup.sigmas
     known = (
-        known_response(setup) if setup.stated_influence or not separable(loads[fitted]) else None
+        known_response(setup)
+        if setup.stated_influence or not influence_fit.separable(loads[fitted])
+        else None
     )
     _require_enough(setup, known)
     warnings, phased, used = [], setup.phased, setup.sensor_weights > 0
@@ -60,7 +51,11 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
 
     def fit(rows: Flags, readings: Complexes, errors: Floats) -> Influence:
         data = loads[rows], readings[rows], errors
-        return with_known_matrix(known, *data) if known else fit_influence(*data)
+        return (
+            influence_fit.with_known_matrix(known, *data)
+            if known
+            else influence_fit.fit_influence(*data)
+        )
 
     def refit(rows: Flags, factors: Floats) -> tuple[float, int]:
         errors = np.where(used, setup.sigmas_among(rows, factors), sigmas[rows])
@@ -76,7 +71,7 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
     # What the hands explain is added to the radius as such, and must not widen it as well.
     model = model.widened(*refit(fitted, np.ones(vectors.shape)))
     misses = np.abs(vectors - model.bare - loads @ model.matrix.T) * used
-    dispute = judge_scatter(setup, misses[fitted], refit)
+    dispute = suspects.judge_scatter(setup, misses[fitted], refit)
     # A wrong run makes any trial weight look too light.
     if known is None and not (dispute and dispute.remedy):
         for fault in _judge_trials(setup, model, sigmas):
@@ -84,10 +79,10 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
                 dispute = fault
             else:
                 warnings.append(fault)
-    check = latest_check(setup)
+    check = suspects.latest_check(setup)
     if not (dispute and dispute.remedy) and check is not None and phased[check]:
         surprising = (misses > _check_allowance(setup, model, check) + 4 * sigmas).any(axis=1)
-        dispute = judge_check(setup, check, surprising & phased) or dispute
+        dispute = suspects.judge_check(setup, check, surprising & phased) or dispute
     balancer = _Balancer(setup, model, method)
     dropped = balancer.without_a_plane()
     warnings += [balancer.dependence(dropped)] if dropped else []
@@ -121,8 +116,8 @@ def _check_allowance(setup: Setup, model: Influence, check: int) -> Floats:
     slips_gmm = load_limits_gmm(setup, check) + hands_radii_gmm(
         setup, _in_all_runs(setup, model.by_loads(setup.sensor_weights, on))
     )
-    stray_gmm = slips_gmm + cross_effect_allowance_gmm(setup)[:, None]
-    drift = CHECK_TOLERANCE * np.abs(model.bare).max() + 4 * np.sqrt(model.variance(on))
+    stray_gmm = slips_gmm + suspects.cross_effect_allowance_gmm(setup)[:, None]
+    drift = suspects.CHECK_TOLERANCE * np.abs(model.bare).max() + 4 * np.sqrt(model.variance(on))
     return np.asarray(drift + stray_gmm @ np.abs(model.matrix.T))
 
 
@@ -234,7 +229,7 @@ class _Balancer:
     def dependence(self, dropped: list[Estimate | None]) -> Notice:
         pairs = list(zip(self._setup.planes, dropped, strict=True))
         offer = " and ".join(
-            f"{within(c.mass_g, c.uncertainty_g)} g at "
+            f"{grams(c.mass_g, doubt=c.uncertainty_g)} at "
             f"{degrees_within(c.angle_deg, c.uncertainty_deg)} in plane {c.plane}"
             for c in (correction(p, e.add_gmm, None, None, e.radius_gmm) for p, e in pairs if e)
         )
@@ -261,7 +256,7 @@ def _require_enough(setup: Setup, known: Known | None) -> None:
             "On a frame stand, give every run `measures`."
         )
     if not setup.fitted.any() or not (
-        known.phased if known else separable(setup.loads_gmm[setup.fitted])
+        known.phased if known else influence_fit.separable(setup.loads_gmm[setup.fitted])
     ):
         raise TooFewRunsError(
             f"{setup.title}: too few runs. It takes a bare run, and for each plane a run in which "
@@ -286,11 +281,15 @@ def _counted_right(setup: Setup, sigmas: Floats) -> bool | None:
     loads_gmm, vectors = setup.loads_gmm[rows], setup.vectors[rows][:, used]
     if len(loads_gmm) <= 1 + loads_gmm.shape[1]:
         return None
-    trials = fit_influence(setup.loads_gmm[fitted], setup.vectors[fitted], sigmas[fitted])
+    trials = influence_fit.fit_influence(
+        setup.loads_gmm[fitted], setup.vectors[fitted], sigmas[fitted]
+    )
     sigmas = np.hypot(sigmas[rows], _slip_sigmas(setup, rows, trials))[:, used]
     # A floor on the errors, so that a small drift of the stand is not taken for proof.
     sigmas = np.hypot(sigmas, 0.02 * np.abs(vectors).max(axis=0))
-    stated, mirrored = (fit_influence(loads_gmm, v, sigmas) for v in (vectors, vectors.conj()))
+    stated, mirrored = (
+        influence_fit.fit_influence(loads_gmm, v, sigmas) for v in (vectors, vectors.conj())
+    )
     better, worse = sorted((stated, mirrored), key=lambda fit: fit.chi2)
     clear = (
         worse.chi2 > 6 * better.chi2 + DECISIVE_CHI2 and better.chi2 < 6 * better.degrees_of_freedom

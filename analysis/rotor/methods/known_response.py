@@ -80,12 +80,12 @@ def profile_warnings(setup: Setup) -> list[Notice]:
             f"{setup.title}: the resonance has moved by {shift:+.1%}, so the profile no longer fits. "
             "Check the rotor's type, the spring and the pivot, or make trial runs and save a new profile."
         )
-        warnings.append(Notice("profile-drift", message))
+        warnings.append(Notice("profile-drift", message, figures={"shift_percent": 100 * shift}))
     then, now = setup.profile.speed_rpm if setup.profile else None, setup.speed_rpm
     if then and now and abs(now / then - 1) > SPEED_TOLERANCE:
         message = (
             f"{setup.title}: the profile holds at {then:.0f} rpm, not "
             f"{now:.0f}. Repeat the run at that speed."
         )
-        warnings.append(Notice("speed-mismatch", message))
+        warnings.append(Notice("speed-mismatch", message, figures={"wanted_rpm": then}))
     return warnings

@@ -8,10 +8,6 @@ from analysis.vectors import Complexes, Floats
 
 Method = Literal["least-squares", "min-max"]
 
-# The last leaves the squared residual within 1e-9 of the least, the greatest reading being 1.
-_PRESSURES = np.geomspace(10, 1e9, 5)
-_LENGTHS = 0.7 ** np.arange(50)[:, None]
-
 
 def cancel(matrix: Complexes, vibration: Complexes, caps: Floats, method: Method) -> Complexes:
     """Loads W, none larger than its cap, that make `vibration + matrix W` least."""
@@ -23,58 +19,50 @@ def cancel(matrix: Complexes, vibration: Complexes, caps: Floats, method: Method
         return free
     per_unit = size / (np.linalg.norm(matrix, axis=0) + 1e-300)
     scaled = matrix * per_unit / size
-    return np.asarray(per_unit * _barrier(scaled, vibration / size, caps / per_unit, method))
+    return np.asarray(per_unit * _within_caps(scaled, vibration / size, caps / per_unit, method))
 
 
-def _barrier(matrix: Complexes, vibration: Complexes, caps: Floats, method: Method) -> Complexes:
-    """An interior-point method: make t least, with each squared residual (or their sum) under t.
+def _within_caps(
+    matrix: Complexes, vibration: Complexes, caps: Floats, method: Method
+) -> Complexes:
+    """Make t least, with each squared residual (or their mean) under t, in x = (Re W, Im W, t).
 
-    Every limit has the form `x'Qx + b'x + c <= 0` in x = (Re W, Im W, t), so the problem is convex
-    and the answer is the global one.
+    The problem is convex, so the answer is the global one.
     """
-    planes = matrix.shape[1]
-    rows = np.hstack([matrix, 1j * matrix, np.zeros((len(matrix), 1))])
-    squares = (rows.conj()[:, :, None] * rows[:, None, :]).real
-    slopes = 2 * (vibration.conj()[:, None] * rows).real
-    levels = np.abs(vibration) ** 2
-    if method == "least-squares":
-        squares, slopes, levels = (
-            part.sum(axis=0, keepdims=True) for part in (squares, slopes, levels)
-        )
-    slopes[:, -1] = -1
-    x = np.append(np.zeros(2 * planes), 2 * levels.max())
-    capped = np.flatnonzero(np.isfinite(caps))
-    rings = np.zeros((len(capped), len(x), len(x)))
-    for ring, plane in zip(rings, capped, strict=True):
-        ring[plane, plane] = ring[planes + plane, planes + plane] = caps[plane] ** -2
-    squares = np.concatenate([squares, rings])
-    slopes = np.vstack([slopes, np.zeros((len(capped), len(x)))])
-    levels = np.concatenate([levels, -np.ones(len(capped))])
-    flat = squares.reshape(len(levels), -1)
+    from scipy.optimize import NonlinearConstraint, minimize
 
-    for pressure in len(levels) * _PRESSURES:
-        for _ in range(60):
-            half = squares @ x
-            room = -((half + slopes) @ x + levels)
-            pulls = (2 * half + slopes) / room[:, None]
-            gradient = pulls.sum(axis=0)
-            gradient[-1] += pressure
-            hessian = pulls.T @ pulls + (2 / room @ flat).reshape(len(x), -1)
-            # Planes that act exactly alike leave a direction in which nothing changes.
-            hessian.flat[:: len(x) + 1] *= 1 + 1e-13
-            step = -np.linalg.solve(hessian, gradient)
-            if -gradient @ step < 0.3:
-                break
-            # Along the step each limit is a parabola, so many lengths can be tried at once.
-            shares = 1 - _LENGTHS * (pulls @ step) - _LENGTHS**2 * (squares @ step @ step / room)
-            costs = pressure * step[-1] * _LENGTHS[:, 0] - np.log(np.maximum(shares, 1e-300)).sum(
-                axis=1
-            )
-            costs[shares.min(axis=1) < 1e-3] = np.inf
-            if costs.min() >= 0:
-                break
-            x = x + _LENGTHS[costs.argmin()] * step
-    return np.asarray(x[:planes] + 1j * x[planes:-1])
+    planes, capped = matrix.shape[1], np.isfinite(caps)
+    loads = np.hstack([np.eye(planes), 1j * np.eye(planes), np.zeros((planes, 1))])
+    # Sensors and capped loads alike: each is `offset + row x`, and its square has a limit.
+    rows = np.vstack([matrix @ loads, loads[capped] / caps[capped, None]])
+    offsets, sensors = np.append(vibration, np.zeros(capped.sum())), len(matrix)
+    together = np.eye(len(rows))
+    if method == "least-squares":
+        together = np.vstack([together[:sensors].mean(axis=0), together[sensors:]])
+    under_t, t = np.arange(len(together)) < len(together) - capped.sum(), np.eye(2 * planes + 1)[-1]
+
+    def room(x: Floats) -> Floats:
+        return np.asarray(np.where(under_t, x[-1], 1) - together @ np.abs(offsets + rows @ x) ** 2)
+
+    def slopes(x: Floats) -> Floats:
+        by_x = 2 * ((offsets + rows @ x).conj()[:, None] * rows).real
+        return np.asarray(np.outer(under_t, t) - together @ by_x)
+
+    def cost(x: Floats) -> tuple[float, Floats]:
+        return float(x[-1]), t
+
+    found = minimize(
+        cost,
+        t,
+        jac=True,
+        method="SLSQP",
+        constraints=NonlinearConstraint(room, 0, np.inf, slopes),
+        tol=1e-15,
+        options={"maxiter": 1000},
+    )
+    best = loads @ found.x
+    # Not even a rounding error may lie beyond a cap.
+    return np.asarray(best / np.maximum(np.abs(best) / caps * (1 + 1e-12), 1))
 
 
 def condition(matrix: Complexes) -> float:

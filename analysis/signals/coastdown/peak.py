@@ -3,8 +3,7 @@
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals.coastdown.segment import COASTING
-from analysis.signals.coastdown.trace import Trace, moving_mean
+from analysis.signals.coastdown.trace import COASTING, Trace, moving_mean
 from analysis.signals.reading import Reading
 from analysis.signals.recording import FEWEST_SAMPLES
 from analysis.vectors import Floats, angle_of
@@ -109,7 +108,7 @@ def read_shared_speeds(traces: list[Trace]) -> list[Reading] | None:
         return None
     readings = []
     for trace, shaft, speed_hz in zip(traces, shafts, speeds, strict=True):
-        first = int(np.flatnonzero(speed_hz >= COASTING * speed_hz.max())[-1])
+        first = int(np.searchsorted(shaft.edges_s[:-1], trace.coast_start_s()))
         start_s, end_s = (
             shaft.edges_s[first:][np.argmin(np.abs(speed_hz[first:] - hz))]
             for hz in (high_hz, low_hz)
@@ -128,12 +127,8 @@ def read_shared_speeds(traces: list[Trace]) -> list[Reading] | None:
 
 def _coast_start(trace: Trace, envelope: Floats, near_hz: float) -> int:
     """A sample after the spin-up has passed resonance, and before the coast-down does."""
-    last = len(envelope) - 1
-    if trace.released_s is not None:
-        return min(int(np.searchsorted(trace.time_s, trace.released_s)), last)
-    if trace.shaft is not None:
-        speed_hz = trace.shaft.speed_hz(trace.time_s)
-        return int(np.flatnonzero(speed_hz >= COASTING * speed_hz.max())[-1])
+    if trace.released_s is not None or trace.shaft is not None:
+        return min(int(np.searchsorted(trace.time_s, trace.coast_start_s())), len(envelope) - 1)
     # Two humps with a long valley between them are the way up and the way down.
     high = np.flatnonzero(envelope > 0.5 * envelope.max())
     for before in np.flatnonzero(np.diff(high) > _LULL_CYCLES * trace.rate_hz / near_hz)[::-1]:

@@ -15,17 +15,9 @@ from analysis.signals.coastdown.selection import Fitted, passes_resonance
 from analysis.signals.coastdown.stored import frame_of, to_plain_pickup
 from analysis.signals.coastdown.trace import moving_mean
 from analysis.signals.reading import FitCurve, Frame, Reading
+from analysis.units import mm_per
 from analysis.vectors import Complexes, angle_of
 
-_MM_PER_UNIT = {
-    "mm": 1,
-    "um": 1e-3,
-    "µm": 1e-3,
-    "mil": 0.0254,
-    "mm/s": 1,
-    "m/s2": 1e3,
-    "g": 9806.65,
-}
 # The peak of a small swing for a given V differs by this share from that of a large one.
 _PEAK_DOUBT = 0.2
 # Enough for a smooth line on a page. The first and last cycles ring with the segment's ends.
@@ -60,7 +52,7 @@ def read_fit(
     misfit, order = misfit_of(fit.frame.runs), fit.frame.runs[0].model.order
     frame = frame_of(fit.frame.posterior, near_hz, fit.greatest, misfit.share, fit.errors.gain)
     # As a displacement, the reading of any pickup is free of the natural frequency.
-    scale = fit.greatest * _MM_PER_UNIT.get(unit, 1.0) / (2 * math.pi * frame.natural_hz) ** order
+    scale = fit.greatest * (mm_per(unit) or 1) / (2 * math.pi * frame.natural_hz) ** order
     loudest = max(fit.leading, key=lambda k: peaks[k].reading.amplitude)
     per_peak = abs(fit.runs[loudest].forcing) / (peaks[loudest].reading.amplitude or 1.0)
     factor = 1 + 0j
@@ -87,7 +79,7 @@ def read_fit(
         curves=[_curve(run, near_hz, fit.greatest) if run else None for run in runs],
         passed=[run is not None and passes_resonance(run) for run in runs],
         lost=fit.lost,
-        unit="mm" if unit in _MM_PER_UNIT else unit + ("", "·s", "·s²")[order],
+        unit="mm" if mm_per(unit) else unit + ("", "·s", "·s²")[order],
         per_swing=scale * per_peak,
         common_sigma=scale * fit.errors.common,
         once_per_turn=scale * errors.could_be_force(fit.frame),

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice
+from analysis.errors import Notice, concerning
 from analysis.signals.coastdown import notices
 from analysis.signals.coastdown.peak import Peak, read_peak, read_shared_speeds, ringing_hz
 from analysis.signals.coastdown.readings import SensorReadings, read_fit
 from analysis.signals.coastdown.selection import PASSED, fit_runs
 from analysis.signals.coastdown.trace import Trace, even_trace
 from analysis.signals.quality import Mounting, RecordedRun
-from analysis.signals.reading import Measured, Reading
+from analysis.signals.reading import Frame, Measured, Reading, as_gauged
 from analysis.signals.recording import SPEED_UNKNOWN
 from analysis.signals.tach.shaft_angle import ShaftAngle
+from analysis.units import kind_of, order_of
 
 # Past these misfits the greatest swings are the better readings. Those of a second resonance
 # stay in proportion to the unbalance, so they win sooner than those of a loose part.
@@ -35,7 +36,10 @@ def coasting(
 ) -> Measured:
     channels, known = records[0].recording.channels, mounting.frame
     traces = [
-        [_trace(record, sensor, shaft) for record, shaft in zip(records, shafts, strict=True)]
+        [
+            _trace(record, sensor, shaft, known)
+            for record, shaft in zip(records, shafts, strict=True)
+        ]
         for sensor in range(len(channels))
     ]
     quiet = [record.quiet for record in records]
@@ -55,15 +59,8 @@ def coasting(
     ]
     missed = _without_resonance(records, traces[0], peaks, passed, near_hz, known is not None)
     gauge = [[peak.reading for peak in row] for row in zip(*peaks, strict=True)]
-    by_peak = Measured(
-        estimator="peak",
-        readings=gauge,
-        gauge=gauge,
-        unit=channels[0].unit,
-        gauge_unit=channels[0].unit,
-        resonance_rpm=60 * near_hz if any(passed) else None,
-        warnings=warnings + missed,
-    )
+    by_peak = as_gauged("peak", gauge, channels[0].unit, warnings + missed)
+    by_peak = replace(by_peak, resonance_rpm=60 * near_hz if any(passed) else None)
     if mounting.peak_only:
         return by_peak
     if any(fits):
@@ -94,11 +91,15 @@ def _fit_sensor(
         return None
 
 
-def _trace(record: RecordedRun, sensor: int, shaft: ShaftAngle | None) -> Trace:
-    try:
-        return even_trace(record.recording, sensor, shaft)
-    except InputError as error:
-        raise InputError(f"{record.label}: {error}") from None
+def _trace(
+    record: RecordedRun, sensor: int, shaft: ShaftAngle | None, known: Frame | None
+) -> Trace:
+    with concerning(record.label):
+        trace = even_trace(record.recording, sensor, shaft)
+    kind = kind_of(record.recording.channels[sensor].unit)
+    # A profile whose tilt stands in for the pickup's kind holds only if that stays unknown.
+    in_tilt = known is not None and known.tilt > order_of(kind) / 2
+    return trace if trace.kind != "unknown" or in_tilt else replace(trace, kind=kind)
 
 
 def _without_resonance(

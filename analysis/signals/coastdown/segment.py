@@ -7,18 +7,13 @@ from msgspec import Struct, field
 from numpy.polynomial import Chebyshev
 
 from analysis.signals.coastdown import terms
-from analysis.signals.coastdown.trace import Trace
+from analysis.signals.coastdown.trace import COASTING, Trace
 from analysis.vectors import Floats
 
 # Speeds as multiples of the resonance. Outside these there is little but noise to fit.
 FASTEST, SLOWEST = 1.7, 0.55
 # With fewer, the fit has hardly more bins than parameters.
 _FEWEST_CYCLES = 12
-# The drive takes a moment to let go.
-_LETTING_GO_S = 0.3
-# Where it did so the speed has a kink, which no smooth curve follows. The coast begins below this
-# share of the top speed, and must reach as far to either side of the resonance.
-COASTING = 0.97
 # The fit finds an angle that is nearer than this to its first guess, as an RMS.
 _WANDER_RAD, _EDGES_PER_KNOT = 0.15, 8
 
@@ -51,10 +46,6 @@ class Segment(Struct, frozen=True, eq=False):
         return (self.end_s - self.start_s) * near_hz >= _FEWEST_CYCLES
 
 
-def earliest_s(trace: Trace) -> float:
-    return float(trace.time_s[0] if trace.released_s is None else trace.released_s + _LETTING_GO_S)
-
-
 def wander_of(
     time_s: Floats, left_rad: Floats, least_rad: float, per_knot: int
 ) -> TimeFunction | None:
@@ -72,8 +63,7 @@ def segment_by_tach(trace: Trace, near_hz: float) -> Segment | None:
     assert trace.shaft is not None
     edges_s, turns = trace.shaft.edges_s, trace.shaft.turns
     ratio = trace.shaft.speed_hz(edges_s) / near_hz
-    top_s = edges_s[ratio >= min(COASTING * ratio.max(), FASTEST)][-1]
-    inside = (edges_s >= max(top_s, earliest_s(trace))) & (edges_s <= trace.time_s[-1])
+    inside = (edges_s >= trace.coast_start_s(FASTEST * near_hz)) & (edges_s <= trace.time_s[-1])
     inside &= np.cumsum(inside & (ratio < SLOWEST)) == 0
     if inside.sum() < _FEWEST_CYCLES:
         return None

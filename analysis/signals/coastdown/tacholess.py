@@ -9,7 +9,7 @@ from msgspec import Struct
 from numpy.polynomial import Chebyshev
 
 from analysis.signals.coastdown import terms
-from analysis.signals.coastdown.segment import FASTEST, Segment, earliest_s, wander_of
+from analysis.signals.coastdown.segment import FASTEST, Segment, wander_of
 from analysis.signals.coastdown.trace import Trace, moving_mean
 from analysis.vectors import Complexes, Floats
 
@@ -69,7 +69,7 @@ def segment_by_swing(
     time_s, force = _force(trace, near_hz, damping)
     for cycles in _WINDOW_CYCLES:
         width = cycles * _SAMPLES_PER_CYCLE
-        if found := _follow(time_s, force, width, earliest_s(trace), peak_s, near_hz):
+        if found := _follow(time_s, force, width, trace.coast_start_s(), peak_s, near_hz):
             return found
     return None
 

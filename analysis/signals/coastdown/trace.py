@@ -7,7 +7,7 @@ from analysis.errors import InputError
 from analysis.signals.recording import Recording
 from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.signals.thinning import thinned
-from analysis.units import SensorKind
+from analysis.units import SensorKind, order_of
 from analysis.vectors import Complexes, Flags, Floats
 
 # Plenty for any frame's resonance.
@@ -16,6 +16,11 @@ _ENOUGH_HZ = 2000.0
 _FADE = (0.4, 0.3)
 # A straight line bridges a hole that reaches no further from a sample.
 _BRIDGED_SAMPLES = 2.5
+# The drive takes a moment to let go.
+_LETTING_GO_S = 0.3
+# Where it did so the speed has a kink, which no smooth curve follows. The coast begins below this
+# share of the top speed, and must reach as far to either side of the resonance.
+COASTING = 0.97
 
 
 class Trace(Struct, frozen=True, eq=False):
@@ -33,8 +38,17 @@ class Trace(Struct, frozen=True, eq=False):
 
     @property
     def order(self) -> int:
-        """How often the pickup differentiates the displacement."""
-        return {"velocity": 1, "acceleration": 2}.get(self.kind, 0)
+        return order_of(self.kind)
+
+    def coast_start_s(self, under_hz: float = np.inf) -> float:
+        """After the release and the top speed, as far as the stand and the tachometer show them."""
+        start_s = self.time_s[0] if self.released_s is None else self.released_s + _LETTING_GO_S
+        if self.shaft is not None:
+            speed_hz = self.shaft.speed_hz(edges_s := self.shaft.edges_s)
+            start_s = max(
+                start_s, edges_s[speed_hz >= min(COASTING * speed_hz.max(), under_hz)][-1]
+            )
+        return float(start_s)
 
     def band(self, near_hz: float, ratios: tuple[float, float]) -> Complexes:
         """The analytic signal of one band, whose size is the envelope. The edges are soft."""

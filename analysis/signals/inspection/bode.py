@@ -7,10 +7,11 @@ from msgspec import Struct
 
 from analysis.errors import Notice
 from analysis.signals.recording import Recording, some
-from analysis.signals.spectrum import slowed, spectra
+from analysis.signals.spectrum import spectra
 from analysis.signals.steady.order_tracking import WholeTurns
 from analysis.signals.tach.marks import marks_warning
 from analysis.signals.tach.shaft_angle import ShaftAngle
+from analysis.signals.thinning import thinned
 from analysis.vectors import Complexes, Floats
 
 Direction = Literal["up", "down"]
@@ -109,10 +110,11 @@ def _drop_spikes(samples: np.ndarray) -> None:
 
 def ridge_curves(recording: Recording, near_hz: float) -> list[BodeCurve]:
     """With no tachometer: follow the strongest line both ways from where it is greatest."""
-    parts = []
-    for sensor in range(len(recording.channels)):
-        time_s, values, rate_hz = slowed(recording, sensor, 32 * near_hz)
-        parts.append(spectra(time_s, values, rate_hz, 8 / near_hz, _MOST_POINTS, overlap=6))
+    slow = thinned(recording, 32 * near_hz)
+    parts = [
+        spectra(slow.time_s, c.values, slow.rate_hz, 8 / near_hz, _MOST_POINTS, overlap=6)
+        for c in slow.channels
+    ]
     hz = parts[0].hz
     power = np.sum([part.sizes**2 for part in parts], axis=0)
     bins = np.flatnonzero((hz > 0.2 * near_hz) & (hz < 4 * near_hz))

@@ -9,32 +9,17 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
-from analysis.signals.inspection.bode import (
-    BodeCurve,
-    ridge_curves,
-    several_marks_in_sweep,
-    tracked_curve,
-)
+from analysis.signals.columns import option
+from analysis.signals.inspection import bode
+from analysis.signals.inspection.bode import BodeCurve
 from analysis.signals.inspection.result import ChannelResult, Harmonic, Inspection, Resonance
 from analysis.signals.quality import faults
 from analysis.signals.recording import MARKS_ALIKE, Channel, Recording
+from analysis.signals.steady import vector_fit
 from analysis.signals.steady.tacholess import SpectralLines, hint_hz, passing_hz
-from analysis.signals.steady.vector_fit import (
-    fit_steady,
-    is_steady,
-    speed_range_hz,
-    wandering,
-    whole_turns,
-)
 from analysis.signals.tach.marks import several_marks
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
-from analysis.units import (
-    AMPLITUDE_FACTORS,
-    UNITS,
-    AmplitudeKind,
-    conversion,
-    require_unit,
-)
+from analysis.units import TO_PEAK, UNITS, Amplitudes, conversion, require_unit
 from analysis.vectors import Complexes, Floats, angle_of
 
 _HIGHEST_ORDER = 5
@@ -53,25 +38,26 @@ class Survey(Struct, frozen=True, eq=False):
 
 
 def inspect_recording(
-    recording: Recording, *, to: str | None = None, amplitude: AmplitudeKind = "peak"
+    recording: Recording, *, to: str | None = None, amplitude: Amplitudes = "peak"
 ) -> Inspection:
     """Speed, 1X and resonances. `to` is a unit such as "mm/s" for the amplitudes."""
     return survey(recording, to=to, amplitude=amplitude).result
 
 
 def survey(
-    recording: Recording, *, to: str | None = None, amplitude: AmplitudeKind = "peak"
+    recording: Recording, *, to: str | None = None, amplitude: Amplitudes = "peak"
 ) -> Survey:
     return _Inspector(recording, to and require_unit(to), amplitude).run()
 
 
 class _Inspector:
-    def __init__(self, recording: Recording, to: str | None, kind: AmplitudeKind) -> None:
+    def __init__(self, recording: Recording, to: str | None, kind: Amplitudes) -> None:
         for channel in recording.channels:
             if to and channel.unit not in UNITS:
                 raise InputError(
                     f"{channel.name} cannot be converted to {to}, because its unit is "
-                    f"{channel.unit or 'unknown'}. Give it with --unit, and --scale if need be."
+                    f"{channel.unit or 'unknown'}. "
+                    f"Give it with {option('unit')}, and {option('scale')} if need be."
                 )
         self._recording, self._to, self._kind = recording, to, kind
         self._shaft = track_shaft(recording.edges_s)
@@ -92,13 +78,13 @@ class _Inspector:
         recording, shaft = self._recording, self._shaft
         if shaft is None:
             self._untracked()
-        elif is_steady(shaft, recording.rate_hz):
+        elif vector_fit.is_steady(shaft, recording.rate_hz):
             self._steady(shaft)
         else:
-            turns = whole_turns(recording, shaft)
-            curves = [tracked_curve(turns, channel.values) for channel in recording.channels]
+            turns = vector_fit.whole_turns(recording, shaft)
+            curves = [bode.tracked_curve(turns, channel.values) for channel in recording.channels]
             self._sweep(curves)
-            self._warnings += several_marks_in_sweep(recording, shaft, curves)
+            self._warnings += bode.several_marks_in_sweep(recording, shaft, curves)
         result = Inspection(
             rate_hz=recording.rate_hz,
             samples=len(recording.time_s),
@@ -117,7 +103,7 @@ class _Inspector:
 
     def _gain(self, channel: Channel, hz: Floats) -> Complexes:
         gain = conversion(channel.unit, self._to, hz) if self._to else np.ones(len(hz), complex)
-        return np.asarray(gain * AMPLITUDE_FACTORS[self._kind], complex)
+        return np.asarray(gain / TO_PEAK[self._kind], complex)
 
     def _shown(self, curve: BodeCurve, channel: Channel) -> BodeCurve:
         return replace(curve, vectors=curve.vectors * self._gain(channel, curve.rpm / 60))
@@ -125,8 +111,10 @@ class _Inspector:
     def _trend(self) -> list[BodeCurve]:
         if self._shaft is None:
             return []
-        turns = whole_turns(self._recording, self._shaft)
-        return [self._shown(tracked_curve(turns, c.values), c) for c in self._recording.channels]
+        turns = vector_fit.whole_turns(self._recording, self._shaft)
+        return [
+            self._shown(bode.tracked_curve(turns, c.values), c) for c in self._recording.channels
+        ]
 
     def _phase(self, vector: complex) -> float | None:
         return angle_of(vector) if self._phased else None
@@ -149,11 +137,13 @@ class _Inspector:
 
     def _steady(self, shaft: ShaftAngle) -> None:
         recording = self._recording
-        turns = whole_turns(recording, shaft)
-        slow_hz, fast_hz = speed_range_hz(shaft, recording.rate_hz)
+        turns = vector_fit.whole_turns(recording, shaft)
+        slow_hz, fast_hz = vector_fit.speed_range_hz(shaft, recording.rate_hz)
         self._rpm, self._range_rpm = turns.rpm, (60 * slow_hz, 60 * fast_hz)
-        self._warnings += wandering(shaft, recording.rate_hz)
-        fits = [fit_steady(turns, channel, _HIGHEST_ORDER) for channel in recording.channels]
+        self._warnings += vector_fit.wandering(shaft, recording.rate_hz)
+        fits = [
+            vector_fit.fit_steady(turns, channel, _HIGHEST_ORDER) for channel in recording.channels
+        ]
         for sensor, fit in enumerate(fits):
             self._set(sensor, turns.rpm, [fit.vector, *fit.harmonics], fit.sigma)
             self._warnings += fit.warnings
@@ -187,7 +177,7 @@ class _Inspector:
     def _untracked(self) -> None:
         recording = self._recording
         near_hz = passing_hz(recording)
-        if near_hz and (curves := ridge_curves(recording, near_hz)):
+        if near_hz and (curves := bode.ridge_curves(recording, near_hz)):
             self._sweep(curves)
             message = (
                 "the vibration comes and goes, and there is no tachometer. Speeds are those of "

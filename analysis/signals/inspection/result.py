@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from analysis.errors import Notice
 from analysis.signals.inspection.bode import Direction
-from analysis.units import AmplitudeKind
+from analysis.units import Amplitudes
 
 
 class Harmonic(Struct, frozen=True):
@@ -49,7 +49,7 @@ class Inspection(Struct, frozen=True, kw_only=True):
     rpm: float | None
     min_rpm: float | None
     max_rpm: float | None
-    amplitude_kind: AmplitudeKind
+    amplitude_kind: Amplitudes
     channels: list[ChannelResult]
     resonances: list[Resonance]
     warnings: list[Notice]

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from analysis.errors import InputError, Notice
-from analysis.signals.columns import in_job_words
+from analysis.errors import InputError, Notice, concerning
 from analysis.signals.quality import RecordedRun
-from analysis.signals.reading import Measured, Reading, speed_mismatch
+from analysis.signals.reading import Measured, Reading, as_gauged, speed_mismatch
 from analysis.signals.steady.tacholess import SpectralLines, hint_hz
 from analysis.signals.steady.vector_fit import REPEATABILITY, fit_steady, wandering, whole_turns
 from analysis.signals.tach.marks import several_marks
@@ -32,23 +31,13 @@ def at_steady_speed(
     readings = [rows[index] for index in range(len(records))]
     speeds = [row[0].rpm for row in readings if row[0].rpm]
     warnings += speed_mismatch(speeds)
-    unit = records[0].recording.channels[0].unit
-    return Measured(
-        estimator="steady",
-        readings=readings,
-        gauge=readings,
-        unit=unit,
-        gauge_unit=unit,
-        warnings=warnings,
-    )
+    return as_gauged("steady", readings, records[0].recording.channels[0].unit, warnings)
 
 
 def _tracked(record: RecordedRun, shaft: ShaftAngle, warnings: list[Notice]) -> list[Reading]:
     recording = record.recording
-    try:
+    with concerning(record.label):
         turns = whole_turns(recording, shaft)
-    except InputError as error:
-        raise InputError(f"{record.label}: {in_job_words(str(error))}") from None
     fits = [fit_steady(turns, channel) for channel in recording.channels]
     found = wandering(shaft, recording.rate_hz) + [n for fit in fits for n in fit.warnings]
     if not record.quiet:

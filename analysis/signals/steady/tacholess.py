@@ -4,8 +4,10 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import Notice
+from analysis.signals.columns import option
 from analysis.signals.recording import NOMINAL_RPM, Recording
-from analysis.signals.spectrum import HANN_BINS, Spectra, slowed, spectra, spectrum
+from analysis.signals.spectrum import HANN_BINS, Spectra, spectra, spectrum
+from analysis.signals.thinning import thinned
 from analysis.vectors import Flags, Floats
 
 _LOWEST_HZ, _HIGHEST_HZ = 1.5, 1000.0
@@ -31,7 +33,7 @@ class Speed(Struct, frozen=True):
 
     @property
     def warnings(self) -> list[Notice]:
-        advice = "Give the rough speed with --rpm, or record a tachometer."
+        advice = f"Give the rough speed with {option('rpm')}, or record a tachometer."
         return [Notice("speed-doubtful", f"{self.doubt} {advice}")] if self.doubt else []
 
 
@@ -152,10 +154,8 @@ def _mains(low_hz: Floats, high_hz: Floats) -> Flags:
 def passing_hz(recording: Recording) -> float | None:
     """The frequency of the main vibration if it comes and goes, as in a coast-down; else None."""
     length_s = min(4.0, len(recording.time_s) / recording.rate_hz / 6)
-    parts = []
-    for sensor in range(len(recording.channels)):
-        time_s, values, rate_hz = slowed(recording, sensor, 2 * _HIGHEST_HZ)
-        parts.append(spectra(time_s, values, rate_hz, length_s, 64))
+    slow = thinned(recording, 2 * _HIGHEST_HZ)
+    parts = [spectra(slow.time_s, c.values, slow.rate_hz, length_s, 64) for c in slow.channels]
     hz = parts[0].hz
     power = np.cumsum(sum(part.sizes**2 for part in _levelled(recording, parts)), axis=1)
     centres = np.unique(np.geomspace(2, len(hz) - 1, 200).astype(int))

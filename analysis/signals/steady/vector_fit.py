@@ -5,6 +5,7 @@ from msgspec import Struct
 
 from analysis.errors import InputError, Notice
 from analysis.quantities import figure
+from analysis.signals.columns import option
 from analysis.signals.reading import Reading
 from analysis.signals.recording import Channel, Recording, finest_step, some
 from analysis.signals.steady.order_tracking import Indices, Singles, WholeTurns
@@ -54,7 +55,7 @@ def whole_turns(recording: Recording, shaft: ShaftAngle) -> WholeTurns:
     if len(turns) < 3 or turns.counts.sum() < 2.2 * turns.spans.sum():
         raise InputError(
             "It has too few samples in a turn to show the vibration. Sample faster, or give "
-            "--pulses-per-turn if the tachometer sees several marks."
+            f"{option('pulses_per_turn')} if the tachometer sees several marks."
         )
     return turns
 

@@ -39,7 +39,7 @@ def find_pulses(time_s: Floats, values: Floats, edge: EdgeKind | None) -> Pulses
     """The edges, by the thresholds that give most regular ones."""
     best, most = Pulses(np.empty(0), edge or "rising"), -1.0
     for low, high in _levels(values):
-        found = _edges(time_s, values, low, high, edge)
+        found = edges_between(time_s, values, low, high, edge)
         count = regular_count(found.edges_s)
         if count > 1.05 * most:
             best, most = found, count
@@ -91,7 +91,7 @@ def _crossings(
     return leaves[last_leave[fresh]], arrives[fresh]
 
 
-def _edges(
+def edges_between(
     time_s: Floats, values: Floats, low: float | Floats, high: float | Floats, edge: EdgeKind | None
 ) -> Pulses:
     rises, falls = _crossings(values, low, high), _crossings(values, high, low)

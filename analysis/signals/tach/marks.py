@@ -1,6 +1,7 @@
 """Notice a tachometer that gives more pulses a turn than it is said to."""
 
 from analysis.errors import Notice
+from analysis.signals.columns import option
 from analysis.signals.recording import Recording
 from analysis.signals.spectrum import spectrum
 
@@ -30,6 +31,6 @@ def several_marks(recording: Recording, pulse_hz: float, sizes: list[float]) -> 
 def marks_warning(marks: int) -> list[Notice]:
     message = (
         f"the vibration repeats once in {marks} tachometer pulses. If the rotor has {marks} "
-        f"marks, these figures are wrong: give --pulses-per-turn {marks}."
+        f"marks, these figures are wrong: give {option('pulses_per_turn')} {marks}."
     )
-    return [Notice("several-marks", message)]
+    return [Notice("several-marks", message, figures={"marks": marks})]

@@ -91,4 +91,4 @@ class Serial(SerialBase):
                 self._caught_up_at += due * BLOCK_S / self._speed
             for _ in range(due):
                 self._cable.advance()
-            self._unread += self._cable.record()
+            self._unread += self._cable.take()

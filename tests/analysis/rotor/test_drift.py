@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from analysis.rotor.corrections.per_setup import solve_setup
 from analysis.rotor.setup import Setup
-from analysis.rotor.solver import solve_setup
 from analysis.signals.reading import Measured, Reading
 from tests.support import one_plane, polar, run_with
 

@@ -32,6 +32,7 @@ from rig.simulator.cable import Cable
 from rig.simulator.options import FAULTS, Options
 from tests.campaigns import faults
 from tests.rig.test_protocol import GREETING, Script
+from tests.support import FIXTURES
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 WORDS = ["D", "T", "OK", "ERR", "FAULT", "ROTORBAL", "1", "-1", "9" * 30, "FFF", "", "rate=nan"]
@@ -205,8 +206,8 @@ def test_a_log_replays_each_of_its_runs_exactly(tmp_path):
         replay(log, 4)
 
 
-def test_a_stored_log_keeps_replaying(cli, tmp_path, request):
-    log = request.path.parents[1] / "fixtures" / "traffic-1.log"
+def test_a_stored_log_keeps_replaying(cli, tmp_path):
+    log = FIXTURES / "traffic-1.log"
     told = cli("measure", "--replay", log, "--out", tmp_path / "r.csv", "--json").json
     # It holds 3 cos(θ - 90°) at 10 Hz.
     assert told["channels"][0]["amplitude"] == pytest.approx(3, rel=0.01)

@@ -15,6 +15,7 @@ from rig.run.record import record_run
 from rig.simulator.hands import hands_at
 from tests.support import codes, polar, typed
 from tui.cli.commands.demo import operate
+from tui.text.run import news
 
 PLANES = tuple(Plane(name=name, radius_mm=80, trial_mass_g=10) for name in ("I", "II"))
 SIMULATED = StandInfo(simulated=True)
@@ -100,9 +101,11 @@ def test_advice_before_and_straight_after_the_trial_run(tmp_path):
         procedure.enter([10.0])
         # A tenth of 981 N at 157 rad/s is 3976 g·mm.
         assert procedure.step.new.mass_g == 20
-        assert "about 20 g" in before_trial(procedure)
+        assert before_trial(procedure).figures == {"mass_g": pytest.approx(3976 / 200, rel=1e-3)}
+        assert news(procedure)[0].endswith("about 20 g would suit. E changes the weight.")
         procedure.enter([10.2])
-        assert "only 2%" in after_trial(procedure, "I")
+        assert after_trial(procedure, "I").figures == {"change_percent": pytest.approx(2)}
+        assert "only 2%" in news(procedure)[1]
 
 
 @pytest.mark.parametrize("left_gmm", [15, 22, 30])

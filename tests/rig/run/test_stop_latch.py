@@ -16,7 +16,7 @@ from tui.workers.stand import StandWorker
 from tui.workers.worker import Connected
 
 SHORT = RunPlan(steady_rpm=200, seconds=0.3)
-FILES = ("_coast.py", "_stand.py", "_procedure.py", "_station.py", "_worker.py")
+FILES = ("record.py", "driver.py", "procedure.py", "stand.py", "worker.py")
 
 
 def watched(stand):
@@ -95,7 +95,7 @@ def test_ctrl_c_at_any_line_of_a_run_stops_the_motor_and_comes_through(stand):
         assert struck in ([], [True, "raised"])
         assert not stand.link._device.motor_on
 
-    assert at_each_line(run, interrupt, only=("_stand.py",)) > 40
+    assert at_each_line(run, interrupt, only=("driver.py",)) > 40
 
 
 def test_ctrl_c_keeps_the_run_as_discarded(stand, tmp_path):
@@ -113,7 +113,7 @@ def test_ctrl_c_keeps_the_run_as_discarded(stand, tmp_path):
 
 
 @pytest.fixture
-def idle_station(stand, monkeypatch):
+def idle_worker(stand, monkeypatch):
     """Its thread does nothing, so that the test can take that thread's steps at chosen moments."""
     monkeypatch.setattr(StandWorker, "_live", lambda _: None)
     stand_worker = StandWorker("sim://", 115200, lambda _: None, None)
@@ -121,14 +121,14 @@ def idle_station(stand, monkeypatch):
     return stand_worker
 
 
-def test_a_stop_at_any_line_of_a_start_keeps_the_motor_off(idle_station, stand, tmp_path):
+def test_a_stop_at_any_line_of_a_start_keeps_the_motor_off(idle_worker, stand, tmp_path):
     sent = watched(stand)
     with JobFolder(mounted_job(tmp_path / "job", "sim://")) as folder:
 
         def start(trace, struck):
-            procedure, idle_station.start_pressed_at = Procedure(folder), Connected().time
+            procedure, idle_worker.start_pressed_at = Procedure(folder), Connected().time
             try:
-                traced(trace, lambda: idle_station.begin(procedure))
+                traced(trace, lambda: idle_worker.begin(procedure))
             except InputError:
                 assert struck
                 return
@@ -138,26 +138,26 @@ def test_a_stop_at_any_line_of_a_start_keeps_the_motor_off(idle_station, stand, 
                 ("aborted", False) if struck else ("finished", True)
             )
 
-        assert at_each_line(start, idle_station.halt) > 20
+        assert at_each_line(start, idle_worker.halt) > 20
 
 
-def test_a_link_lost_at_any_line_of_a_start_leaves_no_run_under_way(idle_station, stand, tmp_path):
+def test_a_link_lost_at_any_line_of_a_start_leaves_no_run_under_way(idle_worker, stand, tmp_path):
     threads = []
 
     def lose():
-        threads.append(threading.Thread(target=idle_station._drop))
+        threads.append(threading.Thread(target=idle_worker._drop))
         threads[-1].start()
         threads[-1].join(0.02)
 
     with JobFolder(mounted_job(tmp_path / "job", "sim://")) as folder:
 
         def start(trace, struck):
-            procedure, idle_station.stand = Procedure(folder), stand
+            procedure, idle_worker.stand = Procedure(folder), stand
             try:
-                traced(trace, lambda: idle_station.begin(procedure))
+                traced(trace, lambda: idle_worker.begin(procedure))
             except (InputError, StandError):
                 assert struck
             threads[-1].join()
-            assert (idle_station.in_run, procedure.state == "running") == (not struck, not struck)
+            assert (idle_worker.in_run, procedure.state == "running") == (not struck, not struck)
 
         assert at_each_line(start, lose) > 20

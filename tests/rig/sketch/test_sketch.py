@@ -115,7 +115,7 @@ def test_nothing_is_overwritten(cli, tmp_path):
     (tmp_path / "a").mkdir()
     (own := tmp_path / "a" / "config.h").write_text("mine")
     assert "holds files already" in cli("firmware", own.parent).err
-    assert "cannot be made" in cli("firmware", own).err
+    assert "Choose another folder" in cli("firmware", own).err
     assert (list(own.parent.iterdir()), own.read_text()) == ([own], "mine")
 
 

@@ -41,7 +41,7 @@ def test_plot(cli, tmp_path):
         ("gear-shaft", "at_mm = 115", "at_mm = 170", "gear 2: at_mm = 170 lies beyond the shaft"),
         ("gear-shaft", "[0, 160]", "[80, 80]", "supports_mm has both supports at one place"),
         ("gear-shaft", "[0, 160]", "[0, 80, 160]", "supports_mm must hold two places"),
-        ("gear-shaft", "[0, 160]", "[0, nan]", "supports_mm = nan"),
+        ("gear-shaft", "[0, 160]", "[0, nan]", "supports_mm must be a finite"),
         ("gear-shaft", "allowable_stress_mpa = 80", "", "Nothing sets the size"),
         ("gear-shaft", 'apex = "right"', "", "gear 1: a bevel gear needs apex"),
         ("i-beam", "supports_mm = [0, 3000]", "", "not in equilibrium: the force_x_n and"),

@@ -2,7 +2,7 @@ from analysis.files.disk import data_folder
 from rig.commissioning.checklist import STEPS, StepResult
 from tests.support import in_event_loop, reach, screen_text, until
 from tui.app import RotorbalApp
-from tui.screens.first_run import CommissioningScreen
+from tui.screens.first_run import FirstRunScreen
 from tui.screens.home import HomeScreen
 
 KEYS = {"begin": "enter", "start": "s", "done": "y", "yes": "y"}
@@ -10,7 +10,7 @@ KEYS = {"begin": "enter", "start": "s", "done": "y", "yes": "y"}
 
 async def open_first_run(pilot):
     await pilot.press("f")
-    await reach(pilot, CommissioningScreen)
+    await reach(pilot, FirstRunScreen)
     await until(lambda: pilot.app.screen.check_action("begin", ()))
     return pilot.app.screen, pilot.app.worker
 

@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 from msgspec.structs import replace
@@ -6,7 +7,7 @@ from msgspec.structs import replace
 from analysis import InputError, Notice
 from analysis.files import read_recording
 from analysis.files.job_folder import JobFolder
-from analysis.rotor.job import TO_PEAK, Amplitudes
+from analysis.units import TO_PEAK, UNITS, Amplitudes
 from calibration import (
     check_profile,
     load_profile,
@@ -16,7 +17,7 @@ from calibration import (
     sensor_scale,
     use_profile,
 )
-from calibration.sensor import UNITS, seen_in
+from calibration.sensor import seen_in
 from calibration.store import load_sensor, save_sensor, sensor_names
 from tui.cli.commands.solve import solve_file
 from tui.cli.options import NUMBER, PATH, json_flag
@@ -43,27 +44,10 @@ def command() -> None:
 @click.option("--pivot-mm", type=NUMBER, help="From the measured plane to the pivot.")
 @_replace_flag
 @json_flag
-def save(
-    name: str,
-    job: Path,
-    stand: str,
-    rotor_type: str,
-    tach_mark: str,
-    pivot_mm: float | None,
-    overwrite: bool,
-    json: bool,
-) -> None:
+def save(name: str, job: Path, overwrite: bool, json: bool, **described: Any) -> None:
     """Save a profile from a job with known weights."""
     loaded, _, solution = solve_file(job)
-    profile = make_profile(
-        loaded,
-        solution,
-        name,
-        stand=stand,
-        rotor_type=rotor_type,
-        tach_mark=tach_mark,
-        pivot_mm=pivot_mm,
-    )
+    profile = make_profile(loaded, solution, name, **described)
     path = save_profile(profile, replace=overwrite)
     if json:
         print_json({"file": str(path), "profile": profile})

@@ -9,13 +9,14 @@ from typing import Any, Literal, get_args, get_origin
 import click
 
 from analysis import InputError, Notice, machine
+from analysis.errors import spelling
 from analysis.linkage.chain import chain_of
 from analysis.machine.elements.common import Figures
 from analysis.quantities import figure
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_warnings
-from tui.text.columns import lined_up
 from tui.text.element_help import EXAMPLES, HELP
+from tui.text.plain import lined_up
 
 _UNITS = {
     "um_per_h": "µm/h", "m_s": "m/s", "mm2": "mm²", "mm": "mm", "nm": "N·m", "n": "N", "w": "W",
@@ -82,13 +83,8 @@ def _subcommand(function: Callable[..., Figures]) -> click.Command:
     def run(json: bool, linkage: Path | None = None, **keys: Any) -> None:
         if function is machine.pin and (linkage is None) == (keys["load_n"] is None):
             raise InputError("Give one of --load-n and --linkage.")
-        try:
+        with spelling({name: _flag(name) for name in keys}):
             found = _pins(linkage, **keys) if linkage else function(**keys)
-        except InputError as error:
-            # Users typed flags, not keywords.
-            names = "|".join(name for name in keys if "_" in name)
-            pattern = rf"\b({names})\b|^({'|'.join(keys)})\b"
-            raise InputError(re.sub(pattern, lambda m: _flag(m[0]), str(error))) from None
         warnings: list[Notice] = found.pop("warnings", [])
         if json:
             print_json(found | {"warnings": warnings})

@@ -6,7 +6,7 @@ import msgspec
 
 from analysis import InputError
 from analysis.signals.columns import Columns, EdgeKind, TimeUnit
-from analysis.units import AmplitudeKind, require_unit
+from analysis.units import Amplitudes, require_unit
 from tui.cli.inspect_files import LogResult, Request, inspect_files, named_files
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_wrapped
@@ -40,7 +40,7 @@ _BAD_INPUT = 2
 )
 @click.option("--to", metavar="UNIT", help="Convert amplitudes, such as to mm/s.")
 @click.option(
-    "--amplitude", type=click.Choice(get_args(AmplitudeKind)), default="peak", show_default=True
+    "--amplitude", type=click.Choice(get_args(Amplitudes)), default="peak", show_default=True
 )
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw into a .png, .svg or .pdf.")
 @click.option("--csv", type=PATH, metavar="FILE", help="Write one table of all results.")
@@ -48,7 +48,7 @@ _BAD_INPUT = 2
 def command(
     logs: tuple[Path, ...],
     to: str | None,
-    amplitude: AmplitudeKind,
+    amplitude: Amplitudes,
     plot: Path | None,
     csv: Path | None,
     json: bool,

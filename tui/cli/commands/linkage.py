@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis import InputError
+from analysis.errors import concerning
 from analysis.files.linkage import load_linkage, write_turn
 from analysis.linkage import Analysis, Linkage, forces
 from analysis.linkage.analysis import analyse_at, study
@@ -13,7 +14,7 @@ from analysis.quantities import degrees, parse_number
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_warnings, say_wrapped
 from tui.text import linkage as words
-from tui.text.columns import lined_up
+from tui.text.plain import lined_up
 
 
 @click.command()
@@ -49,13 +50,11 @@ def command(
     if csv is not None and csv.resolve() == file.resolve():
         raise InputError(f"{csv}: --csv would overwrite the linkage. Choose another name.")
     result: Analysis[Any]
-    try:
+    with concerning(file):
         if at_deg is None or csv or plot:
             result, before, after = study(linkage)
         if at_deg is not None:
             result = analyse_at(linkage, at_deg)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     if plot is not None:
         from analysis.report.plots.figure import save_figure
         from analysis.report.plots.linkage import linkage_figure

@@ -8,6 +8,7 @@ from analysis import InputError, Notice
 from analysis.files import write_recording
 from analysis.files.disk import data_folder
 from analysis.files.windows_names import require_usable
+from analysis.report.wording import reading_text
 from analysis.signals import Recording
 from analysis.signals.measure import measure
 from analysis.signals.quality import RecordedRun
@@ -20,7 +21,6 @@ from tui.cli.link_options import LinkOptions, link_options
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_warnings
 from tui.cli.progress import Progress
-from tui.text.safe import reading_text
 
 _LOOK_FIRST = "The motor is off, but the rotor may still be turning: look before you touch it."
 _NO_DRIVE = "This program cannot stop the rotor: look before you touch it."

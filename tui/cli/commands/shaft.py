@@ -2,12 +2,12 @@ from pathlib import Path
 
 import click
 
-from analysis import InputError
+from analysis.errors import concerning
 from analysis.files.shaft import load_shaft, load_shaft_job
 from analysis.machine.shafts.check import study
 from tui.cli.options import PATH, json_flag
 from tui.cli.output import print_json
-from tui.text.shaft import say_shaft
+from tui.cli.shaft_text import say_shaft
 
 
 @click.command()
@@ -24,10 +24,8 @@ def command(file: Path, plot: Path | None, json: bool) -> None:
     """
     shaft = load_shaft(file)
     job, recordings = load_shaft_job(shaft, file)
-    try:
+    with concerning(file):
         found = study(shaft, job, recordings)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     if plot is not None:
         from analysis.report.plots.figure import save_figure
         from analysis.report.plots.shaft import shaft_figure

@@ -4,7 +4,7 @@ from typing import Literal
 import click
 from msgspec.structs import replace
 
-from analysis import InputError
+from analysis.errors import concerning
 from analysis.files import load_job, load_recordings
 from analysis.files.job import job_file
 from analysis.rotor import Job, Solution, solve
@@ -62,7 +62,5 @@ def solve_file(
 
         job = use_profile(job, load_profile(profile))
     recordings = load_recordings(job, path)
-    try:
+    with concerning(job_file(path)):
         return job, recordings, solve(job, recordings, method=method)
-    except InputError as error:
-        raise InputError(f"{job_file(path)}: {error}") from None

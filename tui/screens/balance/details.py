@@ -7,11 +7,11 @@ import msgspec
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
-from textual.widgets import Button
 
 from analysis import InputError
 from analysis.rotor import Job
 from tui.shell import Page, Text
+from tui.widgets.buttons import primary
 from tui.widgets.field import (
     FORM_KEYS,
     Choice,
@@ -185,7 +185,7 @@ class DetailsForm(Page[Job]):
                             label, optional(parse), text, id=name, hint=hint
                         )
                     yield self._widgets[place]
-            yield Button("Enter  Save", variant="primary", compact=True, action="screen.apply")
+            yield primary("Enter  Save", "apply")
 
     def action_apply(self) -> None:
         if not all_valid(self.query(Field)):
@@ -200,7 +200,7 @@ class DetailsForm(Page[Job]):
         try:
             self.dismiss(msgspec.convert(tables, Job))
         except msgspec.ValidationError as error:
-            self.app.complain(str(error).partition(" - at `")[0])
+            self.app.complain(error.__cause__ or error)
 
 
 def _table_at(tables: Any, place: Place) -> Any:

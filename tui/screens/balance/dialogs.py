@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
-from textual.widgets import Button, Input
+from textual.widgets import Button
 
 from analysis import InputError
 from analysis.rotor import Weight
@@ -15,7 +15,7 @@ from analysis.rotor.job import Sense
 from analysis.signals.reading import parse_reading
 from tui.shell import Dialog, Text
 from tui.widgets.dial import Dial
-from tui.widgets.field import FORM_KEYS, Field, all_valid, number, positive
+from tui.widgets.field import Field, FormDialog, number, positive
 
 _PASSING: dict[Sense, str] = {"against-rotation": "up", "with-rotation": "down"}
 
@@ -52,47 +52,24 @@ class SenseDialog(Dialog[Sense]):
         self.dismiss(sense)
 
 
-class WeightDialog(Dialog[Sequence[Weight]]):
+class WeightDialog(FormDialog[Sequence[Weight]]):
+    button = "That is on the rotor"
     heading = "What did you fit?"
-    BINDINGS: ClassVar[list[BindingType]] = [*FORM_KEYS]
 
     def __init__(self, weights: Sequence[Weight]) -> None:
         super().__init__()
-        self._entries = [
-            (
-                weight,
-                Field(
-                    f"Plane {weight.plane}: mass, g",
-                    positive,
-                    f"{weight.mass_g:g}",
-                    id=f"mass-{index}",
-                ),
-                Field(
-                    f"Plane {weight.plane}: angle, °",
-                    number,
-                    f"{weight.angle_deg:g}",
-                    id=f"angle-{index}",
-                ),
-            )
-            for index, weight in enumerate(weights)
+        self._weights = weights
+
+    def fields(self) -> ComposeResult:
+        for n, w in enumerate(self._weights):
+            yield Field(f"Plane {w.plane}: mass, g", positive, f"{w.mass_g:g}", id=f"mass-{n}")
+            yield Field(f"Plane {w.plane}: angle, °", number, f"{w.angle_deg:g}", id=f"angle-{n}")
+
+    def answer(self) -> list[Weight]:
+        values = (field.value for field in self.query(Field))
+        return [
+            replace(w, mass_g=next(values), angle_deg=next(values) % 360) for w in self._weights
         ]
-
-    def body(self) -> ComposeResult:
-        for _, mass, angle in self._entries:
-            yield from (mass, angle)
-        yield Button("Enter  That is on the rotor", variant="primary", compact=True)
-
-    def on_input_submitted(self) -> None:
-        self.on_button_pressed()
-
-    def on_button_pressed(self) -> None:
-        if all_valid(self.query(Field)):
-            self.dismiss(
-                [
-                    replace(w, mass_g=mass.value, angle_deg=angle.value % 360)
-                    for w, mass, angle in self._entries
-                ]
-            )
 
 
 def _readings(text: str) -> list[float | str]:
@@ -106,7 +83,9 @@ def _readings(text: str) -> list[float | str]:
     ]
 
 
-class ReadingDialog(Dialog[Sequence[float | str]]):
+class ReadingDialog(FormDialog[Sequence[float | str]]):
+    button = "Save the run"
+
     def __init__(
         self,
         instruction: str,
@@ -134,14 +113,9 @@ class ReadingDialog(Dialog[Sequence[float | str]]):
             raise InputError(f"Earlier runs have {self._sensors}, between semicolons.")
         return readings
 
-    def body(self) -> ComposeResult:
+    def fields(self) -> ComposeResult:
         yield Text(self._how)
         yield self._field
-        yield Button("Enter  Save the run", variant="primary", compact=True)
 
-    def on_input_submitted(self, _: Input.Submitted) -> None:
-        self.on_button_pressed()
-
-    def on_button_pressed(self) -> None:
-        if all_valid([self._field]):
-            self.dismiss(self._field.value)
+    def answer(self) -> list[float | str]:
+        return self._field.value

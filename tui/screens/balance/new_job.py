@@ -7,10 +7,10 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
-from textual.widgets import Button, Checkbox, Input
+from textual.widgets import Checkbox, Input
 
 from analysis import InputError
-from analysis.quantities import figure
+from analysis.quantities import grams
 from analysis.rotor import Accuracy, Job, Plane, Rotor
 from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.job import StandInfo
@@ -19,6 +19,7 @@ from calibration.store import load_sensor, sensor_names
 from rig.simulator.options import Options
 from tui.screens.calibration.dialogs import ConfirmProfileDialog
 from tui.shell import Page, Text
+from tui.widgets.buttons import primary
 from tui.widgets.field import (
     FORM_KEYS,
     Choice,
@@ -142,9 +143,7 @@ class JobForm(Page[Job]):
             if self._simulator is not None:
                 yield from (self._seed, self._rotor)
                 yield self._tach
-            yield Button(
-                "Enter  Create the job", variant="primary", compact=True, action="screen.create"
-            )
+            yield primary("Enter  Create the job", "create")
 
     def on_mount(self) -> None:
         self._show_what_applies()
@@ -165,7 +164,7 @@ class JobForm(Page[Job]):
             mass_g = suggested_trial_g(Job(rotor=self._described_rotor(), planes=(plane,)), plane)
         except InputError:
             mass_g = None
-        self._trial.hint(f"about {figure(mass_g, 2)} g suits this rotor" if mass_g else _TRIAL_HINT)
+        self._trial.hint(f"about {grams(mass_g, 2)} suits this rotor" if mass_g else _TRIAL_HINT)
 
     @on(Input.Changed)
     def _judge_weighing(self) -> None:
@@ -187,20 +186,16 @@ class JobForm(Page[Job]):
     def action_create(self) -> None:
         if not all_valid(self.query(Field)):
             return
-        try:
-            job = self._job()
-        except InputError as error:
-            self.app.complain(error)
-            return
 
         def confirmed(yes: bool | None) -> None:
             if yes:
                 self.dismiss(job)
 
-        if job.profile is None:
-            self.dismiss(job)
-        else:
-            self.app.push_screen(ConfirmProfileDialog(job.profile), confirmed)
+        with self.app.complaining():
+            if (job := self._job()).profile is None:
+                self.dismiss(job)
+            else:
+                self.app.push_screen(ConfirmProfileDialog(job.profile), confirmed)
 
     def _job(self) -> Job:
         port, steady = self._port, self._steady.value

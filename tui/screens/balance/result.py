@@ -11,11 +11,10 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static, TabbedContent, TabPane
 
-from analysis import InputError
 from analysis.files import load_recordings
 from analysis.files.job import JOB_FILE, job_file
 from analysis.files.job_folder import JobFolder
-from analysis.quantities import degrees, degrees_within, figure
+from analysis.quantities import degrees, degrees_within, gram_mm, millimetres
 from analysis.report import write_report
 from analysis.report.summary import PlaneSummary, Rows, plane_summaries, rotor_rows
 from analysis.report.wording import STRIPPED, gmm_text, sense_text
@@ -26,7 +25,7 @@ from rig.procedure.steps import fitted_weights
 from tui.screens.balance.details import DetailsForm
 from tui.screens.calibration.dialogs import SaveProfileDialog
 from tui.shell import Page, Text
-from tui.text.safe import harmless
+from tui.text.plain import harmless
 from tui.widgets.dial import ADD, REMOVE, TRIAL, Dial
 from tui.widgets.fit_plot import FitPlot
 from tui.widgets.rows import section
@@ -56,15 +55,9 @@ class ResultScreen(Page[None]):
         """`save` stores a changed job, where a procedure holds its folder."""
         super().__init__()
         self._save = save or self._save_alone
-        self.job, self.solution, self._path, self._hidden = (
-            job,
-            solution,
-            job_file(path),
-            hidden_gmm,
-        )
-        self.heading = f"{job.rotor.name or 'Job'} · result" + (
-            " · simulated" if solution.simulated else ""
-        )
+        self.job, self.solution = job, solution
+        self._path, self._hidden = job_file(path), hidden_gmm
+        self.heading = f"{job.rotor.name or 'Job'} · result" + " · simulated" * solution.simulated
 
     def body(self) -> ComposeResult:
         with TabbedContent():
@@ -107,11 +100,12 @@ class ResultScreen(Page[None]):
         sure = c is not None and c.mirror_angle_deg is None
         yield Text(plane.headline, classes="answer" if sure else "answer doubtful")
         yield Text(plane.alternative)
-        yield Text(f"at radius {c.radius_mm:g} mm, {STRIPPED}" if c else "", classes="scope")
-        others = tuple(f"Plane {p.name}: " for p in self.job.planes if p.name != plane.plane)
-        for message in [notice.message for notice in self.solution.warnings] + self.solution.advice:
-            if not message.startswith(others):
-                yield Text(message, classes="warning")
+        yield Text(
+            f"at radius {millimetres(c.radius_mm)}, {STRIPPED}" if c else "", classes="scope"
+        )
+        for notice in self.solution.warnings + self.solution.hints:
+            if notice.plane in (None, plane.plane):
+                yield Text(notice.message, classes="warning")
         yield from section("", plane.figures)
         if self._hidden is not None and c is not None:
             yield from section("The simulator's secret", self._reveal(c, self._hidden))
@@ -125,12 +119,9 @@ class ResultScreen(Page[None]):
         left = abs(hidden + plane.load_gmm(fitted_weights(self.job, c.plane)))
         size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
         return [
-            ("Hidden", f"{figure(abs(hidden), 4)} g·mm at {degrees(angle_of(hidden))}"),
-            (
-                "Your answer",
-                f"{size} g·mm at {degrees_within(c.remove_angle_deg, c.uncertainty_deg)}",
-            ),
-            ("Left on it", f"{figure(left, 2)} g·mm, {left / abs(hidden):.1%}"),
+            ("Hidden", f"{gram_mm(abs(hidden), 4)} at {degrees(angle_of(hidden))}"),
+            ("Your answer", f"{size} at {degrees_within(c.remove_angle_deg, c.uncertainty_deg)}"),
+            ("Left on it", f"{gram_mm(left, 2)}, {left / abs(hidden):.1%}"),
         ]
 
     def action_turn(self, by: int) -> None:
@@ -157,23 +148,18 @@ class ResultScreen(Page[None]):
 
     @work(thread=True)
     def _change(self, job: Job) -> None:
-        try:
+        with self.app.complaining():
             # Solved first, so that a setting that cannot work is not stored.
             solution = solve_so_far(job, load_recordings(job, self._path))
             self._save(job)
-        except InputError as error:
-            self.app.call_from_thread(self.app.complain, error)
-            return
-        self.job, self.solution = job, solution
-        self.app.call_from_thread(self.refresh, recompose=True)
+            self.job, self.solution = job, solution
+            self.app.call_from_thread(self.refresh, recompose=True)
 
     @work(thread=True, exclusive=True, group="report")
     def action_report(self, ending: str) -> None:
         stem = "report" if self._path.name == JOB_FILE else f"{self._path.stem}-report"
         out = self._path.with_name(f"{stem}.{ending}")
         self.notify("Writing the report…", timeout=2)
-        try:
+        with self.app.complaining():
             write_report(out, self.job, self.solution, load_recordings(self.job, self._path))
             self.notify(harmless(f"Wrote {out}"), timeout=10, markup=False)
-        except InputError as error:
-            self.app.call_from_thread(self.app.complain, error)

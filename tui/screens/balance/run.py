@@ -13,6 +13,7 @@ from textual.widgets import Button, DataTable, Static
 from analysis import InputError
 from analysis.rotor import Weight
 from analysis.rotor.job import Sense
+from rig.driver import Driver
 from rig.procedure.instructions import weights_text
 from rig.procedure.procedure import Procedure
 from rig.procedure.steps import runs_of
@@ -25,9 +26,10 @@ from tui.screens.listen import ListenScreen
 from tui.shell import START_KEYS, Page, Text
 from tui.text import run as text
 from tui.text.by_hand import stage_text
+from tui.widgets.buttons import key_buttons
 from tui.widgets.resonance_curve import ResonanceCurve
 from tui.workers.stand import RunEnded, StandWorker
-from tui.workers.worker import Connected, Crashed, Lost
+from tui.workers.worker import Connected, Lost
 
 _BUTTONS = {
     "confirm": "Y  Yes, it has stopped",
@@ -74,12 +76,7 @@ class RunScreen(Page[None]):
         with Vertical(id="step"):
             yield Text(id="instruction")
             with Horizontal(id="actions"):
-                for action, label in _BUTTONS.items():
-                    button = Button(
-                        label, "primary", id=action, compact=True, action=f"screen.{action}"
-                    )
-                    button.can_focus = False
-                    yield button
+                yield from key_buttons(_BUTTONS)
                 yield Text(id="load")
         yield Text(id="found")
         yield Text(id="problem")
@@ -112,14 +109,16 @@ class RunScreen(Page[None]):
         return self.app.stand_worker is not None and self.app.stand_worker.in_run
 
     @property
+    def _stand(self) -> Driver | None:
+        return self.app.worker.stand if self.app.worker else None
+
+    @property
     def _hands(self) -> Hands | None:
-        stand = self.app.stand_worker and self.app.stand_worker.stand
-        return hands_at(stand) if stand else None
+        return hands_at(stand) if (stand := self._stand) else None
 
     @property
     def _by_hand(self) -> bool:
-        stand = self.app.stand_worker.stand if self.app.stand_worker else None
-        return stand is not None and not stand.greeting.drive
+        return (stand := self._stand) is not None and not stand.greeting.drive
 
     def _stage_text(self, stage: Stage | None) -> str:
         own = stage_text(stage, self.procedure.plan) if self._by_hand else None
@@ -129,8 +128,7 @@ class RunScreen(Page[None]):
         if action == "finish":
             return self._in_run and self._by_hand and not self.procedure.plan.steady_rpm
         step, state = self.procedure.step, self.procedure.state
-        typed = self._port is None
-        linked = self.app.stand_worker is not None and self.app.stand_worker.stand is not None
+        typed, linked = self._port is None, self._stand is not None
         allowed = {
             "start": state == "ready" and step.is_run and linked,
             "confirm": state == "unconfirmed",
@@ -173,7 +171,7 @@ class RunScreen(Page[None]):
         elif procedure.state == "unconfirmed":
             sentence = text.CONFIRM
         elif step.kind == "stuck":
-            sentence += " D discards the selected run, and R repeats it."
+            sentence += " D discards the selected run; R repeats it, and E then changes its weight."
         self.query_one("#instruction", Text).show(sentence)
         for action in _BUTTONS:
             self.query_one(f"#{action}").display = self.check_action(action, ())
@@ -198,7 +196,7 @@ class RunScreen(Page[None]):
             row = (self.procedure.step.repeats or suspects[0]) - 1 if suspects else row
         self._table.clear(columns=True)
         heading = text.reading_heading(self.procedure)
-        for label, width in (("#", 2), ("Pl", 2), ("Weight", 10), (heading, 14)):
+        for label, width in (("#", 2), ("Pl", 2), ("Weight", 11), (heading, 14)):
             self._table.add_column(label, width=width)
         for number, run in enumerate(runs, 1):
             self._table.add_row(*text.run_row(self.procedure, number, run))
@@ -207,21 +205,14 @@ class RunScreen(Page[None]):
     def _advance(self) -> None:
         """Show the step, and open the question or the result that it calls for."""
         self._show()
-        waiting = self._port is not None and (
-            self.app.stand_worker is None or not self.app.stand_worker.stand
-        )
-        if (
-            self.is_active
-            and not waiting
-            and not self.procedure.step.is_run
-            and self.check_action("proceed", ())
-        ):
+        waiting = self.procedure.step.is_run or (self._port is not None and self._stand is None)
+        if self.is_active and not waiting and self.check_action("proceed", ()):
             self.action_proceed()
 
     def _change(self, change: Callable[[], object]) -> None:
         """Change the job in a thread, since it is solved again."""
         self._busy = True
-        if self._port is None or (self.app.stand_worker and self.app.stand_worker.stand):
+        if self._port is None or self._stand:
             self._problem = ""
         self._show()
         self._apply(change)
@@ -251,10 +242,6 @@ class RunScreen(Page[None]):
         if message.problem not in self._problem:
             self._problem = f"{self._problem} {message.problem}".strip()
         self._show()
-
-    @on(Crashed)
-    def _crashed(self, message: Crashed) -> None:
-        raise message.error
 
     def action_start(self) -> None:
         stand_worker, step = self.app.stand_worker, self.procedure.step
@@ -328,10 +315,8 @@ class RunScreen(Page[None]):
         self.app.push_screen(port_dialog(), self._join)
 
     def action_listen(self) -> None:
-        try:
+        with self.app.complaining():
             self.app.push_screen(ListenScreen(self._port or ""), lambda _: self._join(self._port))
-        except InputError as error:
-            self.app.complain(error)
 
     def action_repeat(self) -> None:
         number = self._table.cursor_row + 1

@@ -2,20 +2,18 @@
 
 from typing import ClassVar
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import Button, Checkbox, Input
+from textual.widgets import Checkbox
 
-from analysis import InputError
 from analysis.rotor import Job, Solution
-from analysis.rotor.job import Amplitudes
+from analysis.units import UNITS, Amplitudes
 from calibration import Profile, make_profile, save_profile, sensor_scale
-from calibration.sensor import UNITS
 from calibration.store import check_name, save_sensor
-from tui.shell import Dialog, Text
+from tui.shell import Dialog
 from tui.text.profiles import conditions, sensor_text
-from tui.widgets.field import FORM_KEYS, Choice, Field, all_valid, number, optional, positive
+from tui.widgets.buttons import primary
+from tui.widgets.field import Choice, Field, FormDialog, number, optional, positive
 from tui.widgets.rows import section
 
 
@@ -35,45 +33,19 @@ class ConfirmProfileDialog(Dialog[bool]):
 
     def body(self) -> ComposeResult:
         yield from section("", conditions(self._profile))
-        yield Button(
-            "Y  Yes, all of it", variant="primary", compact=True, action="screen.dismiss(True)"
-        )
+        yield primary("Y  Yes, all of it", "dismiss(True)")
 
 
-class _SaveDialog(Dialog[bool]):
-    BINDINGS: ClassVar[list[BindingType]] = [*FORM_KEYS]
+class _SaveDialog(FormDialog[bool]):
+    button = "Save"
 
     def __init__(self) -> None:
         super().__init__()
         self._title = Field("Name", check_name, id="title")
         self._replace = Checkbox("Replace one of that name", compact=True)
-        self._problem = Text(classes="warning")
-
-    def body(self) -> ComposeResult:
-        yield self._title
-        yield from self.fields()
-        yield self._replace
-        yield self._problem
-        yield Button("Enter  Save", variant="primary", compact=True)
 
     def on_mount(self) -> None:
         self.query_one(".dialog").add_class("tight")
-
-    def fields(self) -> ComposeResult:
-        raise NotImplementedError
-
-    def save(self) -> str:
-        raise NotImplementedError
-
-    @on(Input.Submitted)
-    @on(Button.Pressed)
-    def _submit(self) -> None:
-        if all_valid(self.query(Field)):
-            try:
-                self.notify(self.save(), markup=False)
-                self.dismiss(True)
-            except InputError as error:
-                self._problem.show(str(error))
 
 
 class SaveProfileDialog(_SaveDialog):
@@ -90,9 +62,9 @@ class SaveProfileDialog(_SaveDialog):
         )
 
     def fields(self) -> ComposeResult:
-        yield from (self._stand, self._type, self._mark, self._pivot)
+        yield from (self._title, self._stand, self._type, self._mark, self._pivot, self._replace)
 
-    def save(self) -> str:
+    def answer(self) -> bool:
         profile = make_profile(
             self._job,
             self._solution,
@@ -103,7 +75,8 @@ class SaveProfileDialog(_SaveDialog):
             pivot_mm=self._pivot.value,
         )
         save_profile(profile, replace=self._replace.value)
-        return f"Saved the profile {profile.name}."
+        self.notify(f"Saved the profile {profile.name}.", markup=False)
+        return True
 
 
 class SensorDialog(_SaveDialog):
@@ -122,9 +95,16 @@ class SensorDialog(_SaveDialog):
         self._seen = Field("The sensor showed", number, id="seen", hint="the step, or zero to peak")
 
     def fields(self) -> ComposeResult:
-        yield from (self._known, self._unit, self._amplitudes, self._seen)
+        yield from (
+            self._title,
+            self._known,
+            self._unit,
+            self._amplitudes,
+            self._seen,
+            self._replace,
+        )
 
-    def save(self) -> str:
+    def answer(self) -> bool:
         sensor = sensor_scale(
             self._title.value,
             seen=self._seen.value,
@@ -133,4 +113,5 @@ class SensorDialog(_SaveDialog):
             amplitudes=self._amplitudes.value,
         )
         save_sensor(sensor, replace=self._replace.value)
-        return f"Saved: {sensor_text(sensor)}."
+        self.notify(f"Saved: {sensor_text(sensor)}.", markup=False)
+        return True

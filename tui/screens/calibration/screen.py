@@ -20,8 +20,8 @@ from calibration.store import load_sensor, sensor_names
 from tui.screens.calibration.dialogs import SaveProfileDialog, SensorDialog
 from tui.screens.choose import job_dialog
 from tui.shell import Page, Text
+from tui.text.plain import harmless
 from tui.text.profiles import details, drift_text, sensor_text
-from tui.text.safe import harmless
 from tui.widgets.rows import section
 
 _EMPTY = (
@@ -104,13 +104,11 @@ class CalibrationScreen(Page[None]):
     async def action_drift(self) -> None:
         profile = self._profile
         if profile is not None and (found := await self._choose_job(profile)):
-            try:
+            with self.app.complaining():
                 rows = [("Check", drift_text(drift)) for drift in check_profile(profile, found[1])]
                 await self.query_one("#shown").mount(
                     *section(f"Against {found[0].rotor.name or 'the job'}", rows)
                 )
-            except InputError as error:
-                self.app.complain(error)
 
     async def _choose_job(self, profile: Profile | None) -> tuple[Job, Solution] | None:
         path = await self.app.push_screen_wait(job_dialog())

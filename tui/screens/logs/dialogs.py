@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from textual.app import ComposeResult
-from textual.widgets import Button, Checkbox
+from textual.widgets import Checkbox
 
 from analysis import InputError
 from analysis.errors import require_positive
@@ -15,8 +15,8 @@ from analysis.rotor import Job, Run, Weight
 from analysis.signals.columns import Columns, EdgeKind, TimeUnit
 from analysis.units import require_unit
 from tui.screens.choose import ChooseDialog
-from tui.shell import Dialog, Text
-from tui.widgets.field import Field, all_valid, number, optional, positive
+from tui.shell import Text
+from tui.widgets.field import Field, FormDialog, number, optional, positive
 
 _ENDINGS = ".csv .tsv .txt .dat .log .asc .wav .mat .xlsx .npy .npz .tdms .lvm .uff .unv"
 
@@ -61,61 +61,46 @@ def _scale(text: str) -> float:
     return number(text)
 
 
-# A key of the job's [recordings] table, its flag, label, parser and hint.
-_FIELDS: tuple[tuple[str, str, str, Callable[[str], Any], str], ...] = (
-    ("channels", "channel", "Vibration", _channels, "names or numbers: 2; 3"),
-    ("tach", "tach", "Tachometer", str.strip, "a column, or none"),
-    ("edge", "edge", "Edge", _one_of(*get_args(EdgeKind)), "rising or falling"),
-    ("pulses_per_turn", "pulses-per-turn", "Pulses per turn", _count, ""),
-    ("rpm", "rpm", "Rough speed", positive, "rpm, with no tachometer"),
-    ("rate_hz", "rate", "Sample rate", positive, "Hz"),
-    ("time", "time", "Time", str.strip, "a column, or none"),
-    ("interval", "interval", "Interval", str.strip, "column of times between rows"),
-    ("time_unit", "time-unit", "Time unit", _one_of(*get_args(TimeUnit)), "s, ms, us or ns"),
-    ("decimal", "decimal", "Decimal mark", _one_of("point", "comma"), "point or comma"),
-    ("scale", "scale", "Scale", _scale, "multiplies the samples"),
-    ("unit", "unit", "Unit", require_unit, "after that: g, mm/s, um"),
-    ("slow_roll", "slow-roll", "Slow roll", _several, "a log, 300rpm, or 5@40; 3@90"),
+# A key of the job's [recordings] table, its label, parser and hint.
+_FIELDS: tuple[tuple[str, str, Callable[[str], Any], str], ...] = (
+    ("channels", "Vibration", _channels, "names or numbers: 2; 3"),
+    ("tach", "Tachometer", str.strip, "a column, or none"),
+    ("edge", "Edge", _one_of(*get_args(EdgeKind)), "rising or falling"),
+    ("pulses_per_turn", "Pulses per turn", _count, ""),
+    ("rpm", "Rough speed", positive, "rpm, with no tachometer"),
+    ("rate_hz", "Sample rate", positive, "Hz"),
+    ("time", "Time", str.strip, "a column, or none"),
+    ("interval", "Interval", str.strip, "column of times between rows"),
+    ("time_unit", "Time unit", _one_of(*get_args(TimeUnit)), "s, ms, us or ns"),
+    ("decimal", "Decimal mark", _one_of("point", "comma"), "point or comma"),
+    ("scale", "Scale", _scale, "multiplies the samples"),
+    ("unit", "Unit", require_unit, "after that: g, mm/s, um"),
+    ("slow_roll", "Slow roll", _several, "a log, 300rpm, or 5@40; 3@90"),
 )
 
 
-def in_screen_words(message: str) -> str:
-    """Name this dialog's fields in place of the flags of `inspect`."""
-    labels = {flag: label for _, flag, label, _, _ in _FIELDS}
-    return re.sub(
-        r"(?<= )--([a-z][a-z-]+)",
-        lambda flag: f"Columns > {labels[flag[1]]}" if flag[1] in labels else flag[0],
-        message,
-    )
+FIELD_NAMES = {key: f"Columns > {label}" for key, label, _, _ in _FIELDS}
 
 
-class ColumnsDialog(Dialog[Columns]):
+class ColumnsDialog(FormDialog[Columns]):
+    button = "Read again"
     heading = "How to read the log. What is left empty is found from the file."
 
     def __init__(self, columns: Columns) -> None:
         super().__init__()
         self._columns = columns
 
-    def body(self) -> ComposeResult:
-        for key, _, label, parse, hint in _FIELDS:
+    def fields(self) -> ComposeResult:
+        for key, label, parse, hint in _FIELDS:
             value = getattr(self._columns, key)
             text = "; ".join(map(str, value)) if isinstance(value, tuple) else str(value)
             text = "" if value == getattr(Columns(), key) else text.removesuffix(".0")
             field = Field(label, optional(parse), text, id=key, hint=hint)
             field.styles.margin = 0
             yield field
-        yield Button("Enter  Read again", variant="primary", compact=True)
 
-    def on_input_submitted(self) -> None:
-        self.on_button_pressed()
-
-    def on_button_pressed(self) -> None:
-        fields = list(self.query(Field))
-        if all_valid(fields):
-            try:
-                self.dismiss(Columns(**{str(f.id): f.value for f in fields if f.value is not None}))
-            except InputError as error:
-                self.app.complain(error)
+    def answer(self) -> Columns:
+        return Columns(**{str(f.id): f.value for f in self.query(Field) if f.value is not None})
 
 
 def _weights(plane: str) -> Callable[[str], tuple[Weight, ...]]:
@@ -135,7 +120,8 @@ def _weights(plane: str) -> Callable[[str], tuple[Weight, ...]]:
     return parse
 
 
-class RunDialog(Dialog[Run]):
+class RunDialog(FormDialog[Run]):
+    button = "Attach"
     DEFAULT_CSS = "RunDialog Checkbox { margin-top: 1; background: transparent; }"
 
     def __init__(self, job: Job) -> None:
@@ -143,7 +129,7 @@ class RunDialog(Dialog[Run]):
         self._job = job
         self.heading = f"Run {len(job.runs) + 1} of {job.rotor.name or 'the job'}"
 
-    def body(self) -> ComposeResult:
+    def fields(self) -> ComposeResult:
         yield Text(
             "List everything that was on the rotor, also a weight that stayed on from an "
             "earlier run. Material taken away has a minus sign."
@@ -154,7 +140,6 @@ class RunDialog(Dialog[Run]):
         if len(self._job.planes) > 1:
             yield Field("Plane off the pivot", self._measures, id="measures", hint=self._planes())
         yield Checkbox("A check run, with the correction fitted", compact=True)
-        yield Button("Enter  Attach", variant="primary", compact=True)
 
     def _planes(self) -> str:
         return f"{', '.join(plane.name for plane in self._job.planes)}, or all"
@@ -167,17 +152,11 @@ class RunDialog(Dialog[Run]):
             raise InputError(f"Type {self._planes()}.")
         return found[0] if found else None
 
-    def on_input_submitted(self) -> None:
-        self.on_button_pressed()
-
-    def on_button_pressed(self) -> None:
-        fields = list(self.query(Field))
-        if all_valid(fields):
-            planes = len(self._job.planes)
-            run = Run(
-                measures=fields[planes].value if planes > 1 else None,
-                role="check" if self.query_one(Checkbox).value else None,
-                weights=tuple(weight for field in fields[:planes] for weight in field.value),
-                recording="",
-            )
-            self.dismiss(run)
+    def answer(self) -> Run:
+        fields, planes = list(self.query(Field)), len(self._job.planes)
+        return Run(
+            measures=fields[planes].value if planes > 1 else None,
+            role="check" if self.query_one(Checkbox).value else None,
+            weights=tuple(weight for field in fields[:planes] for weight in field.value),
+            recording="",
+        )

@@ -14,6 +14,7 @@ from textual.containers import VerticalScroll
 from textual.content import Content
 
 from analysis import InputError
+from analysis.errors import spelling
 from analysis.files import load_job
 from analysis.files.attach import attach, runs_beside
 from analysis.files.job_folder import JobFolder, dated_folder
@@ -27,10 +28,10 @@ from tui.job_folders import jobs_folder, recent_jobs
 from tui.screens.balance.dialogs import SenseDialog
 from tui.screens.balance.new_job import JobForm
 from tui.screens.choose import ChooseDialog
-from tui.screens.logs.dialogs import ColumnsDialog, RunDialog, file_dialog, in_screen_words
+from tui.screens.logs.dialogs import FIELD_NAMES, ColumnsDialog, RunDialog, file_dialog
 from tui.shell import Page, Text
 from tui.text import log as words
-from tui.text.safe import harmless
+from tui.text.plain import harmless
 from tui.widgets.log_plot import LogPlot, View, plot_lines
 
 _VIEWS: tuple[View, ...] = ("waveform", "spectrum", "bode")
@@ -84,7 +85,7 @@ class LogScreen(Page[None]):
         return self._survey is not None or action not in ("view", "attach", "save")
 
     def _show(self, source: str, figures: str = "", cautions: str = "", columns: str = "") -> None:
-        texts = (source, figures, in_screen_words(cautions), columns)
+        texts = (source, figures, cautions, columns)
         for widget, text in zip(self.query("#summary Text").results(Text), texts, strict=True):
             widget.show(text)
             widget.display = bool(text)
@@ -112,6 +113,10 @@ class LogScreen(Page[None]):
             await self._read(self._path)
 
     async def _read(self, path: Path) -> None:
+        with spelling(FIELD_NAMES):
+            await self._load(path)
+
+    async def _load(self, path: Path) -> None:
         self._survey = None
         self._show(f"Reading {path.name} ...")
         try:
@@ -140,7 +145,7 @@ class LogScreen(Page[None]):
         figures = [f"Speed {words.speed_text(result)}. {words.amplitude_heading(result)}:"]
         figures += [f"{c.name}  {words.vector_text(result, c)}" for c in result.channels]
         details = [f"Resonance  {line}" for line in words.resonance_lines(result)]
-        details += [*words.column_lines(log.columns), *map(in_screen_words, log.notes)]
+        details += [*words.column_lines(log.columns), *log.notes]
         details += [f"{c.name}  {words.rest_text(c)}" for c in result.channels]
         if self._columns != Columns():
             details.insert(0, "Read as set under Columns.")
@@ -172,11 +177,9 @@ class LogScreen(Page[None]):
     @work(exclusive=True, group="save")
     async def action_save(self) -> None:
         if self._survey is not None and self._path is not None:
-            try:
+            with self.app.complaining():
                 file = await asyncio.to_thread(_save_plots, self._survey, self._path)
                 self.notify(harmless(f"Saved as {file}"), markup=False)
-            except InputError as error:
-                self.app.complain(error)
 
     @work(exclusive=True)
     async def action_attach(self) -> None:

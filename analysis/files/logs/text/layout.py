@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from analysis.files.logs.column_names import is_unit_cell
-from analysis.files.logs.sheet import Refusal, require_room
+from analysis.files.logs.sheet import NoTable, Refusal, require_room
 from analysis.files.logs.text import cells
 from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, Kind, TableLayout
 from analysis.files.logs.text.header import read_names
+from analysis.signals.columns import option
 
 _DELIMITERS = ("\t", ";", "|", ", ", ",", " ")
 _LINES_SEEN, _LOOKED_AT = 1500, 24
@@ -34,7 +35,7 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> TableLayout:
         delimiter=delimiter, kinds=_kinds(rows, [lines[i] for i in later], delimiter)
     )
     if not layout.read:
-        raise Refusal("it holds no samples. A log has a row of numbers for each sample.")
+        raise NoTable("it holds no samples. A log has a row of numbers for each sample.")
     layout.first_line = _first_line(layout, lines, filled)
     if sum(bool(_NUMERALS.fullmatch(line)) for line in lines[: layout.first_line]) > 30:
         raise Refusal(
@@ -112,8 +113,8 @@ def _is_one_column(sample: list[str], lines: Sequence[str], decimal: Decimal | N
         # A long fraction with no leading zero in the whole sample is a column of its own.
         return any(re.fullmatch(r"\s*-?\d+,0\d+\s*", line) for line in lines[first:])
     raise Refusal(
-        f"{split[0][0]!r} could be one number or two. Give --decimal comma for one, or "
-        "--decimal point for two."
+        f"{split[0][0]!r} could be one number or two. Give {option('decimal')} comma for one, or "
+        f"{option('decimal')} point for two."
     )
 
 
@@ -149,7 +150,7 @@ def _first_line(layout: TableLayout, lines: Sequence[str], filled: list[int]) ->
         worded = any(not re.search(r"(?<![\w^])\d", line) for line in following)
         if not numbered and not worded and 2 * sum(map(layout.fits, following)) >= len(following):
             return index
-    raise Refusal("it holds no table of samples. A log has a row of numbers for each sample.")
+    raise NoTable("it holds no table of samples. A log has a row of numbers for each sample.")
 
 
 def _decimal(numbers: list[str], delimiter: str) -> Decimal:
@@ -161,8 +162,8 @@ def _decimal(numbers: list[str], delimiter: str) -> Decimal:
     if delimiter == ";":
         return "comma"
     raise Refusal(
-        f"{marks['?']!r} can be read in two ways. Give --decimal comma if that is a fraction, "
-        "or --decimal point if the comma groups thousands."
+        f"{marks['?']!r} can be read in two ways. Give {option('decimal')} comma if that is a fraction, "
+        f"or {option('decimal')} point if the comma groups thousands."
     )
 
 
@@ -175,7 +176,7 @@ def _refuse_split_fractions(layout: TableLayout, rows: list[list[str]]) -> None:
     if any("-0" in column for column in numbers[:-1]) or (any(padded) and not padded[0]):
         raise Refusal(
             "commas seem to stand both between the numbers and inside them. Save it with "
-            "semicolons between them, or give --decimal point if all are whole numbers.",
+            f"semicolons between them, or give {option('decimal')} point if all are whole numbers.",
             layout.first_line + 1,
         )
 

@@ -13,6 +13,7 @@ from analysis.files.logs.text import cells
 from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, TableLayout
 from analysis.files.logs.text.layout import find_layout, is_blank
 from analysis.files.logs.text.plain_numbers import plain_numbers
+from analysis.signals.columns import option
 from analysis.vectors import Floats
 
 # Small enough to stay in the processor's cache.
@@ -193,7 +194,7 @@ class _Reader:
         number, _, text = self._damaged[0]
         return Refusal(
             f"expected {len(self._read)} numbers, but found {text[:60]!r}, and {len(self._damaged)}"
-            " lines are like that. Keep one table in the file, or give --decimal.",
+            f" lines are like that. Keep one table in the file, or give {option('decimal')}.",
             number,
         )
 

@@ -6,7 +6,7 @@ from analysis.machine import ShaftCheck
 from analysis.machine.shafts.result import SectionResult
 from analysis.quantities import figure
 from tui.cli.output import say, say_warnings, say_wrapped
-from tui.text.columns import lined_up
+from tui.text.plain import lined_up
 
 _ACTIONS = {
     "force_x_n": "x, N",
@@ -127,6 +127,6 @@ def _step_text(step: SectionResult) -> str:
     needs = {"strength": step.strength_mm, "shear": step.shear_mm, "stiffness": step.stiffness_mm}
     least = " and ".join(f"{_n(mm)} mm for {name}" for name, mm in needs.items() if mm)
     place = f"From {step.from_mm:g} to {step.to_mm:g} mm"
-    return f"{place}: {'given' if step.given else 'record'} {size}" + (
+    return f"{place}: {'given' if step.given else 'take'} {size}" + (
         f"; needs {least}" if least else ""
     )
