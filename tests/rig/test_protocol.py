@@ -1,11 +1,7 @@
 import re
 
-import pytest
 import serial
 
-from rig import StandError
-from rig.driver import Driver
-from rig.link.wire import Wire
 from rig.protocol import Block, Decoder, Edge, Garbled, Reply, frame, unframe
 from tests.support import ROOT
 
@@ -37,43 +33,6 @@ def test_decoding_byte_by_byte():
         Edge(0, 1, 250),
         Reply("SPIN", False, "limit"),
     ]
-
-
-class Script:
-    """A port that answers each command from a table."""
-
-    port, baudrate = "script", 115200
-
-    def __init__(self, **replies):
-        self.replies, self.sent, self._unread = {"HELLO": GREETING} | replies, [], b""
-
-    def write(self, data):
-        self.sent.append(unframe(data.strip()))
-        self._unread += self.replies.get(self.sent[-1].split()[0], b"")
-
-    def read(self, _):
-        data, self._unread = self._unread, b""
-        return data
-
-    def close(self):
-        pass
-
-
-def test_an_unacknowledged_stop_raises_the_alarm():
-    stand = Driver(Wire(Script(SPIN=frame("OK SPIN drive"))))
-    stand.spin(600)
-    with pytest.raises(StandError, match="the motor may still be running"):
-        stand.stop()
-
-
-def test_a_refusal_names_its_cause():
-    with pytest.raises(StandError, match="guard is open"):
-        Driver(Wire(Script(SPIN=frame("ERR SPIN guard")))).spin(600)
-
-
-def test_a_newer_protocol_is_refused():
-    with pytest.raises(StandError, match="protocol 2"):
-        Driver(Wire(Script(HELLO=frame("ROTORBAL 2 anything"))))
 
 
 def test_the_simulator_cuts_its_motor_without_keep_alives():

@@ -42,6 +42,7 @@ def test_with_phase_one_run_to_spare_suspects_all():
 @pytest.mark.parametrize(
     ("phase", "count"), [(True, 3), (True, 4), (False, 3), (False, 4), (False, 5)]
 )
+@pytest.mark.statistical
 def test_a_lost_decimal_point_is_named_and_asks_for_no_heavier_weight(phase, count):
     rng = np.random.default_rng(count)
     for _ in range(12):

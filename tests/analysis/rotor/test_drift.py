@@ -29,6 +29,7 @@ def outcome(random, drift, phased):
 
 @pytest.mark.parametrize("phased", [True, False])
 @pytest.mark.parametrize("drift", [0, 0.003, 0.01])
+@pytest.mark.statistical
 def test_the_radius_holds_whatever_the_drift(drift, phased):
     random = np.random.default_rng(5)
     left, radius = np.array([outcome(random, drift, phased) for _ in range(100)]).T

@@ -33,6 +33,7 @@ recording = "{kit}/one_plane_1_trial.csv"
 
 
 @pytest.mark.parametrize("name", ["tach-a", "tach-b", "tach-c", "no-tach-a", "no-tach-b"])
+@pytest.mark.statistical
 def test_coast_downs_from_another_model(shared, cli, name):
     truth = json.loads((shared / "coastdowns" / "truth.json").read_text())[name]
     answer = cli("solve", shared / "coastdowns" / name, "--json").json

@@ -10,6 +10,7 @@ from tests.support import one_plane, polar, run_with, typed
 
 
 @pytest.mark.parametrize("phase", [True, False])
+@pytest.mark.statistical
 def test_the_radius_holds_typed_answers_19_times_in_20(phase):
     rng, held = np.random.default_rng(5), []
     for _ in range(200):

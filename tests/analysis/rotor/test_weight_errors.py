@@ -93,6 +93,7 @@ class Bench:
 
 @pytest.mark.parametrize("errors", ["uniform", "normal"])
 @pytest.mark.parametrize("kind", PATTERNS)
+@pytest.mark.statistical
 def test_the_radius_holds_and_is_not_grossly_wide(kind, errors):
     rng = np.random.default_rng(11)
     benches = [Bench(rng, kind, errors) for _ in range(40 if kind == "amplitude" else 80)]

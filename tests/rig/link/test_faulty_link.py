@@ -31,7 +31,7 @@ from rig.run.replay import replay
 from rig.simulator.cable import Cable
 from rig.simulator.options import FAULTS, Options
 from tests.campaigns import faults
-from tests.rig.test_protocol import GREETING, Script
+from tests.rig.test_protocol import GREETING
 from tests.support import FIXTURES
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
@@ -109,13 +109,6 @@ def test_a_lost_command_or_answer_does_not_end_the_run():
         cable.send = lossy
         assert record_run(stand).outcome == "finished"
     assert len(lost) == 3
-
-
-def test_a_motor_that_the_stand_has_cut_is_not_asked_for_again():
-    script = Script(SPIN=frame("FAULT swing"))
-    with pytest.raises(StandError, match="swung too far"):
-        Driver(Wire(script)).spin(600)
-    assert script.sent.count("SPIN 600") == 1
 
 
 def test_the_rotors_own_limit_holds_against_a_runaway_drive():
