@@ -5,9 +5,17 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files import load_job, write_recording
 from analysis.files.job_folder import JobFolder
-from analysis.rotor import Job, Plane, solve
+from analysis.rotor import Accuracy, Job, Plane, Run, solve
+from analysis.rotor.profile import ProfileSetup
 from analysis.signals import Channel, Recording
-from calibration import check_profile, load_profile, make_profile, save_profile, use_profile
+from calibration import (
+    Profile,
+    check_profile,
+    load_profile,
+    make_profile,
+    save_profile,
+    use_profile,
+)
 from tests.support import FIXTURES, codes, one_plane, polar, run_with, typed
 
 WEIGHTS = [(0, 0), (5, 0), (10, 120), (20, 240)]
@@ -155,4 +163,22 @@ def test_sensor_scale_from_logs(cli, tmp_path):
     assert (
         "not one steady tone"
         in cli("calibration", "sensor", "c", tmp_path / "low.csv", "--known", 1, "--unit", "g").err
+    )
+
+
+def test_a_profiles_uncertainty_enters_the_radius():
+    setup = ProfileSetup(
+        planes=("I",),
+        angles="against-rotation",
+        estimator="typed",
+        influence=(("0.01@30",),),
+        uncertainty_percent=5,
+    )
+    profile = Profile(name="p", date="", setups=(setup,))
+    exact = Accuracy(repeatability_percent=0, resolution=1e-9)
+    (correction,) = solve(
+        one_plane(Run(readings=("8@80",)), profile=profile, accuracy=exact)
+    ).corrections
+    assert (correction.vector_gmm, correction.uncertainty_gmm) == pytest.approx(
+        (polar(800, 230), 40)
     )

@@ -189,3 +189,10 @@ def test_repeated_and_wild_samples_and_edges_are_dropped_and_damage_is_counted()
     script.unread += b"noise\nnoise\n"
     assert stand.poll() == [Block(20, (1, 2)), Block(30, (1, 2)), Edge(0, 31, 0), Edge(0, 5, 0)]
     assert (stand.next_sample, stand.garbled) == (32, 2)
+
+
+def test_edges_are_kept_late_in_a_long_stream():
+    stand, script = connected()
+    stand.start_stream()
+    script.sample, script.rpm = 40_000, lambda: 600
+    assert sum(isinstance(item, Edge) for item in poll_for(stand, 1.05)) == 10

@@ -1,5 +1,7 @@
 """Typed jobs with a known answer."""
 
+import math
+
 import numpy as np
 
 from analysis.rotor import Job, Plane, Run, Weight
@@ -28,3 +30,16 @@ def two_planes(unbalance, loads, matrix=MATRIX, places_mm=(100, 300), **keys):
 
 
 STANDARD = [(0, 0), (400, 0), (0, 400)]
+
+
+HEAVY, RESPONSE = polar(800, 50), polar(0.01, 30)
+RADIUS_95 = math.sqrt(-2 * math.log(0.05))
+
+
+def loaded(load_gmm, welded_gmm=0):
+    """As weights at 80 mm in plane I."""
+    return tuple(
+        Weight(plane="I", mass_g=abs(w) / 80, angle_deg=np.angle(w, deg=True), permanent=permanent)
+        for w, permanent in ((welded_gmm, True), (load_gmm, False))
+        if w
+    )

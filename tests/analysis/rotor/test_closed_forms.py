@@ -6,11 +6,8 @@ import pytest
 from pytest import approx
 
 from analysis.rotor import Accuracy, Fitting, Job, Plane, Run, solve
-from tests.support import one_plane, polar, run_with, typed
-
-HEAVY = polar(800, 50)
-RESPONSE = polar(0.01, 30)
-RADIUS_95 = math.sqrt(-2 * math.log(0.05))
+from tests.analysis.rotor.jobs import HEAVY, RADIUS_95, RESPONSE
+from tests.support import one_plane, run_with, typed
 
 
 def read(load=0, sense="against-rotation", phase="lag"):

@@ -1,6 +1,7 @@
 """On a frame, a share of the plane over the pivot shows in the other plane's readings."""
 
 import pytest
+from msgspec.structs import replace
 
 from analysis.rotor import Accuracy, Job, Plane, Run, Weight, solve
 from calibration import make_profile, use_profile
@@ -82,3 +83,34 @@ def test_a_profile_takes_it_out_of_another_rotor():
     hidden = {"I": polar(300, 100), "II": polar(1500, 10)}
     job = use_profile(job_of([run(name, 0.018, hidden=hidden) for name in hidden]), profile)
     assert solve(job).corrections[0].vector_gmm == pytest.approx(-hidden["I"], abs=0.5)
+
+
+def test_a_plane_whose_side_is_open_is_bounded_by_its_larger_answer_and_what_is_on_it():
+    first = [run("I", 0, II=300, **load) for load in ({}, {"I": 500})]
+    second = [run("II", 0, **load) for load in ({}, {"II": 900}, {"II": 900j})]
+    sizes = [replace(r, readings=(float(r.readings[0].partition("@")[0]),)) for r in second]
+    own, other = solve(job_of(first + sizes, replace(FINE, resolution=1e-9))).corrections
+    larger_gmm = 100 * max(other.mass_g, other.mirror_mass_g)
+    assert own.vector_gmm == pytest.approx(-HIDDEN["I"])
+    assert own.uncertainty_gmm == pytest.approx(0.02 * (300 + larger_gmm), rel=1e-3)
+
+
+def test_what_is_welded_into_the_other_plane_no_longer_shows():
+    weld = Weight(plane="II", mass_g=9, angle_deg=70, permanent=True)
+    hidden = HIDDEN | {"II": polar(300, 250)}
+    loads = [("I", {}), ("I", {"I": 500}), ("II", {}), ("II", {"II": 900})]
+    runs = [run(name, 0, hidden=hidden, **load) for name, load in loads]
+    runs = [replace(r, weights=(*r.weights, weld)) for r in runs]
+    own, _ = solve(
+        job_of(runs, replace(FINE, repeatability_percent=1e-6, resolution=1e-9))
+    ).corrections
+    assert own.uncertainty_gmm == pytest.approx(0.02 * 300, rel=1e-4)
+
+
+def test_it_is_measured_also_where_the_dial_counts_the_other_way_than_stated():
+    runs = whole_job(0.018)
+    runs.insert(1, run("I", 0.018, I=500j))
+    solution = solve(
+        replace(job_of(runs), planes=(replace(PLANES[0], angles="with-rotation"), PLANES[1]))
+    )
+    assert solution.setups[0].cross_effect_percent == pytest.approx(1.8, rel=0.01)

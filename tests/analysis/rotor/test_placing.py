@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from analysis.rotor import Accuracy, Fitting, Job, Plane, Run, Weight, solve
+from analysis import InputError
+from analysis.rotor import Accuracy, Fitting, Job, Plane, Run, Weight, solve, split_weight
+from analysis.rotor.placing import placing
 from tests.support import codes, one_plane, polar, run_with, typed
 
 
@@ -97,3 +99,73 @@ def test_the_drawer_keeps_to_the_cap_and_says_what_stays(holes):
         [5],
         pytest.approx(600),
     )
+
+
+@pytest.mark.parametrize(
+    ("angle_deg", "places_deg", "expected"),
+    [
+        (120, [0, 120, 240], [(10, 120)]),
+        (0, [30, 150, -30], [(10 / 3**0.5, 330), (10 / 3**0.5, 30)]),
+        (0.5, [0, 1, 359.7], [(5.0002, 0), (5.0002, 1)]),
+        (89.75, [0, 179.5], [(1145.92, 0), (1145.92, 179.5)]),
+    ],
+)
+def test_a_split_weight_is_removable_and_lies_on_the_nearest_places(
+    angle_deg, places_deg, expected
+):
+    parts = split_weight(
+        Weight(plane="I", mass_g=10, angle_deg=angle_deg, permanent=True), places_deg
+    )
+    assert np.array([(w.mass_g, w.angle_deg) for w in parts]) == pytest.approx(
+        np.array(expected), rel=1e-5
+    )
+    assert not any(w.permanent for w in parts)
+
+
+@pytest.mark.parametrize("places_deg", [[0, 180], [0, 200], [10]])
+def test_places_half_a_turn_apart_carry_no_weight_between_them(places_deg):
+    with pytest.raises(InputError, match="under 180° apart"):
+        split_weight(Weight(plane="I", mass_g=10, angle_deg=90), places_deg)
+
+
+def drilled(mass_g, radius_mm=100, **keys):
+    """A flat-bottomed hole of 1 cm², which takes out 1 g for each mm."""
+    fitting = Fitting(drill_mm=20 / math.pi**0.5, drill_point_deg=180, density_kg_m3=1e4, **keys)
+    found, _ = placing(Plane(name="I", radius_mm=radius_mm), mass_g * radius_mm, 0, fitting)
+    return [hole.depth_mm for hole in found.drill]
+
+
+def test_a_hole_is_ten_diameters_deep_at_most_and_never_passes_the_axis():
+    assert drilled(0.4) + drilled(112, 20) == pytest.approx([0.4, 112])
+    assert drilled(114) == []
+    # A radial hole of depth d takes out d (r - d / 2).
+    assert drilled(7.5, 20, drill_direction="radial") == pytest.approx([10])
+    assert drilled(10.1, 20, drill_direction="radial") == []
+
+
+def test_one_weight_will_do_within_half_the_radius_and_the_cap_may_be_met():
+    fitting = Fitting(drawer_g=(10, 6, 6))
+
+    def chosen(radius_gmm, **keys):
+        plane = Plane(name="I", radius_mm=100, **keys)
+        return sorted(w.mass_g for w in placing(plane, 1039, radius_gmm, fitting)[0].drawer)
+
+    for holes in (None, 12):
+        assert [chosen(80, holes=holes), chosen(70, holes=holes)] == [[10], [6, 6]]
+        assert chosen(0, holes=holes, max_mass_g=11) == [10]
+
+
+def test_a_correction_on_holes_is_split_on_the_side_that_is_worked_on():
+    plane = Plane(name="I", radius_mm=100, holes=4, max_mass_g=10)
+    for remove_only, places_deg in ((False, [0, 90]), (True, [180, 270])):
+        found, warnings = placing(plane, polar(900, 30), 0, Fitting(remove_only=remove_only))
+        assert [(w.angle_deg, w.removed) for w in found.holes] == [
+            (p, remove_only) for p in places_deg
+        ]
+        assert (found.total.mass_g, found.drawer_leaves_gmm, warnings) == (
+            pytest.approx(9),
+            None,
+            [],
+        )
+    _, (warning,) = placing(replace(plane, holes=3), polar(950, 30), 0, Fitting())
+    assert (warning.code, warning.figures) == ("cannot-fit", {"limit_g": pytest.approx(10)})

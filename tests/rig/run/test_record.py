@@ -132,3 +132,11 @@ def test_a_plan_that_cannot_be_is_refused_before_anything_is_sent():
 def test_a_run_too_short_to_keep_has_not_finished():
     result = record_run(connected(HELLO=greeting(drive=0))[0], RunPlan(seconds=0.1))
     assert (result.outcome, result.recording) == ("failed", None)
+
+
+def test_a_coast_down_by_hand_ends_by_itself_and_may_slow_as_it_likes():
+    stand, _ = at_speed(lambda time_s: max(700 - 40 * time_s, 100), HELLO=greeting(drive=0))
+    result = record_run(stand, RunPlan(resonance_rpm=400))
+    # A second after it is under 0.6 times the resonance.
+    assert result.outcome == "finished"
+    assert result.recording.time_s[-1] == pytest.approx((700 - 240) / 40 + 1, abs=1)
