@@ -24,14 +24,14 @@ from tests.tui.program import Program, mounted_job
 # Frames on the terminal would flatter: Textual may paint the same curve twice.
 MARK_EACH_CURVE = """
 import os
-from tui.widgets.resonance_curve import Curve
-paint, seen = Curve.render_lines, set()
+from tui.widgets.resonance_curve import ResonanceCurve
+paint, seen = ResonanceCurve.render_lines, set()
 def marked(curve, crop):
     if curve._drawn not in seen:
         seen.add(curve._drawn)
         os.write(1, b"\\0")
     return paint(curve, crop)
-Curve.render_lines = marked
+ResonanceCurve.render_lines = marked
 """
 
 

@@ -8,10 +8,9 @@ from decimal import Decimal
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice, spelling
+from analysis.errors import InputError, Notice
 from analysis.rotor.job import Job, Run, kept_runs, stated_once_per_turn, to_peak
 from analysis.rotor.profile import ProfileSetup, Sensor
-from analysis.signals.columns import JOB_KEYS
 from analysis.signals.reading import Measured, Reading, as_gauged, parse_reading, speed_mismatch
 from analysis.signals.recording import Recording
 from analysis.vectors import angle_of
@@ -58,8 +57,7 @@ def read_runs(
         frame=profile.frame if profile else None,
         once_per_turn=stated_once_per_turn(job),
     )
-    with spelling(JOB_KEYS):
-        return measure(records, mounting)
+    return measure(records, mounting)
 
 
 def require_own_recordings(

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError
+from analysis.errors import InputError, spelling
+from analysis.signals.columns import JOB_KEYS
 from analysis.signals.quality import Mounting, RecordedRun, faults
 from analysis.signals.reading import Measured
 from analysis.signals.recording import MARKS_ALIKE, TACH_EDGE, Recording
@@ -19,6 +20,7 @@ from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 _LOWEST_RATE_HZ, _SHORTEST_S = 8, 0.005
 
 
+@spelling(JOB_KEYS)
 def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) -> Measured:
     _require_comparable(records)
     shafts = [track_shaft(record.recording.edges_s) for record in records]
