@@ -6,8 +6,11 @@ from analysis import InputError
 from analysis.files import load_job, write_recording
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Accuracy, Job, Plane, Run, solve
+from analysis.rotor.methods.known_response import known_response
 from analysis.rotor.profile import ProfileSetup
+from analysis.rotor.setup import Setup
 from analysis.signals import Channel, Recording
+from analysis.signals.reading import Frame, Measured, Reading
 from calibration import (
     Profile,
     check_profile,
@@ -182,3 +185,18 @@ def test_a_profiles_uncertainty_enters_the_radius():
     assert (correction.vector_gmm, correction.uncertainty_gmm) == pytest.approx(
         (polar(800, 230), 40)
     )
+
+
+def test_the_error_that_a_fits_readings_share_counts_with_a_profile():
+    stored = ProfileSetup(
+        planes=("I",),
+        angles="against-rotation",
+        estimator="whole-record",
+        influence=(("0.01@30",),),
+        uncertainty_percent=0,
+    )
+    job = one_plane(Run(readings=(1,)), profile=Profile(name="p", date="", setups=(stored,)))
+    rows = [[Reading(amplitude=8, phase_deg=80)]]
+    frame = Frame(natural_hz=8, damping_ratio=0.02, gain_sigma=0.03)
+    measured = Measured(estimator="whole-record", readings=rows, gauge=rows, frame=frame)
+    assert known_response(Setup(job, job.planes, [1], list(job.runs), measured)).sigma == 0.03

@@ -83,12 +83,11 @@ def test_a_light_trial_is_warned_of_and_one_lost_in_the_scatter_is_refused():
         solved(*trials([0, 12, -12, 12j]))
 
 
-def test_a_trial_that_is_weighed_wrong_scales_the_answer():
+def test_a_trial_that_is_weighed_wrong_scales_the_answer_however_many_runs_there_are():
     welded, hands = polar(300, 200), replace(EXACT, trial_mass_g=0.5)
-    (c,) = solved(
-        *trials((0, 800, polar(800, 120), polar(800, 240)), welded=welded), accuracy=hands
-    ).corrections
-    assert 0.05 * abs(HEAVY + welded) <= c.uncertainty_gmm < 0.3 * abs(HEAVY + welded)
+    runs = trials([0, *(polar(800, at) for at in range(0, 360, 10))], welded=welded)
+    (c,) = solved(*runs, accuracy=hands).corrections
+    assert c.uncertainty_gmm == approx(0.05 * abs(HEAVY + welded))
 
 
 def test_the_hands_widen_the_radius_as_so_much_scatter_of_the_loads_would():
@@ -136,6 +135,7 @@ def test_two_probes_find_where_the_rest_lies():
     assert solution.trim[0].vector_gmm == approx(-left - polar(120, 120))
     assert not probed(left, (0,)).checks[0].located
     assert not probed(left, (0, 180)).checks[0].located
+    assert not probed(left, (0, 178)).checks[0].located
 
 
 def test_a_probed_trim_allows_for_where_the_last_probe_sits():
@@ -175,6 +175,9 @@ def test_probes_made_with_another_weight_over_the_pivot_do_not_count():
 def test_a_check_settles_the_side_only_if_the_two_predict_it_differently():
     three = trials(FOUR[:3])
     assert solved(*three, run(400, "check")).corrections[0].mirror_angle_deg is not None
+    # Two degrees off the line, they differ by less than any stand repeats.
+    nearly = solved(*three, run(polar(400, 2), "check"), accuracy=EXACT)
+    assert nearly.corrections[0].mirror_angle_deg is not None
     for tried in (-HEAVY, -HEAVY.conjugate(), polar(800, 200)):
         (c,) = solved(*three, run(tried, "check")).corrections
         assert (c.mirror_angle_deg, c.vector_gmm) == (None, approx(-HEAVY))
@@ -222,3 +225,44 @@ def test_a_cap_warns_only_when_it_is_reached_and_says_what_is_needed():
 
     assert warnings(10.1) == []
     assert "least squares gives 10.0 g" in warnings(9)[0].message
+
+
+def test_a_trim_carries_the_slip_of_the_last_runs_weight():
+    hands = replace(EXACT, trial_angle_deg=1)
+    solution = solved(*trials((0, 800, -800, 2400j)), accuracy=hands)
+    radius_gmm = math.hypot(solution.corrections[0].uncertainty_gmm, 2400 * math.radians(1))
+    assert solution.trim[0].uncertainty_gmm == approx(radius_gmm)
+
+
+def test_a_check_may_miss_by_its_own_error_too():
+    def miss_over_allowance(off):
+        solution = solved(*trials(), run(-HEAVY, "check", off=off))
+        doubt_gmm = (
+            solved(*trials()).corrections[0].uncertainty_gmm + solution.checks[0].at_most_gmm - off
+        )
+        return off > 200 + doubt_gmm, "inconsistent-runs" in codes(solution)
+
+    found = [miss_over_allowance(off) for off in range(240, 440, 20)]
+    assert set(found) == {(False, False), (True, True)}
+
+
+def test_runs_that_disagree_are_named_before_any_check_or_trial_is_blamed():
+    solution = solved(*trials(), run(-800j, off=-500), run(-HEAVY, "check", off=900))
+    assert (solution.setups[0].suspect_runs, codes(solution)) == ([5], ["inconsistent-runs"])
+    light = solved(*trials([0, 60, -60, 60j]), run(-60j, off=300j), accuracy=EXACT)
+    assert (light.setups[0].suspect_runs, codes(light)) == ([5], ["inconsistent-runs"])
+
+
+def test_a_repeat_clears_its_run_when_three_readings_fit_no_rotor():
+    runs = [
+        replace(run(load), readings=(size,))
+        for load, size in ((0, 9), (800, 4), (-800, 5), (800, 4))
+    ]
+    assert solved(*runs).setups[0].suspect_runs == [1, 3]
+
+
+def test_three_readings_that_miss_every_rotor_by_a_little_are_disputed_and_not_refused():
+    runs = [
+        replace(run(load), readings=(size,)) for load, size in ((0, 100), (800, 210), (-800, 0.1))
+    ]
+    assert solved(*runs, accuracy=EXACT).corrections[0].status == "disputed"

@@ -4,6 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from analysis.rotor import Accuracy, Job, Plane, Run, Weight, solve
+from analysis.signals.reading import parse_reading
 from calibration import make_profile, use_profile
 from tests.support import polar, typed
 
@@ -85,11 +86,14 @@ def test_a_profile_takes_it_out_of_another_rotor():
     assert solve(job).corrections[0].vector_gmm == pytest.approx(-hidden["I"], abs=0.5)
 
 
-def test_a_plane_whose_side_is_open_is_bounded_by_its_larger_answer_and_what_is_on_it():
+@pytest.mark.parametrize("welded_g", [0, 2])
+def test_a_plane_whose_side_is_open_is_bounded_by_its_larger_answer_and_what_is_on_it(welded_g):
     first = [run("I", 0, II=300, **load) for load in ({}, {"I": 500})]
     second = [run("II", 0, **load) for load in ({}, {"II": 900}, {"II": 900j})]
     sizes = [replace(r, readings=(float(r.readings[0].partition("@")[0]),)) for r in second]
-    own, other = solve(job_of(first + sizes, replace(FINE, resolution=1e-9))).corrections
+    weld = Weight(plane="II", mass_g=welded_g, angle_deg=0, permanent=True)
+    runs = [replace(r, weights=(*r.weights, weld)) for r in first + sizes]
+    own, other = solve(job_of(runs, replace(FINE, resolution=1e-9))).corrections
     larger_gmm = 100 * max(other.mass_g, other.mirror_mass_g)
     assert own.vector_gmm == pytest.approx(-HIDDEN["I"])
     assert own.uncertainty_gmm == pytest.approx(0.02 * (300 + larger_gmm), rel=1e-3)
@@ -114,3 +118,20 @@ def test_it_is_measured_also_where_the_dial_counts_the_other_way_than_stated():
         replace(job_of(runs), planes=(replace(PLANES[0], angles="with-rotation"), PLANES[1]))
     )
     assert solution.setups[0].cross_effect_percent == pytest.approx(1.8, rel=0.01)
+
+
+def test_it_is_measured_by_the_sensor_that_responds_best():
+    runs = [
+        replace(r, readings=(typed(0.01 * parse_reading(other.readings[0]).vector), *r.readings))
+        for r, other in zip(whole_job(0.018), whole_job(0.005), strict=True)
+    ]
+    assert solve(job_of(runs)).setups[0].cross_effect_percent == pytest.approx(1.8, rel=0.01)
+
+
+def test_no_share_is_taken_from_a_pivot_that_cannot_be_or_from_runs_without_phase():
+    assert solve(job_of(whole_job(0.11))).setups[0].cross_effect_percent is None
+    runs = whole_job(0.018)
+    runs[1:1] = [
+        replace(r := run("I", 0.018, I=500j), readings=(parse_reading(r.readings[0]).amplitude,))
+    ]
+    assert solve(job_of(runs)).setups[0].cross_effect_percent is None

@@ -11,6 +11,7 @@ from analysis import InputError
 from analysis.rotor import Accuracy, Job, Plane, Run, Sensor, Weight, solve
 from analysis.rotor.methods.influence_fit import fit_influence, separable, with_known_matrix
 from analysis.rotor.methods.known_response import Known
+from analysis.rotor.solver import solve_so_far
 from tests.analysis.rotor.jobs import HEAVY, RADIUS_95, RESPONSE, STANDARD, loaded, two_planes
 from tests.support import codes, one_plane, polar, typed
 
@@ -71,7 +72,8 @@ def test_runs_that_scatter_more_than_assumed_widen_the_radius():
     assert solution.corrections[0].vector_gmm == approx(add)
     assert solution.corrections[0].uncertainty_gmm == approx(plain_gmm * math.sqrt((2 + chi2) / 4))
     assert solution.setups[0].scatter_percent == approx(100 * 40 * abs(RESPONSE) / seen.max())
-    assert solved(run(), run(800)).setups[0].scatter_percent is None
+    fewest = solved(run(), run(800))
+    assert (fewest.setups[0].scatter_percent, fewest.checks) == (None, [])
 
 
 def test_the_fits_count_their_scatter_and_their_figures_to_spare():
@@ -139,6 +141,8 @@ def test_repeated_checks_are_averaged_and_trim_what_is_left_beside_a_welded_weig
     earlier = run(add + 90, "check", welded=WELDED)
     checks = [run(add, "check", welded=WELDED, off=left + noise) for noise in (5j, -5j)]
     solution = solved(*trials, earlier, *checks)
+    unphased = run(add, "check", welded=WELDED, off=left, phase=False)
+    assert solved(*trials, unphased, *checks).trim[0].vector_gmm == approx(-left)
     assert solution.trim[0].vector_gmm == approx(-left)
     sigma_gmm = sigma_of(WELDED, WELDED + 800) / abs(RESPONSE)
     # A faint reading is good to a quarter of the others' scatter; the response to √2 σ in 800.
@@ -240,3 +244,51 @@ def test_of_planes_that_act_alike_the_one_that_does_less_is_left_out():
 def test_checks_alone_are_too_few_runs():
     with pytest.raises(InputError, match="too few runs"):
         solved(run(), run(-HEAVY, "check"))
+
+
+def test_with_no_bare_run_too_the_hands_doubt_only_the_response():
+    # Two trials that each sit a degree off turn the response by 1 / √2 of it.
+    for phase in (True, False):
+        check = run(-HEAVY, "check", off=60, phase=phase)
+        solution = solved(run(800), run(-800), check, accuracy=replace(EXACT, trial_angle_deg=1))
+        assert solution.checks[0].at_most_gmm == approx(60 * (1 + math.radians(1) / 2**0.5))
+
+
+def test_a_check_weighs_the_sensors_as_the_job_says():
+    trials = [run(w, gains=(1, 1)) for w in (0, 800)]
+    check = replace(run(-HEAVY, "check"), readings=(typed(RESPONSE * 50), typed(RESPONSE * 100)))
+    solution = solved(*trials, check, sensors=(Sensor(), Sensor(weight=2)))
+    assert solution.checks[0].residual_gmm == approx((50 + 4 * 100) / 5)
+
+
+def test_a_check_may_miss_by_four_deviations_of_its_prediction_and_of_itself():
+    sigma_gmm, share = sigma_of(0, 800) / abs(RESPONSE), -HEAVY / 800
+    fixed_gmm = 200 + 4 * sigma_gmm * math.hypot(abs(1 - share), abs(share))
+    # Its own deviation is 2% of its reading.
+    for over, disputed in ((0.99, False), (1.01, True)):
+        check = run(-HEAVY, "check", off=over * fixed_gmm / (1 - 4 * 0.02))
+        assert ("inconsistent-runs" in codes(solved(run(), run(800), check))) == disputed
+
+
+@pytest.mark.parametrize("phase", [True, False])
+def test_a_check_may_miss_by_a_twentieth_of_what_was_put_over_the_pivot(phase):
+    def disputed(off):
+        check = run(-HEAVY, "check", off=off, phase=phase)
+        check = replace(check, weights=(*check.weights, Weight(plane="II", mass_g=25, angle_deg=0)))
+        runs = [
+            replace(r, measures="I")
+            for r in (*(run(w, phase=phase) for w in (0, 800, -800, 800j)), check)
+        ]
+        planes = tuple(Plane(name=name, radius_mm=80) for name in ("I", "II"))
+        return "inconsistent-runs" in codes(
+            solve_so_far(Job(planes=planes, runs=tuple(runs), accuracy=EXACT), {})
+        )
+
+    assert [disputed(295), disputed(305)] == [False, True]
+
+
+@pytest.mark.parametrize("angle_deg", [0, 1])
+def test_a_lost_decimal_point_is_recognised_with_phase(angle_deg):
+    runs = run(), run(800), run(-800, gains=(10,)), run(800j)
+    (warning,) = solved(*runs, accuracy=replace(FINE, trial_angle_deg=angle_deg)).warnings
+    assert "run 3 were 10 times smaller" in warning.message

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import Accuracy, Fitting, Job, Plane, Run, Weight, solve, split_weight
-from analysis.rotor.placing import placing
+from analysis.rotor.placing import hole_places_deg, placing
 from tests.support import codes, one_plane, polar, run_with, typed
 
 
@@ -169,3 +169,21 @@ def test_a_correction_on_holes_is_split_on_the_side_that_is_worked_on():
         )
     _, (warning,) = placing(replace(plane, holes=3), polar(950, 30), 0, Fitting())
     assert (warning.code, warning.figures) == ("cannot-fit", {"limit_g": pytest.approx(10)})
+
+
+def test_holes_count_on_from_the_first_and_places_may_lie_beyond_a_turn():
+    assert hole_places_deg(Plane(name="I", radius_mm=1, holes=4, first_hole_deg=350)) == [
+        350,
+        80,
+        170,
+        260,
+    ]
+    parts = split_weight(Weight(plane="I", mass_g=1, angle_deg=10), [0, 390, 29.5])
+    assert [w.angle_deg for w in parts] == [0, 29.5]
+
+
+@pytest.mark.parametrize(("remove_only", "places_deg"), [(False, [210]), (True, [180, 270])])
+def test_holes_bind_the_drill_only_where_nothing_can_be_added(remove_only, places_deg):
+    fitting = Fitting(drill_mm=12, density_kg_m3=7850, remove_only=remove_only)
+    found, _ = placing(Plane(name="I", radius_mm=100, holes=4), polar(900, 30), 0, fitting)
+    assert [hole.angle_deg for hole in found.drill] == pytest.approx(places_deg)

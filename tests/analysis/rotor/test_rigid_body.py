@@ -112,17 +112,30 @@ def test_a_moved_correction_takes_its_radius_along_by_the_levers():
 
 
 def test_bearing_forces_come_from_the_drawing_and_afterwards_from_a_check():
-    rotor = Rotor(bearings_mm=(0, 400), service_rpm=30_000 / math.pi)
+    rotor = Rotor(bearings_mm=(0, 400), service_rpm=60_000 / math.pi)
     hole = Mass(mass_g=40, radius_mm=10, angle_deg=10, axial_mm=300, removed=True)
     solution = solve(
         Job(rotor=rotor, planes=(Plane(name="I", radius_mm=50, axial_mm=0),), masses=(hole,))
     )
     assert solution.corrections[0].angle_deg == pytest.approx(10)
     assert [(b.before_n, b.after_n) for b in solution.bearings] == [
-        (pytest.approx(100), None),
-        (pytest.approx(300), None),
+        (pytest.approx(400), None),
+        (pytest.approx(1200), None),
     ]
     job = two_planes((400, 0), [*STANDARD, (-360, 0)], rotor=rotor)
     checked = replace(job, runs=(*job.runs[:3], replace(job.runs[3], role="check")))
     assert [b.after_n for b in solve(job).bearings] == [None, None]
-    assert [b.after_n for b in solve(checked).bearings] == pytest.approx([30, 10])
+    assert [b.after_n for b in solve(checked).bearings] == pytest.approx([120, 40])
+
+
+def test_parts_under_the_planes_mean_radius_have_no_name():
+    def kind(share):
+        doubt_gmm = (
+            math.hypot(
+                *(c.uncertainty_gmm for c in solve(two_planes((1, 1), STANDARD)).corrections)
+            )
+            / 2
+        )
+        return solve(two_planes((share * doubt_gmm,) * 2, STANDARD)).parts.kind
+
+    assert [kind(0.8), kind(1.25)] == ["none", "static"]

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from analysis.rotor import Accuracy, solve
+from analysis.rotor.readings import typed_resolution
+from analysis.signals.reading import parse_reading
 from tests.support import one_plane, polar, run_with, typed
 
 
@@ -44,3 +46,10 @@ def test_the_advised_run_lies_off_the_weak_line():
     solution = solve(one_plane(run_with(0, 0, 3), run_with(10, 0, 5), run_with(10, 180, 1)))
     angle = int(solution.advice[-1].split(" at ")[1].split("°")[0])
     assert abs(math.sin(math.radians(angle))) > 0.2
+
+
+@pytest.mark.parametrize(
+    ("typed", "step"), [((3, 5), 0.1), ((170, 53), 1), ((0.5, 0.125), 0.001), ((0, 0), 1)]
+)
+def test_readings_are_taken_to_be_rounded_to_the_digits_typed(typed, step):
+    assert typed_resolution(list(map(parse_reading, typed))) == pytest.approx(step)

@@ -89,7 +89,7 @@ def cut_at_s(speeds, demand=lambda _: 600):
 @pytest.mark.parametrize(
     ("speeds", "expected_s"),
     [
-        (lambda t: 500 * (1 - 0.06 * t / 3.4), 3.4),
+        (lambda t: 500 * (1 - 0.053 * t / 3.4), 3.4),
         (lambda t: 500 * (1 - 0.04 / 3.4) ** t, None),
         (lambda t: 500 - 30 * max(t - 5, 0), 7.2),
         (lambda t: 500 if t < 2 else 250, None),
