@@ -1,0 +1,122 @@
+"""From a method's answer to the result: trims, statuses, what a check overrules, whose notice it is."""
+
+import cmath
+import math
+
+import pytest
+from msgspec.structs import replace
+from pytest import approx
+
+from analysis.rotor import Accuracy, Job, Mass, Plane, Rotor, Run, solve
+from analysis.rotor.job import StandInfo, stated_once_per_turn
+from analysis.rotor.profile import Profile
+from analysis.rotor.readings import typed_resolution
+from analysis.signals.reading import Reading
+from analysis.vectors import degrees_apart
+from tests.analysis.rotor.jobs import HEAVY, RESPONSE, STANDARD, loaded, two_planes
+from tests.support import one_plane, polar, typed
+
+EXACT = Accuracy(repeatability_percent=1e-6, resolution=1e-9)
+USUAL = Accuracy(resolution=1e-9)
+
+
+def run(load=0, role=None, *, heavy=HEAVY, off=0, phase=True):
+    seen = RESPONSE * (heavy + load + off)
+    return Run(weights=loaded(load), readings=(typed(seen) if phase else abs(seen),), role=role)
+
+
+def solved(*runs, accuracy=EXACT):
+    return solve(one_plane(*runs, accuracy=accuracy))
+
+
+def test_both_answers_of_a_trim_allow_for_the_weight_that_is_on():
+    solution = solved(*(run(load, phase=False) for load in (0, 800j, -800j)))
+    (trim,) = solution.trim
+    answers = [trim.vector_gmm, polar(80 * trim.mirror_mass_g, trim.mirror_angle_deg)]
+    assert sorted(answers, key=lambda v: v.real) == approx([800j - HEAVY, 800j + HEAVY.conjugate()])
+
+
+@pytest.mark.parametrize(
+    ("loads", "place_deg"), [((0, 800, -800), 90), ((0, 800j, -800j), 180), ((800j, 1600j, 0), 180)]
+)
+def test_the_run_that_decides_the_side_lies_across_the_line_of_the_others(loads, place_deg):
+    (notice,) = solved(*(run(load, phase=False) for load in loads)).warnings
+    assert (notice.code, notice.figures["trial_deg"]) == ("mirror-ambiguous", approx(place_deg))
+
+
+@pytest.mark.parametrize("phase", [True, False])
+def test_the_radius_reaches_a_check_that_disagrees_with_its_error_and_its_weights(phase):
+    fitted = -HEAVY + 30
+    hands = replace(USUAL, repeatability_percent=0.2, trial_angle_deg=0.1)
+    trials = [run(load, phase=phase) for load in (0, 1600, -1600, 1600j)]
+    solution = solved(*trials, run(fitted, "check", off=100, phase=phase), accuracy=hands)
+    (check,) = solution.checks
+    doubt, slip = check.at_most_gmm - check.residual_gmm, abs(fitted) * math.radians(0.1)
+    # With no phase the 130 that is left may lie opposite the 30 that was expected.
+    apart = 100 if phase else 130 + 30
+    assert solution.corrections[0].uncertainty_gmm == approx(apart + doubt + slip, rel=1e-4)
+
+
+@pytest.mark.parametrize(("left", "status"), [(0, "negligible"), (150, "sound")])
+def test_a_trim_is_worth_fitting_only_if_the_check_found_more_than_its_error(left, status):
+    solution = solved(run(), run(800), run(left - HEAVY, "check"), accuracy=USUAL)
+    assert (solution.corrections[0].status, solution.trim[0].status) == ("sound", status)
+
+
+def test_a_check_that_is_disputed_gives_no_trim_to_fit():
+    solution = solved(run(), run(800), run(-HEAVY, "check", off=900))
+    assert (solution.corrections[0].status, solution.trim[0].status) == ("disputed", "disputed")
+
+
+def test_a_balanced_rotor_needs_a_trim_only_while_the_trial_weight_is_on():
+    bare, trial = run(heavy=0.01), run(800, heavy=0.01)
+    statuses = [
+        (solution.corrections[0].status, solution.trim[0].status)
+        for solution in (solved(bare, trial, accuracy=USUAL), solved(trial, bare, accuracy=USUAL))
+    ]
+    assert statuses == [("negligible", "sound"), ("negligible", "negligible")]
+
+
+def test_a_trim_from_trial_runs_alone_is_as_weak_as_they_are():
+    solution = solved(run(), run(60), accuracy=replace(USUAL, repeatability_percent=3))
+    assert (solution.corrections[0].status, solution.trim[0].status) == ("weak", "weak")
+
+
+def test_a_notice_names_a_plane_only_where_it_was_measured_alone():
+    alone = {hint.code: hint.plane for hint in solved(run(), run(800)).hints}
+    together = {hint.code: hint.plane for hint in solve(two_planes([300, 200j], STANDARD)).hints}
+    assert (alone["side-unproved"], together["side-unproved"]) == ("I", None)
+
+
+def test_a_check_gives_the_bearing_forces_of_what_is_left():
+    rotor = Rotor(service_rpm=30_000 / math.pi, bearings_mm=(100, 300))
+    job = two_planes([300, 200j], [*STANDARD, (-290, -170j)], rotor=rotor, accuracy=EXACT)
+    job = replace(job, runs=(*job.runs[:3], replace(job.runs[3], role="check")))
+    assert [bearing.after_n for bearing in solve(job).bearings] == approx([10, 30], rel=1e-4)
+
+
+def test_a_hole_in_the_drawing_is_filled_at_its_own_angle():
+    hole = Mass(mass_g=2, radius_mm=50, angle_deg=40, removed=True)
+    (c,) = solve(Job(planes=(Plane(name="I", radius_mm=50),), masses=(hole,))).corrections
+    assert c.vector_gmm == approx(cmath.rect(100, math.radians(40)))
+
+
+@pytest.mark.parametrize(
+    ("own", "stored", "holds"),
+    [("force", None, "force"), (None, "signal", "signal"), ("force", "signal", "force")],
+)
+def test_what_acts_once_a_turn_is_the_jobs_word_or_else_the_profiles(own, stored, holds):
+    profile = Profile(name="p", date="2026-01-01", once_per_turn=stored, setups=())
+    job = one_plane(run(), stand=StandInfo(once_per_turn=own), profile=profile)
+    assert stated_once_per_turn(job) == holds
+
+
+@pytest.mark.parametrize(
+    ("sizes", "step"), [((3, 5, 4), 0.1), ((30, 50), 1), ((300, 500), 1), ((0.25, 3), 0.01)]
+)
+def test_readings_are_rounded_to_the_digits_typed_and_have_two_at_least(sizes, step):
+    assert typed_resolution([Reading(amplitude=float(size)) for size in sizes]) == approx(step)
+
+
+def test_angles_are_apart_by_the_shorter_way():
+    assert [degrees_apart(*pair) for pair in ((10, 350), (30, 70), (400, 30))] == [20, 40, 10]
