@@ -120,3 +120,37 @@ def test_readings_are_rounded_to_the_digits_typed_and_have_two_at_least(sizes, s
 
 def test_angles_are_apart_by_the_shorter_way():
     assert [degrees_apart(*pair) for pair in ((10, 350), (30, 70), (400, 30))] == [20, 40, 10]
+
+
+@pytest.mark.parametrize("welded", [0, 300j])
+def test_a_disputed_check_is_in_doubt_by_all_that_was_expected(welded):
+    runs = [
+        replace(run(load + welded, role, off=off), weights=loaded(load, welded))
+        for load, role, off in ((0, None, 0), (800, None, 0), (200, "check", -HEAVY - 200 - welded))
+    ]
+    plane = Plane(name="I", radius_mm=80, tolerance_gmm=100)
+    (verdict,) = solve(Job(planes=(plane,), runs=tuple(runs), accuracy=EXACT)).grade.planes
+    assert (verdict.checked, verdict.verdict) == (True, "too-close")
+    assert verdict.uncertainty_gmm == approx(abs(HEAVY + 200 + welded), rel=1e-4)
+
+
+def test_trial_runs_that_disagree_neither_pass_nor_fail_the_rotor_as_found():
+    def judged(off):
+        runs = run(), run(800), run(-800), run(800j, off=off)
+        plane = Plane(name="I", radius_mm=80, tolerance_gmm=10)
+        grade = solve(Job(planes=(plane,), runs=runs, accuracy=USUAL)).grade
+        return grade.verdict, grade.planes[0].checked, grade.grade, grade.permissible_gmm
+
+    assert [judged(0), judged(400)] == [("fail", False, None, 10), ("too-close", False, None, 10)]
+
+
+def test_the_weight_to_fit_after_a_check_is_what_was_on_in_it_and_its_trim():
+    solution = solved(run(), run(800), run(-HEAVY, "check", off=80j), accuracy=USUAL)
+    total = solution.placing[0].total
+    assert polar(80 * total.mass_g, total.angle_deg) == approx(-HEAVY - 80j)
+
+
+@pytest.mark.parametrize("angles", ["against-rotation", "with-rotation"])
+def test_vibration_is_given_as_a_lag_however_the_dial_counts(angles):
+    (before,) = solve(one_plane(run(), run(800), angles=angles)).setups[0].before
+    assert before.vector == approx(RESPONSE * HEAVY)
