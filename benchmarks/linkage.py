@@ -47,7 +47,7 @@ def in_kinepy(angles_deg: np.ndarray) -> Callable[[], np.ndarray]:
         system.add_revolute(crank, coupler, crank_end)
         system.add_revolute(coupler, rocker, coupler_end, rocker_end)
         system.add_revolute(0, rocker, (FOUR_BAR.ground_mm, 0))
-        system.controller(drive)
+        system.pilot(drive)
         system.compile()
         system.solve_kinematics([np.zeros(1)])
         if rocker.angle[0] % (2 * np.pi) > np.pi:
