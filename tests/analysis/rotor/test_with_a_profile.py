@@ -43,9 +43,8 @@ def test_a_resonance_that_has_moved_is_named_with_its_shift(rpm, shifts):
 
 
 def recorded(*values):
-    return Recording(
-        time_s=np.arange(2.0), channels=(Channel(name="x", values=np.array(values, float)),)
-    )
+    channel = Channel(name="x", values=np.tile(values, 500).astype(float))
+    return Recording(time_s=np.arange(1000) / 100, channels=(channel,))
 
 
 @pytest.mark.parametrize(
