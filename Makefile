@@ -8,7 +8,7 @@ run: $(VENV)/.run
 	@if [ -t 0 ] && [ -t 1 ]; then $(BIN)/rotorbal --port sim://; else $(BIN)/rotorbal demo; fi
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
