@@ -11,6 +11,7 @@ from analysis.quantities import degrees, figure, gram_mm, grams, millimetres
 from analysis.report import wording as words
 from analysis.report.plots import job as figures
 from analysis.report.summary import PlaneSummary, Rows, plane_summaries, rotor_rows
+from analysis.report.verdict_rows import shown_planes
 from analysis.report.working import working
 from analysis.rotor import Job, Run, Solution
 from analysis.rotor.solution import SetupResult
@@ -45,6 +46,7 @@ def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -
         )
     blocks += _facts(_about(job))
     blocks.append(ReportBlock("heading", "Result"))
+    blocks += _facts([(f"Now, plane {plane.plane}", plane.now) for plane in planes])
     if (grade := solution.grade) is not None:
         label, verdict = rotor_rows(solution)[0]
         blocks.append(
@@ -122,7 +124,7 @@ def _about(job: Job) -> Rows:
 
 
 def _results(solution: Solution, planes: list[PlaneSummary]) -> list[list[str]]:
-    limits = {p.plane: p for p in solution.grade.planes} if solution.grade else {}
+    limits = {p.plane: p for p in shown_planes(solution.grade)}
     checks = {check.plane: words.left_text(check) for check in solution.checks}
     rows = [["Plane", "Correction", "Before", "After", *["Permissible", "Verdict"] * bool(limits)]]
     for plane in planes:

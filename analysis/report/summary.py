@@ -6,6 +6,8 @@ from msgspec import Struct
 
 from analysis.quantities import degrees_within, figure, gram_mm, millimetres, under_gmm
 from analysis.report import wording as words
+from analysis.report.now import now_text
+from analysis.report.verdict_rows import shown_planes, verdict_rows
 from analysis.rotor.methods.suspects import runs_text
 from analysis.rotor.placing import Placing
 from analysis.rotor.solution import Correction, SetupResult, Solution
@@ -21,6 +23,8 @@ class PlaneSummary(Struct, frozen=True, kw_only=True):
     correction: Correction | None
     """None if the runs give a size but no angle, or an answer that is not to be fitted."""
     setup: SetupResult | None
+    now: str
+    """What to do next, with the rotor as it was last run."""
     headline: str
     alternative: str
     figures: Rows
@@ -34,13 +38,13 @@ def usable(solution: Solution) -> list[Correction]:
     return [c for c in solution.corrections if instead_of(solution, c) is None]
 
 
-def instead_of(solution: Solution, c: Correction) -> tuple[str, str] | None:
+def instead_of(solution: Solution, c: Correction, remove: bool = False) -> tuple[str, str] | None:
     """What to do, and why, if the correction is not to be fitted."""
     setup = next((s for s in solution.setups if c.plane in s.planes), None)
     unsure = c.status in ("negligible", "weak")
     if unsure and solution.fewer_planes and setup and not setup.suspect_runs:
         return "leave a plane out", "the planes act almost alike: do not drill"
-    return words.instead_text(c, setup)
+    return words.instead_text(c, setup, remove)
 
 
 def plane_summaries(solution: Solution, *, remove_only: bool = False) -> list[PlaneSummary]:
@@ -61,7 +65,7 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         f"{words.left_text(check)} of unbalance" if check else "",
         "its angle is not known",
     )
-    instead = instead_of(solution, c) if c else None
+    instead = instead_of(solution, c, remove_only) if c else None
     disputed = c is not None and c.status == "disputed"
     if c is not None and instead is not None:
         headline, alternative = instead
@@ -75,7 +79,7 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         if c.mirror_angle_deg is not None:
             alternative = "side not settled: do not drill yet"
         elif remove_only:
-            alternative = "nothing may be added"
+            alternative = "metal may only be taken away"
         figures += [("Uncertainty", words.doubt_text(c))] if setup else []
         figures.append(("Unbalance", words.unbalance_text(c)))
     if setup is not None and not disputed:
@@ -90,7 +94,7 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
     if check and trim and not disputed:
         figures.append((f"Left in run {check.run}", words.left_text(check)))
         figures.append(("Trim, on top", words.trim_text(trim, check, remove_only)))
-    for verdict in solution.grade.planes if solution.grade else ():
+    for verdict in shown_planes(solution.grade):
         if verdict.plane == name:
             said = f"{'now' if verdict.checked else 'as found'}: {words.VERDICTS[verdict.verdict]}"
             figures.append(("Permissible", f"{gram_mm(verdict.permissible_gmm, 3)}; {said}"))
@@ -111,6 +115,7 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         plane=name,
         correction=c,
         setup=setup,
+        now=now_text(solution, name, instead[0] if instead else None, remove_only),
         headline=headline,
         alternative=alternative,
         figures=figures,
@@ -126,7 +131,7 @@ def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: b
     total, doubt_g = placing.total, (trim or c).uncertainty_g
     whole = words.at_text(total.mass_g, total.angle_deg + 180 * remove, doubt_g)
     if trim and whole != words.at_text(c.mass_g, c.angle_deg + 180 * remove, doubt_g):
-        rows.append(("With the trim", f"{'remove' if remove else 'add'} {whole} in all"))
+        rows.append(("With the trim", f"{words.verb(remove)} {whole} in all"))
     if placing.holes:
         rows.append(("On the holes", words.weights_text(placing.holes, doubt_g)))
     if placing.drawer_leaves_gmm is not None:
@@ -194,20 +199,8 @@ def _working(setup: SetupResult) -> Rows:
 
 def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
     """What concerns the rotor as a whole."""
-    rows: Rows = []
     known = not any(s.suspect_runs for s in solution.setups)
-    if (grade := solution.grade) is not None:
-        when = "after balancing" if all(plane.checked for plane in grade.planes) else "as found"
-        limit = f"{gram_mm(grade.permissible_gmm, 4)}"
-        rows.append(
-            (
-                f"Grade G{grade.grade:g}" if grade.grade else "Tolerance",
-                f"{words.VERDICTS[grade.verdict]} {when}; {limit} is permissible",
-            )
-        )
-        if grade.reached_mm_s is not None and known:
-            met = f", surely within G{grade.reached_grade:g}" if grade.reached_grade else ""
-            rows.append(("Grade reached", f"{figure(grade.reached_mm_s, 2)} mm/s{met}"))
+    rows = verdict_rows(solution.grade, reached=known) if solution.grade else []
     if not known or any(c.status == "weak" for c in solution.corrections):
         return rows
     if (parts := solution.parts) is not None:
@@ -229,8 +222,14 @@ def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
             )
         )
     for c in solution.moved:
-        what = words.add_text(c, remove_only) if c.status == "sound" else "nothing to add"
+        what = (
+            words.add_text(c, remove_only)
+            if c.status == "sound"
+            else f"nothing to {words.verb(remove_only)}"
+        )
         rows.append(("Or instead", f"in {c.plane}, {what}, radius {millimetres(c.radius_mm)}"))
+        for placing in solution.moved_placing:
+            rows += _placing(placing, c, None, remove_only) if placing.plane == c.plane else []
     return rows
 
 

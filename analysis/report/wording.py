@@ -13,10 +13,10 @@ from analysis.quantities import (
     under_gmm,
     with_doubt_gmm,
 )
-from analysis.rotor.grade import Verdict
 from analysis.rotor.job import Weight
 from analysis.rotor.methods.suspects import runs_text
 from analysis.rotor.solution import Check, Correction, SetupResult
+from analysis.rotor.verdict import Verdict
 from analysis.signals.reading import Estimator, Reading
 from analysis.vectors import angle_doubt_deg
 
@@ -37,24 +37,29 @@ def at_text(mass_g: float, angle_deg: float, doubt_g: float = 0.0) -> str:
     return f"{grams(mass_g, doubt=doubt_g)} at {degrees_within(angle_deg, doubt_deg)}"
 
 
+def verb(remove: bool) -> str:
+    return "remove" if remove else "add"
+
+
 def add_text(c: Correction, remove: bool = False) -> str:
-    if remove and c.mirror_angle_deg is None:
-        return f"remove {at_text(c.mass_g, c.remove_angle_deg, c.uncertainty_g)}"
-    text = f"add {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
+    turn = 180 * remove
+    text = f"{verb(remove)} {at_text(c.mass_g, (c.angle_deg + turn) % 360, c.uncertainty_g)}"
     if c.mirror_angle_deg is None or c.mirror_mass_g is None:
         return text
     own, other = (grams(mass_g, doubt=c.uncertainty_g) for mass_g in (c.mass_g, c.mirror_mass_g))
     mass = "" if other == own else f"{other} "
-    return f"{text} OR {mass}at {degrees_within(c.mirror_angle_deg, c.uncertainty_deg)}"
+    return (
+        f"{text} OR {mass}at {degrees_within((c.mirror_angle_deg + turn) % 360, c.uncertainty_deg)}"
+    )
 
 
 def weights_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
     """The masses follow the doubt; the places are those of holes, and stay as they are."""
-    verb = "remove" if any(weight.removed for weight in weights) else "add"
+    action = verb(any(weight.removed for weight in weights))
     listed = " and ".join(
         f"{grams(w.mass_g, doubt=doubt_g)} at {degrees(w.angle_deg)}" for w in weights
     )
-    return f"{verb} {listed}" if weights else "add nothing"
+    return f"{action} {listed}" if weights else "add nothing"
 
 
 def doubt_text(c: Correction) -> str:
@@ -74,7 +79,9 @@ def gmm_text(size_gmm: float, doubt_gmm: float) -> str:
     return gram_mm(size_gmm, doubt=doubt_gmm) if doubt_gmm else gram_mm(round(size_gmm, 6), 4)
 
 
-def instead_text(c: Correction, setup: SetupResult | None) -> tuple[str, str] | None:
+def instead_text(
+    c: Correction, setup: SetupResult | None, remove: bool = False
+) -> tuple[str, str] | None:
     """What to do, and why, in place of a correction that is not to be fitted."""
     remedy = setup.remedy if setup else None
     if c.status == "disputed":
@@ -84,7 +91,7 @@ def instead_text(c: Correction, setup: SetupResult | None) -> tuple[str, str] | 
     elif c.status == "weak":
         why = "the answer is under its own uncertainty: do not drill"
     elif c.status == "negligible":
-        return "nothing to add", "balanced, as far as these runs can tell"
+        return f"nothing to {verb(remove)}", "balanced, as far as these runs can tell"
     else:
         return None
     if remedy is None:
@@ -94,8 +101,8 @@ def instead_text(c: Correction, setup: SetupResult | None) -> tuple[str, str] | 
         return f"make a trial run with only {place} in plane {weight.plane}", why
     if not remedy.runs:  # no run is at fault: the job leaves runout or magnet open
         return "state what else acts once a turn", why
-    verb = "look for the fault in" if remedy.action == "inspect" else remedy.action
-    return f"{verb} {runs_text(remedy.runs)}", why
+    action = "look for the fault in" if remedy.action == "inspect" else remedy.action
+    return f"{action} {runs_text(remedy.runs)}", why
 
 
 def reading_label(estimator: Estimator) -> str:

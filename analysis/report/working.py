@@ -2,9 +2,12 @@
 
 from analysis.quantities import degrees, degrees_within, figure, gram_mm, millimetres
 from analysis.report.summary import usable
+from analysis.report.verdict_rows import shown_planes
 from analysis.report.wording import at_text, gmm_text
 from analysis.rotor import Job, Solution
+from analysis.rotor.job import FOUR_W_N
 from analysis.rotor.solution import SetupResult, Textbook
+from analysis.rotor.verdict import Grade
 from analysis.signals.reading import Reading
 
 
@@ -42,20 +45,24 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
             f"{size} / {millimetres(c.radius_mm)} = {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
         )
     parts.append((title, lines))
-    rotor, grade = job.rotor, solution.grade
-    last = setup is solution.setups[-1]
-    if last and grade and grade.grade and rotor.mass_kg and rotor.service_rpm:
-        lines = [
-            f"U = 1000·G·m/ω = 1000 · {grade.grade:g} · {rotor.mass_kg:g} / "
-            f"({rotor.service_rpm:g}·π/30) = {gram_mm(grade.permissible_gmm, 4)}"
-        ]
-        lines += [
-            f"plane {p.plane}: {p.permissible_gmm / grade.permissible_gmm:.0%} "
-            f"of it, {gram_mm(p.permissible_gmm, 4)}"
-            for p in grade.planes
-        ]
-        parts.append(("Permissible unbalance by ISO 21940-11", lines))
+    if setup is solution.setups[-1] and solution.grade:
+        parts += _permissible(solution.grade)
     return parts
+
+
+def _permissible(grade: Grade) -> list[tuple[str, list[str]]]:
+    if not (grade.grade and (whole_gmm := grade.permissible_gmm)):
+        return []
+    mass, rpm, title = f"{grade.mass_kg:g}", f"{grade.service_rpm:g}", "ISO 21940-11"
+    formula = f"1000·G·m/ω = 1000 · {grade.grade:g} · {mass} / ({rpm}·π/30)"
+    if grade.standard == FOUR_W_N:
+        formula, title = f"6350·W/N = 6350 · {mass} / {rpm}", FOUR_W_N
+    shares = [(f"bearing at {millimetres(b.at_mm)}", b.permissible_gmm) for b in grade.bearings]
+    shares += [(f"plane {p.plane}", p.permissible_gmm) for p in shown_planes(grade)]
+    lines = [f"{where}: {gmm / whole_gmm:.0%} of it, {gram_mm(gmm, 4)}" for where, gmm in shares]
+    return [
+        (f"Permissible unbalance by {title}", [f"U = {formula} = {gram_mm(whole_gmm, 4)}", *lines])
+    ]
 
 
 def _polar(reading: Reading, mirrored: bool = False) -> str:

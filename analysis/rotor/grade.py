@@ -1,39 +1,17 @@
-"""Balance quality by ISO 21940-11."""
+"""What unbalance is permissible: by ISO 21940-11 or 4W/N, in all, at a bearing and in a plane."""
 
 import math
-from typing import Literal
-
-from msgspec import Struct
 
 from analysis.errors import require_positive
-from analysis.rotor.job import Job, Plane
+from analysis.rotor.job import FOUR_W_N, Job, Plane, parse_grade
+from analysis.rotor.rigid_body import levers
 
-Verdict = Literal["pass", "fail", "too-close"]
-
-_GRADES = (0.4, 1.0, 2.5, 6.3, 16.0, 40.0, 100.0, 250.0, 630.0, 1600.0, 4000.0)
-# The least and the greatest share of a plane, with the centre of mass between the planes and not.
+# The least and the greatest share of a bearing, with the centre of mass between them and not.
 _INBOARD, _OVERHUNG = (0.3, 0.7), (0.3, 1.3)
-
-
-class PlaneVerdict(Struct, frozen=True, kw_only=True):
-    plane: str
-    permissible_gmm: float
-    residual_gmm: float
-    uncertainty_gmm: float
-    checked: bool
-    """True if the residual is a check run's; False if it is the rotor's as found."""
-    verdict: Verdict
-
-
-class Grade(Struct, frozen=True, kw_only=True):
-    grade: float | None
-    permissible_gmm: float
-    planes: list[PlaneVerdict]
-    reached_mm_s: float | None
-    """The grade at which the worst plane's residual would be just permissible."""
-    reached_grade: float | None
-    """The finest standard grade that is met beyond doubt."""
-    verdict: Verdict
+# 4W/N oz·in, with W in lb, is 6350 W/N g·mm with W in kg. As a grade that is this.
+_FOUR_W_N_MM_S = 6.35 * math.pi / 30
+# A journal that carries no load may keep nothing, but its share is divided by.
+_NO_SHARE = 1e-9
 
 
 def permissible_gmm(*, grade: float, mass_kg: float, service_rpm: float) -> float:
@@ -42,78 +20,67 @@ def permissible_gmm(*, grade: float, mass_kg: float, service_rpm: float) -> floa
     return 1000 * grade * mass_kg / (service_rpm * math.pi / 30)
 
 
-def plane_limit_gmm(job: Job, plane: Plane) -> float | None:
-    whole = _whole_gmm(job)
-    return plane.tolerance_gmm or (None if whole is None else whole * _share(job, plane))
+def grade_mm_s(job: Job) -> float | None:
+    stated = parse_grade(job.rotor.grade) if isinstance(job.rotor.grade, str) else job.rotor.grade
+    return _FOUR_W_N_MM_S if isinstance(stated, str) else stated
 
 
-def _whole_gmm(job: Job) -> float | None:
-    rotor = job.rotor
-    if not (rotor.grade and rotor.mass_kg and rotor.service_rpm):
+def grade_name(job: Job) -> str:
+    return FOUR_W_N if _by_journal_load(job) else f"G{grade_mm_s(job):g}"
+
+
+def _by_journal_load(job: Job) -> bool:
+    return grade_mm_s(job) == _FOUR_W_N_MM_S
+
+
+def whole_gmm(job: Job) -> float | None:
+    rotor, grade = job.rotor, grade_mm_s(job)
+    if not (grade and rotor.mass_kg and rotor.service_rpm):
         return None
-    return permissible_gmm(grade=rotor.grade, mass_kg=rotor.mass_kg, service_rpm=rotor.service_rpm)
+    return permissible_gmm(grade=grade, mass_kg=rotor.mass_kg, service_rpm=rotor.service_rpm)
 
 
-def _share(job: Job, plane: Plane) -> float:
-    """By the lever rule where the geometry is known, and otherwise evenly."""
-    others = [other.axial_mm for other in job.planes if other.name != plane.name]
+def plane_limit_gmm(job: Job, plane: Plane) -> float | None:
+    whole = whole_gmm(job)
+    return plane.tolerance_gmm or (None if whole is None else whole * plane_share(job, plane))
+
+
+def bearing_shares(job: Job) -> list[float]:
+    """Even, if the centre of mass is not known. That of a disc lies in its one plane."""
     centre_mm = job.rotor.centre_mm
-    if (
-        len(others) != 1
-        or others[0] is None
-        or plane.axial_mm in (None, others[0])
-        or centre_mm is None
-    ):
+    if centre_mm is None and len(job.planes) == 1:
+        centre_mm = job.planes[0].axial_mm
+    if centre_mm is None or job.rotor.bearings_mm is None:
+        return [0.5, 0.5]
+    return [_bounded(job, lever) for lever in levers(centre_mm, job.rotor.bearings_mm)]
+
+
+def plane_share(job: Job, plane: Plane) -> float:
+    """With the bearings known: so little that they pass, at whatever angles the residuals lie."""
+    bearings_mm = job.rotor.bearings_mm
+    if bearings_mm is None:
+        return _own_share(job, plane)
+    worst = max(
+        sum(abs(levers(p.axial_mm, bearings_mm)[end]) * _own_share(job, p) for p in job.planes)
+        / share
+        for end, share in enumerate(bearing_shares(job))
+    )
+    return _own_share(job, plane) / worst
+
+
+def _own_share(job: Job, plane: Plane) -> float:
+    """As if the planes were the bearings: by the lever rule if it can be, and otherwise evenly."""
+    places_mm, centre_mm = [p.axial_mm for p in job.planes], job.rotor.centre_mm
+    if len(places_mm) != 2 or None in (*places_mm, centre_mm) or places_mm[0] == places_mm[1]:
         return 1 / len(job.planes)
-    lever = (centre_mm - others[0]) / ((plane.axial_mm or 0.0) - others[0])
+    return _bounded(job, levers(centre_mm, places_mm)[job.planes.index(plane)])
+
+
+def _bounded(job: Job, lever: float) -> float:
+    if _by_journal_load(job):
+        return max(abs(lever), _NO_SHARE)
     least, most = _INBOARD if 0 <= lever <= 1 else _OVERHUNG
     return min(max(abs(lever), least), most)
-
-
-def judge(
-    job: Job, plane: Plane, residual_gmm: float, radius_gmm: float, *, checked: bool
-) -> PlaneVerdict | None:
-    limit_gmm = plane_limit_gmm(job, plane)
-    if limit_gmm is None:
-        return None
-    verdict: Verdict = "too-close"
-    if residual_gmm + radius_gmm <= limit_gmm:
-        verdict = "pass"
-    elif residual_gmm - radius_gmm > limit_gmm:
-        verdict = "fail"
-    return PlaneVerdict(
-        plane=plane.name,
-        permissible_gmm=limit_gmm,
-        residual_gmm=residual_gmm,
-        uncertainty_gmm=radius_gmm,
-        checked=checked,
-        verdict=verdict,
-    )
-
-
-def grade_of(job: Job, planes: list[PlaneVerdict]) -> Grade | None:
-    if not planes:
-        return None
-    whole, complete = _whole_gmm(job), len(planes) == len(job.planes)
-    verdicts = {plane.verdict for plane in planes}
-    # A rotor with a plane that is not measured yet has not passed.
-    verdict: Verdict = "pass" if verdicts == {"pass"} and complete else "too-close"
-    reached = standard = None
-    if whole and job.rotor.grade and complete:
-        per_gmm = [job.rotor.grade / (whole * _share(job, job.plane(p.plane))) for p in planes]
-        reached = max(p.residual_gmm * k for p, k in zip(planes, per_gmm, strict=True))
-        worst = max(
-            (p.residual_gmm + p.uncertainty_gmm) * k for p, k in zip(planes, per_gmm, strict=True)
-        )
-        standard = next((grade for grade in _GRADES if worst <= grade), None)
-    return Grade(
-        grade=job.rotor.grade if whole else None,
-        permissible_gmm=whole or sum(plane.permissible_gmm for plane in planes),
-        planes=planes,
-        reached_mm_s=reached,
-        reached_grade=standard,
-        verdict="fail" if "fail" in verdicts else verdict,
-    )
 
 
 def suggested_trial_g(job: Job, plane: Plane) -> float | None:

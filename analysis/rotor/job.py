@@ -5,7 +5,8 @@ from typing import Literal
 
 from msgspec import field
 
-from analysis.errors import InputError
+from analysis.errors import InputError, require_positive
+from analysis.quantities import parse_number
 from analysis.rotor.profile import Profile, Sensor
 from analysis.rotor.profile import Sense as Sense
 from analysis.signals.columns import Columns
@@ -16,6 +17,19 @@ from analysis.vectors import vector
 
 Role = Literal["check", "probe", "slow-roll"]
 _MOST_HOLES, _MOST_IN_DRAWER = 3600, 200
+FOUR_W_N = "4W/N"
+
+
+def parse_grade(text: str) -> float | str:
+    """A grade in mm/s, with or without its G, or 4W/N."""
+    plain = "".join(text.upper().split())
+    if plain == FOUR_W_N:
+        return FOUR_W_N
+    try:
+        require_positive(grade=(grade := parse_number(plain.removeprefix("G"))))
+    except InputError:
+        raise InputError(f'grade {text!r} is not known. Write it like "G2.5" or "4W/N".') from None
+    return grade
 
 
 class Weight(Table, frozen=True, kw_only=True):
@@ -71,7 +85,7 @@ class Rotor(Table, frozen=True, kw_only=True):
     name: str = ""
     mass_kg: Positive | None = None
     service_rpm: Positive | None = None
-    grade: Positive | None = None
+    grade: Positive | str | None = None
     max_rpm: Positive | None = None
     centre_mm: float | None = None
     """The axial place of the centre of mass."""
@@ -79,6 +93,8 @@ class Rotor(Table, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if isinstance(self.grade, str):
+            parse_grade(self.grade)
         if self.bearings_mm is not None and self.bearings_mm[0] == self.bearings_mm[1]:
             raise InputError("bearings_mm must be two different places.")
 

@@ -24,6 +24,8 @@ class Sensor(Table, frozen=True, kw_only=True):
     kind: SensorKind | None = None
     weight: NotNegative = 1.0
     """How much its residual vibration counts."""
+    limit: Positive | None = None
+    """The most that it may show, in its unit and as the job's `amplitudes` are."""
 
 
 class ProfileSetup(Table, frozen=True, kw_only=True):

@@ -51,7 +51,16 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def sense(self) -> Sense:
-        return (self.planes[0].angles if len(self.planes) == 1 else None) or self.job.angles
+        senses = {plane.angles or self.job.angles for plane in self.planes}
+        # The procedure writes the sense to the job and its planes alike, so one of them is stale.
+        if len(self.planes) > 1 and self.job.stand.steady_rpm:
+            senses.add(self.job.angles)
+        if len(senses) > 1:
+            raise InputError(
+                f"{self.title} are measured at once, so their angles must count the same way round. "
+                "Look at the dial, and give the job and each plane the same `angles`."
+            )
+        return senses.pop()
 
     @cached_property
     def fitted(self) -> Flags:
@@ -92,7 +101,9 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         """Sensors that show next to nothing in any run, where the job does not tell them apart."""
         levels = np.abs(self.vectors).max(axis=0)
         judged = (
-            len(self.runs) > 1 and not self.stated_influence and len(set(self.job.sensors)) <= 1
+            len(self.runs) > 1
+            and not self.stated_influence
+            and len({replace(s, limit=None) for s in self.job.sensors}) <= 1
         )
         return np.asarray(judged & (levels < _DEAD * levels.max()))
 

@@ -5,10 +5,10 @@ from typing import Literal
 from msgspec import Struct
 
 from analysis.errors import Notice
-from analysis.rotor.grade import Grade
 from analysis.rotor.job import Plane, Sense, Weight
 from analysis.rotor.placing import Placing
 from analysis.rotor.rigid_body import Bearing, Parts
+from analysis.rotor.verdict import Grade
 from analysis.signals.reading import Estimator, FitCurve, Frame, Reading
 from analysis.vectors import angle_doubt_deg, angle_of, vector
 
@@ -178,6 +178,7 @@ class Solution(Struct, frozen=True, kw_only=True):
     bearings: list[Bearing] = []
     moved: list[Correction] = []
     """The corrections in the job's target planes, in place of its own."""
+    moved_placing: list[Placing] = []
     fewer_planes: list[Correction] = []
     """Where planes act almost alike: the corrections with one of them left out."""
     setups: list[SetupResult] = []

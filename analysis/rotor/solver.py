@@ -10,13 +10,14 @@ from analysis.errors import InputError, Notice, about_plane, require_positive
 from analysis.quantities import grams
 from analysis.rotor.corrections.cross_effect import with_cross_effect
 from analysis.rotor.corrections.per_setup import solve_setup
-from analysis.rotor.grade import grade_of, judge
 from analysis.rotor.job import Job, Plane, Run, Weight
 from analysis.rotor.methods.optimise import Method
 from analysis.rotor.placing import placing
 from analysis.rotor.rigid_body import Placed, bearing_forces, levers, parts_of, placed, resolve
 from analysis.rotor.setup import Setup, groups, read_setup
 from analysis.rotor.solution import Solution, Status, correction
+from analysis.rotor.unused import unused_keys
+from analysis.rotor.verdict import geometry_warnings, grade_of, judge
 from analysis.signals.recording import Recording
 from analysis.vectors import vector
 
@@ -85,8 +86,16 @@ def _combine(parts: Sequence[Solution], job: Job) -> Solution:
     }
     lists["assumptions"] = list(dict.fromkeys(lists["assumptions"]))
     whole = replace(parts[0], method="+".join(dict.fromkeys(p.method for p in parts)), **lists)
-    verdicts = [plane for part in parts if part.grade for plane in part.grade.planes]
-    whole = replace(whole, grade=grade_of(job, verdicts))
+    grades = [part.grade for part in parts if part.grade]
+    all_measured = not whole.setups or sum(len(s.planes) for s in whole.setups) == len(job.planes)
+    grade = grade_of(
+        job,
+        [plane for grade in grades for plane in grade.planes],
+        [sensor for grade in grades for sensor in grade.vibration],
+        all_measured=all_measured,
+    )
+    warnings = geometry_warnings(job, grade) + (unused_keys(job, whole) if all_measured else [])
+    whole = replace(whole, grade=grade, warnings=whole.warnings + warnings)
     settled = [c for c in whole.corrections if c.mirror_angle_deg is None]
     return _as_rigid_body(job, whole) if len(settled) == len(job.planes) else whole
 
@@ -97,7 +106,7 @@ def _as_rigid_body(job: Job, solution: Solution) -> Solution:
     before = _drawn(job) or placed(job.planes, found)
     checked = sum(check.located for check in solution.checks) == len(job.planes)
     after = placed(job.planes, [-trim.vector_gmm for trim in solution.trim]) if checked else None
-    moved, warnings = [], []
+    moved, placings, warnings = [], [], []
     if job.targets:
         ends_mm = [target.axial_mm for target in job.targets]
         shares = [levers(plane.axial_mm, ends_mm) for plane in job.planes]
@@ -110,6 +119,10 @@ def _as_rigid_body(job: Job, solution: Solution) -> Solution:
             whole = correction(target, add, None, None, radius)
             status: Status = "negligible" if radius > abs(add) else "sound"
             moved.append(replace(whole, status=next(iter(unfit), status)))
+            if moved[-1].status == "sound":
+                placed_there, notices = placing(target, add, radius, job.fitting)
+                placings.append(placed_there)
+                warnings += notices + _over_limit(target, add)
         if len(job.targets) < min(2, len(job.planes)):
             message = (
                 "One target plane takes only the static part; the "
@@ -121,8 +134,16 @@ def _as_rigid_body(job: Job, solution: Solution) -> Solution:
         parts=parts_of(job, found, math.hypot(*doubts) / 2) if len(found) == 2 else None,
         bearings=bearing_forces(job, before, after),
         moved=moved,
+        moved_placing=placings,
         warnings=solution.warnings + warnings,
     )
+
+
+def _over_limit(plane: Plane, load_gmm: complex) -> list[Notice]:
+    if not plane.max_mass_g or abs(load_gmm) <= plane.max_mass_g * plane.radius_mm:
+        return []
+    text = f"the correction is over the limit of {grams(plane.max_mass_g)}. Use a greater radius."
+    return [about_plane(plane.name, "over-limit", text, limit_g=plane.max_mass_g)]
 
 
 def _drawn(job: Job) -> list[Placed]:
@@ -139,16 +160,7 @@ def _from_drawing(job: Job) -> Solution:
     corrections = [correction(plane, -load, None, None, 0.0) for plane, load in pairs]
     placings = [placing(plane, -load, 0.0, job.fitting) for plane, load in pairs]
     warnings = [notice for _, notices in placings for notice in notices]
-    warnings += [
-        about_plane(
-            p.name,
-            "over-limit",
-            f"the correction is over the limit of {grams(p.max_mass_g)}. Use a greater radius.",
-            limit_g=p.max_mass_g,
-        )
-        for p, load in pairs
-        if p.max_mass_g and abs(load) > p.max_mass_g * p.radius_mm
-    ]
+    warnings += [notice for plane, load in pairs for notice in _over_limit(plane, load)]
     if (
         len(job.planes) == 1
         and len({job.planes[0].axial_mm, *(m.axial_mm for m in job.masses)} - {None}) > 1
@@ -158,7 +170,7 @@ def _from_drawing(job: Job) -> Solution:
             "couple may stay. Add a second [[plane]]."
         )
         warnings.append(Notice("couple-left", message))
-    verdicts = [judge(job, plane, abs(load), 0.0, checked=False) for plane, load in pairs]
+    verdicts = [judge(job, plane, complex(load), 0.0, checked=False) for plane, load in pairs]
     return Solution(
         method="known-masses",
         corrections=corrections,

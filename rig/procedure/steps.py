@@ -14,6 +14,7 @@ from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.job import Role, kept_runs, was_cut_short
 from analysis.rotor.methods.suspects import RunsDisagreeError
 from analysis.rotor.solver import SetupOutcome
+from analysis.rotor.verdict import Verdict
 from analysis.vectors import angle_of, degrees_apart
 from rig.procedure.weights import on_a_hole, weighable_g, weights_for
 
@@ -282,19 +283,26 @@ def _known_will_do(result: SetupOutcome) -> bool:
     """Whether a profile spares the trial runs: it gives the angle, or the rotor passes as it is."""
     if isinstance(result, InputError) or any(w.code == "profile-drift" for w in result.warnings):
         return False
-    passed = result.grade is not None and all(p.verdict == "pass" for p in result.grade.planes)
-    return bool(result.corrections) or passed
+    said = _verdicts(result, [name for setup in result.setups for name in setup.planes])
+    return bool(result.corrections) or said == {"pass"}
+
+
+def _verdicts(result: Solution, planes: list[str]) -> set[Verdict]:
+    """On these planes and on the set-up's vibration."""
+    if (grade := result.grade) is None:
+        return set()
+    return {p.verdict for p in grade.planes if p.plane in planes} | {
+        v.verdict for v in grade.vibration
+    }
 
 
 def _good_enough(result: Solution) -> bool:
     share = _GOOD_ENOUGH[result.method == "influence-coefficients"]
-    verdicts = {p.plane: p.verdict for p in result.grade.planes} if result.grade else {}
     for check, full in zip(result.checks, result.corrections, strict=True):
         unplaceable = check.residual_gmm <= check.at_most_gmm - check.residual_gmm
         small = check.residual_gmm <= share * full.unbalance_gmm
-        if not (
-            unplaceable or (verdicts[check.plane] == "pass" if check.plane in verdicts else small)
-        ):
+        said = _verdicts(result, [check.plane])
+        if not (unplaceable or (said == {"pass"} if said else small)):
             return False
     return True
 

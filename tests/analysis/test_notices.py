@@ -23,7 +23,7 @@ def test_each_warning_and_hint_has_its_plane_and_figures():
     assert (mirror.code, mirror.plane, mirror.figures) == (
         "mirror-ambiguous",
         "I",
-        {"trial_deg": 90},
+        {"trial_deg": 90, "trial_g": 10},
     )
     assert (light.code, light.plane, light.figures) == ("small-trial", "II", {"mass_g": 100})
     assert ("side-unproved", "II") in [(hint.code, hint.plane) for hint in solution.hints]

@@ -13,11 +13,14 @@ def say_rows(rows: Rows) -> None:
 
 
 def say_solution(solution: Solution, *, remove_only: bool = False) -> None:
+    planes = plane_summaries(solution, remove_only=remove_only)
+    for plane in planes:
+        say_wrapped(f"Now, in plane {plane.plane}: {plane.now}.")
     if solution.simulated:
         say("Simulated job.")
     if usable(solution):
-        say(f"Corrections, {STRIPPED}:")
-    for plane in plane_summaries(solution, remove_only=remove_only):
+        say(f"\nCorrections, {STRIPPED}:")
+    for plane in planes:
         radius = f", radius {millimetres(plane.correction.radius_mm)}" if plane.correction else ""
         say(f"\nPlane {plane.plane}: {plane.headline}{radius}")
         say(f"  {plane.alternative}" + (f"; {sense_text(plane.setup)}" if plane.setup else ""))

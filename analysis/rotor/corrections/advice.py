@@ -7,12 +7,12 @@ import numpy as np
 from analysis.errors import Notice, about_plane
 from analysis.quantities import degrees, grams
 from analysis.rotor.corrections.common_errors import mostly_once_per_turn
-from analysis.rotor.grade import judge
 from analysis.rotor.job import Weight, stated_once_per_turn
 from analysis.rotor.methods.answer import Answer, trial_gmm
 from analysis.rotor.methods.suspects import unverified_reading
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import Correction, Remedy, Status
+from analysis.rotor.verdict import judge
 from analysis.vectors import Complexes, vector
 
 # A radius over this share of the answer is worth another run.
@@ -97,7 +97,9 @@ def _most_helpful(setup: Setup, answer: Answer, index: int) -> tuple[Weight, flo
         return float(np.sqrt(np.trace(np.linalg.inv(slopes.T @ slopes + 1e-3 * np.eye(3))[:2, :2])))
 
     def with_weight(choice: tuple[int, int]) -> float:
-        return spread([np.eye(len(answers))[index] * vector(choice[0] * trial, choice[1])])
+        load = setup.fixed_gmm + np.eye(len(answers))[index] * vector(choice[0] * trial, choice[1])
+        just_made = np.allclose(load, setup.loads_gmm[-1], atol=0.01 * trial)
+        return math.inf if just_made else spread([load])
 
     same, double = (
         min(((n, angle) for angle in range(0, 360, 15)), key=with_weight) for n in (1, 2)

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import Notice, about_plane
-from analysis.quantities import degrees, degrees_within, grams
+from analysis.quantities import grams
 from analysis.rotor.corrections.advice import (
     assumptions,
     before_drilling,
@@ -16,25 +16,26 @@ from analysis.rotor.corrections.advice import (
     status_of,
 )
 from analysis.rotor.corrections.common_errors import once_per_turn_gmm, with_unseen
+from analysis.rotor.corrections.deciding_run import deciding_run
 from analysis.rotor.corrections.drift import allowed_drift
-from analysis.rotor.grade import grade_of, judge
+from analysis.rotor.corrections.judging import check_of, plane_verdict, vibration_verdicts
 from analysis.rotor.job import Plane
-from analysis.rotor.methods.amplitude_only import solve_without_phase
 from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer
 from analysis.rotor.methods.influence import solve_with_phase
 from analysis.rotor.methods.known_response import profile_warnings
+from analysis.rotor.methods.several_sensors import solve_without_phase
 from analysis.rotor.methods.textbook import textbook
 from analysis.rotor.methods.weight_errors import load_limits_gmm
 from analysis.rotor.placing import placing
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import (
-    Check,
     Correction,
     RunReadings,
     SetupResult,
     Solution,
     correction,
 )
+from analysis.rotor.verdict import grade_of
 from analysis.signals.reading import Reading
 from analysis.vectors import Complexes, angle_of
 
@@ -48,40 +49,20 @@ def solve_setup(setup: Setup) -> Solution:
     warnings += profile_warnings(setup) + cautions(setup)
     disputed = bool(answer.dispute and answer.dispute.remedy)
     for index, (plane, found) in enumerate(zip(setup.planes, answer.planes, strict=True)):
-        if found.residual is not None:
-            size, radius = found.residual
-            radius = with_unseen(setup, answer, radius, checked=True)
-            located = found.trim is not None
-            checks.append(
-                Check(
-                    plane=plane.name,
-                    run=setup.numbers[-1],
-                    residual_gmm=size,
-                    at_most_gmm=size + radius,
-                    located=located,
-                )
-            )
-            if disputed and found.stripped is not None:
-                # A check that the other runs contradict cannot pass the rotor.
-                radius += (
-                    abs(found.needed_gmm - setup.loads_gmm[-1, index] + setup.fixed_gmm[index])
-                    + found.stripped.radius_gmm
-                )
-            verdicts.append(judge(job, plane, size, float(radius), checked=not setup.fitted[-1]))
+        check = check_of(setup, answer, index)
+        checks += [check] if check else []
         if found.stripped is None:
             text = "without phase one run gives no angle. Make trial runs to find it."
             advice.append(about_plane(plane.name, "no-angle", text))
+            verdicts.append(plane_verdict(setup, answer, index, None))
             continue
         full, trim = _corrections(setup, index, found, found.stripped, answer)
         corrections.append(full)
         trims.append(trim)
-        warnings += _side_and_cap(setup, plane, full) if full.status in ("sound", "weak") else []
+        verdicts.append(plane_verdict(setup, answer, index, full))
+        if full.status in ("sound", "weak"):
+            warnings += deciding_run(setup, found, full) + _at_the_cap(plane, full)
         if found.residual is None:
-            # Runs that disagree can neither pass nor fail the rotor.
-            verdict = judge(job, plane, full.needed_gmm, full.uncertainty_gmm, checked=False)
-            verdicts.append(
-                replace(verdict, verdict="too-close") if verdict and disputed else verdict
-            )
             advice += next_run(setup, answer, full, index)
         if full.mirror_angle_deg is None:
             best = full
@@ -118,7 +99,12 @@ def solve_setup(setup: Setup) -> Solution:
         assumptions=assumptions(setup, answer),
         placing=placings,
         fewer_planes=fewer,
-        grade=grade_of(job, [verdict for verdict in verdicts if verdict]),
+        grade=grade_of(
+            job,
+            [verdict for verdict in verdicts if verdict],
+            vibration_verdicts(setup, answer),
+            all_measured=len(setup.planes) == len(job.planes),
+        ),
         simulated=job.stand.simulated,
     )
 
@@ -153,6 +139,13 @@ def _corrections(
         plane, full.add_gmm, full.mirror_gmm, found.constant, radius, found.needed_gmm
     )
     rest = correction(plane, trim.add_gmm, trim.mirror_gmm, found.constant, trim_radius)
+    disputed = answer.dispute and answer.dispute.remedy
+    if setup.fixed_gmm[index] and found.left_gmm is not None and not disputed:
+        # Only the check has measured what was welded on or drilled out as it really is.
+        radius = math.hypot(trim_radius, load_limits_gmm(setup, -1)[index])
+        whole = correction(
+            plane, on + trim.add_gmm, None, found.constant, radius, on - found.left_gmm
+        )
     status = rest_status = status_of(setup, answer, whole, index)
     if found.trim is not None and status != "disputed":
         rest_status = "sound" if rest.unbalance_gmm > rest.uncertainty_gmm else "negligible"
@@ -161,31 +154,15 @@ def _corrections(
     return replace(whole, status=status), replace(rest, status=rest_status)
 
 
-def _side_and_cap(setup: Setup, plane: Plane, full: Correction) -> list[Notice]:
-    cautions = []
-    if full.mirror_angle_deg is not None:
-        loads = setup.loads_gmm[setup.fitted, 0]
-        line = next(load for load in loads - loads[0] if abs(load) > 0)
-        places = [(angle_of(line) + turn) % 360 for turn in (90, 270)]
-        used = [angle_of(load) for load in loads if abs(load) > 0]
-        place = next((p for p in places if round(p) not in map(round, used)), places[0])
-        one, other = (
-            degrees_within(at, full.uncertainty_deg)
-            for at in (full.angle_deg, full.mirror_angle_deg)
-        )
-        message = (
-            f"{one} and {other} fit these runs alike, and the wrong one can make the rotor worse. "
-            f"Do not drill yet: make one more run with the trial weight at {degrees(place, 0)}."
-        )
-        cautions.append(about_plane(plane.name, "mirror-ambiguous", message, trial_deg=place))
-    if plane.max_mass_g is not None and full.mass_g > plane.max_mass_g * (1 - 1e-4):
-        message = (
-            f"the correction is held at the limit of {grams(plane.max_mass_g)}. With no limits, least "
-            f"squares gives {grams(full.needed_gmm / plane.radius_mm, doubt=full.uncertainty_g)}. "
-            "A greater radius would do more."
-        )
-        cautions.append(about_plane(plane.name, "over-limit", message, limit_g=plane.max_mass_g))
-    return cautions
+def _at_the_cap(plane: Plane, full: Correction) -> list[Notice]:
+    if plane.max_mass_g is None or full.mass_g <= plane.max_mass_g * (1 - 1e-4):
+        return []
+    message = (
+        f"the correction is held at the limit of {grams(plane.max_mass_g)}. With no limits, least "
+        f"squares gives {grams(full.needed_gmm / plane.radius_mm, doubt=full.uncertainty_g)}. "
+        "A greater radius would do more."
+    )
+    return [about_plane(plane.name, "over-limit", message, limit_g=plane.max_mass_g)]
 
 
 def _describe(setup: Setup, answer: Answer, corrections: list[Correction]) -> SetupResult:

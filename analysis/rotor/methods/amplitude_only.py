@@ -27,7 +27,8 @@ from analysis.vectors import Flags, Floats, angle_of
 _IMPOSSIBLE = 0.07
 
 
-def solve_without_phase(setup: Setup) -> Answer:
+def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
+    """By default, by the one that responds most clearly."""
     if (
         len(setup.planes) == 1
         and distinct(setup.loads_gmm[setup.fitted, 0]) == 1
@@ -37,9 +38,9 @@ def solve_without_phase(setup: Setup) -> Answer:
     _require_enough(setup)
     plane, fitted, loads = setup.planes[0], setup.fitted, setup.loads_gmm[:, 0]
     spread = np.ptp(np.abs(setup.vectors[fitted]), axis=0)
-    sensor = int(
-        np.argmax(np.where(setup.sensor_weights, spread / setup.sigmas[fitted].mean(axis=0), -1))
-    )
+    if sensor is None:
+        clear = spread / setup.sigmas[fitted].mean(axis=0)
+        sensor = int(np.argmax(np.where(setup.sensor_weights, clear, -1)))
     sizes, sigmas = np.abs(setup.vectors[:, sensor]), setup.sigmas[:, sensor]
     noise = float(np.median(sigmas[fitted]))
     if spread[sensor] < 1.5 * noise:
@@ -70,6 +71,9 @@ def solve_without_phase(setup: Setup) -> Answer:
     if mirror is not None and (proven := _proven_side(setup, sensor, candidates, radius)):
         radius = amplitude_fit.radius_gmm(proven, mirror if proven is best else best)
         best, mirror = proven, None
+    if mirror is not None and not in_line(amplitude_fit.loads_gmm):
+        # The two answers then differ in size, and so do their errors.
+        radius = max(radius, amplitude_fit.radius_gmm(mirror, best))
     # One wrongly weighed trial weight in every run scales the answer, and leaves no scatter.
     weighing = setup.job.accuracy.trial_mass_g * plane.radius_mm / trial_gmm(setup, plane)
     radius = max(radius, weighing * abs(best.unbalance_gmm + setup.fixed_gmm[0]))
@@ -95,6 +99,12 @@ def solve_without_phase(setup: Setup) -> Answer:
         add = -candidate.unbalance_gmm - fixed
         return add if abs(add) <= cap else add * cap / abs(add)
 
+    mirror_left: complex | float | None = None
+    if mirror is not None and residual is not None:
+        mirror_left = float(sizes[-1] / mirror.constant)
+        residual = residual[0], residual[1] * max(1.0, best.constant / mirror.constant)
+    elif mirror is not None:
+        mirror_left = mirror.unbalance_gmm + fixed
     found = PlaneAnswer(
         stripped=Estimate(within_cap(best), radius, None if mirror is None else within_cap(mirror)),
         needed_gmm=-best.unbalance_gmm - fixed,
@@ -102,6 +112,9 @@ def solve_without_phase(setup: Setup) -> Answer:
         trim=trim,
         as_run_radius_gmm=as_run_radius,
         residual=residual,
+        left_gmm=None if trim is None or mirror is not None else -trim.add_gmm,
+        mirror_left_gmm=mirror_left,
+        mirror_constant=None if mirror is None else mirror.constant,
     )
     shape = np.abs(best.unbalance_gmm + amplitude_fit.loads_gmm)
     constants = (shape @ np.abs(setup.vectors[fitted]) / (shape @ shape))[:, None]

@@ -38,6 +38,11 @@ class PlaneAnswer(Struct, frozen=True, kw_only=True):
     """Of what the trial runs predict for the rotor with the last run's weights on."""
     residual: tuple[float, float] | None = None
     """Size of what the last run left and its 95% radius, if that was a check run."""
+    left_gmm: complex | None = None
+    """The same as a vector, if the runs locate it."""
+    mirror_left_gmm: complex | float | None = None
+    """What the other answer that fits leaves: a size after a check run, else the rotor's vector."""
+    mirror_constant: float | None = None
 
 
 class Answer(Struct, frozen=True, kw_only=True, eq=False):

@@ -174,6 +174,7 @@ class _Balancer:
         constants = np.abs(model.matrix[self._weights > 0]).max(axis=0)
         trims: list[Estimate | None] = [None] * len(add)
         residuals: list[tuple[float, float] | None] = [None] * len(add)
+        rest = None
         if not setup.fitted[-1] and setup.phased[-1]:
             same = np.array([run.weights == setup.runs[-1].weights for run in setup.runs])
             same &= ~setup.fitted & setup.phased
@@ -205,6 +206,7 @@ class _Balancer:
                 trim=trims[p],
                 as_run_radius_gmm=float(as_run[p]),
                 residual=residuals[p],
+                left_gmm=None if rest is None else -complex(rest[p]),
             )
             for p in range(len(add))
         ]
@@ -228,16 +230,19 @@ class _Balancer:
 
     def dependence(self, dropped: list[Estimate | None]) -> Notice:
         pairs = list(zip(self._setup.planes, dropped, strict=True))
+        removing = self._setup.job.fitting.remove_only
         offer = " and ".join(
             f"{grams(c.mass_g, doubt=c.uncertainty_g)} at "
-            f"{degrees_within(c.angle_deg, c.uncertainty_deg)} in plane {c.plane}"
+            f"{degrees_within(c.remove_angle_deg if removing else c.angle_deg, c.uncertainty_deg)} "
+            f"in plane {c.plane}"
             for c in (correction(p, e.add_gmm, None, None, e.radius_gmm) for p, e in pairs if e)
         )
         return Notice(
             "dependent-planes",
             f"{self._setup.title} act almost alike (condition number {figure(condition(self._matrix), 2)}),"
             " so the weights may be large, opposed and wrong. Choose planes further apart, or leave "
-            f"plane {next(p.name for p, e in pairs if e is None)} out and add {offer}.",
+            f"plane {next(p.name for p, e in pairs if e is None)} out and "
+            f"{'remove' if removing else 'add'} {offer}.",
         )
 
 

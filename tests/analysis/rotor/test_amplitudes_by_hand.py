@@ -214,7 +214,7 @@ def test_two_planes_at_once_need_phase():
 )
 def test_the_run_that_settles_the_side_lies_square_to_the_others_at_a_new_place(loads, place_deg):
     (warning,) = solved(*trials(loads)).warnings
-    assert warning.figures == {"trial_deg": approx(place_deg)}
+    assert warning.figures["trial_deg"] == approx(place_deg)
     assert warning.message.endswith(f"with the trial weight at {place_deg}°.")
 
 

@@ -5,7 +5,8 @@ import math
 import pytest
 
 from analysis.rotor import Accuracy, Job, Plane, Rotor, solve
-from analysis.rotor.grade import grade_of, judge, plane_limit_gmm, suggested_trial_g
+from analysis.rotor.grade import plane_limit_gmm, suggested_trial_g
+from analysis.rotor.verdict import grade_of, judge
 from tests.analysis.rotor.jobs import STANDARD, two_planes
 from tests.support import codes, one_plane, run_with
 

@@ -10,6 +10,7 @@ from textual.containers import VerticalScroll
 
 from analysis import InputError
 from analysis.rotor import Job
+from analysis.rotor.job import parse_grade
 from tui.shell import Page, Text
 from tui.widgets.buttons import primary
 from tui.widgets.field import (
@@ -51,21 +52,32 @@ def _pair(text: str) -> list[float]:
     return pair
 
 
+def _sensor_names(job: Job) -> list[str]:
+    typed = max((len(run.readings) for run in job.runs if not run.discarded), default=0)
+    names = [sensor.name for sensor in job.sensors] or [""] * typed
+    return [name or str(number) for number, name in enumerate(names, 1)]
+
+
 def _sections(job: Job) -> dict[str, list[_Entry]]:
     sections = {
         "Rotor": [
             _Entry("Mass, kg", ("rotor", "mass_kg"), positive),
             _Entry("Service speed, rpm", ("rotor", "service_rpm"), positive),
-            _Entry("Grade G, mm/s", ("rotor", "grade"), positive, "6.3 for most fans"),
+            _Entry("Grade", ("rotor", "grade"), parse_grade, "G6.3 for most fans, or 4W/N"),
             _Entry("Centre of mass, mm", ("rotor", "centre_mm"), number, "along the shaft"),
             _Entry(
                 "Bearings at, mm",
                 ("rotor", "bearings_mm"),
                 _pair,
-                "such as 0 400, for their forces",
+                "such as 0 400; the grade holds there",
             ),
         ]
     }
+    for index, name in enumerate(_sensor_names(job)):
+        label = f"Sensor {name} at most"
+        sections["Rotor"].append(
+            _Entry(label, ("sensor", index, "limit"), positive, "a vibration limit, in its unit")
+        )
     for index, plane in enumerate(job.planes):
         sections[f"Plane {plane.name}"] = [
             _Entry(
@@ -105,6 +117,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
         sections[f"Move the corrections: target {index + 1}"] = [
             _Entry("Radius, mm", ("target", index, "radius_mm"), positive),
             _Entry("Axial place, mm", ("target", index, "axial_mm"), number),
+            _Entry("Holes or blades", ("target", index, "holes"), whole, "evenly spaced"),
         ]
     sections["Method and accuracy"] = [
         _Entry("The job's dial grows", ("angles",), _SENSES),
@@ -163,6 +176,7 @@ class DetailsForm(Page[Job]):
             "stand": {},
             "fitting": {},
             "accuracy": {},
+            "sensor": [{} for _ in _sensor_names(self._job)],
             **tables,
             "target": tables.get("target", []) + spare,
         }
@@ -180,7 +194,7 @@ class DetailsForm(Page[Job]):
                         parts = (
                             [] if value is None else value if isinstance(value, list) else [value]
                         )
-                        text = " ".join(f"{part:.12g}" for part in parts)
+                        text = " ".join(p if isinstance(p, str) else f"{p:.12g}" for p in parts)
                         self._widgets[place] = Field(
                             label, optional(parse), text, id=name, hint=hint
                         )
@@ -197,6 +211,8 @@ class DetailsForm(Page[Job]):
             if widget.value is not None:
                 table[place[-1]] = widget.value
         tables["target"] = [target for target in tables["target"] if "radius_mm" in target]
+        if not self._job.sensors and not any(tables["sensor"]):
+            del tables["sensor"]
         try:
             self.dismiss(msgspec.convert(tables, Job))
         except msgspec.ValidationError as error:

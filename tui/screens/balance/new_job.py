@@ -13,7 +13,7 @@ from analysis import InputError
 from analysis.quantities import grams
 from analysis.rotor import Accuracy, Job, Plane, Rotor
 from analysis.rotor.grade import suggested_trial_g
-from analysis.rotor.job import StandInfo
+from analysis.rotor.job import StandInfo, parse_grade
 from calibration import load_profile, profile_names, use_profile
 from calibration.store import load_sensor, sensor_names
 from rig.simulator.options import Options
@@ -81,7 +81,9 @@ class JobForm(Page[Job]):
         self._service = Field(
             "Service speed, rpm", maybe, id="service", hint="optional, for the grade"
         )
-        self._grade = Field("Grade G, mm/s", maybe, id="grade", hint="optional: 6.3 for most fans")
+        self._grade = Field(
+            "Grade", optional(parse_grade), id="grade", hint="optional: G6.3 for most fans, or 4W/N"
+        )
         kinds = [("frame, coasting", False), ("two supports, steady", True)]
         self._steady = Choice(
             "Kind", kinds, simulator is not None and simulator.stand == "two-support", id="kind"

@@ -98,7 +98,11 @@ class ResultScreen(Page[None]):
     def _figures(self, plane: PlaneSummary) -> ComposeResult:
         c = plane.correction
         sure = c is not None and c.mirror_angle_deg is None
-        yield Text(plane.headline, classes="answer" if sure else "answer doubtful")
+        answer = "answer" if sure else "answer doubtful"
+        if not plane.now.startswith(plane.headline):
+            yield Text(f"Now: {plane.now}", classes=answer)
+            answer = ""
+        yield Text(plane.headline, classes=answer)
         yield Text(plane.alternative)
         yield Text(
             f"at radius {millimetres(c.radius_mm)}, {STRIPPED}" if c else "", classes="scope"

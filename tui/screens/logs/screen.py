@@ -220,7 +220,8 @@ def _attach(
             planes = tuple(replace(p, angles=sense) if p.name == name else p for p in job.planes)
             folder.save(replace(job, planes=planes))
         elif sense is not None:
-            folder.save(replace(job, angles=sense))
+            planes = tuple(replace(p, angles=p.angles and sense) for p in job.planes)
+            folder.save(replace(job, angles=sense, planes=planes))
         return folder.file
 
 

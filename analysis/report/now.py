@@ -1,0 +1,41 @@
+"""What to do now in one plane, with the rotor as it was last run."""
+
+from analysis.quantities import degrees, grams
+from analysis.report import wording as words
+from analysis.rotor.solution import Solution
+
+
+def now_text(solution: Solution, plane: str, instead: str | None, remove: bool) -> str:
+    """`instead` stands in for a correction that is not to be fitted."""
+    c = next((c for c in solution.corrections if c.plane == plane), None)
+    trim = next((c for c in solution.trim if c.plane == plane), None)
+    check = next((check for check in solution.checks if check.plane == plane), None)
+    setup = next((setup for setup in solution.setups if plane in setup.planes), None)
+    loaded = bool(c and trim and abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm)
+    if instead and setup and (setup.remedy or setup.suspect_runs):
+        return instead
+    if solution.grade and solution.grade.verdict == "pass":
+        if check:
+            return (
+                "nothing more: the rotor passes" + f" with the weights of run {check.run}" * loaded
+            )
+        return "take the trial weights off: " * loaded + "the rotor passes as found"
+    if c is None or trim is None:
+        return "make trial runs to find the angle"
+    for notice in solution.warnings:
+        if (notice.code, notice.plane) == ("mirror-ambiguous", plane):
+            mass_g, place = notice.figures["trial_g"], degrees(notice.figures["trial_deg"], 0)
+            weights = f"only {grams(mass_g, 3)} at {place}" if mass_g else "no removable weight"
+            return f"make a run with {weights}, since two answers fit"
+    if check and check.located and trim.status == "sound":
+        return words.add_text(trim, remove) + f"; the weights of run {check.run} stay on" * loaded
+    if check and check.residual_gmm < check.at_most_gmm - check.residual_gmm:
+        return f"nothing more: what run {check.run} left is too small to place"
+    if check and not check.located:
+        return f"accept the {words.left_text(check)} left, or make probe runs to place it"
+    if instead and (c.status != "negligible" or solution.fewer_planes):
+        return instead
+    action = (instead or words.add_text(c, remove)) + ", with the trial weights off" * loaded
+    unproved = any(h.code == "side-unproved" and h.plane in (None, plane) for h in solution.hints)
+    # Metal that is gone cannot be moved to the other side.
+    return action + "; prove the side first" * (remove and unproved and not instead)

@@ -1,0 +1,127 @@
+"""Without phase, each sensor gives an answer of its own. This makes them one."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from analysis.errors import InputError, Notice, about_plane
+from analysis.quantities import degrees, grams
+from analysis.rotor.methods.amplitude_only import solve_by_sensor
+from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer
+from analysis.rotor.methods.optimise import cancel
+from analysis.rotor.setup import Setup
+from analysis.vectors import Floats, angle_of
+
+
+def solve_without_phase(setup: Setup) -> Answer:
+    """The clearest sensor's answer if the others agree with it, and otherwise their compromise."""
+    clearest = solve_by_sensor(setup)
+    if clearest.from_known or clearest.dispute:
+        return clearest
+    answers, warnings = [clearest], list(clearest.warnings)
+    for sensor in map(int, np.flatnonzero(setup.sensor_weights)):
+        if sensor == clearest.sensor:
+            continue
+        if answer := _sound_answer(setup, sensor):
+            answers.append(answer)
+        else:
+            text = (
+                f"{_name(setup, sensor)} hardly responds, or its readings fit no rotor. The "
+                "correction leaves it out. Check it, or give it `weight = 0`."
+            )
+            warnings.append(
+                about_plane(setup.planes[0].name, "sensor-unused", text, sensor=sensor + 1)
+            )
+    found = clearest.planes[0]
+    if not all(_agree(found, answer.planes[0]) for answer in answers):
+        found = _compromise(setup, answers)
+        warnings.append(_disagreement(setup, answers))
+    return replace(clearest, planes=[found], warnings=warnings)
+
+
+def _sound_answer(setup: Setup, sensor: int) -> Answer | None:
+    try:
+        answer = solve_by_sensor(setup, sensor)
+    except InputError:
+        return None
+    return None if answer.warnings or (answer.dispute and answer.dispute.remedy) else answer
+
+
+def _name(setup: Setup, sensor: int) -> str:
+    sensors = setup.job.sensors
+    named = sensors[sensor].name if len(sensors) == len(setup.sensor_weights) else ""
+    return f"sensor {named or sensor + 1}"
+
+
+def _stripped(found: PlaneAnswer) -> Estimate:
+    assert found.stripped is not None
+    return found.stripped
+
+
+def _apart_gmm(one: PlaneAnswer, other: PlaneAnswer) -> float:
+    """From the first answer to the nearest that fits the other sensor."""
+    mirror = _stripped(other).mirror_gmm
+    own = _stripped(one).add_gmm
+    return min(
+        abs(one.needed_gmm - other.needed_gmm), math.inf if mirror is None else abs(own - mirror)
+    )
+
+
+def _agree(one: PlaneAnswer, other: PlaneAnswer) -> bool:
+    return _apart_gmm(one, other) <= _stripped(one).radius_gmm + _stripped(other).radius_gmm
+
+
+def _compromise(setup: Setup, answers: Sequence[Answer]) -> PlaneAnswer:
+    """A sensor reads C |W - its own answer|, so its phase plays no part in what is least."""
+    plane, planes = setup.planes[0], [answer.planes[0] for answer in answers]
+    gains = setup.sensor_weights[[a.sensor for a in answers]] * [p.constant for p in planes]
+    shares = gains**2 / np.sum(gains**2)
+    first = replace(planes[0], trim=None, left_gmm=None, residual=_residual(planes, shares))
+    if any(_stripped(p).mirror_gmm is not None for p in planes):
+        # Each sensor has a side of its own to settle. Until then the radius reaches them all.
+        reach = max(_apart_gmm(first, p) + _stripped(p).radius_gmm for p in planes)
+        return replace(first, stripped=replace(_stripped(first), radius_gmm=reach))
+    own = np.array([p.needed_gmm for p in planes])
+    needed = complex(shares @ own)
+    cap = np.array([(plane.max_mass_g or math.inf) * plane.radius_mm])
+    add = complex(cancel(gains[:, None].astype(complex), -gains * own, cap, setup.job.method)[0])
+    # A constant that is off by two deviations moves its sensor's share by twice that.
+    errors = np.array([a.influence_sigmas[a.sensor, 0] / a.planes[0].constant for a in answers])
+    sharing = float(np.linalg.norm(4 * errors * shares * np.abs(own - needed)))
+    radius = math.hypot(shares @ [_stripped(p).radius_gmm for p in planes], sharing)
+    first = replace(
+        first,
+        stripped=Estimate(add, radius),
+        needed_gmm=needed,
+        as_run_radius_gmm=math.hypot(shares @ [p.as_run_radius_gmm for p in planes], sharing),
+    )
+    trims = [p.trim for p in planes if p.trim is not None]
+    if len(trims) < len(planes):
+        return first
+    rest = complex(shares @ [trim.add_gmm for trim in trims])
+    doubt = math.hypot(shares @ [trim.radius_gmm for trim in trims], sharing)
+    return replace(first, trim=Estimate(rest, doubt), residual=(abs(rest), doubt), left_gmm=-rest)
+
+
+def _residual(planes: Sequence[PlaneAnswer], shares: Floats) -> tuple[float, float] | None:
+    """What the sensors see may add up or cancel."""
+    found = [p.residual for p in planes if p.residual is not None]
+    if not found:
+        return None
+    sizes, doubts = shares * np.array(found).T
+    least, most = max(0.0, 2 * sizes.max() - sizes.sum()), sizes.sum()
+    return float(least + most) / 2, float((most - least) / 2 + doubts.sum())
+
+
+def _disagreement(setup: Setup, answers: Sequence[Answer]) -> Notice:
+    plane = setup.planes[0]
+    turn, verb = (180, " removed") if setup.job.fitting.remove_only else (0, "")
+    wants = " and ".join(
+        f"{_name(setup, a.sensor)} wants {grams(abs(a.planes[0].needed_gmm) / plane.radius_mm, 2)}"
+        f"{verb} at {degrees((angle_of(a.planes[0].needed_gmm) + turn) % 360, 0)}"
+        for a in sorted(answers, key=lambda answer: answer.sensor)
+    )
+    text = f"{wants}. One plane cannot quiet them all, so vibration will stay. It takes a second."
+    return about_plane(plane.name, "sensors-disagree", text)

@@ -1,0 +1,81 @@
+"""Keys that a job states to no effect. They are named, so that nobody relies on one."""
+
+from collections.abc import Iterator
+
+from analysis.errors import Notice
+from analysis.rotor.job import Fitting, Job, kept_runs
+from analysis.rotor.solution import Solution
+
+_Finding = tuple[object, str, str]
+"""Whether it applies, the key, and why it does nothing."""
+
+
+def unused_keys(job: Job, solution: Solution) -> list[Notice]:
+    findings = (*_of_rotor(job), *_of_fitting(job), *_of_runs(job, solution))
+    return [
+        Notice("unused-key", f"{key} has no effect: {why}.")
+        for applies, key, why in findings
+        if applies
+    ]
+
+
+def _of_rotor(job: Job) -> Iterator[_Finding]:
+    rotor = job.rotor
+    yield (
+        rotor.grade and not (rotor.mass_kg and rotor.service_rpm),
+        "`grade`",
+        "a verdict needs the rotor's `mass_kg` and `service_rpm` too",
+    )
+    yield (
+        rotor.bearings_mm and not rotor.service_rpm,
+        "`bearings_mm`",
+        "forces and a grade need `service_rpm` too",
+    )
+    yield (
+        rotor.centre_mm is not None and any(plane.axial_mm is None for plane in job.planes),
+        "`centre_mm`",
+        "it needs `axial_mm` in every [[plane]]",
+    )
+    for target in job.targets:
+        for key in ("tolerance_gmm", "trial_mass_g", "influence"):
+            why = "runs are made and judged in the [[plane]]s. State it there"
+            yield getattr(target, key), f"`{key}` of target {target.name}", why
+
+
+def _of_fitting(job: Job) -> Iterator[_Finding]:
+    fitting = job.fitting
+    yield fitting.drawer_g and fitting.remove_only, "`drawer_g`", "the job has `remove_only`"
+    for key in ("drill_point_deg", "drill_direction", "density_kg_m3", "max_depth_mm"):
+        stated = getattr(fitting, key) != getattr(Fitting(), key)
+        yield stated and not fitting.drill_mm, f"`{key}`", "a drilling needs `drill_mm` too"
+    for plane in (*job.planes, *job.targets):
+        key = f"`first_hole_deg` of {plane.name}"
+        yield plane.first_hole_deg and not plane.holes, key, "it needs `holes` too"
+
+
+def _of_runs(job: Job, solution: Solution) -> Iterator[_Finding]:
+    runs = [run for _, run in kept_runs(job)]
+    stated_influence = any(plane.influence for plane in job.planes)
+    typed = stated_influence or any(run.readings for run in runs)
+    limited = any(sensor.limit for sensor in job.sensors)
+    coasted = any(setup.estimator in ("whole-record", "peak") for setup in solution.setups)
+    for_typed, for_coasts = "it is for typed readings", "it is for recorded coast-downs"
+    yield job.phase != "lag" and not typed, "`phase`", for_typed
+    yield job.amplitudes != "peak" and not (typed or limited), "`amplitudes`", for_typed
+    yield job.accuracy.resolution and not typed, "`resolution`", for_typed
+    yield any(r.amplitudes and r.recording for r in runs), "A run's `amplitudes`", for_typed
+    yield job.estimator != "whole-record" and not coasted, "`estimator`", for_coasts
+    yield job.stand.once_per_turn and not coasted, "`once_per_turn`", for_coasts
+    yield limited and not runs, "A sensor's `limit`", "there is no run to judge"
+    yield (
+        stated_influence and not any(setup.from_known for setup in solution.setups),
+        "`influence`",
+        "it needs runs, and trial runs without phase take its place",
+    )
+    senses = {setup.angles for setup in solution.setups} or {job.angles}
+    for target in job.targets:
+        yield (
+            target.angles and senses != {target.angles},
+            f"`angles` of target {target.name}",
+            "its angles count on the dial of the [[plane]]s",
+        )
