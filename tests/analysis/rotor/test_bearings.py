@@ -187,3 +187,19 @@ def test_no_bad_rotor_passes_and_good_ones_do_where_the_runs_can_tell(phase):
     told = [g for g in good if all(b.uncertainty_gmm < 0.4 * b.permissible_gmm for b in g.bearings)]
     assert len(told) > count / 2
     assert sum(grade.verdict == "pass" for grade in told) >= 0.9 * len(told)
+
+
+@pytest.mark.parametrize("phase", [True, False])
+def test_a_checked_plane_and_one_as_found_add_up_with_their_true_angles(phase):
+    def run(plane, heavy, load, role=None):
+        weight = Weight(plane=plane, mass_g=abs(load) / 100, angle_deg=np.angle(load, deg=True))
+        seen = typed(heavy + load) if phase else abs(heavy + load)
+        return Run(measures=plane, weights=(weight,) * bool(load), readings=(seen,), role=role)
+
+    trials = (0, 900, -900, 900j)
+    runs = [run("A", 1000j, load) for load in trials] + [run("B", 290j, load) for load in trials]
+    probes = [run("A", 1000j, -710j + probe, "probe") for probe in (600, 600j)]
+    runs += [*probes, run("A", 1000j, -710j, "check")]
+    accuracy = Accuracy(repeatability_percent=0.1, resolution=1e-6, cross_effect_percent=0)
+    job = Job(rotor=ROTOR, planes=planes_at((-300, 700)), runs=tuple(runs), accuracy=accuracy)
+    assert [b.residual_gmm for b in solve(job).grade.bearings] == approx([290, 290], rel=1e-3)

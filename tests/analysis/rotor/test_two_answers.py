@@ -65,3 +65,12 @@ def test_a_weak_answer_never_asks_for_the_run_just_made(angle_deg):
         if abs(asked) > 1000:
             break
         job = replace(job, runs=job.runs + job_of(polar(3000, angle_deg), [asked]).runs)
+
+
+def test_both_answers_include_what_is_welded_on():
+    (plane,) = solve(job_of(300 + 400j, [0, 400, -400], 100, welded=100)).grade.planes
+    both = (
+        polar(plane.residual_gmm, plane.residual_angle_deg),
+        polar(plane.mirror_gmm, plane.mirror_angle_deg),
+    )
+    assert sorted(both, key=np.imag) == approx([400 - 400j, 400 + 400j])

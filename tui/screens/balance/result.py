@@ -101,6 +101,7 @@ class ResultScreen(Page[None]):
         answer = "answer" if sure else "answer doubtful"
         if not plane.now.startswith(plane.headline):
             yield Text(f"Now: {plane.now}", classes=answer)
+            yield Text("The whole correction", classes="section")
             answer = ""
         yield Text(plane.headline, classes=answer)
         yield Text(plane.alternative)
