@@ -1,10 +1,13 @@
 """A sensor's scale, from a known displacement or vibration level."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.errors import require_positive
-from analysis.rotor import Sensor
+from analysis.rotor import Job, Sensor
 from analysis.signals.columns import option
 from analysis.signals.recording import Recording
 from analysis.units import TO_PEAK, Amplitudes, kind_of, require_unit
@@ -21,6 +24,21 @@ def sensor_scale(
     unit = require_unit(unit)
     scale = known * TO_PEAK[amplitudes] / abs(seen)
     return Sensor(name=name, scale=scale, unit=unit, kind=kind_of(unit))
+
+
+def with_scales(job: Job, scales: Sequence[Sensor]) -> Job:
+    """The job with these as its sensors. Its vibration limits stay, or a verdict would go unasked."""
+    sensors = list(scales)
+    for index, old in enumerate(job.sensors):
+        if old.limit is None:
+            continue
+        if index >= len(sensors) or sensors[index].unit != old.unit:
+            raise InputError(
+                f"Sensor {index + 1} has a limit in {old.unit or 'no unit'}, and gets no scale in "
+                "that. Take the limit out, copy the scales, and state it again in their unit."
+            )
+        sensors[index] = replace(sensors[index], limit=old.limit)
+    return replace(job, sensors=tuple(sensors))
 
 
 def seen_in(recordings: list[Recording]) -> float:

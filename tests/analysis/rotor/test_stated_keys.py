@@ -151,3 +151,15 @@ def plain(**keys):
 def test_a_key_with_no_effect_is_named(key, job):
     (notice,) = solve(job).warnings
     assert (notice.code, notice.message.split("`")[1]) == ("unused-key", key)
+
+
+def test_a_limit_holds_at_every_speed():
+    def runs(speed, gain):
+        return [
+            Run(weights=loaded(w), readings=(typed(gain * (HEAVY + w)),), speed=speed)
+            for w in (0, 800)
+        ]
+
+    job = one_plane(*runs("slow", 1), *runs("fast", 2), sensors=(Sensor(limit=1000),))
+    grade = solve(job).grade
+    assert ([v.verdict for v in grade.vibration], grade.verdict) == (["pass", "fail"], "fail")

@@ -2,7 +2,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from msgspec.structs import replace
 
 from analysis import InputError, Notice
 from analysis.files import read_recording
@@ -17,7 +16,7 @@ from calibration import (
     sensor_scale,
     use_profile,
 )
-from calibration.sensor import seen_in
+from calibration.sensor import seen_in, with_scales
 from calibration.store import load_sensor, save_sensor, sensor_names
 from tui.cli.commands.solve import solve_file
 from tui.cli.options import NUMBER, PATH, json_flag
@@ -116,9 +115,8 @@ def use(job: Path, profile: str | None, sensors: tuple[str, ...]) -> None:
     if profile is None and not sensors:
         raise InputError("Name a --profile or a --sensor.")
     with JobFolder(job) as folder:
-        changed = replace(
-            folder.job, sensors=tuple(map(load_sensor, sensors)) or folder.job.sensors
-        )
+        scales = [load_sensor(name) for name in sensors]
+        changed = with_scales(folder.job, scales) if scales else folder.job
         folder.save(changed if profile is None else use_profile(changed, load_profile(profile)))
     say(f"Copied into {folder.file}")
     if folder.job.profile is not None:
