@@ -8,12 +8,14 @@ from msgspec.structs import replace
 from pytest import approx
 
 from analysis.rotor import Accuracy, Job, Mass, Plane, Rotor, Run, solve
+from analysis.rotor.corrections.per_setup import solve_setup
 from analysis.rotor.job import StandInfo, stated_once_per_turn
 from analysis.rotor.profile import Profile
 from analysis.rotor.readings import typed_resolution
+from analysis.rotor.setup import read_setup
 from analysis.signals.reading import Reading
 from analysis.vectors import degrees_apart
-from tests.analysis.rotor.jobs import HEAVY, RESPONSE, STANDARD, loaded, two_planes
+from tests.analysis.rotor.jobs import HEAVY, RADIUS_95, RESPONSE, STANDARD, loaded, two_planes
 from tests.support import one_plane, polar, typed
 
 EXACT = Accuracy(repeatability_percent=1e-6, resolution=1e-9)
@@ -154,3 +156,16 @@ def test_the_weight_to_fit_after_a_check_is_what_was_on_in_it_and_its_trim():
 def test_vibration_is_given_as_a_lag_however_the_dial_counts(angles):
     (before,) = solve(one_plane(run(), run(800), angles=angles)).setups[0].before
     assert before.vector == approx(RESPONSE * HEAVY)
+
+
+def test_an_error_common_to_the_trial_runs_counts_for_what_they_predict_and_not_for_a_check():
+    def doubts(*runs):
+        job = one_plane(*runs, accuracy=EXACT)
+        setup = read_setup(job, job.planes, list(range(1, len(runs) + 1)), {})
+        measured = replace(setup.measured, common_sigmas=[10 * abs(RESPONSE) / RADIUS_95])
+        found = solve_setup(replace(setup, measured=measured))
+        radii = [c.uncertainty_gmm for c in found.corrections + found.trim]
+        return radii + [check.at_most_gmm for check in found.checks]
+
+    assert doubts(run(), run(800)) == approx([10, 10], abs=0.01)
+    assert doubts(run(), run(800), run(-HEAVY, "check")) == approx([10, 0, 0], abs=0.01)
