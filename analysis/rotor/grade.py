@@ -73,7 +73,7 @@ def _own_share(job: Job, plane: Plane) -> float:
     places_mm, centre_mm = [p.axial_mm for p in job.planes], job.rotor.centre_mm
     if len(places_mm) != 2 or None in (*places_mm, centre_mm) or places_mm[0] == places_mm[1]:
         return 1 / len(job.planes)
-    return _bounded(job, levers(centre_mm, places_mm)[job.planes.index(plane)])
+    return _bounded(job, levers(centre_mm, places_mm)[plane.name == job.planes[1].name])
 
 
 def _bounded(job: Job, lever: float) -> float:

@@ -169,3 +169,21 @@ def test_an_error_common_to_the_trial_runs_counts_for_what_they_predict_and_not_
 
     assert doubts(run(), run(800)) == approx([10, 10], abs=0.01)
     assert doubts(run(), run(800), run(-HEAVY, "check")) == approx([10, 0, 0], abs=0.01)
+
+
+def test_a_disputed_check_does_not_move_the_weight_to_fit():
+    total = solved(run(), run(800), run(-HEAVY, "check", off=900)).placing[0].total
+    assert polar(80 * total.mass_g, total.angle_deg) == approx(-HEAVY)
+
+
+def test_a_reading_that_no_run_bears_out_is_the_suspect():
+    job = two_planes([300, 200j], STANDARD)
+    wild = replace(job.runs[1], readings=("3500@20", job.runs[1].readings[1]))
+    solution = solve(replace(job, runs=(job.runs[0], wild, job.runs[2])))
+    assert solution.setups[0].suspect_runs == [2]
+
+
+def test_without_phase_too_a_towering_reading_is_blamed_before_the_trial_weight():
+    runs = [replace(run(load), readings=(size,)) for load, size in ((0, 5), (800, 50), (-800, 4))]
+    solution = solved(*runs, accuracy=Accuracy(repeatability_percent=20))
+    assert (solution.setups[0].suspect_runs, solution.corrections[0].status) == ([2], "disputed")
