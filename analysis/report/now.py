@@ -31,7 +31,9 @@ def now_text(solution: Solution, plane: str, instead: str | None, remove: bool) 
         return words.add_text(trim, remove) + f"; the weights of run {check.run} stay on" * loaded
     if check and check.residual_gmm < check.at_most_gmm - check.residual_gmm:
         return f"nothing more: what run {check.run} left is too small to place"
-    if check and not check.located:
+    if check and check.located:
+        return f"accept the {words.left_text(check)} left: no trim within the limits does better"
+    if check:
         return f"accept the {words.left_text(check)} left, or make probe runs to place it"
     if instead and (c.status != "negligible" or solution.fewer_planes):
         return instead

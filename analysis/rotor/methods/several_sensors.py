@@ -18,7 +18,7 @@ from analysis.vectors import Floats, angle_of
 def solve_without_phase(setup: Setup) -> Answer:
     """The clearest sensor's answer if the others agree with it, and otherwise their compromise."""
     clearest = solve_by_sensor(setup)
-    if clearest.from_known or clearest.dispute:
+    if clearest.from_known or (clearest.dispute and clearest.dispute.remedy):
         return clearest
     answers, warnings = [clearest], list(clearest.warnings)
     for sensor in map(int, np.flatnonzero(setup.sensor_weights)):

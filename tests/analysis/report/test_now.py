@@ -70,3 +70,9 @@ def test_where_metal_may_only_be_removed_nothing_says_add(job):
 def test_nobody_is_told_to_drill_on_a_side_that_no_run_has_proved():
     now = plane_summaries(solve(job_of(*TRIALS[::-1])), remove_only=True)[0].now
     assert now == "remove 10.0 g at 50°; prove the side first"
+
+
+def test_a_plane_at_its_cap_is_not_told_to_fit_the_weight_again():
+    plane = Plane(name="I", radius_mm=80, max_mass_g=5)
+    job = replace(job_of(*TRIALS, run(-HEAVY / 2, "check")), planes=(plane,))
+    assert re.fullmatch("accept the 400 .* no trim .*", plane_summaries(solve(job))[0].now)
