@@ -2,7 +2,12 @@
 
 from analysis.quantities import degrees, grams
 from analysis.report import wording as words
-from analysis.rotor.solution import Solution
+from analysis.rotor.solution import Correction, Solution
+
+
+def weights_were_on(c: Correction | None, trim: Correction | None) -> bool:
+    """Whether the last run had removable weights, so that its trim is not the correction."""
+    return bool(c and trim and abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm)
 
 
 def now_text(solution: Solution, plane: str, instead: str | None, remove: bool) -> str:
@@ -11,7 +16,7 @@ def now_text(solution: Solution, plane: str, instead: str | None, remove: bool) 
     trim = next((c for c in solution.trim if c.plane == plane), None)
     check = next((check for check in solution.checks if check.plane == plane), None)
     setup = next((setup for setup in solution.setups if plane in setup.planes), None)
-    loaded = bool(c and trim and abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm)
+    loaded = weights_were_on(c, trim)
     if instead and setup and (setup.remedy or setup.suspect_runs):
         return instead
     if solution.grade and solution.grade.verdict == "pass":

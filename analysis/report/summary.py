@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from analysis.quantities import degrees_within, figure, gram_mm, millimetres, under_gmm
 from analysis.report import wording as words
-from analysis.report.now import now_text
+from analysis.report.now import now_text, weights_were_on
 from analysis.report.verdict_rows import shown_planes, verdict_rows
 from analysis.rotor.methods.suspects import runs_text
 from analysis.rotor.placing import Placing
@@ -107,8 +107,7 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         for row in _placing(found, c, located, remove_only)
     ]
     settled = c is not None and c.mirror_angle_deg is None and check is None and not remove_only
-    differs = c and trim and abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm
-    if settled and differs and trim and setup:
+    if settled and weights_were_on(c, trim) and trim and setup:
         text = f"with those of run {setup.runs[-1].run} on, {words.add_text(trim)}"
         placing.append(("Weights left on", text))
     return PlaneSummary(

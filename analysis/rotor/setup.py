@@ -143,6 +143,11 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         return np.array([[p.load_gmm(run.weights) for p in self.planes] for run in self.runs])
 
     @cached_property
+    def removable_gmm(self) -> Complexes:
+        """In each plane, what was on in the last run and can come off."""
+        return np.asarray(self.loads_gmm[-1] - self.fixed_gmm)
+
+    @cached_property
     def vectors(self) -> Complexes:
         """Readings with their phase counted the same way round as the dial."""
         lag = np.array([[r.vector for r in row] for row in self.measured.readings])

@@ -24,7 +24,7 @@ _SHAKEN = 0.04
 
 
 def status_of(setup: Setup, answer: Answer, full: Correction, index: int) -> Status:
-    if answer.dispute and answer.dispute.remedy:
+    if answer.disputed:
         return "disputed"
     plane, radius = setup.planes[index], full.uncertainty_gmm
     if (

@@ -29,7 +29,7 @@ def check_of(setup: Setup, answer: Answer, index: int) -> Check | None:
 def plane_verdict(
     setup: Setup, answer: Answer, index: int, full: Correction | None
 ) -> PlaneVerdict | None:
-    found, disputed = answer.planes[index], bool(answer.dispute and answer.dispute.remedy)
+    found = answer.planes[index]
     left: Left
     if found.residual is None:
         assert full is not None
@@ -41,9 +41,9 @@ def plane_verdict(
         if found.left_gmm is not None and found.trim and (setup.has_phase or _needs_place(setup)):
             left, doubt = found.left_gmm, found.trim.radius_gmm
         radius = with_unseen(setup, answer, doubt, checked=True)
-        if disputed and found.stripped is not None:
+        if answer.disputed and found.stripped is not None:
             # A check that the other runs contradict cannot pass the rotor.
-            on = setup.loads_gmm[-1, index] - setup.fixed_gmm[index]
+            on = setup.removable_gmm[index]
             radius += float(abs(found.needed_gmm - on)) + found.stripped.radius_gmm
     return judge(
         setup.job,
@@ -53,7 +53,7 @@ def plane_verdict(
         checked=not setup.fitted[-1],
         mirror_gmm=found.mirror_left_gmm,
         # Trial runs that disagree can neither pass nor fail the rotor.
-        disputed=disputed and found.residual is None,
+        disputed=answer.disputed and found.residual is None,
     )
 
 
@@ -77,7 +77,7 @@ def vibration_verdicts(setup: Setup, answer: Answer) -> list[VibrationVerdict]:
         doubt = RADIUS_95 * ((reading.sigma or 0.0) if fitted else setup.sigmas[row, column])
         verdict = between(reading.amplitude - doubt, reading.amplitude + doubt, limit)
         # A sensor that has fallen off shows no vibration either.
-        doubtful = setup.dead[column] or (answer.dispute and answer.dispute.remedy)
+        doubtful = setup.dead[column] or answer.disputed
         if (verdict == "pass" and doubtful) or not (checked or len(bare)):
             verdict = "too-close"
         verdicts.append(

@@ -47,7 +47,6 @@ def solve_setup(setup: Setup) -> Solution:
     warnings = setup.measured.warnings + answer.warnings
     warnings += [answer.dispute.notice] if answer.dispute else []
     warnings += profile_warnings(setup) + cautions(setup)
-    disputed = bool(answer.dispute and answer.dispute.remedy)
     for index, (plane, found) in enumerate(zip(setup.planes, answer.planes, strict=True)):
         check = check_of(setup, answer, index)
         checks += [check] if check else []
@@ -67,8 +66,8 @@ def solve_setup(setup: Setup) -> Solution:
         if full.mirror_angle_deg is None:
             best = full
             # A check run that agrees with the rest knows better than the trial runs.
-            if found.trim is not None and not disputed:
-                on = complex(setup.loads_gmm[-1, index] - setup.fixed_gmm[index])
+            if found.trim is not None and not answer.disputed:
+                on = complex(setup.removable_gmm[index])
                 radius = math.hypot(trim.uncertainty_gmm, load_limits_gmm(setup, -1)[index])
                 best = correction(plane, on + trim.vector_gmm, None, None, radius)
             placed, notices = placing(
@@ -84,7 +83,7 @@ def solve_setup(setup: Setup) -> Solution:
         if kept is not None
     ]
     described = _describe(setup, answer, corrections)
-    if (remedy := described.remedy) and remedy.action == "repeat" and not disputed:
+    if (remedy := described.remedy) and remedy.action == "repeat" and not answer.disputed:
         advice = [Notice("repeat-run", remedy.message, figures={"run": remedy.runs[0]})]
     hints = _in_its_plane(setup, before_drilling(setup, answer) + advice)
     return Solution(
@@ -119,7 +118,7 @@ def _corrections(
 ) -> tuple[Correction, Correction]:
     """The correction for the stripped rotor, and the trim for the rotor as it was last run."""
     plane, radius, as_run = setup.planes[index], full.radius_gmm, found.as_run_radius_gmm
-    on = complex(setup.loads_gmm[-1, index] - setup.fixed_gmm[index])
+    on = complex(setup.removable_gmm[index])
     trim = found.trim or Estimate(
         full.add_gmm - on, as_run, None if full.mirror_gmm is None else full.mirror_gmm - on
     )
@@ -139,8 +138,7 @@ def _corrections(
         plane, full.add_gmm, full.mirror_gmm, found.constant, radius, found.needed_gmm
     )
     rest = correction(plane, trim.add_gmm, trim.mirror_gmm, found.constant, trim_radius)
-    disputed = answer.dispute and answer.dispute.remedy
-    if setup.fixed_gmm[index] and found.left_gmm is not None and not disputed:
+    if setup.fixed_gmm[index] and found.left_gmm is not None and not answer.disputed:
         # Only the check has measured what was welded on or drilled out as it really is.
         radius = math.hypot(trim_radius, load_limits_gmm(setup, -1)[index])
         whole = correction(

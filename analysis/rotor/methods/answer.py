@@ -64,6 +64,11 @@ class Answer(Struct, frozen=True, kw_only=True, eq=False):
     dropped: list[Estimate | None] | None = None
     dispute: Dispute | None = None
 
+    @property
+    def disputed(self) -> bool:
+        """Whether runs disagree in a way that is still to be mended."""
+        return bool(self.dispute and self.dispute.remedy)
+
 
 def trial_gmm(setup: Setup, plane: Plane) -> float:
     """The greatest change of load from the first run."""

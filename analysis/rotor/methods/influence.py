@@ -178,7 +178,7 @@ class _Balancer:
         if not setup.fitted[-1] and setup.phased[-1]:
             same = np.array([run.weights == setup.runs[-1].weights for run in setup.runs])
             same &= ~setup.fitted & setup.phased
-            left, on = vectors[same].mean(axis=0), setup.loads_gmm[-1] - self._fixed
+            left, on = vectors[same].mean(axis=0), setup.removable_gmm
             # The caps hold for all that is on the plane, the trim included.
             trim = self.best(left - model.matrix @ on) - on
             rest = cancel(self._matrix, left * self._weights, self._caps * np.inf, "least-squares")

@@ -18,7 +18,7 @@ from analysis.vectors import Floats, angle_of
 def solve_without_phase(setup: Setup) -> Answer:
     """The clearest sensor's answer if the others agree with it, and otherwise their compromise."""
     clearest = solve_by_sensor(setup)
-    if clearest.from_known or (clearest.dispute and clearest.dispute.remedy):
+    if clearest.from_known or clearest.disputed:
         return clearest
     answers, warnings = [clearest], list(clearest.warnings)
     for sensor in map(int, np.flatnonzero(setup.sensor_weights)):
@@ -46,7 +46,7 @@ def _sound_answer(setup: Setup, sensor: int) -> Answer | None:
         answer = solve_by_sensor(setup, sensor)
     except InputError:
         return None
-    return None if answer.warnings or (answer.dispute and answer.dispute.remedy) else answer
+    return None if answer.warnings or answer.disputed else answer
 
 
 def _name(setup: Setup, sensor: int) -> str:
