@@ -4,6 +4,8 @@ import math
 import re
 
 from analysis.errors import InputError, require_finite
+from analysis.vectors import degrees_apart
+from analysis.workshop import DEG_PER_CLOCK_MINUTE, terms
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -11,6 +13,8 @@ _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _STEPS_IN_DOUBT = 3
 # No scales in a workshop tell more, however small the ±.
 _MOST_DIGITS, _MOST_DECIMALS = 4, 9
+# More labels round a dial run into each other.
+_MOST_MARKS = 12
 
 
 def parse_number(text: str) -> float:
@@ -38,29 +42,78 @@ def figure(value: float, digits: int = 3) -> str:
     return f"{value:.{max(0, digits - 1 - magnitude)}f}"
 
 
-def grams(mass_g: float, digits: int = 0, *, doubt: float | None = None) -> str:
+def amount(value: float, unit: str, digits: int = 0, *, doubt: float | None = None) -> str:
     """To so many digits, or to those that a ± warrants. With neither, as it was typed."""
-    return f"{_shown(mass_g, digits, doubt)} g"
+    symbol, size = terms().unit(unit)
+    if doubt is not None:
+        return f"{within(value / size, doubt / size)} {symbol}"
+    return f"{figure(value / size, digits) if digits else format(value / size, 'g')} {symbol}"
+
+
+def grams(mass_g: float, digits: int = 0, *, doubt: float | None = None) -> str:
+    return amount(mass_g, "g", digits, doubt=doubt)
+
+
+def one_of_two_grams(mass_g: float, doubt_g: float) -> str:
+    """Two answers share the greater one's ±, which must not round the smaller away."""
+    return grams(mass_g, 2) if 0 < mass_g < doubt_g else grams(mass_g, doubt=doubt_g)
 
 
 def gram_mm(size_gmm: float, digits: int = 0, *, doubt: float | None = None) -> str:
-    return f"{_shown(size_gmm, digits, doubt)} g·mm"
+    return amount(size_gmm, "gmm", digits, doubt=doubt)
 
 
 def millimetres(length_mm: float, *, doubt: float | None = None) -> str:
-    return f"{_shown(length_mm, 0, doubt)} mm"
+    return amount(length_mm, "mm", doubt=doubt)
+
+
+def per_gram_mm(reading: float, unit: str = "", digits: int = 3) -> str:
+    symbol, size = terms().unit("gmm")
+    return " ".join(filter(None, [figure(reading * size, digits), unit, "per", symbol]))
 
 
 def plus_minus_g(mass_g: float, doubt_g: float) -> str:
-    return f"{plus_minus(mass_g, doubt_g)} g"
+    symbol, size = terms().unit("g")
+    return f"{plus_minus(mass_g / size, doubt_g / size)} {symbol}"
 
 
 def with_doubt_gmm(size_gmm: float, doubt_gmm: float) -> str:
-    return f"{within(size_gmm, doubt_gmm)} {plus_minus(size_gmm, doubt_gmm)} g·mm"
+    symbol, size = terms().unit("gmm")
+    value, doubt = size_gmm / size, doubt_gmm / size
+    return f"{within(value, doubt)} {plus_minus(value, doubt)} {symbol}"
 
 
 def under_gmm(bound_gmm: float) -> str:
-    return f"under {rounded_up(bound_gmm)} g·mm"
+    symbol, size = terms().unit("gmm")
+    return f"under {rounded_up(bound_gmm / size)} {symbol}"
+
+
+def position(angle_deg: float, plane: str = "", decimals: int | None = 1) -> str:
+    """A place on the dial in the job's terms: `75°`, `2:30`, `hole 3` or `hole 3 + 15°`."""
+    chosen = terms()
+    if chosen.positions == "clock":
+        hours, minutes = divmod(round(angle_deg / DEG_PER_CLOCK_MINUTE), 60)
+        return f"{hours % 12 or 12}:{minutes:02d}"
+    if chosen.positions != "holes" or not (holes_deg := chosen.holes_deg.get(plane)):
+        return degrees(angle_deg, decimals)
+    nearest = min(holes_deg, key=lambda place: degrees_apart(place, angle_deg))
+    beside_deg = round((angle_deg - nearest + 180) % 360 - 180, 1 if decimals is None else decimals)
+    offset = f" {'+' if beside_deg > 0 else '−'} {abs(beside_deg):g}°" if beside_deg else ""
+    return f"hole {holes_deg.index(nearest) + 1}{offset}"
+
+
+def dial_marks(plane: str) -> dict[float, str]:
+    """The labels round a dial, by their angle. Empty if it is in degrees."""
+    chosen = terms()
+    if chosen.positions == "clock":
+        return {30.0 * hour: str(hour or 12) for hour in range(12)}
+    holes_deg = chosen.holes_deg.get(plane, []) if chosen.positions == "holes" else []
+    every = math.ceil(len(holes_deg) / _MOST_MARKS) or 1
+    return {place: f"#{index + 1}" for index, place in list(enumerate(holes_deg))[::every]}
+
+
+def position_within(angle_deg: float, doubt_deg: float, plane: str) -> str:
+    return position(angle_deg, plane, _angle_decimals(doubt_deg))
 
 
 def degrees(angle_deg: float, decimals: int | None = 1) -> str:
@@ -68,12 +121,6 @@ def degrees(angle_deg: float, decimals: int | None = 1) -> str:
     if decimals is None:
         return f"{angle_deg:g}°"
     return f"{round(angle_deg, decimals) % 360:.{decimals}f}°"
-
-
-def _shown(value: float, digits: int, doubt: float | None) -> str:
-    if doubt is not None:
-        return within(value, doubt)
-    return figure(value, digits) if digits else f"{value:g}"
 
 
 def within(value: float, doubt: float) -> str:

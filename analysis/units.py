@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.quantities import parse_number
 from analysis.vectors import Complexes, Floats
 
 SensorKind = Literal["displacement", "velocity", "acceleration", "unknown"]
@@ -53,6 +54,20 @@ def require_unit(text: str) -> str:
     if (unit := known_unit(text)) is None:
         raise InputError(f"{text!r} is not a unit of vibration. Use one of: {', '.join(UNITS)}.")
     return unit
+
+
+def split_unit(text: str) -> tuple[float, str]:
+    """The number in `4.5 mm/s`, and its unit of vibration if it has one."""
+    found = re.fullmatch(r"(.*?[\d.,])\s*((?![eE][-+]?\d)[^\W\d_].*)", text.strip(), re.DOTALL)
+    return (parse_number(found[1]), require_unit(found[2])) if found else (parse_number(text), "")
+
+
+def converted(size: float, unit: str, to: str) -> float:
+    """Within one kind, which takes no frequency."""
+    known = known_unit(to)
+    if known is None or kind_of(known) != kind_of(unit):
+        raise InputError(f"{unit} cannot be turned into {to}. Give it in {to}.")
+    return size * (UNITS[unit][1] / UNITS[known][1])
 
 
 def conversion(unit: str, to: str, hz: Floats) -> Complexes:

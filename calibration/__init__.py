@@ -2,6 +2,7 @@
 
 from analysis.rotor.profile import Profile
 from calibration.profiles import Drift, check_profile, make_profile, use_profile
+from calibration.proving import prove
 from calibration.sensor import sensor_scale
 from calibration.store import load_profile, profile_names, save_profile
 
@@ -12,6 +13,7 @@ __all__ = [
     "load_profile",
     "make_profile",
     "profile_names",
+    "prove",
     "save_profile",
     "sensor_scale",
     "use_profile",

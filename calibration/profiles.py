@@ -13,8 +13,8 @@ from analysis.rotor.job import stated_once_per_turn
 from analysis.rotor.methods.known_response import RESONANCE_TOLERANCE
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.profile import Profile, ProfileSetup, setup_for
-from analysis.rotor.solution import SetupResult
-from analysis.signals.reading import typed_reading
+from analysis.rotor.solution import Load, SetupResult
+from analysis.signals.reading import Reading, typed_reading
 
 _UNFIT = (
     "small-trial",
@@ -23,6 +23,7 @@ _UNFIT = (
     "no-resonance",
     "speed-mismatch",
     "dependent-planes",
+    "planes-assumed-apart",
 )
 _MOST_NONLINEAR_PERCENT = 5.0
 # What changes from day to day and from rotor to rotor, and no single job can show.
@@ -61,7 +62,7 @@ def make_profile(
         simulated=solution.simulated,
         once_per_turn=stated_once_per_turn(job),
         sensors=job.sensors,
-        setups=tuple(_setup(job, setup, pivot_mm) for setup in solution.setups),
+        setups=tuple(_setup(job, setup, pivot_mm, solution.arbor) for setup in solution.setups),
     )
 
 
@@ -148,7 +149,8 @@ def _uncertainty_percent(setup: SetupResult) -> float:
     return 100 * RADIUS_95 * math.hypot(own, setup.frame.gain_sigma if setup.frame else 0.0)
 
 
-def _setup(job: Job, setup: SetupResult, pivot_mm: float | None) -> ProfileSetup:
+def _setup(job: Job, setup: SetupResult, pivot_mm: float | None, arbor: list[Load]) -> ProfileSetup:
+    arbor = [load for load in arbor if load.plane in setup.planes]
     runs = [job.runs[row.run - 1] for row in setup.runs]
     loads = [
         abs(job.plane(name).load_gmm(run.weights)) / job.plane(name).radius_mm
@@ -165,6 +167,7 @@ def _setup(job: Job, setup: SetupResult, pivot_mm: float | None) -> ProfileSetup
     weighing = math.hypot(
         job.accuracy.trial_mass_g / lightest_g, math.radians(job.accuracy.trial_angle_deg)
     )
+    swing = max(reading.amplitude for row in setup.runs for reading in row.gauge)
     return ProfileSetup(
         planes=tuple(setup.planes),
         angles=setup.angles,
@@ -188,4 +191,10 @@ def _setup(job: Job, setup: SetupResult, pivot_mm: float | None) -> ProfileSetup
         pivot_mm=pivot_mm,
         leak_percent=setup.cross_effect_percent and round(setup.cross_effect_percent, 2),
         frame=setup.frame,
+        greatest_swing=float(f"{swing:.4g}") if setup.frame else None,
+        arbor=tuple(
+            typed_reading(Reading(amplitude=load.unbalance_gmm, phase_deg=load.angle_deg))
+            for load in arbor
+        ),
+        arbor_uncertainty_gmm=max((load.uncertainty_gmm for load in arbor), default=0.0),
     )

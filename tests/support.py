@@ -72,7 +72,7 @@ class SimProcess:
         print(text, file=self.process.stdin, flush=True)
         return self.expect(answer)
 
-    def prepare(self, job, plane, weights):
+    def prepare(self, job, plane, weights, role=None):
         self._angles = self.order(f"mount {plane}")["angles"]
         self.order("clear")
         for w in weights:

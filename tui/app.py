@@ -11,7 +11,7 @@ from textual.message import Message
 
 from rig.protocol import BAUD
 from tui.screens.home import HomeScreen
-from tui.shell import START_KEYS, Shell
+from tui.shell import START_KEYS, Shell, StartJob
 
 _STOP_KEYS = ("space", "escape")
 _QUIT_KEYS = ("ctrl+q", "ctrl+c")
@@ -46,7 +46,7 @@ class RotorbalApp(Shell):
         log: Path | None = None,
     ) -> None:
         super().__init__(port, baud, log)
-        self._first_job = job
+        self._home = HomeScreen(job)
 
     def _build_driver(self, *arguments: Any, **keywords: Any) -> Driver:
         """Stop from the thread that reads the keyboard: a redraw or a hang must not delay it."""
@@ -62,7 +62,13 @@ class RotorbalApp(Shell):
         return driver
 
     def on_mount(self) -> None:
-        self.push_screen(HomeScreen(self._first_job))
+        self.push_screen(self._home)
+
+    async def on_start_job(self, message: StartJob) -> None:
+        # The open job must let go of the stand before the next one takes it.
+        while self.screen is not self._home:
+            await self.pop_screen()
+        self._home.start(message.job)
 
     def on_unmount(self) -> None:
         self.leave_stand()

@@ -14,6 +14,8 @@ from textual.screen import ModalScreen, Screen
 from textual.widgets import Footer, Static
 
 from analysis import InputError
+from analysis.rotor import Job
+from analysis.workshop import METRIC, shown_in
 from rig.protocol import SIMULATOR
 from tui.text.plain import harmless
 from tui.workers.stand import StandWorker
@@ -22,6 +24,14 @@ from tui.workers.worker import Crashed, Worker
 Result = TypeVar("Result")
 Kind = TypeVar("Kind", bound=Worker)
 START_KEYS = ("s", "S")
+
+
+class StartJob(Message):
+    """Leave whatever is open, and lead through this new job."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self.job = job
 
 
 class Shell(App[None]):
@@ -130,10 +140,12 @@ class Page(Screen[Result], Generic[Result]):
     app = getters.app(Shell)
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "back", "Back")]
     heading = ""
+    terms = METRIC
 
     def compose(self) -> ComposeResult:
         yield TopBar(f"rotorbal · {self.heading}" if self.heading else "rotorbal")
-        yield from self.body()
+        with shown_in(self.terms):
+            yield from self.body()
         yield Footer(compact=True)
 
     def body(self) -> ComposeResult:
@@ -152,10 +164,11 @@ class Dialog(ModalScreen[Result], Generic[Result]):
     app = getters.app(Shell)
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
     heading = ""
+    terms = METRIC
 
     def compose(self) -> ComposeResult:
         yield TopBar("rotorbal")
-        with VerticalScroll(classes="dialog", can_focus=False):
+        with VerticalScroll(classes="dialog", can_focus=False), shown_in(self.terms):
             yield Text(self.heading, classes="heading")
             yield from self.body()
         yield Footer(compact=True)

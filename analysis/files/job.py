@@ -4,15 +4,23 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from msgspec import Struct
+
 from analysis.errors import spelling
 from analysis.files.toml import convert, read_toml
-from analysis.rotor import Job, Run
+from analysis.files.typed_values import in_own_units
+from analysis.rotor import Job, Plane, Run
+from analysis.rotor.job import hole_places_deg
 from analysis.signals import Recording
 from analysis.signals.columns import JOB_KEYS, Columns, EdgeKind
 from analysis.signals.thinning import manageable
 
 JOB_FORMAT = 1
 JOB_FILE = "job.toml"
+
+
+class _Planes(Struct):
+    plane: list[Plane]
 
 
 def job_file(path: str | Path) -> Path:
@@ -22,7 +30,11 @@ def job_file(path: str | Path) -> Path:
 
 def load_job(path: str | Path) -> Job:
     file = job_file(path)
-    return convert(file, read_toml(file, JOB_FORMAT), Job)
+    tables = read_toml(file, JOB_FORMAT)
+    # The planes come first, since a weight may lie at "hole 3".
+    planes = in_own_units(str(file), {"plane": tables.get("plane", [])})
+    holes_deg = {p.name: hole_places_deg(p) for p in convert(file, planes, _Planes).plane}
+    return convert(file, in_own_units(str(file), tables, holes_deg), Job)
 
 
 def load_recordings(job: Job, path: str | Path) -> dict[str, Recording]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.files.disk import write_atomic
-from analysis.files.toml import convert, read_toml
+from analysis.files.toml import load_toml
 from analysis.linkage import Forces, Linkage
 from analysis.linkage.dynamics import kinematics
 from analysis.vectors import Complexes, Floats
@@ -14,7 +14,7 @@ LINKAGE_FORMAT = 1
 
 
 def load_linkage(path: str | Path) -> Linkage:
-    return convert(Path(path), read_toml(Path(path), LINKAGE_FORMAT), Linkage)
+    return load_toml(Path(path), LINKAGE_FORMAT, Linkage)
 
 
 def save_linkage(path: Path, linkage: Linkage) -> None:

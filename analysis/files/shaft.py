@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from analysis.files.job import load_job, load_recordings
-from analysis.files.toml import convert, read_toml
+from analysis.files.toml import load_toml
 from analysis.machine import Shaft
 from analysis.rotor import Job
 from analysis.signals import Recording
@@ -12,7 +12,7 @@ SHAFT_FORMAT = 1
 
 
 def load_shaft(path: str | Path) -> Shaft:
-    return convert(Path(path), read_toml(Path(path), SHAFT_FORMAT), Shaft)
+    return load_toml(Path(path), SHAFT_FORMAT, Shaft)
 
 
 def load_shaft_job(shaft: Shaft, path: Path) -> tuple[Job | None, dict[str, Recording]]:

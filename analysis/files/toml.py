@@ -9,6 +9,7 @@ import msgspec
 
 from analysis.errors import InputError
 from analysis.files.disk import read_text
+from analysis.files.typed_values import in_own_units
 
 Model = TypeVar("Model")
 
@@ -49,6 +50,10 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     return data
 
 
+def load_toml(path: Path, newest_format: int, model: type[Model]) -> Model:
+    return convert(path, in_own_units(str(path), read_toml(path, newest_format)), model)
+
+
 def _advice(text: str, error: str) -> str:
     found = re.search(r"at line (\d+)", error)
     line = text.split("\n")[int(found[1]) - 1] if found else ""
@@ -66,7 +71,7 @@ def check_format(path: Path, version: object, newest: int) -> None:
         )
 
 
-def convert(path: Path, data: object, model: type[Model]) -> Model:
+def convert(path: Path | str, data: object, model: type[Model]) -> Model:
     """Build the model, or name the field that is wrong."""
     try:
         return msgspec.convert(data, model)
@@ -78,6 +83,12 @@ def convert(path: Path, data: object, model: type[Model]) -> Model:
         )
         explained = _explain(problem, model, [key for key, _ in steps])
         raise InputError(f"{path}{place}: {explained}") from None
+
+
+def as_tables(model: object) -> dict[str, Any]:
+    """As a file has it. By way of JSON, which turns tuples into lists."""
+    tables: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(model))
+    return {key: value for key, value in tables.items() if value != {}}
 
 
 def _explain(problem: str, model: type, keys: list[str]) -> str:

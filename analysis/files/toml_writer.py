@@ -3,8 +3,9 @@
 from collections.abc import MutableMapping
 from typing import Any
 
-import msgspec
 import tomlkit
+
+from analysis.files.toml import as_tables
 
 
 def toml_text(model: object, version: int) -> str:
@@ -19,8 +20,8 @@ def edited(text: str, old: object, new: object) -> str:
 
 
 def _plain(model: object) -> dict[str, Any]:
-    # By way of JSON, which turns tuples into lists. A dict may hold numpy's floats, and stays.
-    plain = model if isinstance(model, dict) else msgspec.json.decode(msgspec.json.encode(model))
+    # A dict may hold numpy's floats, and stays.
+    plain = model if isinstance(model, dict) else as_tables(model)
     return {key: value for key, value in plain.items() if value != {}}
 
 

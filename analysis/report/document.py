@@ -1,77 +1,83 @@
-"""What a job's report says, apart from whether it becomes HTML or PDF."""
+"""What a job's report says."""
 
 import datetime
 from collections.abc import Mapping
-from typing import Literal
 
-from matplotlib.figure import Figure
-from msgspec import Struct
-
-from analysis.quantities import degrees, figure, gram_mm, grams, millimetres
+from analysis.quantities import amount, figure, gram_mm, grams, millimetres, position
 from analysis.report import wording as words
+from analysis.report.blocks import SIMULATED, Document, ReportBlock, facts, signature
 from analysis.report.plots import job as figures
+from analysis.report.plots.circles import residual_figure
+from analysis.report.proof_document import proof_blocks
+from analysis.report.standard_tests import proof_text
 from analysis.report.summary import PlaneSummary, Rows, plane_summaries, rotor_rows
 from analysis.report.verdict_rows import shown_planes
 from analysis.report.working import working
 from analysis.rotor import Job, Run, Solution
-from analysis.rotor.solution import SetupResult
+from analysis.rotor.job import hole_places_deg, is_drawing, terms_of
+from analysis.rotor.solution import Record, SetupResult
 from analysis.signals import Recording
-
-
-class ReportBlock(Struct, frozen=True):
-    """All its text is plain: each format escapes it."""
-
-    kind: Literal["heading", "text", "good", "alert", "facts", "table", "formulas", "figure"]
-    text: str = ""
-    rows: list[list[str]] = []
-    figure: Figure | None = None
-
-
-class Document(Struct, frozen=True):
-    title: str
-    subtitle: str
-    blocks: list[ReportBlock]
-
-
-def _facts(rows: Rows) -> list[ReportBlock]:
-    return [ReportBlock("facts", rows=[list(row) for row in rows])] if rows else []
+from analysis.workshop import shown_in, terms
 
 
 def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -> Document:
-    planes = plane_summaries(solution, remove_only=job.fitting.remove_only)
-    blocks = []
-    if solution.simulated:
-        blocks.append(
-            ReportBlock("alert", "SIMULATED: these runs come from the simulator, not from a rotor.")
-        )
-    blocks += _facts(_about(job))
+    """The certificate, which ends in a line to sign, and then all that it rests on."""
+    with shown_in(terms_of(job)):
+        planes = plane_summaries(solution, remove_only=job.fitting.remove_only)
+        blocks = _certificate(job, solution, planes) + _details(job, solution, planes, recordings)
+    title = "Balancing certificate" if solution.grade and solution.setups else "Balancing report"
+    rotor = ", serial number ".join(filter(None, [job.rotor.name or "Rotor", job.rotor.serial]))
+    return Document(
+        title + " (simulated)" * solution.simulated,
+        f"{rotor} · printed {datetime.date.today()}",
+        blocks,
+    )
+
+
+def _certificate(job: Job, solution: Solution, planes: list[PlaneSummary]) -> list[ReportBlock]:
+    blocks = [SIMULATED] * solution.simulated + facts(_about(job, solution.record))
     blocks.append(ReportBlock("heading", "Result"))
-    blocks += _facts([(f"Now, plane {plane.plane}", plane.now) for plane in planes])
+    blocks += facts([(f"Now, plane {plane.plane}", plane.now) for plane in planes])
     if (grade := solution.grade) is not None:
         label, verdict = rotor_rows(solution)[0]
         blocks.append(
             ReportBlock("good" if grade.verdict == "pass" else "alert", f"{label}: {verdict}.")
         )
+    else:
+        blocks.append(ReportBlock("text", "The job states no tolerance, so there is no verdict."))
     blocks += [ReportBlock("alert", f"Warning ({w.code}): {w.message}") for w in solution.warnings]
     blocks += [ReportBlock("text", advice) for advice in solution.advice]
     blocks.append(
         ReportBlock("text", f"Corrections are {words.STRIPPED}. Each ± holds 95 times in 100.")
     )
     blocks.append(ReportBlock("table", rows=_results(solution, planes)))
+    whole = rotor_rows(solution, remove_only=job.fitting.remove_only)
+    return [*blocks, *facts(whole[solution.grade is not None :]), signature(job.operator)]
+
+
+def _details(
+    job: Job, solution: Solution, planes: list[PlaneSummary], recordings: Mapping[str, Recording]
+) -> list[ReportBlock]:
+    blocks = []
     if any(plane.correction for plane in planes):
-        caption = "Corrections on the rotor's dial, in grams. The shaded circle is the uncertainty."
+        unit = terms().unit("g").symbol
+        caption = (
+            f"Corrections on the rotor's dial, in {unit}. The shaded circle is the uncertainty."
+        )
         blocks.append(ReportBlock("figure", figure=figures.dials(job, planes), text=caption))
-    blocks += _facts(
-        rotor_rows(solution, remove_only=job.fitting.remove_only)[solution.grade is not None :]
-    )
     for plane in planes:
         blocks.append(ReportBlock("heading", f"Plane {plane.plane}"))
-        blocks += _facts(
+        blocks += facts(
             [
                 ("Correction", f"{plane.headline}; {plane.alternative}"),
                 *plane.figures,
                 *plane.placing,
             ]
+        )
+    if solution.residual_checks:
+        caption = "The residual check: each place's reading, and the curve fitted to them."
+        blocks.append(
+            ReportBlock("figure", caption, figure=residual_figure(solution.residual_checks))
         )
     for setup in solution.setups:
         shared = next(plane.working for plane in planes if plane.setup is setup)
@@ -79,48 +85,60 @@ def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -
     if job.masses:
         rows = [
             [
-                f"{m.mass_g:g}{' removed' * m.removed}",
-                f"{m.radius_mm:g}",
-                f"{m.angle_deg:g}",
-                "" if m.axial_mm is None else f"{m.axial_mm:g}",
+                grams(m.mass_g) + " removed" * m.removed,
+                millimetres(m.radius_mm),
+                position(m.angle_deg, decimals=None),
+                "" if m.axial_mm is None else millimetres(m.axial_mm),
             ]
             for m in job.masses
         ]
-        blocks.append(ReportBlock("heading", "Masses on the drawing"))
+        where = "on the drawing" if is_drawing(job) else "that come in service"
+        blocks.append(ReportBlock("heading", f"Masses {where}"))
         blocks.append(
-            ReportBlock(
-                "table", rows=[["Mass, g", "Radius, mm", "Angle, °", "Axial place, mm"], *rows]
-            )
+            ReportBlock("table", rows=[["Mass", "Radius", "Angle", "Axial place"], *rows])
         )
+    if job.profile and job.profile.proof:
+        blocks += [ReportBlock("heading", "The stand's proving"), *proof_blocks(job.profile.proof)]
     blocks.append(ReportBlock("heading", "Assumptions"))
-    blocks.append(ReportBlock("text", " ".join(solution.assumptions)))
-    simulated = " (simulated)" if solution.simulated else ""
-    return Document(
-        f"Balancing report{simulated}",
-        f"{job.rotor.name or 'Rotor'} · printed {datetime.date.today()}",
-        blocks,
-    )
+    return [*blocks, ReportBlock("text", " ".join(solution.assumptions))]
 
 
-def _about(job: Job) -> Rows:
+def _about(job: Job, record: Record) -> Rows:
+    """What a certificate must say is listed even where the job does not say it."""
     rotor, stand = job.rotor, job.stand
     traits = [
-        f"{value:g} {unit}"
-        for value, unit in ((rotor.mass_kg, "kg"), (rotor.service_rpm, "rpm in service"))
-        if value
+        rotor.mass_kg and amount(rotor.mass_kg, "kg"),
+        rotor.service_rpm and f"{rotor.service_rpm:g} rpm in service",
     ]
     planes = [
-        f"{p.name}: radius {millimetres(p.radius_mm)}" + (f", {p.holes} holes" if p.holes else "")
+        f"{p.name}: radius {millimetres(p.radius_mm)}"
+        + f", {len(hole_places_deg(p))} holes" * bool(p.holes)
         for p in job.planes
     ]
     kind = "two supports" if stand.steady_rpm else "frame" * any(run.measures for run in job.runs)
+    days = dict.fromkeys(date[:10] for date in (record.first_run, record.last_run) if date)
     rows = [
-        ("Rotor", ", ".join(filter(None, [rotor.name, *traits]))),
+        ("Rotor", ", ".join(str(part) for part in (rotor.name, *traits) if part)),
+        ("Serial number", record.serial),
+        ("Customer", record.customer),
         ("Planes", "; ".join(planes)),
-        ("Stand", ", ".join(filter(None, [stand.name or "simulator" * stand.simulated, kind]))),
-        ("Stand profile", f"{job.profile.name}, of {job.profile.date}" if job.profile else ""),
     ]
-    return [row for row in rows if row[1]]
+    if job.runs:
+        rows += [
+            ("Operator", record.operator),
+            ("Runs made", " to ".join(days)),
+            (
+                "Stand",
+                ", ".join(filter(None, [record.stand or "simulator" * stand.simulated, kind])),
+            ),
+            *(
+                [("Stand profile", f"{job.profile.name}, of {job.profile.date}")]
+                if job.profile
+                else []
+            ),
+            ("Last proved", proof_text(job.profile.proof) if job.profile else ""),
+        ]
+    return [(label, text or "not recorded") for label, text in rows]
 
 
 def _results(solution: Solution, planes: list[PlaneSummary]) -> list[list[str]]:
@@ -151,7 +169,7 @@ def _results(solution: Solution, planes: list[PlaneSummary]) -> list[list[str]]:
 
 def _run_label(run: Run) -> str:
     listed = [
-        f"{w.plane}: {'−' * w.removed}{grams(w.mass_g)} at {degrees(w.angle_deg, None)}"
+        f"{w.plane}: {'−' * w.removed}{grams(w.mass_g)} at {position(w.angle_deg, w.plane, None)}"
         for w in run.weights
     ]
     return "; ".join(listed) or "bare"
@@ -162,7 +180,7 @@ def _measurements(
     solution: Solution,
     setup: SetupResult,
     recordings: Mapping[str, Recording],
-    facts: Rows,
+    shared: Rows,
 ) -> list[ReportBlock]:
     fitted = setup.estimator == "whole-record"
 
@@ -171,15 +189,16 @@ def _measurements(
 
     rows = [["Run", "On the rotor", heading(words.reading_label(setup.estimator), setup.unit)]]
     rows[0] += [heading("Greatest swing", setup.gauge_unit)] * fitted
-    for row in setup.runs:
+    for row in sorted(setup.runs + setup.other_runs, key=lambda row: row.run):
         run = job.runs[row.run - 1]
         marks = filter(None, [str(row.run), run.role, "suspect" * (row.run in setup.suspect_runs)])
         readings = "; ".join(map(words.reading_text, row.readings))
+        readings += f" (speed {run.speed})" * (row.sensors is not None)
         rows.append([" ".join(marks), _run_label(run), readings])
         rows[-1] += ["; ".join(figure(reading.amplitude) for reading in row.gauge)] * fitted
     blocks = [ReportBlock("heading", f"Measurements, plane {', '.join(setup.planes)}")]
-    blocks += _facts(
-        [row for row in facts if row[0] not in ("Textbook", "")]
+    blocks += facts(
+        [row for row in shared if row[0] not in ("Textbook", "")]
         + [("Dial", f"{words.sense_text(setup)}; phase is lag")]
     )
     blocks.append(ReportBlock("table", rows=rows))

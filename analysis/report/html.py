@@ -7,7 +7,7 @@ from importlib.resources import files
 import jinja2
 from matplotlib.figure import Figure
 
-from analysis.report.document import Document
+from analysis.report.blocks import Document
 
 
 def _as_data(figure: Figure) -> str:

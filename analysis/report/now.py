@@ -1,8 +1,8 @@
 """What to do now in one plane, with the rotor as it was last run."""
 
-from analysis.quantities import degrees, grams
+from analysis.quantities import grams, position
 from analysis.report import wording as words
-from analysis.rotor.solution import Correction, Solution
+from analysis.rotor.solution import Correction, Solution, plane_result, too_small_to_place
 
 
 def weights_were_on(c: Correction | None, trim: Correction | None) -> bool:
@@ -12,10 +12,15 @@ def weights_were_on(c: Correction | None, trim: Correction | None) -> bool:
 
 def now_text(solution: Solution, plane: str, instead: str | None, remove: bool) -> str:
     """`instead` stands in for a correction that is not to be fitted."""
-    c = next((c for c in solution.corrections if c.plane == plane), None)
-    trim = next((c for c in solution.trim if c.plane == plane), None)
-    check = next((check for check in solution.checks if check.plane == plane), None)
-    setup = next((setup for setup in solution.setups if plane in setup.planes), None)
+    tested = [check.runs[-1] for check in solution.residual_checks if check.plane == plane]
+    last = max((row.run for s in solution.setups for row in (*s.runs, *s.other_runs)), default=0)
+    aside = any(row.run == last for s in solution.setups for row in s.other_runs)
+    text = _next(solution, plane, instead, remove)
+    return f"take the test weight off; then {text}" if aside and last in tested else text
+
+
+def _next(solution: Solution, plane: str, instead: str | None, remove: bool) -> str:
+    c, trim, check, setup = plane_result(solution, plane)
     loaded = weights_were_on(c, trim)
     if instead and setup and (setup.remedy or setup.suspect_runs):
         return instead
@@ -29,12 +34,15 @@ def now_text(solution: Solution, plane: str, instead: str | None, remove: bool) 
         return "make trial runs to find the angle"
     for notice in solution.warnings:
         if (notice.code, notice.plane) == ("mirror-ambiguous", plane):
-            mass_g, place = notice.figures["trial_g"], degrees(notice.figures["trial_deg"], 0)
+            mass_g, place = (
+                notice.figures["trial_g"],
+                position(notice.figures["trial_deg"], plane, 0),
+            )
             weights = f"only {grams(mass_g, 3)} at {place}" if mass_g else "no removable weight"
             return f"make a run with {weights}, since two answers fit"
     if check and check.located and trim.status == "sound":
         return words.add_text(trim, remove) + f"; the weights of run {check.run} stay on" * loaded
-    if check and check.residual_gmm < check.at_most_gmm - check.residual_gmm:
+    if check and too_small_to_place(check):
         return f"nothing more: what run {check.run} left is too small to place"
     if check and check.located:
         return f"accept the {words.left_text(check)} left: no trim within the limits does better"

@@ -22,7 +22,7 @@ from reportlab.platypus import (
     Table,
 )
 
-from analysis.report.document import Document, ReportBlock
+from analysis.report.blocks import Document, ReportBlock
 
 _MARGIN_PT = 50
 _WIDTH_PT = A4[0] - 2 * _MARGIN_PT - 12
@@ -91,6 +91,12 @@ def _flowable(block: ReportBlock) -> Flowable:
     if block.kind == "formulas":
         title = _text(block.text, font=_BOLD, spaceBefore=4, spaceAfter=2)
         return KeepTogether([title, _box(block.kind, [_text(row[0], 7.5) for row in block.rows])])
+    if block.kind == "signature":
+        first, second = (_text(label, 7.5, textColor=_GREY) for label in block.rows[0])
+        lines: list[Any] = [("LINEABOVE", (n, 0), (n, 0), 0.6, _INK) for n in (0, 2)]
+        widths = [0.4 * _WIDTH_PT, 0.05 * _WIDTH_PT, 0.55 * _WIDTH_PT]
+        table = Table([[first, "", second]], widths, style=lines, spaceAfter=14)
+        return KeepTogether([Spacer(1, 38), table])
     if block.kind in _BOXES:
         return _box(block.kind, [_text(block.text, font=_BOLD)])
     return _table(block) if block.rows else _text(block.text, spaceAfter=4)

@@ -4,13 +4,24 @@ import math
 
 from msgspec import Struct
 
-from analysis.quantities import degrees_within, figure, gram_mm, millimetres, under_gmm
+from analysis.quantities import (
+    amount,
+    figure,
+    gram_mm,
+    grams,
+    millimetres,
+    per_gram_mm,
+    position,
+    position_within,
+    under_gmm,
+)
 from analysis.report import wording as words
 from analysis.report.now import now_text, weights_were_on
+from analysis.report.standard_tests import residual_rows
 from analysis.report.verdict_rows import shown_planes, verdict_rows
 from analysis.rotor.methods.suspects import runs_text
-from analysis.rotor.placing import Placing
-from analysis.rotor.solution import Correction, SetupResult, Solution
+from analysis.rotor.placing.ways import Placing
+from analysis.rotor.solution import Correction, SetupResult, Solution, plane_result
 
 Rows = list[tuple[str, str]]
 
@@ -40,7 +51,7 @@ def usable(solution: Solution) -> list[Correction]:
 
 def instead_of(solution: Solution, c: Correction, remove: bool = False) -> tuple[str, str] | None:
     """What to do, and why, if the correction is not to be fitted."""
-    setup = next((s for s in solution.setups if c.plane in s.planes), None)
+    setup = plane_result(solution, c.plane).setup
     unsure = c.status in ("negligible", "weak")
     if unsure and solution.fewer_planes and setup and not setup.suspect_runs:
         return "leave a plane out", "the planes act almost alike: do not drill"
@@ -56,10 +67,7 @@ def plane_summaries(solution: Solution, *, remove_only: bool = False) -> list[Pl
 
 
 def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
-    c = next((c for c in solution.corrections if c.plane == name), None)
-    trim = next((c for c in solution.trim if c.plane == name), None)
-    check = next((check for check in solution.checks if check.plane == name), None)
-    setup = next((setup for setup in solution.setups if name in setup.planes), None)
+    c, trim, check, setup = plane_result(solution, name)
     figures: Rows = []
     headline, alternative = (
         f"{words.left_text(check)} of unbalance" if check else "",
@@ -75,7 +83,9 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
             figures.append(("Unbalance", words.unbalance_text(c)))
     elif c is not None:
         headline = words.add_text(c, remove_only)
-        alternative = f"or remove it at {degrees_within(c.remove_angle_deg, c.uncertainty_deg)}"
+        alternative = (
+            f"or remove it at {position_within(c.remove_angle_deg, c.uncertainty_deg, name)}"
+        )
         if c.mirror_angle_deg is not None:
             alternative = "side not settled: do not drill yet"
         elif remove_only:
@@ -88,12 +98,23 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
             if c and c.stand_constant
             else setup.influence[setup.sensor - 1][0].amplitude
         )
-        figures.append(
-            ("Stand constant", f"{figure(constant)} {setup.unit} per g·mm".replace("  ", " "))
-        )
+        figures.append(("Stand constant", per_gram_mm(constant, setup.unit)))
     if check and trim and not disputed:
-        figures.append((f"Left in run {check.run}", words.left_text(check)))
+        circled = any(
+            circle.plane == name and circle.runs[-1] > check.run
+            for circle in solution.residual_checks
+        )
+        figures.append(("Left" if circled else f"Left in run {check.run}", words.left_text(check)))
         figures.append(("Trim, on top", words.trim_text(trim, check, remove_only)))
+    for label, loads, fate in (
+        ("Arbor", solution.arbor, "left out of the correction"),
+        ("In service", solution.in_service, "taken into the correction"),
+    ):
+        for load in (load for load in loads if load.plane == name):
+            size = _part_text(load.unbalance_gmm, load.angle_deg, load.uncertainty_gmm, name)
+            figures.append((label, f"{size}, {fate}"))
+    for circle in solution.residual_checks:
+        figures += residual_rows(circle) if circle.plane == name else []
     for verdict in shown_planes(solution.grade):
         if verdict.plane == name:
             said = f"{'now' if verdict.checked else 'as found'}: {words.VERDICTS[verdict.verdict]}"
@@ -128,8 +149,8 @@ def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: b
     """`trim` is that of a check run, which has then gone into the placing."""
     rows: Rows = []
     total, doubt_g = placing.total, (trim or c).uncertainty_g
-    whole = words.at_text(total.mass_g, total.angle_deg + 180 * remove, doubt_g)
-    if trim and whole != words.at_text(c.mass_g, c.angle_deg + 180 * remove, doubt_g):
+    whole = words.at_text(c.plane, total.mass_g, total.angle_deg + 180 * remove, doubt_g)
+    if trim and whole != words.at_text(c.plane, c.mass_g, c.angle_deg + 180 * remove, doubt_g):
         rows.append(("With the trim", f"{words.verb(remove)} {whole} in all"))
     if placing.holes:
         rows.append(("On the holes", words.weights_text(placing.holes, doubt_g)))
@@ -138,11 +159,21 @@ def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: b
         rows.append(("From the drawer", f"{words.weights_text(placing.drawer)}; leaves {leaves}"))
     share = doubt_g / total.mass_g if total.mass_g else 0.0
     for hole in placing.drill:
-        # Split onto blades or bolt holes, a drilling has their place and not the answer's.
-        bound = any(hole.angle_deg == weight.angle_deg for weight in placing.holes)
-        place = degrees_within(hole.angle_deg, 0.0 if bound else math.degrees(share))
+        # On blades or side by side, drillings have their own places and not the answer's.
+        bound = len(placing.drill) > 1 or any(hole.angle_deg == w.angle_deg for w in placing.holes)
+        place = position_within(hole.angle_deg, 0.0 if bound else math.degrees(share), c.plane)
         depth = millimetres(hole.depth_mm, doubt=max(share * hole.depth_mm, _FINEST_DEPTH_MM))
-        rows.append(("Drill", f"⌀{millimetres(hole.diameter_mm)} at {place}, {depth} to the tip"))
+        label = "Drill" if hole is placing.drill[0] else "and drill"
+        rows.append((label, f"⌀{millimetres(hole.diameter_mm)} at {place}, {depth} to the tip"))
+    if placing.sliding:
+        moves = (f"{grams(w.mass_g)} to {position(w.angle_deg, c.plane)}" for w in placing.sliding)
+        rows.append(("In the groove", f"slide {' and '.join(moves)}"))
+    for weight in placing.slot:
+        radius_mm = weight.radius_mm or 0.0
+        place = position_within(weight.angle_deg, math.degrees(share), c.plane)
+        radius = millimetres(radius_mm, doubt=share * radius_mm)
+        label = "In the slot" if weight is placing.slot[0] else "or"
+        rows.append((label, f"{grams(weight.mass_g)} at {place}, radius {radius}"))
     return rows
 
 
@@ -153,7 +184,7 @@ def _readings(setup: SetupResult) -> Rows:
     title = f"{words.reading_label(setup.estimator).lower()}, {setup.unit} 0-pk"
     title += f" (greatest swing, {setup.gauge_unit} 0-pk)" * fitted
     rows = [("Each run's", title.replace("  ", " "))]
-    for row in setup.runs:
+    for row in sorted(setup.runs + setup.other_runs, key=lambda row: row.run):
         text = "; ".join(map(words.reading_text, row.readings))
         swings = "; ".join(figure(reading.amplitude) for reading in row.gauge)
         rows.append((f"Run {row.run}", f"{text} ({swings})" if fitted else text))
@@ -189,8 +220,8 @@ def _working(setup: SetupResult) -> Rows:
         rows.append(
             (
                 "",
-                f"C {figure(book.stand_constant)}, U {figure(book.unbalance_gmm, 4)} "
-                f"g·mm, α ±{book.alpha_deg:.1f}°",
+                f"C {per_gram_mm(book.stand_constant)}, U {gram_mm(book.unbalance_gmm, 4)}, "
+                f"α ±{book.alpha_deg:.1f}°",
             )
         )
     return rows
@@ -213,11 +244,11 @@ def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
             ("Couple part", couple),
         ]
     for bearing in solution.bearings:
-        after = "" if bearing.after_n is None else f", now {figure(bearing.after_n, 2)} N"
+        after = "" if bearing.after_n is None else f", now {amount(bearing.after_n, 'n', 2)}"
         rows.append(
             (
                 "Bearing force",
-                f"at {millimetres(bearing.at_mm)}: {figure(bearing.before_n)} N as found{after}",
+                f"at {millimetres(bearing.at_mm)}: {amount(bearing.before_n, 'n', 3)} as found{after}",
             )
         )
     for c in solution.moved:
@@ -232,8 +263,8 @@ def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
     return rows
 
 
-def _part_text(size_gmm: float, angle_deg: float, doubt_gmm: float) -> str:
+def _part_text(size_gmm: float, angle_deg: float, doubt_gmm: float, plane: str = "") -> str:
     if size_gmm < doubt_gmm:
         return under_gmm(size_gmm + doubt_gmm)
-    place = degrees_within(angle_deg, math.degrees(doubt_gmm / (size_gmm or 1)))
+    place = position_within(angle_deg, math.degrees(doubt_gmm / (size_gmm or 1)), plane)
     return f"{gram_mm(round(size_gmm, 6), doubt=doubt_gmm)} at {place}"

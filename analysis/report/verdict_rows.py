@@ -1,6 +1,6 @@
 """The verdict as labelled lines: on the rotor, at each bearing and at each sensor."""
 
-from analysis.quantities import figure, gram_mm, millimetres, with_doubt_gmm
+from analysis.quantities import amount, figure, gram_mm, millimetres, with_doubt_gmm
 from analysis.report.wording import VERDICTS
 from analysis.rotor.job import FOUR_W_N
 from analysis.rotor.verdict import Grade, PlaneVerdict
@@ -19,7 +19,7 @@ def verdict_rows(grade: Grade, *, reached: bool) -> list[tuple[str, str]]:
         label = f"{'Tolerance' if grade.standard == FOUR_W_N else 'Grade'} {grade.standard}"
         text += (
             f"; {gram_mm(grade.permissible_gmm, 4)} is permissible for "
-            f"{grade.mass_kg:g} kg at {grade.service_rpm:g} rpm"
+            f"{amount(grade.mass_kg or 0.0, 'kg')} at {grade.service_rpm:g} rpm"
         )
     elif grade.planes:
         text += f"; {gram_mm(sum(p.permissible_gmm for p in grade.planes), 4)} is permissible"
@@ -33,6 +33,9 @@ def verdict_rows(grade: Grade, *, reached: bool) -> list[tuple[str, str]]:
         limit = f"{gram_mm(b.permissible_gmm, 3)} permissible: {VERDICTS[b.verdict]}"
         rows.append(("Bearing", f"at {millimetres(b.at_mm)}: {size}, {limit}"))
     for v in grade.vibration:
+        if not v.measured:
+            rows.append(("Vibration", f"sensor {v.sensor}: a speed was not checked"))
+            continue
         size = f"{figure(v.amplitude)} ±{figure(v.uncertainty, 2)} {v.unit}".strip()
         limit = f"limit {figure(v.limit)}: {VERDICTS[v.verdict]}"
         rows.append(("Vibration", f"sensor {v.sensor} in run {v.run}: {size} 0-pk, {limit}"))

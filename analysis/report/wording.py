@@ -1,21 +1,23 @@
 """Single figures of a solution in words."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from analysis.quantities import (
-    degrees,
-    degrees_within,
     figure,
     gram_mm,
     grams,
+    one_of_two_grams,
     plus_minus_deg,
     plus_minus_g,
+    position,
+    position_within,
     under_gmm,
     with_doubt_gmm,
 )
 from analysis.rotor.job import Weight
 from analysis.rotor.methods.suspects import runs_text
-from analysis.rotor.solution import Check, Correction, SetupResult
+from analysis.rotor.solution import Check, Correction, SetupResult, too_small_to_place
 from analysis.rotor.verdict import Verdict
 from analysis.signals.reading import Estimator, Reading
 from analysis.vectors import angle_doubt_deg
@@ -31,10 +33,10 @@ _ESTIMATORS = {
 }
 
 
-def at_text(mass_g: float, angle_deg: float, doubt_g: float = 0.0) -> str:
+def at_text(plane: str, mass_g: float, angle_deg: float, doubt_g: float = 0.0) -> str:
     """To the digits that the radius of doubt around the weight warrants."""
     doubt_deg = angle_doubt_deg(mass_g, doubt_g)
-    return f"{grams(mass_g, doubt=doubt_g)} at {degrees_within(angle_deg, doubt_deg)}"
+    return f"{grams(mass_g, doubt=doubt_g)} at {position_within(angle_deg, doubt_deg, plane)}"
 
 
 def verb(remove: bool) -> str:
@@ -43,23 +45,30 @@ def verb(remove: bool) -> str:
 
 def add_text(c: Correction, remove: bool = False) -> str:
     turn = 180 * remove
-    text = f"{verb(remove)} {at_text(c.mass_g, (c.angle_deg + turn) % 360, c.uncertainty_g)}"
     if c.mirror_angle_deg is None or c.mirror_mass_g is None:
-        return text
-    own, other = (grams(mass_g, doubt=c.uncertainty_g) for mass_g in (c.mass_g, c.mirror_mass_g))
-    mass = "" if other == own else f"{other} "
-    return (
-        f"{text} OR {mass}at {degrees_within((c.mirror_angle_deg + turn) % 360, c.uncertainty_deg)}"
+        return f"{verb(remove)} {at_text(c.plane, c.mass_g, c.angle_deg + turn, c.uncertainty_g)}"
+    own, other = (
+        one_of_two_grams(mass_g, c.uncertainty_g) for mass_g in (c.mass_g, c.mirror_mass_g)
     )
+    text = (
+        f"{verb(remove)} {own} at {position_within(c.angle_deg + turn, c.uncertainty_deg, c.plane)}"
+    )
+    mass = "" if other == own else f"{other} "
+    return f"{text} OR {mass}at {position_within(c.mirror_angle_deg + turn, c.uncertainty_deg, c.plane)}"
 
 
 def weights_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
     """The masses follow the doubt; the places are those of holes, and stay as they are."""
     action = verb(any(weight.removed for weight in weights))
-    listed = " and ".join(
-        f"{grams(w.mass_g, doubt=doubt_g)} at {degrees(w.angle_deg)}" for w in weights
+    return f"{action} {listed_text(weights, doubt_g)}" if weights else "add nothing"
+
+
+def listed_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
+    return " and ".join(
+        f"{f'{count} × ' * (count > 1)}{grams(w.mass_g, doubt=doubt_g)} at "
+        + position(w.angle_deg, w.plane)
+        for w, count in Counter(weights).items()
     )
-    return f"{action} {listed}" if weights else "add nothing"
 
 
 def doubt_text(c: Correction) -> str:
@@ -97,7 +106,7 @@ def instead_text(
     if remedy is None:
         return "make more trial runs", why
     if (weight := remedy.weight) is not None:
-        place = f"{grams(weight.mass_g, 3)} at {degrees(weight.angle_deg, 0)}"
+        place = f"{grams(weight.mass_g, 3)} at {position(weight.angle_deg, weight.plane, 0)}"
         return f"make a trial run with only {place} in plane {weight.plane}", why
     if not remedy.runs:  # no run is at fault: the job leaves runout or magnet open
         return "state what else acts once a turn", why
@@ -123,10 +132,9 @@ def sense_text(setup: SetupResult) -> str:
 
 
 def left_text(check: Check) -> str:
-    size, doubt = check.residual_gmm, check.at_most_gmm - check.residual_gmm
-    if size < doubt:
+    if too_small_to_place(check) or check.needs_place:
         return under_gmm(check.at_most_gmm)
-    return with_doubt_gmm(size, doubt)
+    return with_doubt_gmm(check.residual_gmm, check.at_most_gmm - check.residual_gmm)
 
 
 def trim_text(trim: Correction, check: Check, remove: bool) -> str:
@@ -138,5 +146,5 @@ def trim_text(trim: Correction, check: Check, remove: bool) -> str:
 
 
 def reading_text(reading: Reading) -> str:
-    phase = "" if reading.phase_deg is None else f"@{degrees(reading.phase_deg, 0)}"
+    phase = "" if reading.phase_deg is None else f"@{position(reading.phase_deg, decimals=0)}"
     return f"{figure(reading.amplitude)}{phase}"

@@ -1,14 +1,15 @@
 """The working, with the numbers put in, so that a reader can follow it by hand."""
 
-from analysis.quantities import degrees, degrees_within, figure, gram_mm, millimetres
+from analysis.quantities import degrees, degrees_within, figure, gram_mm, millimetres, per_gram_mm
 from analysis.report.summary import usable
 from analysis.report.verdict_rows import shown_planes
 from analysis.report.wording import at_text, gmm_text
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import FOUR_W_N
-from analysis.rotor.solution import SetupResult, Textbook
+from analysis.rotor.solution import SetupResult, Textbook, unspun_gmm
 from analysis.rotor.verdict import Grade
 from analysis.signals.reading import Reading
+from analysis.workshop import terms
 
 
 def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str, list[str]]]:
@@ -19,17 +20,21 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
         source = ", from the greatest swings" if setup.frame else ""
         parts.append((f"The three-run formulas{source}", _three_run(setup.textbook)))
     corrections = [c for c in usable(solution) if c.plane in setup.planes]
-    lines = []
+    lines, per_unit = [], terms().unit("gmm").size
     if setup.before:
         mirrored = setup.angles == "with-rotation"
         for sensor, (before, row) in enumerate(zip(setup.before, setup.influence, strict=True), 1):
-            terms = " + ".join(
-                f"{_polar(h)} · W({name})" for h, name in zip(row, setup.planes, strict=True)
+            effects = " + ".join(
+                f"{_polar(h, scale=per_unit)} · W({name})"
+                for h, name in zip(row, setup.planes, strict=True)
             )
             after = setup.after[sensor - 1].amplitude
             left = figure(after) if after > 1e-6 * before.amplitude else "0"
-            lines.append(f"sensor {sensor}: {_polar(before, mirrored)} + {terms}  →  {left}")
+            lines.append(f"sensor {sensor}: {_polar(before, mirrored)} + {effects}  →  {left}")
         title = f"V0 + H·W, made least ({setup.optimum}), with phases counted as the dial is"
+    elif len(setup.planes) > 1:
+        title = "Least squares over all runs"
+        lines.append("A = |V0 + H·W| for each sensor, which gives the phases of H against V0")
     else:
         constant = setup.influence[setup.sensor - 1][0].amplitude
         title = (
@@ -37,12 +42,15 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
             if setup.from_known
             else "Least squares over all runs"
         )
-        lines.append(f"A = C·|U + T|, with C = {figure(constant, 4)} per g·mm")
+        lines.append(f"A = C·|U + T|, with C = {per_gram_mm(constant, digits=4)}")
+    if any(unspun_gmm(solution, name) for name in setup.planes):
+        lines.append("The unbalance is as in service: with the masses added, and less the arbor's.")
     for c in corrections:
         size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
         lines.append(
             f"W({c.plane}) = {size} ∠ {degrees_within(c.angle_deg, c.uncertainty_deg)};  "
-            f"{size} / {millimetres(c.radius_mm)} = {at_text(c.mass_g, c.angle_deg, c.uncertainty_g)}"
+            f"{size} / {millimetres(c.radius_mm)} = "
+            f"{at_text(c.plane, c.mass_g, c.angle_deg, c.uncertainty_g)}"
         )
     parts.append((title, lines))
     if setup is solution.setups[-1] and solution.grade:
@@ -60,20 +68,19 @@ def _permissible(grade: Grade) -> list[tuple[str, list[str]]]:
     shares = [(f"bearing at {millimetres(b.at_mm)}", b.permissible_gmm) for b in grade.bearings]
     shares += [(f"plane {p.plane}", p.permissible_gmm) for p in shown_planes(grade)]
     lines = [f"{where}: {gmm / whole_gmm:.0%} of it, {gram_mm(gmm, 4)}" for where, gmm in shares]
-    return [
-        (f"Permissible unbalance by {title}", [f"U = {formula} = {gram_mm(whole_gmm, 4)}", *lines])
-    ]
+    # The formula is metric whatever is shown.
+    sizes = " = ".join(dict.fromkeys([f"{figure(whole_gmm, 4)} g·mm", gram_mm(whole_gmm, 4)]))
+    return [(f"Permissible unbalance by {title}", [f"U = {formula} = {sizes}", *lines])]
 
 
-def _polar(reading: Reading, mirrored: bool = False) -> str:
+def _polar(reading: Reading, mirrored: bool = False, scale: float = 1.0) -> str:
     angle_deg = (reading.phase_deg or 0.0) * (-1 if mirrored else 1)
-    return f"{figure(reading.amplitude, 4)} ∠ {degrees(angle_deg)}"
+    return f"{figure(scale * reading.amplitude, 4)} ∠ {degrees(angle_deg)}"
 
 
 def _three_run(book: Textbook) -> list[str]:
-    a1, a2, a3, at, constant = (
-        figure(value, 4) for value in (book.a1, book.a2, book.a3, book.at, book.stand_constant)
-    )
+    a1, a2, a3, at = (figure(value, 4) for value in (book.a1, book.a2, book.a3, book.at))
+    constant = figure(book.stand_constant * terms().unit("gmm").size, 4)
     return [
         f"At = √((A2² + A3² − 2·A1²)/2) = √(({a2}² + {a3}² − 2·{a1}²)/2) = {at}",
         f"C = At/(m·r) = {at} / {gram_mm(book.at / book.stand_constant, 4)} = {constant}",

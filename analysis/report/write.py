@@ -1,13 +1,18 @@
-"""A job's report as a file."""
+"""A job's report, or the record of a stand's proving, as a file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from analysis.files.disk import write_atomic
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import kept_runs
+from analysis.rotor.profile import Profile, Proof
 from analysis.signals import Recording
+
+if TYPE_CHECKING:
+    from analysis.report.blocks import Document
 
 
 def write_report(
@@ -17,9 +22,7 @@ def write_report(
     recordings: Mapping[str, Recording] | None = None,
 ) -> None:
     """HTML or PDF, by the file's ending. A job with recordings needs them for its curves."""
-    path = Path(path)
-    if path.suffix.lower() not in (".html", ".htm", ".pdf"):
-        raise InputError(f"{path}: end the name in .html or .pdf.")
+    render = _renderer(path := Path(path))
     recordings = recordings or {}
     if any(run.recording not in (None, *recordings) for _, run in kept_runs(job)):
         raise InputError(
@@ -28,8 +31,21 @@ def write_report(
 
     from analysis.report.document import compose
 
+    write_atomic(path, render(compose(job, solution, recordings)))
+
+
+def write_proof(path: Path, profile: Profile, proof: Proof) -> None:
+    from analysis.report.proof_document import compose_proof
+
+    write_atomic(path, _renderer(path)(compose_proof(profile, proof)))
+
+
+def _renderer(path: Path) -> "Callable[[Document], bytes]":
+    """Loaded only here, since matplotlib and reportlab are slow to."""
     if path.suffix.lower() == ".pdf":
         from analysis.report.pdf import render
-    else:
+    elif path.suffix.lower() in (".html", ".htm"):
         from analysis.report.html import render
-    write_atomic(path, render(compose(job, solution, recordings)))
+    else:
+        raise InputError(f"{path}: end the name in .html or .pdf.")
+    return render

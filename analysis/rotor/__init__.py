@@ -2,7 +2,7 @@
 
 from analysis.rotor.grade import permissible_gmm
 from analysis.rotor.job import Accuracy, Fitting, Job, Mass, Plane, Rotor, Run, Weight
-from analysis.rotor.placing import split_weight
+from analysis.rotor.placing.holes import split_weight
 from analysis.rotor.profile import Sensor
 from analysis.rotor.solution import Correction, Solution
 from analysis.rotor.solver import solve, three_run

@@ -1,22 +1,30 @@
 """A balancing job: the rotor, its planes and the runs made. Field names are the file's keys."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Literal
 
 from msgspec import field
 
 from analysis.errors import InputError, require_positive
 from analysis.quantities import parse_number
-from analysis.rotor.profile import Profile, Sensor
+from analysis.rotor.profile import Profile, Sensor, allowed_repeatability
 from analysis.rotor.profile import Sense as Sense
 from analysis.signals.columns import Columns
-from analysis.signals.reading import OncePerTurn, parse_reading
-from analysis.table import Count, NotNegative, Positive, Table
+from analysis.signals.reading import Estimator, OncePerTurn, parse_reading, parse_typed
+from analysis.table import NotNegative, Positive, Table
 from analysis.units import TO_PEAK, Amplitudes
 from analysis.vectors import vector
+from analysis.workshop import Positions, Terms, Units
 
-Role = Literal["check", "probe", "slow-roll"]
+Role = Literal["check", "probe", "slow-roll", "index", "residual", "umar", "known"]
+ASIDE: tuple[Role, ...] = ("index", "residual")
+"""Read with a set-up's other runs, but not fitted with them."""
+PROVING: tuple[Role, ...] = ("umar", "known")
+"""Tests of the stand, which say nothing of the rotor."""
 _MOST_HOLES, _MOST_IN_DRAWER = 3600, 200
+# A dial gauge read by eye.
+_GAUGE_PERCENT = 2.0
 FOUR_W_N = "4W/N"
 
 
@@ -48,8 +56,10 @@ class Plane(Table, frozen=True, kw_only=True):
 
     name: str
     radius_mm: Positive
-    holes: Count | None = None
+    holes: int | tuple[float, ...] | None = None
+    """How many, evenly spaced, or the angle of each."""
     max_mass_g: Positive | None = None
+    max_per_hole_g: Positive | None = None
     angles: Sense | None = None
     trial_mass_g: Positive | None = None
     first_hole_deg: float = 0.0
@@ -62,7 +72,13 @@ class Plane(Table, frozen=True, kw_only=True):
         super().__post_init__()
         if not self.name.strip() or not self.name.isprintable():
             raise InputError('name must be one line of text, such as "I".')
-        if (self.holes or 0) > _MOST_HOLES:
+        count = self.holes
+        if isinstance(count, tuple | list):
+            if len({round(place % 360, 6) for place in count}) < max(1, len(count)):
+                raise InputError("holes must be a number, or a list of different angles.")
+            count = len(count)
+        require_positive(holes=count)
+        if (count or 0) > _MOST_HOLES:
             raise InputError(
                 f"holes must be at most {_MOST_HOLES}. Leave it out if any angle will do."
             )
@@ -83,6 +99,8 @@ class Plane(Table, frozen=True, kw_only=True):
 
 class Rotor(Table, frozen=True, kw_only=True):
     name: str = ""
+    serial: str = ""
+    customer: str = ""
     mass_kg: Positive | None = None
     service_rpm: Positive | None = None
     grade: Positive | str | None = None
@@ -110,10 +128,27 @@ class StandInfo(Table, frozen=True, kw_only=True):
     """Makes it a two-support stand, which measures all planes at once at this speed."""
     once_per_turn: OncePerTurn | None = None
     """What acts once a turn in a coast-down and is not unbalance, if the operator has found out."""
+    mark_on: Literal["arbor", "rotor"] | None = None
+    """Which carries the tachometer's mark, where the rotor sits on an arbor."""
+    planes_separated: bool = False
+    """Whether the machine shows each plane's unbalance by itself, in the order of the planes."""
+
+
+class Proving(Table, frozen=True, kw_only=True):
+    """What the stand is claimed to do."""
+
+    umar_gmm: Positive
+    """The least residual that it reaches in a plane."""
+    reduction_percent: Positive = 95.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.reduction_percent >= 100:
+            raise InputError("reduction_percent must be under 100. A usual claim is 95.")
 
 
 class Mass(Table, frozen=True, kw_only=True):
-    """A mass on the drawing."""
+    """A mass on the drawing or, beside runs, one that is there only in service."""
 
     mass_g: NotNegative
     radius_mm: NotNegative
@@ -126,6 +161,12 @@ class Fitting(Table, frozen=True, kw_only=True):
     """What there is to correct with."""
 
     drawer_g: tuple[Positive, ...] = ()
+    stack: bool | None = None
+    sliding_g: tuple[Positive, ...] = ()
+    """The weights in a groove at the plane's radius."""
+    slot_g: tuple[Positive, ...] = ()
+    """Weights whose radius can be set."""
+    slot_mm: tuple[NotNegative, NotNegative] | None = None
     remove_only: bool = False
     drill_mm: Positive | None = None
     drill_point_deg: Positive = 118.0
@@ -137,8 +178,12 @@ class Fitting(Table, frozen=True, kw_only=True):
         super().__post_init__()
         if len(self.drawer_g) > _MOST_IN_DRAWER:
             raise InputError(
-                f"drawer_g takes {_MOST_IN_DRAWER} weights. Three of each size are enough."
+                f"drawer_g takes {_MOST_IN_DRAWER} weights. List those that one plane may need."
             )
+        if len(self.sliding_g) not in (0, 2, 3):
+            raise InputError("sliding_g must list two or three weights, such as [10, 10].")
+        if self.slot_mm is not None and self.slot_mm[0] == self.slot_mm[1]:
+            raise InputError("slot_mm must be the slot's inner and outer radius.")
         if self.drill_point_deg > 180:
             raise InputError("drill_point_deg must be at most 180. A twist drill has 118.")
         if self.drill_mm and not self.density_kg_m3:
@@ -148,7 +193,7 @@ class Fitting(Table, frozen=True, kw_only=True):
 class Accuracy(Table, frozen=True, kw_only=True):
     """What the operator knows about the gauge and the trial weight."""
 
-    repeatability_percent: NotNegative = 2.0
+    repeatability_percent: NotNegative = _GAUGE_PERCENT
     resolution: Positive | None = None
     trial_mass_g: NotNegative = 0.0
     trial_angle_deg: NotNegative = 0.0
@@ -171,13 +216,20 @@ class Run(Table, frozen=True, kw_only=True):
     speed: str = ""
     """Names the speed, in a job that is balanced at several."""
     amplitudes: Amplitudes | None = None
+    date: str = ""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if bool(self.readings) == (self.recording is not None) and not self.discarded:
             raise InputError("Give the run either `readings` or a `recording`.")
         for typed in self.readings:
-            parse_reading(typed)
+            parse_typed(typed)
+        try:
+            datetime.fromisoformat(self.date or "2000-01-01")
+        except ValueError:
+            raise InputError(
+                f"date {self.date!r} is not known. Write it like 2026-03-31."
+            ) from None
 
 
 class Job(Table, frozen=True, kw_only=True):
@@ -186,6 +238,13 @@ class Job(Table, frozen=True, kw_only=True):
     estimator: Literal["whole-record", "peak"] = "whole-record"
     method: Literal["least-squares", "min-max"] = "least-squares"
     amplitudes: Amplitudes = "peak"
+    units: Units = "metric"
+    """Of what is shown. Keys, and numbers without a unit, stay metric."""
+    positions: Positions = "degrees"
+    operator: str = ""
+    residual_places: Literal[6, 12] | None = None
+    """Has the procedure end with the residual check."""
+    proving: Proving | None = None
     rotor: Rotor = field(default_factory=Rotor)
     stand: StandInfo = field(default_factory=StandInfo)
     accuracy: Accuracy = field(default_factory=Accuracy)
@@ -205,10 +264,6 @@ class Job(Table, frozen=True, kw_only=True):
             raise InputError("The job has no plane. Add a [[plane]] with a name and a radius_mm.")
         if len(set(names)) < len(names):
             raise InputError("Two planes have the same name. Give each its own.")
-        if self.masses and self.runs:
-            raise InputError(
-                "A job has either [[mass]] tables from a drawing or runs. Split it in two."
-            )
         if self.rotor.bearings_mm and any(plane.axial_mm is None for plane in self.planes):
             raise InputError("Bearing forces need `axial_mm` in every [[plane]].")
         for number, run in enumerate(self.runs, 1):
@@ -223,6 +278,23 @@ class Job(Table, frozen=True, kw_only=True):
         return next(plane for plane in self.planes if plane.name == name)
 
 
+def hole_places_deg(plane: Plane) -> list[float]:
+    """From hole 1 on."""
+    places = plane.holes or ()
+    if not isinstance(places, tuple | list):
+        places = tuple(360 * hole / places for hole in range(int(places)))
+    return [(plane.first_hole_deg + place) % 360 for place in places]
+
+
+def terms_of(job: Job) -> Terms:
+    holes_deg: dict[str, list[float]] = {}
+    for plane in (*job.planes, *job.targets):
+        # Where a target has a plane's name and other holes, a number could be read on either.
+        own = hole_places_deg(plane)
+        holes_deg[plane.name] = own if holes_deg.get(plane.name, own) == own else []
+    return Terms(job.units, job.positions, holes_deg)
+
+
 def to_peak(job: Job, run: Run | None = None) -> float:
     """The factor that makes a typed amplitude zero-to-peak."""
     return TO_PEAK[(run.amplitudes if run else None) or job.amplitudes]
@@ -235,6 +307,32 @@ def stated_once_per_turn(job: Job) -> OncePerTurn | None:
 def kept_runs(job: Job) -> list[tuple[int, Run]]:
     """The runs that count, each with its number from 1."""
     return [(number, run) for number, run in enumerate(job.runs, 1) if not run.discarded]
+
+
+def balancing_runs(job: Job) -> list[tuple[int, Run]]:
+    """The same without those that only test the arbor, the residual or the stand."""
+    return [(number, run) for number, run in kept_runs(job) if run.role not in ASIDE + PROVING]
+
+
+def is_drawing(job: Job) -> bool:
+    """Beside runs, or in a series that awaits them, the masses are those that come in service."""
+    return bool(job.masses) and not job.runs and not (job.profile and job.rotor.serial)
+
+
+def repeatability(job: Job, estimator: Estimator) -> float | None:
+    """As a share of a reading, if the stand was proved with such readings and the job states none."""
+    profile = job.profile
+    if profile is None or profile.proof is None or not profile.proof.passed:
+        return None
+    stated = estimator == "typed" and job.accuracy.repeatability_percent != _GAUGE_PERCENT
+    if stated or any(setup.estimator != estimator for setup in profile.setups):
+        return None
+    return allowed_repeatability(profile.proof)
+
+
+def typed_repeatability(job: Job) -> float:
+    proved = repeatability(job, "typed")
+    return job.accuracy.repeatability_percent / 100 if proved is None else proved
 
 
 def was_cut_short(run: Run) -> bool:

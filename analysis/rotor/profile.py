@@ -1,5 +1,6 @@
 """A stand profile: how one type of rotor responds on one stand. Field names are the file's keys."""
 
+import math
 from typing import Literal
 
 import numpy as np
@@ -7,7 +8,7 @@ from msgspec.structs import replace
 
 from analysis.errors import InputError
 from analysis.signals.reading import Estimator, Frame, OncePerTurn, parse_reading, typed_reading
-from analysis.table import NotNegative, Positive, Table
+from analysis.table import Count, NotNegative, Positive, Table
 from analysis.units import SensorKind, mm_per
 from analysis.vectors import Complexes
 
@@ -46,6 +47,11 @@ class ProfileSetup(Table, frozen=True, kw_only=True):
     leak_percent: float | None = None
     """How much of the other plane's unbalance shows, because it is not quite over the pivot."""
     frame: Frame | None = None
+    greatest_swing: Positive | None = None
+    """In the coast-downs that made it. Far fainter runs are read with its frame as it is."""
+    arbor: tuple[float | str, ...] = ()
+    """Its unbalance in each plane, as g·mm@angle."""
+    arbor_uncertainty_gmm: NotNegative = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -53,6 +59,9 @@ class ProfileSetup(Table, frozen=True, kw_only=True):
             raise InputError("influence needs a row for each sensor, with an entry for each plane.")
         if not self.planes or not np.abs(self.matrix()).max(axis=0).all():
             raise InputError("influence must not be zero for a whole plane.")
+        phases = [parse_reading(entry).phase_deg for entry in self.arbor]
+        if None in phases or len(phases) not in (0, len(self.planes)):
+            raise InputError('arbor needs an entry for each plane, such as "400@200".')
 
     def matrix(self) -> Complexes:
         """With phases counted the same way round as the dial."""
@@ -60,6 +69,57 @@ class ProfileSetup(Table, frozen=True, kw_only=True):
 
     def phased(self) -> bool:
         return all(parse_reading(e).phase_deg is not None for row in self.influence for e in row)
+
+
+class PlaneProof(Table, frozen=True, kw_only=True):
+    """What the stand showed of known weights in one plane."""
+
+    plane: str
+    test_gmm: Positive
+    places_deg: tuple[float, ...]
+    shown_gmm: tuple[NotNegative, ...]
+    """With the test weight at each place."""
+    known_gmm: Positive
+    known_places_deg: tuple[float, ...]
+    misses_percent: tuple[NotNegative, ...]
+    """What a correction by each of those runs would leave of the known weight."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        pairs = (self.places_deg, self.shown_gmm), (self.known_places_deg, self.misses_percent)
+        if any(len(places) != len(found) or not places for places, found in pairs):
+            raise InputError("A proof needs one figure for each place. Prove the stand again.")
+
+
+def spread_percent(plane: PlaneProof) -> float:
+    """How far the furthest of the twelve readings lies from their mean."""
+    shown = np.array(plane.shown_gmm)
+    return 100 * float(np.abs(shown / (shown.mean() or 1) - 1).max())
+
+
+class Proof(Table, frozen=True, kw_only=True):
+    """How the stand did in the standard tests."""
+
+    date: str
+    passed: bool
+    faults: tuple[str, ...] = ()
+    repeatability_percent: NotNegative
+    degrees_of_freedom: Count
+    claimed_umar_gmm: Positive
+    umar_gmm: NotNegative
+    """The least claim that the readings would have met."""
+    claimed_reduction_percent: Positive
+    reduction_percent: float
+    phased: bool
+    """Without phase, the reduction ratio is only of the size."""
+    planes: tuple[PlaneProof, ...]
+
+
+def allowed_repeatability(proof: Proof) -> float:
+    """A few repeats may agree by luck. This is widened as Student's t widens a 95% circle."""
+    freedom = proof.degrees_of_freedom
+    squared = freedom * math.expm1(-2 * math.log(0.05) / freedom) / (-2 * math.log(0.05))
+    return math.sqrt(squared) * proof.repeatability_percent / 100
 
 
 class Profile(Table, frozen=True, kw_only=True):
@@ -73,6 +133,7 @@ class Profile(Table, frozen=True, kw_only=True):
     once_per_turn: OncePerTurn | None = None
     sensors: tuple[Sensor, ...] = ()
     setups: tuple[ProfileSetup, ...]
+    proof: Proof | None = None
 
 
 def setup_for(profile: Profile, names: list[str]) -> ProfileSetup | None:

@@ -2,20 +2,39 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
-from analysis.rotor.job import Job, Run, kept_runs, stated_once_per_turn, to_peak
+from analysis.rotor.job import (
+    PROVING,
+    Job,
+    Run,
+    kept_runs,
+    repeatability,
+    stated_once_per_turn,
+    to_peak,
+    typed_repeatability,
+)
 from analysis.rotor.profile import ProfileSetup, Sensor
-from analysis.signals.reading import Measured, Reading, as_gauged, parse_reading, speed_mismatch
+from analysis.signals.reading import (
+    REPEATABILITY,
+    Measured,
+    Reading,
+    as_gauged,
+    parse_typed,
+    speed_mismatch,
+)
 from analysis.signals.recording import Recording
+from analysis.units import converted
 from analysis.vectors import angle_of
 
 Numbered = list[tuple[int, Run]]
+ABSENT = Reading(amplitude=0.0, phase_deg=0.0, sigma=0.0)
+"""Stands, by identity, for a check run at a speed at which it was not made."""
 
 
 def read_runs(
@@ -55,9 +74,25 @@ def read_runs(
         title=title,
         peak_only=peak_only,
         frame=profile.frame if profile else None,
+        usual_swing=profile.greatest_swing if profile else None,
+        always_fit=first.role in PROVING,
         once_per_turn=stated_once_per_turn(job),
     )
-    return measure(records, mounting)
+    measured = measure(records, mounting)
+    return _as_proved(job, measured) if job.profile else measured
+
+
+def _as_proved(job: Job, measured: Measured) -> Measured:
+    """With the stand's own repeatability in place of the one assumed."""
+    assumed, proved = REPEATABILITY.get(measured.estimator), repeatability(job, measured.estimator)
+    if assumed is None or proved is None:
+        return measured
+
+    def again(r: Reading) -> Reading:
+        rest = max(0.0, (r.sigma or 0.0) ** 2 - (assumed * r.amplitude) ** 2)
+        return replace(r, sigma=math.sqrt(rest + (proved * r.amplitude) ** 2))
+
+    return replace(measured, readings=[list(map(again, row)) for row in measured.readings])
 
 
 def require_own_recordings(
@@ -123,18 +158,28 @@ def scaled(job: Job, recording: Recording) -> Recording:
 
 
 def _typed(job: Job, runs: list[Run]) -> Measured:
-    rows = [[parse_reading(typed) for typed in run.readings] for run in runs]
+    typed = [[parse_typed(text) for text in run.readings] for run in runs]
+    rows = [[entry.mean for entry in row] for row in typed]
     sensors = sensors_of(job, len(rows[0]))
-    step = job.accuracy.resolution or typed_resolution([r for row in rows for r in row])
-    factors = np.outer([to_peak(job, run) for run in runs], [sensor.scale for sensor in sensors])
+    units = [sensor.unit or _typed_unit(job, column) for column, sensor in enumerate(sensors)]
+    scales = [
+        [
+            converted(1.0, entry.unit, unit) if entry.unit else sensor.scale
+            for entry, sensor, unit in zip(row, sensors, units, strict=True)
+        ]
+        for row in typed
+    ]
+    step = job.accuracy.resolution or typed_resolution(
+        [reading for row in typed for entry in row for reading in entry.each]
+    )
+    factors = np.array([[to_peak(job, run)] for run in runs]) * scales
     sizes = np.array([[reading.amplitude for reading in row] for row in rows]) * factors
     fitted = np.array([run.role is None for run in runs])
     # One figure for each sensor, so that the fit is the plain least squares of the textbooks.
     level = np.sqrt(np.mean(sizes[fitted if fitted.any() else ~fitted] ** 2, axis=0))
     scale = np.where(fitted[:, None], level, np.maximum(sizes, level / 4))
-    sigmas = np.hypot(
-        scale * job.accuracy.repeatability_percent / 100, factors * step / math.sqrt(12)
-    )
+    sigmas = np.hypot(scale * typed_repeatability(job), factors * step / math.sqrt(12))
+    sigmas = np.hypot(sigmas, factors * [[reading.sigma or 0.0 for reading in row] for row in rows])
     sign = 1 if job.phase == "lag" else -1
     readings = [
         [
@@ -149,7 +194,18 @@ def _typed(job: Job, runs: list[Run]) -> Measured:
         for k, row in enumerate(rows)
     ]
     warnings = speed_mismatch([run.rpm for run in runs if run.rpm and run.role != "slow-roll"])
-    return as_gauged("typed", readings, sensors[0].unit or "", warnings)
+    return as_gauged("typed", readings, units[0], warnings)
+
+
+def _typed_unit(job: Job, column: int) -> str:
+    """Of a sensor that states none: the one typed with its readings."""
+    typed = [parse_typed(r.readings[column]) for _, r in kept_runs(job) if r.readings[column:]]
+    units = list(dict.fromkeys(entry.unit for entry in typed))
+    if "" in units and len(units) > 2:
+        raise InputError(
+            f"Reading {column + 1} is in several units, and in some runs in none. Give each its unit."
+        )
+    return next(filter(None, units), "")
 
 
 def typed_resolution(readings: list[Reading]) -> float:
@@ -191,18 +247,37 @@ def without_runout(measured: Measured, slow: Measured) -> Measured:
     return replace(measured, readings=readings, warnings=warnings)
 
 
-def side_by_side(parts: list[Measured]) -> Measured:
-    """Each speed's readings as further sensors."""
+def side_by_side(parts: list[Measured], rows: list[list[int | None]]) -> Measured:
+    """Each speed's readings as further sensors. `rows` has each run's place in each part, if any."""
+
+    def joined(tables: list[list[list[Reading]]]) -> list[list[Reading]]:
+        return [
+            [
+                reading
+                for table, row in zip(tables, places, strict=True)
+                for reading in ([ABSENT] * len(table[0]) if row is None else table[row])
+            ]
+            for places in rows
+        ]
+
+    curves = parts[0].curves
     return replace(
         parts[0],
-        readings=[
-            [r for row in rows for r in row]
-            for rows in zip(*(p.readings for p in parts), strict=True)
-        ],
-        gauge=[
-            [r for row in rows for r in row] for rows in zip(*(p.gauge for p in parts), strict=True)
-        ],
+        readings=joined([part.readings for part in parts]),
+        gauge=joined([part.gauge for part in parts]),
+        curves=[[None] if row is None else curves[row] for row, *_ in rows] if curves else [],
         common_sigmas=[sigma for part in parts for sigma in part.common_sigmas],
         once_per_turn=[size for part in parts for size in part.once_per_turn],
         warnings=list(dict.fromkeys(notice for part in parts for notice in part.warnings)),
+    )
+
+
+def part_of(measured: Measured, rows: Sequence[int], columns: slice = slice(None)) -> Measured:
+    return replace(
+        measured,
+        readings=[measured.readings[row][columns] for row in rows],
+        gauge=[measured.gauge[row][columns] for row in rows],
+        curves=[measured.curves[row][columns] or [None] for row in rows if measured.curves],
+        common_sigmas=measured.common_sigmas[columns],
+        once_per_turn=measured.once_per_turn[columns],
     )

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from analysis.errors import InputError
 from analysis.rotor.job import Job, Plane
-from analysis.vectors import angle_of
+from analysis.vectors import angle_of, vector
 
 Placed = tuple[complex, float | None]
 """An unbalance in g·mm, and its axial place in mm."""
@@ -82,6 +82,13 @@ def parts_of(job: Job, unbalance_gmm: Sequence[complex], doubt_gmm: float) -> Pa
 
 def placed(planes: Sequence[Plane], loads_gmm: Sequence[complex]) -> list[Placed]:
     return [(load, plane.axial_mm) for plane, load in zip(planes, loads_gmm, strict=True)]
+
+
+def placed_masses(job: Job) -> list[Placed]:
+    return [
+        (vector(m.mass_g * m.radius_mm, m.angle_deg + 180 * m.removed), m.axial_mm)
+        for m in job.masses
+    ]
 
 
 def bearing_forces(

@@ -1,6 +1,5 @@
-"""Group a job's runs by how the rotor was mounted, and read them."""
+"""The runs made in one mounting of the rotor, as arrays."""
 
-from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +8,12 @@ from msgspec.structs import replace
 
 from analysis.errors import InputError
 from analysis.quantities import grams
-from analysis.rotor import readings
 from analysis.rotor.grade import suggested_trial_g
-from analysis.rotor.job import Job, Plane, Run, Sense, kept_runs
+from analysis.rotor.job import Job, Plane, Run, Sense, kept_runs, typed_repeatability
 from analysis.rotor.profile import ProfileSetup, setup_for
-from analysis.rotor.readings import Numbered
-from analysis.signals.reading import Measured
-from analysis.signals.recording import Recording
+from analysis.rotor.readings import ABSENT, part_of
+from analysis.rotor.rigid_body import placed_masses, resolve
+from analysis.signals.reading import Measured, parse_reading
 from analysis.vectors import Complexes, Flags, Floats
 
 _DEAD = 0.005
@@ -33,6 +31,13 @@ class CrossEffect(Struct, frozen=True, eq=False):
     """The 95% limit of the rest."""
 
 
+class Tooling(Struct, frozen=True, eq=False):
+    """An arbor's unbalance in each plane of a set-up, and its 95% radius."""
+
+    unbalance_gmm: Complexes
+    radius_gmm: float
+
+
 class Setup(Struct, frozen=True, eq=False, dict=True):
     """The runs made in one mounting of the rotor. Arrays have a row for each run."""
 
@@ -44,6 +49,10 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
     cross: CrossEffect | None = None
     drift: float = 0.0
     """How much the stand's gain is taken to differ from run to run."""
+    aside: "Setup | None" = None
+    """Its index runs and those of its residual check."""
+    indexed: Tooling | None = None
+    """The arbor, once the index runs have been worked out."""
 
     @cached_property
     def title(self) -> str:
@@ -74,8 +83,29 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         )
 
     @cached_property
+    def present(self) -> Flags:
+        """For each run and sensor. A check need not be made at every speed."""
+        return np.array([[r is not ABSENT for r in row] for row in self.measured.readings])
+
+    @cached_property
+    def arbor(self) -> Tooling | None:
+        if self.indexed is not None or self.profile is None or not self.profile.arbor:
+            return self.indexed
+        stored = np.array([parse_reading(entry).vector for entry in self.profile.arbor])
+        return Tooling(stored, self.profile.arbor_uncertainty_gmm)
+
+    @cached_property
+    def service_gmm(self) -> Complexes:
+        """In each plane, what the rotor has in service over what was spun: masses, less the arbor."""
+        job, added = self.job, np.zeros(len(self.planes), dtype=complex)
+        if job.masses:
+            shares = resolve(placed_masses(job), [plane.axial_mm for plane in job.planes])
+            added += [shares[job.planes.index(plane)] for plane in self.planes]
+        return added if self.arbor is None else added - self.arbor.unbalance_gmm
+
+    @cached_property
     def profile(self) -> ProfileSetup | None:
-        return _profile_for(self.job, self.planes)
+        return profile_for(self.job, self.planes)
 
     @cached_property
     def stated_influence(self) -> bool:
@@ -165,6 +195,19 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         clear = np.linalg.norm(self.vectors / self.sigmas, axis=0)
         return int(np.argmax(clear * (self.sensor_weights > 0)))
 
+    def only(self, rows: Flags) -> "Setup":
+        kept = np.flatnonzero(rows).tolist()
+        cross = self.cross and CrossEffect(
+            self.cross.share, self.cross.known_gmm[rows], self.cross.doubt_gmm[rows]
+        )
+        return replace(
+            self,
+            numbers=[self.numbers[row] for row in kept],
+            runs=[self.runs[row] for row in kept],
+            measured=part_of(self.measured, kept),
+            cross=cross,
+        )
+
     def sigmas_among(self, rows: Flags, factors: Floats) -> Floats:
         """Of these runs, had they been the only ones and read `factors` times as much.
 
@@ -173,7 +216,7 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         if self.measured.estimator != "typed":
             return replace(self, drift=min(self.drift, _USUAL_DRIFT)).sigmas[rows]
         typed = np.array([[r.amplitude for r in row] for row in self.measured.gauge])
-        squares = (typed * self.job.accuracy.repeatability_percent / 100) ** 2
+        squares = (typed * typed_repeatability(self.job)) ** 2
         rounding = np.maximum(self.sigmas[rows] ** 2 - squares[self.fitted].mean(axis=0), 1e-60)
         return np.asarray(np.sqrt(rounding + (squares * factors**2)[rows].mean(axis=0)))
 
@@ -183,53 +226,5 @@ def title_of(planes: tuple[Plane, ...]) -> str:
     return f"Plane {names}" if len(planes) == 1 else f"Planes {names}"
 
 
-def groups(job: Job) -> list[tuple[tuple[Plane, ...], list[int]]]:
-    """The planes and the run numbers of each set-up."""
-    kept = kept_runs(job)
-    if job.stand.steady_rpm or len(job.planes) == 1 or all(run.measures is None for _, run in kept):
-        return [(job.planes, [number for number, _ in kept])]
-    for number, run in kept:
-        if run.measures is None:
-            raise InputError(
-                f"run {number} has no `measures`, though other runs have. "
-                "Name the plane that was off the pivot in every run."
-            )
-    return [((p,), [n for n, run in kept if run.measures == p.name]) for p in job.planes]
-
-
-def read_setup(
-    job: Job, planes: tuple[Plane, ...], numbers: list[int], recordings: Mapping[str, Recording]
-) -> Setup:
-    numbered = [(number, job.runs[number - 1]) for number in numbers]
-    slow = [(number, run) for number, run in numbered if run.role == "slow-roll"]
-    by_speed: dict[str, Numbered] = {}
-    for number, run in numbered:
-        if run.role != "slow-roll":
-            by_speed.setdefault(run.speed, []).append((number, run))
-    if not by_speed:
-        raise InputError(
-            f"There is no run for plane {planes[0].name}. Add the bare run and the trial runs."
-        )
-    first = next(iter(by_speed.values()))
-    for speed, runs in by_speed.items():
-        if [(r.weights, r.role) for _, r in runs] != [(r.weights, r.role) for _, r in first]:
-            raise InputError(
-                f"The runs at speed {speed!r} have other weights than those at {first[0][1].speed!r}. "
-                "Make the same runs, in the same order, at every speed."
-            )
-    readings.require_own_recordings(job, numbers, recordings)
-    profile = _profile_for(job, planes)
-    title = title_of(planes)
-    parts = [
-        readings.read_runs(job, runs, recordings, profile, title) for runs in by_speed.values()
-    ]
-    if slow:
-        runout = readings.read_runs(job, slow, recordings, None, title)
-        parts = [readings.without_runout(part, runout) for part in parts]
-    return Setup(
-        job, planes, [n for n, _ in first], [run for _, run in first], readings.side_by_side(parts)
-    )
-
-
-def _profile_for(job: Job, planes: tuple[Plane, ...]) -> ProfileSetup | None:
+def profile_for(job: Job, planes: tuple[Plane, ...]) -> ProfileSetup | None:
     return None if job.profile is None else setup_for(job.profile, [p.name for p in planes])

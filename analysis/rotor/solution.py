@@ -1,18 +1,20 @@
 """The answer to a job. Field names are the keys of its JSON."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
 from analysis.errors import Notice
 from analysis.rotor.job import Plane, Sense, Weight
-from analysis.rotor.placing import Placing
+from analysis.rotor.placing.ways import Placing
 from analysis.rotor.rigid_body import Bearing, Parts
 from analysis.rotor.verdict import Grade
 from analysis.signals.reading import Estimator, FitCurve, Frame, Reading
 from analysis.vectors import angle_doubt_deg, angle_of, vector
 
 Status = Literal["sound", "negligible", "weak", "disputed"]
+# ISO 21940-21: a test weight of ten times Umar reads within this of its mean at every place.
+UMAR_SPREAD_PERCENT = 12.0
 
 
 class Correction(Struct, frozen=True, kw_only=True):
@@ -91,6 +93,59 @@ class Check(Struct, frozen=True, kw_only=True):
     at_most_gmm: float
     located: bool
     """Whether the runs also say where the residual lies."""
+    needs_place: bool = False
+    """If a mass in service or an arbor may add to it or cancel it, for all that the runs say."""
+
+
+def too_small_to_place(check: Check) -> bool:
+    return check.at_most_gmm >= 2 * check.residual_gmm and not check.needs_place
+
+
+class Load(Struct, frozen=True, kw_only=True):
+    """Unbalance in a plane that is not the spun rotor's own."""
+
+    plane: str
+    unbalance_gmm: float
+    angle_deg: float
+    uncertainty_gmm: float
+
+
+class ResidualCheck(Struct, frozen=True, kw_only=True):
+    """What a test weight showed on its way round the rotor."""
+
+    plane: str
+    runs: list[int]
+    places: int
+    test_gmm: float
+    angles_deg: list[float]
+    shown_gmm: list[float]
+    """Each run's reading, on the scale that the test weight gives."""
+    spread_percent: float
+    """How far the furthest lies from their mean."""
+    within_umar_limit: bool
+    closure_percent: float | None
+    """How the first place read when it was repeated, as a share of the mean."""
+    residual_gmm: float
+    residual_g: float
+    angle_deg: float
+    uncertainty_gmm: float
+    size_settled: bool
+    """If not, the residual may be the greater of the two, and the test weight the smaller."""
+
+
+class Record(Struct, frozen=True, kw_only=True):
+    """Whose rotor it is, who balanced it, when and on what."""
+
+    rotor: str = ""
+    serial: str = ""
+    customer: str = ""
+    operator: str = ""
+    first_run: str | None = None
+    last_run: str | None = None
+    stand: str = ""
+    profile: str | None = None
+    proved_on: str | None = None
+    proof_passed: bool | None = None
 
 
 class Textbook(Struct, frozen=True, kw_only=True):
@@ -111,6 +166,12 @@ class RunReadings(Struct, frozen=True, kw_only=True):
     gauge: list[Reading]
     curve: FitCurve | None = None
     """Of the sensor that responds best, if the whole coast-down was fitted."""
+    sensors: list[int] | None = None
+    """Which the readings are, from 1, if the run was not made at every speed."""
+
+
+def readings_by_sensor(row: RunReadings) -> dict[int, Reading]:
+    return dict(zip(row.sensors or range(1, len(row.readings) + 1), row.readings, strict=True))
 
 
 class Remedy(Struct, frozen=True, kw_only=True):
@@ -158,6 +219,8 @@ class SetupResult(Struct, frozen=True, kw_only=True):
     """How much of the plane over the pivot showed, and was taken out."""
     once_per_turn_gmm: float = 0.0
     """What the radius holds because the job does not say what else acts once a turn."""
+    other_runs: list[RunReadings] = []
+    """Index runs, and those of a residual check."""
 
 
 class Solution(Struct, frozen=True, kw_only=True):
@@ -183,3 +246,34 @@ class Solution(Struct, frozen=True, kw_only=True):
     """Where planes act almost alike: the corrections with one of them left out."""
     setups: list[SetupResult] = []
     simulated: bool = False
+    arbor: list[Load] = []
+    """Its unbalance, which the corrections leave out."""
+    in_service: list[Load] = []
+    """What the masses that come in service add, which the corrections take in."""
+    residual_checks: list[ResidualCheck] = []
+    record: Record = Record()
+
+
+class PlaneResult(NamedTuple):
+    correction: Correction | None
+    trim: Correction | None
+    check: Check | None
+    setup: SetupResult | None
+
+
+def plane_result(solution: Solution, plane: str) -> PlaneResult:
+    return PlaneResult(
+        next((c for c in solution.corrections if c.plane == plane), None),
+        next((c for c in solution.trim if c.plane == plane), None),
+        next((check for check in solution.checks if check.plane == plane), None),
+        next((setup for setup in solution.setups if plane in setup.planes), None),
+    )
+
+
+def unspun_gmm(solution: Solution, plane: str) -> complex:
+    """What the plane's correction takes in that was not spun: masses in service, less the arbor."""
+    added, arbor = (
+        sum((vector(u.unbalance_gmm, u.angle_deg) for u in loads if u.plane == plane), 0j)
+        for loads in (solution.in_service, solution.arbor)
+    )
+    return added - arbor

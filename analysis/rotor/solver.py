@@ -10,16 +10,25 @@ from analysis.errors import InputError, Notice, about_plane, require_positive
 from analysis.quantities import grams
 from analysis.rotor.corrections.cross_effect import with_cross_effect
 from analysis.rotor.corrections.per_setup import solve_setup
-from analysis.rotor.job import Job, Plane, Run, Weight
+from analysis.rotor.grouping import groups, read_setup, taken_to_be_apart
+from analysis.rotor.job import Job, Plane, Run, Weight, is_drawing, terms_of
 from analysis.rotor.methods.optimise import Method
-from analysis.rotor.placing import placing
-from analysis.rotor.rigid_body import Placed, bearing_forces, levers, parts_of, placed, resolve
-from analysis.rotor.setup import Setup, groups, read_setup
+from analysis.rotor.placing.ways import placing
+from analysis.rotor.record import record_of
+from analysis.rotor.rigid_body import (
+    bearing_forces,
+    levers,
+    parts_of,
+    placed,
+    placed_masses,
+    resolve,
+)
+from analysis.rotor.setup import Setup
 from analysis.rotor.solution import Solution, Status, correction
 from analysis.rotor.unused import unused_keys
 from analysis.rotor.verdict import geometry_warnings, grade_of, judge
 from analysis.signals.recording import Recording
-from analysis.vectors import vector
+from analysis.workshop import shown_in
 
 SetupOutcome = Solution | InputError
 """A set-up's solution so far, or the reason why it has none."""
@@ -32,8 +41,9 @@ def solve(
     if method not in (None, "least-squares", "min-max"):
         raise InputError(f"There is no method {method!r}. Use least-squares or min-max.")
     job = replace(job, method=method or job.method)
-    if job.masses:
-        return _combine([_from_drawing(job)], job)
+    if is_drawing(job):
+        with shown_in(terms_of(job)):
+            return _combine([_from_drawing(job)], job)
     outcomes, solution = solve_each(job, partial(read_setup, job, recordings=recordings or {}))
     for outcome in outcomes.values():
         if isinstance(outcome, InputError):
@@ -53,28 +63,35 @@ def solve_each(
 ) -> tuple[dict[str, SetupOutcome], Solution | None]:
     """What each plane's set-up gives by itself, and the solution of those that give one."""
     outcomes, setups, parts = dict[str, SetupOutcome](), [], []
-    for planes, numbers in groups(job):
-        outcome: SetupOutcome
-        try:
-            setup = read(planes, numbers)
-            parts.append(outcome := solve_setup(setup))
-            setups.append(setup)
-        except InputError as error:
-            outcome = error
-        outcomes |= dict.fromkeys((plane.name for plane in planes), outcome)
-    return outcomes, _combine(with_cross_effect(setups, parts), job) if parts else None
+    with shown_in(terms_of(job)):
+        for planes, numbers in groups(job):
+            outcome: SetupOutcome
+            try:
+                setup = read(planes, numbers)
+                parts.append(outcome := solve_setup(setup))
+                setups.append(setup)
+            except InputError as error:
+                outcome = error
+            outcomes |= dict.fromkeys((plane.name for plane in planes), outcome)
+        return outcomes, _combine(with_cross_effect(setups, parts), job) if parts else None
 
 
 def three_run(
     bare: float, trial: float, opposite: float, *, trial_g: float, radius_mm: float
 ) -> Solution:
     """Solve three gauge readings: the bare rotor, the trial weight at 0°, and the same at 180°."""
+    return solve(three_run_job(bare, trial, opposite, trial_g, radius_mm))
+
+
+def three_run_job(
+    bare: float, trial: float, opposite: float, trial_g: float, radius_mm: float
+) -> Job:
     require_positive(trial_g=trial_g)
     runs = [Run(readings=(bare,))] + [
         Run(weights=(Weight(plane="I", mass_g=trial_g, angle_deg=angle_deg),), readings=(reading,))
         for angle_deg, reading in ((0, trial), (180, opposite))
     ]
-    return solve(Job(planes=(Plane(name="I", radius_mm=radius_mm),), runs=tuple(runs)))
+    return Job(planes=(Plane(name="I", radius_mm=radius_mm),), runs=tuple(runs))
 
 
 def _combine(parts: Sequence[Solution], job: Job) -> Solution:
@@ -94,8 +111,9 @@ def _combine(parts: Sequence[Solution], job: Job) -> Solution:
         [sensor for grade in grades for sensor in grade.vibration],
         all_measured=all_measured,
     )
-    warnings = geometry_warnings(job, grade) + (unused_keys(job, whole) if all_measured else [])
-    whole = replace(whole, grade=grade, warnings=whole.warnings + warnings)
+    warnings = _assumed_apart(job) + _couple_left(job) + geometry_warnings(job, grade)
+    warnings += unused_keys(job, whole) if all_measured else []
+    whole = replace(whole, grade=grade, warnings=whole.warnings + warnings, record=record_of(job))
     settled = [c for c in whole.corrections if c.mirror_angle_deg is None]
     return _as_rigid_body(job, whole) if len(settled) == len(job.planes) else whole
 
@@ -103,7 +121,7 @@ def _combine(parts: Sequence[Solution], job: Job) -> Solution:
 def _as_rigid_body(job: Job, solution: Solution) -> Solution:
     found = [-c.needed_vector_gmm for c in solution.corrections]
     doubts = [c.uncertainty_gmm for c in solution.corrections]
-    before = _drawn(job) or placed(job.planes, found)
+    before = placed_masses(job) if is_drawing(job) else placed(job.planes, found)
     checked = sum(check.located for check in solution.checks) == len(job.planes)
     after = placed(job.planes, [-trim.vector_gmm for trim in solution.trim]) if checked else None
     moved, placings, warnings = [], [], []
@@ -146,30 +164,32 @@ def _over_limit(plane: Plane, load_gmm: complex) -> list[Notice]:
     return [about_plane(plane.name, "over-limit", text, limit_g=plane.max_mass_g)]
 
 
-def _drawn(job: Job) -> list[Placed]:
-    return [
-        (vector(m.mass_g * m.radius_mm, m.angle_deg + 180 * m.removed), m.axial_mm)
-        for m in job.masses
-    ]
+def _assumed_apart(job: Job) -> list[Notice]:
+    message = (
+        "The weights went round in all planes together, so each reading is taken for one plane's "
+        "alone. If the machine does separate them, state `planes_separated = true` under [stand]. "
+        "If not, these corrections are wrong: make trial runs in one plane at a time."
+    )
+    return [Notice("planes-assumed-apart", message)] * taken_to_be_apart(job)
+
+
+def _couple_left(job: Job) -> list[Notice]:
+    places_mm = {job.planes[0].axial_mm, *(m.axial_mm for m in job.masses)} - {None}
+    message = (
+        "The masses do not all lie in the correction plane, so a "
+        "couple may stay. Add a second [[plane]]."
+    )
+    return [Notice("couple-left", message)] * (len(job.planes) == 1 and len(places_mm) > 1)
 
 
 def _from_drawing(job: Job) -> Solution:
     """Known masses: nothing is measured, so nothing is uncertain."""
-    found = resolve(_drawn(job), [plane.axial_mm for plane in job.planes])
+    found = resolve(placed_masses(job), [plane.axial_mm for plane in job.planes])
     pairs = list(zip(job.planes, found, strict=True))
     corrections = [correction(plane, -load, None, None, 0.0) for plane, load in pairs]
     placings = [placing(plane, -load, 0.0, job.fitting) for plane, load in pairs]
     warnings = [notice for _, notices in placings for notice in notices]
     warnings += [notice for plane, load in pairs for notice in _over_limit(plane, load)]
-    if (
-        len(job.planes) == 1
-        and len({job.planes[0].axial_mm, *(m.axial_mm for m in job.masses)} - {None}) > 1
-    ):
-        message = (
-            "The masses do not all lie in the correction plane, so a "
-            "couple may stay. Add a second [[plane]]."
-        )
-        warnings.append(Notice("couple-left", message))
     verdicts = [judge(job, plane, complex(load), 0.0, checked=False) for plane, load in pairs]
     return Solution(
         method="known-masses",

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from analysis.errors import Notice
-from analysis.rotor.job import Fitting, Job, kept_runs
+from analysis.rotor.grouping import planes_apart
+from analysis.rotor.job import PROVING, Accuracy, Fitting, Job, kept_runs
 from analysis.rotor.solution import Solution
+from analysis.signals.columns import Columns
 
 _Finding = tuple[object, str, str]
 """Whether it applies, the key, and why it does nothing."""
@@ -44,13 +46,22 @@ def _of_rotor(job: Job) -> Iterator[_Finding]:
 
 def _of_fitting(job: Job) -> Iterator[_Finding]:
     fitting = job.fitting
-    yield fitting.drawer_g and fitting.remove_only, "`drawer_g`", "the job has `remove_only`"
+    for key in ("drawer_g", "sliding_g", "slot_g"):
+        yield getattr(fitting, key) and fitting.remove_only, f"`{key}`", "the job has `remove_only`"
+    yield fitting.stack is not None and not fitting.drawer_g, "`stack`", "it needs `drawer_g` too"
+    yield fitting.slot_mm and not fitting.slot_g, "`slot_mm`", "it needs `slot_g` too"
+    yield (
+        job.positions == "holes" and not any(p.holes for p in (*job.planes, *job.targets)),
+        "`positions`",
+        "no plane has `holes`",
+    )
     for key in ("drill_point_deg", "drill_direction", "density_kg_m3", "max_depth_mm"):
         stated = getattr(fitting, key) != getattr(Fitting(), key)
         yield stated and not fitting.drill_mm, f"`{key}`", "a drilling needs `drill_mm` too"
     for plane in (*job.planes, *job.targets):
-        key = f"`first_hole_deg` of {plane.name}"
-        yield plane.first_hole_deg and not plane.holes, key, "it needs `holes` too"
+        for key in ("first_hole_deg", "max_per_hole_g"):
+            stated = getattr(plane, key) and not plane.holes
+            yield stated, f"`{key}` of {plane.name}", "it needs `holes` too"
 
 
 def _of_runs(job: Job, solution: Solution) -> Iterator[_Finding]:
@@ -66,6 +77,31 @@ def _of_runs(job: Job, solution: Solution) -> Iterator[_Finding]:
     yield any(r.amplitudes and r.recording for r in runs), "A run's `amplitudes`", for_typed
     yield job.estimator != "whole-record" and not coasted, "`estimator`", for_coasts
     yield job.stand.once_per_turn and not coasted, "`once_per_turn`", for_coasts
+    recorded = any(run.recording for run in job.runs)
+    yield job.recordings != Columns() and not recorded, "[recordings]", "no run has a `recording`"
+    yield any(r.rpm and r.recording for r in runs), "A run's `rpm`", for_typed
+    for key, stated in (
+        ("`method`", job.method != "least-squares"),
+        ("[accuracy]", job.accuracy != Accuracy()),
+        ("[profile]", job.profile),
+        ("[[sensor]]", job.sensors and not limited),
+    ):
+        yield stated and not runs, key, "there is no run"
+    yield (
+        job.stand.planes_separated and not planes_apart(job),
+        "`planes_separated`",
+        "it is for several planes whose runs have no `measures`",
+    )
+    yield (
+        any(run.role in PROVING for run in runs) and not job.proving,
+        'A run with role "umar" or "known"',
+        "it needs [proving], and `rotorbal calibration prove`",
+    )
+    yield (
+        job.stand.mark_on and runs and not solution.arbor,
+        "`mark_on`",
+        "the arbor's unbalance counts as the rotor's until an index run with phase is made",
+    )
     yield limited and not runs, "A sensor's `limit`", "there is no run to judge"
     yield (
         stated_influence and not any(setup.from_known for setup in solution.setups),

@@ -66,6 +66,8 @@ class VibrationVerdict(Struct, frozen=True, kw_only=True):
     unit: str
     checked: bool
     verdict: Verdict
+    measured: bool = True
+    """False at a speed at which the check was not made."""
 
 
 class Grade(Struct, frozen=True, kw_only=True):

@@ -32,6 +32,10 @@ class Mounting(Struct, frozen=True, kw_only=True):
     peak_only: bool = False
     frame: Frame | None = None
     """From a profile."""
+    usual_swing: float | None = None
+    """The greatest in the runs that made the profile."""
+    always_fit: bool = False
+    """However badly the model fits, since the readings are to show that."""
     once_per_turn: OncePerTurn | None = None
 
 

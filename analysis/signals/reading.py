@@ -1,17 +1,25 @@
 """What one sensor showed in one run."""
 
-from typing import Literal
+import math
+import re
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
 from analysis.errors import InputError, Notice, require_not_negative
-from analysis.quantities import parse_number
 from analysis.table import NotNegative, Positive, Table
-from analysis.vectors import vector
+from analysis.typed_quantity import parse_quantity
+from analysis.units import split_unit
+from analysis.vectors import angle_of, vector
 
 Estimator = Literal["typed", "steady", "peak", "whole-record"]
 OncePerTurn = Literal["signal", "force"]
 SPEED_TOLERANCE = 0.02
+# How a run is taken to differ from its repeat, until the stand is proved. A machine does not repeat
+# a run as well as one record repeats within itself, and a peak moves with the bearings' drag.
+REPEATABILITY: dict[Estimator, float] = {"steady": 0.01, "peak": 0.03}
+# Two numbers that differ by more are likelier an amplitude and its phase, or "1 500".
+_UNLIKE = 1.25
 
 
 class Reading(Struct, frozen=True, kw_only=True):
@@ -20,7 +28,7 @@ class Reading(Struct, frozen=True, kw_only=True):
     amplitude: float
     phase_deg: float | None = None
     sigma: float | None = None
-    """Standard deviation, in the amplitude's unit. None for a typed number."""
+    """Standard deviation, in the amplitude's unit. None for a single typed number."""
     rpm: float | None = None
 
     @property
@@ -83,23 +91,65 @@ class Measured(Struct, frozen=True, kw_only=True):
     warnings: list[Notice] = []
 
 
+class Typed(NamedTuple):
+    """What was typed for one sensor in one run."""
+
+    each: list[Reading]
+    unit: str = ""
+
+    @property
+    def mean(self) -> Reading:
+        """Its `sigma` is the standard error, if there are several."""
+        if (count := len(self.each)) == 1:
+            return self.each[0]
+        mean = sum(reading.vector for reading in self.each) / count
+        phased = self.each[0].phase_deg is not None
+        squares = sum(abs(reading.vector - mean) ** 2 for reading in self.each) / (1 + phased)
+        return Reading(
+            amplitude=abs(mean),
+            phase_deg=angle_of(mean) if phased else None,
+            sigma=math.sqrt(squares / (count - 1) / count),
+        )
+
+
 def parse_reading(typed: float | str) -> Reading:
-    """Read `0.55`, `"0,55"`, `"170@112"` or `"170 @ 112°"`."""
-    phase_deg = None
-    if isinstance(typed, str):
-        size, at, angle = typed.replace("∠", "@").partition("@")
-        try:
-            amplitude = parse_number(size)
-            if at:
-                phase_deg = parse_number(angle.strip().removesuffix("deg").rstrip("°º")) % 360
-        except InputError as error:
-            raise InputError(
-                f"{error} A reading is an amplitude, or amplitude@phase such as 170@112."
-            ) from None
-    else:
-        amplitude = typed
+    """Read `0.55`, `"0,55"`, `"170@112"` or `"170 @ 3:45"`, which has no unit."""
+    found = parse_typed(typed)
+    if found.unit:
+        raise InputError(f"{typed!r} takes no unit here. Give it in the unit of the readings.")
+    return found.mean
+
+
+def parse_typed(typed: float | str) -> Typed:
+    """The same, or several as in `"31 33 32"`, with a unit after one or all of them."""
+    if not isinstance(typed, str):
+        require_not_negative(amplitude=typed)
+        return Typed([Reading(amplitude=float(typed))])
+    parts = re.split(r",?\s+(?=[-+.,]?\d)", re.sub(r"\s*[@∠]\s*", "@", typed.strip()))
+    try:
+        found = [_one_reading(part) for part in parts]
+    except InputError as error:
+        raise InputError(
+            f"{error} A reading is an amplitude, or amplitude@phase such as 170@112."
+        ) from None
+    each, units = [reading for reading, _ in found], {unit for _, unit in found} - {""}
+    if len(units) > 1 or len({reading.phase_deg is None for reading in each}) > 1:
+        raise InputError(f"In {typed!r}, give all readings one unit, and all or none a phase.")
+    sizes = sorted(reading.amplitude for reading in each)
+    if len(each) == 2 and each[0].phase_deg is None and sizes[1] > _UNLIKE * sizes[0]:
+        raise InputError(
+            f"{typed!r} is too unlike to be one reading taken twice. For a phase write "
+            f"{parts[0]}@{parts[1]}, write one number with no space in it, or take a third reading."
+        )
+    return Typed(each, *units)
+
+
+def _one_reading(text: str) -> tuple[Reading, str]:
+    size, at, angle = text.partition("@")
+    amplitude, unit = split_unit(size)
     require_not_negative(amplitude=amplitude)
-    return Reading(amplitude=float(amplitude), phase_deg=phase_deg)
+    phase_deg = parse_quantity(angle, "deg") % 360 if at else None
+    return Reading(amplitude=amplitude, phase_deg=phase_deg), unit
 
 
 def speed_mismatch(speeds_rpm: list[float]) -> list[Notice]:

@@ -1,8 +1,10 @@
 """Each step in the operator's words."""
 
-from analysis.quantities import degrees, grams, millimetres
+from analysis.quantities import grams, millimetres, position
 from analysis.rotor import Job, Weight
-from rig.procedure.steps import Step
+from analysis.rotor.job import PROVING, terms_of
+from analysis.workshop import shown_in
+from rig.procedure.step import Step
 
 STEP_NAMES = {
     "mount": "Mount",
@@ -16,6 +18,10 @@ STEP_NAMES = {
     "recheck": "Last check",
     "repeat": "Repeat",
     "extra": "Extra run",
+    "index": "Index",
+    "residual": "Residual check",
+    "umar": "Umar",
+    "known": "Known weight",
     "stuck": "Problem",
     "done": "Done",
 }
@@ -24,12 +30,21 @@ _NEW_WEIGHTS = {
     "check": "a removable correction of",
     "trim": "a trim weight of",
     "probe": "a probe weight of",
+    "residual": "a test weight of",
+    "umar": "a test weight of",
+    "known": "a known weight of",
 }
+_PASSING = {"against-rotation": "up", "with-rotation": "down"}
 
 
 def weight_text(weight: Weight) -> str:
     taken = " removed" if weight.removed else ""
-    return f"{grams(weight.mass_g)}{taken} at {degrees(weight.angle_deg, None)}"
+    return f"{grams(weight.mass_g)}{taken} at {_place(weight)}"
+
+
+def _place(weight: Weight) -> str:
+    radius = f", radius {millimetres(weight.radius_mm)}" if weight.radius_mm else ""
+    return position(weight.angle_deg, weight.plane, None) + radius
 
 
 def weights_text(weights: tuple[Weight, ...]) -> str:
@@ -43,12 +58,14 @@ def instruction(job: Job, step: Step, *, from_scratch: bool = False) -> str:
         reason = f"Repeat run {step.repeats}. "
     elif step.kind == "extra":
         reason = "The answer needs another run. "
-    return reason + _handling(job, step, from_scratch)
+    with shown_in(terms_of(job)):
+        return reason + _handling(job, step, from_scratch)
 
 
 def _handling(job: Job, step: Step, from_scratch: bool) -> str:
     if step.kind == "done":
-        return "The job is finished."
+        tested = job.runs and job.runs[-1].role in ("residual", *PROVING)
+        return "The job is finished." + " Take the test weight off." * bool(tested)
     if step.kind == "stuck":
         return step.problem
     if step.kind == "mount" and job.stand.steady_rpm:
@@ -64,6 +81,8 @@ def _handling(job: Job, step: Step, from_scratch: bool) -> str:
         )
     if from_scratch:
         mounting = f", with {pivot}" if others and not job.stand.steady_rpm else ""
+        seat = "turned 180° on its arbor" if step.role == "index" else "mark to mark on its arbor"
+        mounting += f", and sits {seat}" if job.stand.mark_on else ""
         return (
             "See that the rotor carries "
             f"{'only ' * bool(step.weights)}{weights_text(step.weights)}{mounting}."
@@ -71,7 +90,23 @@ def _handling(job: Job, step: Step, from_scratch: bool) -> str:
     actions = _weight_actions(job, step)
     if turned and any(run.measures == step.plane for run in job.runs):
         actions.insert(0, f"turn the rotor back, with {pivot}")
+    elif job.profile and step.kind == "bare" and (turned or not job.runs):
+        # The next rotor of a series is not asked for its sense, so it is told.
+        sense = _PASSING[job.plane(step.plane).angles or job.angles]
+        how = "" if job.stand.steady_rpm else f" with {pivot}"
+        actions.insert(
+            0,
+            f"mount the rotor{' end for end' * turned}{how}, so that its dial counts {sense}",
+        )
+    if (step.role == "index") != bool(job.runs and job.runs[-1].role == "index"):
+        actions.append(
+            "turn the rotor 180° on its arbor"
+            if step.role == "index"
+            else "turn the rotor back on its arbor, mark to mark"
+        )
     if not actions:
+        if step.kind == "known":
+            return "Lift the rotor out and lay it in again, with its weights as they are."
         if step.suspects and step.weights:
             return f"See that the rotor really carries {weights_text(step.weights)}."
         bare = step.kind == "bare"
@@ -90,10 +125,10 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
             off.remove(weight)
         else:
             on.append(weight)
-    if len(off) == len(on) == 1 and (off[0].plane, off[0].mass_g) == (on[0].plane, on[0].mass_g):
+    if on and [(w.plane, w.mass_g) for w in off] == [(w.plane, w.mass_g) for w in on]:
         return [
-            f"move the {grams(on[0].mass_g)} weight in plane {on[0].plane} "
-            f"from {degrees(off[0].angle_deg, None)} to {degrees(on[0].angle_deg, None)}"
+            f"move the {grams(new.mass_g)} weight in plane {new.plane} from {_place(old)} to {_place(new)}"
+            for old, new in zip(off, on, strict=True)
         ]
     actions = []
     kind = step.role if step.kind == "repeat" and step.role else step.kind
@@ -104,8 +139,8 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
         )
     for weight in on:
         what = f"{_NEW_WEIGHTS.get(kind, 'a trial weight of')} " if weight in step.fresh else ""
-        radius_mm = weight.radius_mm or job.plane(weight.plane).radius_mm
-        actions.append(
-            f"fit {what}{weight_text(weight)} in plane {weight.plane}, radius {millimetres(radius_mm)}"
+        radius = (
+            "" if weight.radius_mm else f", radius {millimetres(job.plane(weight.plane).radius_mm)}"
         )
+        actions.append(f"fit {what}{weight_text(weight)} in plane {weight.plane}{radius}")
     return actions

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Literal, Self
 
@@ -11,13 +12,19 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Solution, Weight
-from analysis.rotor.job import Sense, kept_runs
-from analysis.rotor.setup import Setup, groups, read_setup
+from analysis.rotor.grouping import groups, planes_apart, read_setup
+from analysis.rotor.job import PROVING, Sense, is_drawing, kept_runs, terms_of
+from analysis.rotor.profile import Proof
+from analysis.rotor.setup import Setup
 from analysis.rotor.solver import SetupOutcome, solve_each
 from analysis.signals import Recording
+from analysis.workshop import shown_in
+from calibration.proving import Shown, proof_of, read_alone
 from rig.driver import Driver
 from rig.procedure.instructions import instruction
-from rig.procedure.steps import Step, next_step, repeat_of, runs_of
+from rig.procedure.standard_tests import next_test
+from rig.procedure.step import Step, repeat_of, runs_of
+from rig.procedure.steps import good_unrotated, next_step
 from rig.protocol import SIMULATOR
 from rig.run.controller import RunPlan
 from rig.run.record import Interrupted, RunResult, Watcher, controller_for, record_run
@@ -39,14 +46,20 @@ _NOT_NOW = {
     "unconfirmed": "Confirm that the rotor has stopped first.",
 }
 
-# Telling two planes apart multiplies the noise, so a steady run is averaged for long.
-STEADY_S = 12.0
+# Telling two planes apart multiplies the noise, so a steady run is averaged until that is no
+# greater than what the stand's gain drifts between runs.
+STEADY_S = 36.0
 
 
 def can_lead(job: Job) -> bool:
     """Whether the job fits the steps of a frame stand or of a two-support stand."""
     special = any(run.role == "slow-roll" or run.speed for run in job.runs)
-    if special or job.masses or any(plane.influence for plane in job.planes):
+    if (
+        special
+        or is_drawing(job)
+        or planes_apart(job)
+        or any(plane.influence for plane in job.planes)
+    ):
         return False
     at_once = any(len(planes) > 1 and runs for planes, runs in groups(job))
     return len(job.planes) <= 2 and (bool(job.stand.steady_rpm) or not at_once)
@@ -63,6 +76,9 @@ class Procedure:
         self.solution: Solution | None = None
         """For the planes that have an answer so far."""
         self.step = Step("done")
+        self.shown: dict[int, Shown] = {}
+        """By run number, what the stand showed in each run of its proving."""
+        self.proof: Proof | None = None
         self._chosen: tuple[list[tuple[int, Run]], Step] | None = None
         """The operator's own step, and the runs after which it holds."""
         self._reopened_at = -1
@@ -133,15 +149,34 @@ class Procedure:
         results, self.solution = solve_each(job, read)
         if self._chosen is not None and self._chosen[0] != kept_runs(job):
             self._chosen = None
-        step = self._chosen[1] if self._chosen else next_step(job, results)
-        self.setups, self.results, self.step = setups, results, step
+        step = self._chosen[1] if self._chosen else self._next(results)
+        self.setups, self.results, self.step = setups, results, self._with_proving(step)
+
+    def _next(self, results: dict[str, SetupOutcome], unrotated: str = "") -> Step:
+        with shown_in(terms_of(self.job)):
+            step = next_step(self.job, results, unrotated=unrotated)
+            return (next_test(self.job) if step.kind == "done" else None) or step
+
+    def _with_proving(self, step: Step) -> Step:
+        """Read the proving's runs, and judge the stand once they are all made."""
+        job, self.proof = self.job, None
+        numbers = [n for n, run in kept_runs(job) if run.role in PROVING and job.proving]
+        try:
+            self.shown = {
+                n: self.shown.get(n) or read_alone(job, n, self.folder.recordings())
+                for n in numbers
+            }
+            self.proof = proof_of(job, self.shown) if numbers and step.kind == "done" else None
+        except InputError as error:
+            return Step("stuck", step.plane or job.planes[0].name, problem=str(error))
+        return step
 
     def _read(self, planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
         """The recordings are fitted again only when something that they depend on has changed."""
         job, known = self.job, self.setups.get(planes[0].name)
         if (
             known
-            and known.numbers == numbers
+            and (known.numbers, known.aside) == (numbers, None)
             and replace(known.job, runs=job.runs, planes=job.planes) == job
         ):
             return replace(known, job=job, planes=planes, runs=[job.runs[n - 1] for n in numbers])
@@ -173,6 +208,25 @@ class Procedure:
         if not run.readings and run.recording is None:
             raise InputError(f"Run {number} recorded nothing, so it cannot count.")
         self._change_run(number, replace(run, discarded=not run.discarded))
+
+    @property
+    def can_skip(self) -> bool:
+        if self.step.kind == "opposite":
+            return good_unrotated(self.results[self.step.plane])
+        return self.step.kind in ("check", "trim", "probe", "residual", "index")
+
+    def skip(self) -> None:
+        job, step = self.job, self.step
+        if not self.can_skip:
+            raise InputError("This run cannot be skipped: the answer needs it.")
+        if step.kind == "opposite":
+            self._choose(self._next(self.results, unrotated=step.plane))
+        elif step.kind == "residual":
+            self.edit(replace(job, residual_places=None))
+        elif step.kind == "index":
+            self.edit(replace(job, stand=replace(job.stand, mark_on=None)))
+        else:
+            self.accept()
 
     def accept(self) -> None:
         """Leave this plane as it is, with no further check or trim."""
@@ -264,6 +318,8 @@ class Procedure:
 
     def edit(self, job: Job) -> None:
         self._fire("edit")
+        if replace(job, runs=self.job.runs) != self.job:
+            self.shown = {}
         self.folder.save(job)
         self.refresh()
 
@@ -277,7 +333,10 @@ class Procedure:
         if not step.is_run:
             raise InputError("There is no run to make now.")
         measures = None if self.job.stand.steady_rpm else step.plane
-        return Run(measures=measures, role=step.role, weights=step.weights, discarded=True)
+        date = datetime.now().isoformat(" ", "seconds")
+        return Run(
+            measures=measures, role=step.role, weights=step.weights, discarded=True, date=date
+        )
 
     def _safe_demand_rpm(self) -> float | None:
         """The latest demand that the vibration showed to be enough, and within today's limit."""

@@ -1,94 +1,42 @@
-"""What comes next in a job on a frame stand. Follows from the job alone, so any job can resume."""
+"""What comes next in balancing a rotor. Follows from the job alone, so any job can resume."""
 
 import itertools
-import math
 from collections.abc import Mapping
-from typing import Literal
-
-from msgspec import Struct
-from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import Correction, Job, Plane, Run, Solution, Weight
-from analysis.rotor.grade import suggested_trial_g
-from analysis.rotor.job import Role, kept_runs, was_cut_short
-from analysis.rotor.methods.suspects import RunsDisagreeError
+from analysis.rotor.corrections.advice import WEAK
+from analysis.rotor.job import balancing_runs, kept_runs
+from analysis.rotor.solution import too_small_to_place
 from analysis.rotor.solver import SetupOutcome
 from analysis.rotor.verdict import Verdict
 from analysis.vectors import angle_of, degrees_apart
-from rig.procedure.weights import on_a_hole, weighable_g, weights_for
-
-Kind = Literal[
-    "mount", "bare", "trial", "opposite", "side", "check", "trim", "probe", "recheck", "repeat",
-    "extra", "stuck", "done",
-]  # fmt: skip
+from rig.procedure.remedies import mend
+from rig.procedure.step import Kind, Step, fitted_weights, runs_of, trial_weight
+from rig.procedure.weights import movable_for, on_a_hole, weighable_g, weights_for
 
 # A residual under this share of the unbalance is left. Without phase a trim costs two more runs.
 _GOOD_ENOUGH = {True: 0.02, False: 0.05}
+# To prove a stand, its rotor is trimmed to this share of the Umar claimed, and more patiently.
+_PROVING_SHARE = 0.5
 _MOST_CHECKS = 3
-# Enough to repeat a check and every run of a set-up once. More would not mend a loose part.
-_MOST_REPEATS = 6
-# Two runs beyond the usual four. An answer that is still weak then needs another trial weight.
-_MOST_TRIAL_LOADS = 6
 # A probe under so many times the weighing limit would tell more of the scales than of the rotor.
-_LIGHTEST_PROBE = 5
+LIGHTEST_PROBE = 5
 
 
-class Step(Struct, frozen=True):
-    kind: Kind
-    plane: str = ""
-    kept: tuple[Weight, ...] = ()
-    """Weights that are on the rotor for this run besides the new one."""
-    new: Weight | None = None
-    role: Role | None = None
-    problem: str = ""
-    also: tuple[Weight, ...] = ()
-    """New weights in the other planes, where all are corrected at once."""
-    suspects: tuple[int, ...] = ()
-    """The runs, of which one must be wrong, that this step is to judge between."""
-    repeats: int | None = None
-
-    @property
-    def is_run(self) -> bool:
-        return self.kind not in ("mount", "stuck", "done")
-
-    @property
-    def fresh(self) -> tuple[Weight, ...]:
-        return () if self.new is None else (*self.also, self.new)
-
-    @property
-    def weights(self) -> tuple[Weight, ...]:
-        return self.kept + self.fresh
-
-
-def runs_of(job: Job, plane: str) -> list[Run]:
-    """The runs that measure a plane. On two supports that is all of them."""
+def next_step(job: Job, results: Mapping[str, SetupOutcome], *, unrotated: str = "") -> Step:
+    """Of the balancing. In the plane `unrotated`, the operator does without the rotated run."""
     if job.stand.steady_rpm:
-        return [run for _, run in kept_runs(job)]
-    return [run for _, run in kept_runs(job) if (run.measures or job.planes[0].name) == plane]
-
-
-def fitted_weights(job: Job, plane: str) -> tuple[Weight, ...]:
-    """The corrections that are on the rotor in one plane: those of its last check run."""
-    runs = runs_of(job, plane)
-    if checks := [run for run in runs if run.role == "check"]:
-        return tuple(w for w in checks[-1].weights if w.plane == plane)
-    return tuple(w for run in runs[-1:] for w in run.weights if w.plane == plane and w.permanent)
-
-
-def next_step(job: Job, results: Mapping[str, SetupOutcome]) -> Step:
-    if job.stand.steady_rpm:
-        return _on_two_supports(job, results[job.planes[0].name])
+        return _on_two_supports(job, results[job.planes[0].name], bool(unrotated))
     for plane in job.planes:
-        step = _measure(job, plane, results[plane.name]) or _correct(
-            job, plane, results[plane.name]
-        )
+        result = results[plane.name]
+        step = _measure(job, plane, result, plane.name == unrotated) or _correct(job, plane, result)
         if step is not None:
             return step
     first = job.planes[0]
     elsewhere = _elsewhere(job, first)
     last = runs_of(job, first.name)[-1]
-    later = [run for _, run in kept_runs(job)][-1]
+    later = [run for _, run in balancing_runs(job)][-1]
     # The other plane showed in the first one's readings, and now that cross-effect has gone.
     if elsewhere and last is not later and not _made_with(last, first, elsewhere):
         return Step(
@@ -105,98 +53,43 @@ def _made_with(run: Run, plane: Plane, elsewhere: tuple[Weight, ...]) -> bool:
     return tuple(w for w in run.weights if w.plane != plane.name) == elsewhere
 
 
-def trial_weight(job: Job, plane: Plane, angle_deg: float) -> Weight:
-    """The mass last used in this plane, or else the planned one."""
-    used = [
-        w.mass_g
-        for run in runs_of(job, plane.name)
-        for w in run.weights
-        if run.role is None and w.plane == plane.name and not w.permanent
-    ]
-    mass_g = (
-        used[-1]
-        if used
-        else plane.trial_mass_g or float(f"{suggested_trial_g(job, plane) or 10:.2g}")
+def good_unrotated(result: SetupOutcome) -> bool:
+    """Whether the bare and the trial run, with their phase, give an answer worth fitting."""
+    if isinstance(result, InputError) or result.method != "influence-coefficients":
+        return False
+    sharp = (
+        c.status == "sound" and c.uncertainty_gmm <= WEAK * c.unbalance_gmm
+        for c in result.corrections
     )
-    return Weight(plane=plane.name, mass_g=mass_g, angle_deg=on_a_hole(plane, angle_deg))
+    doubts = {w.code for w in result.warnings} & {
+        "small-trial",
+        "inconsistent-runs",
+        "dependent-planes",
+    }
+    return all(sharp) and not doubts and result.setups[0].remedy is None
 
 
-def repeat_of(job: Job, number: int) -> Step:
-    """A copy of an earlier run."""
-    run = job.runs[number - 1]
-    own = [w for w in run.weights if w.plane == (run.measures or w.plane) and not w.permanent]
-    new = own[-1] if own else None
-    fixed = tuple(w for w in job.runs[-1].weights if w.permanent and w not in run.weights)
-    kept = tuple(w for w in run.weights if w is not new) + fixed
-    return Step("repeat", run.measures or job.planes[0].name, kept, new, run.role, repeats=number)
+def _went_on_unrotated(job: Job, plane: str, result: SetupOutcome) -> bool:
+    """Whether the operator has skipped the rotated run, as a run that follows it shows."""
+    own = [run for _, run in kept_runs(job) if run.measures in (None, plane)]
+    phased = isinstance(result, Solution) and result.method == "influence-coefficients"
+    return phased and any(run.role in ("check", "index") or run.accepted for run in own)
 
 
-def _mend(job: Job, plane: Plane, kept: tuple[Weight, ...], result: SetupOutcome) -> Step | None:
-    """The step for runs that give no answer to act on. None if they give one."""
-    if isinstance(result, RunsDisagreeError):
-        remedy, suspects, problem = result.remedy, result.suspects, str(result)
-    elif isinstance(result, InputError):
-        return Step("stuck", plane.name, problem=str(result))
-    elif _inseparable(result):
-        problem = "The planes act too much alike to be corrected apart. Choose others."
-        return Step("stuck", plane.name, problem=problem)
-    elif result.setups[0].remedy is None or runs_of(job, plane.name)[-1].accepted:
+def _index(job: Job, plane: str, result: Solution, bare: tuple[Weight, ...]) -> Step | None:
+    """With the weights of the last check, or with none: some earlier run must have had the same."""
+    if not job.stand.mark_on or result.arbor or result.method != "influence-coefficients":
         return None
-    else:
-        remedy, suspects = result.setups[0].remedy, result.setups[0].suspect_runs
-        problem = remedy.message
-    if remedy.weight is not None:
-        return _extra_run(job, remedy.weight, kept)
-    if remedy.action == "repeat":
-        if _repeats_made(job, plane) < _MOST_REPEATS:
-            return replace(repeat_of(job, remedy.runs[0]), suspects=tuple(suspects))
-        problem = (
-            f"The runs still disagree after {_MOST_REPEATS} repeats. Look for a loose part, or a "
-            "weight that is not where the job says."
-        )
-    return Step("stuck", plane.name, problem=problem, suspects=tuple(suspects))
-
-
-def _inseparable(result: Solution) -> bool:
-    """Planes that act alike hide any unbalance under its uncertainty. A wrong run can mimic that."""
-    unsure = any(c.status in ("negligible", "weak") for c in result.corrections)
-    return unsure and bool(result.fewer_planes) and not result.setups[0].suspect_runs
-
-
-def _repeats_made(job: Job, plane: Plane) -> int:
-    """Those that were discarded since count too, or the procedure could go round for ever."""
-    made = [
-        (run.weights, run.role)
-        for run in job.runs
-        if run.measures in (None, plane.name) and not was_cut_short(run)
-    ]
-    return len(made) - len(set(made))
-
-
-def _extra_run(job: Job, helpful: Weight, kept: tuple[Weight, ...]) -> Step:
-    plane = job.plane(helpful.plane)
-    runs = [run for run in runs_of(job, plane.name) if run.role is None]
-    first_g = next(
-        (w.mass_g for r in runs for w in r.weights if w.plane == plane.name and not w.permanent),
-        helpful.mass_g,
+    runs = runs_of(job, plane)
+    twin = (
+        runs[-1]
+        if runs[-1].role == "check"
+        else next((r for r in runs if r.weights == bare), runs[-1])
     )
-    if len(runs) >= _MOST_TRIAL_LOADS:
-        problem = (
-            f"Plane {plane.name}: the answer is still under its own uncertainty. Repeat the trial "
-            "runs with a heavier weight, if that is safe."
-        )
-        return Step("stuck", plane.name, problem=problem)
-    # Doubling again and again would shake the stand more than the operator has agreed to.
-    mass_g = min(helpful.mass_g, 2 * first_g, plane.max_mass_g or math.inf)
-    weight = Weight(
-        plane=plane.name,
-        mass_g=weighable_g(job, mass_g) or first_g,
-        angle_deg=on_a_hole(plane, helpful.angle_deg),
-    )
-    return Step("extra", plane.name, kept, weight)
+    return Step("index", plane, twin.weights, None, "index")
 
 
-def _measure(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
+def _measure(job: Job, plane: Plane, result: SetupOutcome, unrotated: bool) -> Step | None:
     runs = [run for run in runs_of(job, plane.name) if run.role is None]
     if plane.angles is None and not runs:
         return Step("mount", plane.name)
@@ -207,7 +100,7 @@ def _measure(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
         return Step("bare", plane.name, kept)
     places = [angle_of(load) for load in loads if load]
     if not places and _known_will_do(result):
-        return _mend(job, plane, kept, result)
+        return mend(job, plane, kept, result)
 
     def tried(angle_deg: float) -> bool:
         return any(degrees_apart(on_a_hole(plane, angle_deg), place) <= 45 for place in places)
@@ -216,7 +109,7 @@ def _measure(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
     start = 0.0 if tried(0) or tried(180) or not places else places[0]
     if not tried(start):
         return Step("trial", plane.name, kept, trial_weight(job, plane, start))
-    if not tried(start + 180):
+    if not (tried(start + 180) or unrotated or _went_on_unrotated(job, plane.name, result)):
         return Step("opposite", plane.name, kept, trial_weight(job, plane, start + 180))
     if isinstance(result, Solution) and result.corrections[0].status in ("sound", "weak"):
         undecided = result.corrections[0].mirror_angle_deg is not None
@@ -225,7 +118,7 @@ def _measure(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
             for side in (start + 90, start + 270):
                 if not tried(side):
                     return Step("side", plane.name, kept, trial_weight(job, plane, side))
-    return _mend(job, plane, kept, result)
+    return mend(job, plane, kept, result)
 
 
 def _correct(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
@@ -235,6 +128,8 @@ def _correct(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
     runs, full = runs_of(job, plane.name), result.corrections[0]
     elsewhere, fitted = _elsewhere(job, plane), fitted_weights(job, plane.name)
     fixed = tuple(w for w in fitted if w.permanent)
+    if step := _index(job, plane.name, result, elsewhere + fixed):
+        return step
     if runs[-1].accepted:
         return None
     if runs[-1].role is None:
@@ -242,9 +137,9 @@ def _correct(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
     lately = [run for run in _checks(runs) if _made_with(run, plane, _others(runs[-1], plane))]
     check, trim = result.checks[0], result.trim[0]
     if runs[-1].role == "check":
-        if _good_enough(result):
+        if _good_enough(job, result):
             return None
-        if len(lately) >= _MOST_CHECKS:
+        if len(lately) >= _most_checks(job):
             return None
         if _misplaced(result, [plane.load_gmm(fitted) - plane.load_gmm(fixed)]):
             return _fit(job, "check", plane.name, elsewhere + fixed, {plane: _to_fit_gmm(full)})
@@ -266,7 +161,7 @@ def _correct(job: Job, plane: Plane, result: SetupOutcome) -> Step | None:
     sensor = result.setups[0].sensor - 1
     constant = result.setups[0].influence[sensor][0].amplitude
     residual_g = last_check.readings[sensor].amplitude / constant / plane.radius_mm
-    wanted_g = max(3 * residual_g, _LIGHTEST_PROBE * job.accuracy.trial_mass_g)
+    wanted_g = max(3 * residual_g, LIGHTEST_PROBE * job.accuracy.trial_mass_g)
     trial_g = trial_weight(job, plane, 0).mass_g
     probe_g = weighable_g(job, min(wanted_g, trial_g), digits=2) or trial_g
     probe = Weight(plane=plane.name, mass_g=probe_g, angle_deg=on_a_hole(plane, 120.0 * probes))
@@ -296,18 +191,26 @@ def _verdicts(result: Solution, planes: list[str]) -> set[Verdict]:
     }
 
 
-def _good_enough(result: Solution) -> bool:
+def _most_checks(job: Job) -> int:
+    return _MOST_CHECKS + 2 * bool(job.proving)
+
+
+def _good_enough(job: Job, result: Solution) -> bool:
     share = _GOOD_ENOUGH[result.method == "influence-coefficients"]
     for check, full in zip(result.checks, result.corrections, strict=True):
-        unplaceable = check.residual_gmm <= check.at_most_gmm - check.residual_gmm
-        small = check.residual_gmm <= share * full.unbalance_gmm
+        enough_gmm = (
+            _PROVING_SHARE * job.proving.umar_gmm if job.proving else share * full.unbalance_gmm
+        )
         said = _verdicts(result, [check.plane])
-        if not (unplaceable or (said == {"pass"} if said else small)):
+        if not (
+            too_small_to_place(check)
+            or (said == {"pass"} if said else check.residual_gmm <= enough_gmm)
+        ):
             return False
     return True
 
 
-def _on_two_supports(job: Job, result: SetupOutcome) -> Step:
+def _on_two_supports(job: Job, result: SetupOutcome, unrotated: bool) -> Step:
     """All planes at once: a bare run, a trial run for each, then the corrections together."""
     runs, first = runs_of(job, job.planes[0].name), job.planes[0]
     if first.angles is None and not runs:
@@ -321,14 +224,21 @@ def _on_two_supports(job: Job, result: SetupOutcome) -> Step:
         for plane in job.planes:
             if not any(plane.name in names for names in tried):
                 return Step("trial", plane.name, fixed, trial_weight(job, plane, 0))
-    if step := _mend(job, first, fixed, result):
+        # Three runs leave none to spare, and telling the planes apart multiplies their errors.
+        if job.stand.port and not (unrotated or _went_on_unrotated(job, first.name, result)):
+            for plane in reversed(job.planes):
+                if step := _rotated(job, plane, fixed, result):
+                    return step
+    if step := mend(job, first, fixed, result):
         return step
     assert isinstance(result, Solution)
+    if step := _index(job, first.name, result, fixed):
+        return step
     checks = len(_checks(runs))
     if (
         runs[-1].accepted
         or not result.corrections
-        or (runs[-1].role and (checks >= _MOST_CHECKS or _good_enough(result)))
+        or (runs[-1].role and (checks >= _most_checks(job) or _good_enough(job, result)))
     ):
         return Step("done")
     on = [plane.load_gmm(fitted) - plane.load_gmm(fixed) for plane in job.planes]
@@ -337,6 +247,16 @@ def _on_two_supports(job: Job, result: SetupOutcome) -> Step:
     kind: Kind = "check" if anew else "trim"
     loads = dict(zip(job.planes, adds, strict=True))
     return _fit(job, kind, first.name, fixed if anew else fitted, loads) or Step("done")
+
+
+def _rotated(
+    job: Job, plane: Plane, fixed: tuple[Weight, ...], result: SetupOutcome
+) -> Step | None:
+    runs = [run for run in runs_of(job, plane.name) if run.role is None]
+    loads = {plane.load_gmm(w for w in run.weights if not w.permanent) for run in runs} - {0}
+    if len(loads) != 1 or isinstance(result, InputError):
+        return None
+    return Step("opposite", plane.name, fixed, trial_weight(job, plane, angle_of(-loads.pop())))
 
 
 def _to_fit_gmm(c: Correction) -> complex:
@@ -362,7 +282,18 @@ def _fit(
     job: Job, kind: Kind, plane: str, kept: tuple[Weight, ...], adds_gmm: Mapping[Plane, complex]
 ) -> Step | None:
     """A check run with these loads added. None if all are too small to weigh."""
-    weights = [w for where, add in adds_gmm.items() for w in weights_for(job, where, add)]
+    weights = []
+    for where, add in adds_gmm.items():
+        # Weights that slide are moved, and not joined by others.
+        on = [w for w in kept if w.plane == where.name and not w.permanent]
+        if add and (moved := movable_for(job, where, where.load_gmm(on) + add)):
+            kept = tuple(w for w in kept if w not in on or moved == on)
+            weights += [] if moved == on else moved
+            continue
+        try:
+            weights += weights_for(job, where, add, kept)
+        except InputError as error:
+            return Step("stuck", plane, problem=f"Plane {where.name}: {error}")
     return (
         Step(kind, plane, kept, weights[-1], "check", also=tuple(weights[:-1])) if weights else None
     )

@@ -66,6 +66,9 @@ class Effects:
             options.magnet_n * np.exp(1j * rotor.uniform(0, math.tau, 2))
         ).tolist()
         """The pull on each plane, as a vector on its dial."""
+        self.arbor_gmm: list[complex] = (
+            options.arbor_gmm * np.exp(1j * draw(0, math.tau, 2))
+        ).tolist()
 
     def next_drift(self) -> RunDrift:
         spreads = self.scale * np.array([_FREQUENCY_DRIFT, _DAMPING_DRIFT, _GAIN_DRIFT])

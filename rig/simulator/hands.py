@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from threading import RLock
 
 from analysis.rotor import Job, Weight
-from analysis.rotor.job import Sense
+from analysis.rotor.job import Role, Sense
 from rig.driver import Driver
 from rig.simulator.options import Options
 from rig.simulator.physics import USUAL_RADIUS_MM, Machine
@@ -35,7 +35,9 @@ class Hands:
             self._machine.weights_gmm = loads = [*loads_gmm, 0j][:2]
             self._machine.weights_g = [abs(load) / USUAL_RADIUS_MM for load in loads]
 
-    def prepare(self, job: Job, plane: str, weights: Sequence[Weight]) -> None:
+    def prepare(
+        self, job: Job, plane: str, weights: Sequence[Weight], role: Role | None = None
+    ) -> None:
         """Do as a step says."""
         self.mount(job.planes.index(job.plane(plane)))
         wanted = [
@@ -45,6 +47,9 @@ class Hands:
             if w.plane == each.name
         ]
         with self._lock:
+            turned, marked = role == "index", job.stand.mark_on == "rotor"
+            self._machine.rotor_sign = -1 if turned and not marked else 1
+            self._machine.arbor_sign = -1 if turned and marked else 1
             self._weights.arrange(wanted, self._machine.runs_begun)
             self._load_rotor()
 

@@ -30,6 +30,8 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     """The amplitude that the sensors see once a turn at any speed."""
     magnet_n: Annotated[float, Meta(ge=0, le=10)] = 0.0
     """A force on each plane that turns with the rotor and does not grow with its speed."""
+    arbor_gmm: Annotated[float, Meta(ge=0, le=10_000)] = 0.0
+    """The unbalance, in each plane, of the arbor that the rotor sits on."""
     gap_mm: Annotated[float, Meta(ge=1, le=1000)] | None = None
     """The distance of inverse-square sensors. With none, the sensors are linear."""
     motor: Literal["ideal", "real"] = "ideal"

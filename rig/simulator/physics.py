@@ -107,6 +107,8 @@ class Machine:
         self._floor_mm_s2 = self._effects.floor_mm_s2(RATE_HZ)
         self.weights_gmm, self.weights_g = [0j, 0j], [0.0, 0.0]
         self.mounted = self.runs_begun = 0
+        self.rotor_sign = self.arbor_sign = 1
+        """Minus one while it is turned half a turn against the tachometer's mark."""
         self._drag, self._drift = 1.0, RunDrift()
         self._angle_rad = 0.0
         self.motor, self.supply_on = Motor.of(options), True
@@ -180,7 +182,12 @@ class Machine:
         inverse_mass_per_g = self._inverse_mass_per_g[side] / heavier
         weights_g_mm2 = effects.scale * max(0.0, sum(self.weights_g)) * USUAL_RADIUS_MM**2
         per_g_mm2 = effects.scale / (1e9 * effects.inertia_kg_m2 + weights_g_mm2)
-        planes_gmm = [a + b for a, b in zip(self.hidden_gmm, self.weights_gmm, strict=True)]
+        planes_gmm = [
+            self.rotor_sign * (hidden + weights) + self.arbor_sign * arbor
+            for hidden, weights, arbor in zip(
+                self.hidden_gmm, self.weights_gmm, effects.arbor_gmm, strict=True
+            )
+        ]
         first, second = [
             _Forcing(
                 eccentricity_mm=inverse_mass_per_g * abs(load_gmm),

@@ -13,8 +13,8 @@ from analysis import InputError
 
 # Each is `command` in the module of its name.
 COMMANDS = (
-    "ui", "demo", "solve", "three-run", "report", "measure", "inspect", "sim", "ports", "check",
-    "firmware", "calibration", "linkage", "shaft", "element",
+    "ui", "demo", "solve", "three-run", "report", "jobs", "measure", "inspect", "sim", "ports",
+    "check", "firmware", "calibration", "linkage", "shaft", "element",
 )  # fmt: skip
 
 BAD_INPUT, STAND_FAULT, INTERRUPTED = 2, 3, 130

@@ -3,7 +3,9 @@
 from analysis.quantities import millimetres
 from analysis.report.summary import Rows, plane_summaries, rotor_rows, usable
 from analysis.report.wording import STRIPPED, sense_text
-from analysis.rotor import Solution
+from analysis.rotor import Job, Solution
+from analysis.rotor.job import terms_of
+from analysis.workshop import shown_in
 from tui.cli.output import say, say_warnings, say_wrapped
 
 
@@ -12,7 +14,12 @@ def say_rows(rows: Rows) -> None:
         say_wrapped(f"  {label:<16} {text}", " " * 19)
 
 
-def say_solution(solution: Solution, *, remove_only: bool = False) -> None:
+def say_solution(solution: Solution, job: Job) -> None:
+    with shown_in(terms_of(job)):
+        _say_solution(solution, job.fitting.remove_only)
+
+
+def _say_solution(solution: Solution, remove_only: bool) -> None:
     planes = plane_summaries(solution, remove_only=remove_only)
     for plane in planes:
         say_wrapped(f"Now, in plane {plane.plane}: {plane.now}.")

@@ -14,42 +14,47 @@ from textual.widgets.option_list import Option
 
 from analysis import InputError
 from analysis.files import load_job, load_recordings
-from analysis.files.job_folder import JobFolder, dated_folder
+from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Solution, solve
+from calibration import profile_names
 from rig.listen.settings import remember, remembered
 from rig.procedure.procedure import Procedure, can_lead
 from rig.simulator.options import Options
-from tui.job_folders import jobs_folder, recent_jobs
+from tui.job_folders import another_simulated, folder_for, recent_jobs
 from tui.screens.balance.new_job import JobForm
 from tui.screens.balance.result import ResultScreen
 from tui.screens.balance.run import RunScreen
-from tui.screens.choose import job_dialog, port_dialog
+from tui.screens.calibration.series import NextRotorDialog
+from tui.screens.choose import ChooseDialog, job_dialog, port_dialog
 from tui.screens.first_run import FirstRunScreen
+from tui.screens.job_list import JobListScreen
 from tui.screens.listen import ListenScreen
 from tui.shell import Page, Text
 from tui.text.plain import harmless
 
 _SIM = "sim://"
-# Each entry's action, whose first letter is its key, its label and what it is for.
+# Each entry's key, its action, its label and what it is for.
 _MENU = (
-    ("new", "New job", "on a stand behind a port"),
-    ("simulate", "Simulated stand", "train on a rotor with hidden unbalance"),
-    ("any_device", "Any device", "listen to one that only prints numbers"),
-    ("type", "Type the readings", "for a stand with only a dial gauge"),
-    ("resume", "Resume", "no job yet"),
-    ("open", "Open a job", "an earlier one, or a typed file"),
-    ("port", "Port", "none chosen"),
-    ("first_run", "First run", "test a new stand, and measure its limits"),
-    ("log", "Look at a log", "see it, and attach it to a job"),
-    ("calibration", "Calibration", "stand profiles and sensor scale"),
-    ("mechanism", "Mechanism", "counterweights for a linkage"),
+    ("n", "new", "New job", "on a stand behind a port"),
+    ("s", "simulate", "Simulated stand", "train on a rotor with hidden unbalance"),
+    ("a", "any_device", "Any device", "listen to one that only prints numbers"),
+    ("t", "type", "Type the readings", "for a stand with only a dial gauge"),
+    ("x", "next_rotor", "Next rotor", "of a series, once there is a profile"),
+    ("r", "resume", "Resume", "no job yet"),
+    ("j", "jobs", "Jobs", "list, search and export"),
+    ("o", "open", "Open a job", "an earlier one, or a typed file"),
+    ("p", "port", "Port", "none chosen"),
+    ("f", "first_run", "First run", "test a new stand, and measure its limits"),
+    ("l", "log", "Look at a log", "see it, and attach it to a job"),
+    ("c", "calibration", "Calibration", "profiles, proving a stand, sensor scale"),
+    ("m", "mechanism", "Mechanism", "counterweights for a linkage"),
 )
 
 
 class HomeScreen(Page[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "none", show=False),
-        *(Binding(action[0], action, show=False) for action, _, _ in _MENU),
+        *(Binding(key, action, show=False) for key, action, _, _ in _MENU),
         Binding("q", "app.quit", "Quit"),
     ]
 
@@ -88,14 +93,18 @@ class HomeScreen(Page[None]):
         menu.set_options(
             Option(
                 Content.assemble(
-                    (f" {action[0].upper()}  ", "bold $accent"),
+                    (f" {key.upper()}  ", "bold $accent"),
                     f"{label:<20}",
                     (harmless(now.get(action) or detail), "dim"),
                 ),
                 id=action,
-                disabled=action == "resume" and latest is None,
+                disabled={
+                    "resume": not latest,
+                    "jobs": not latest,
+                    "next_rotor": not profile_names(),
+                }.get(action, False),
             )
-            for action, label, detail in _MENU
+            for key, action, label, detail in _MENU
         )
         menu.highlighted = was if was is not None else 0 if port else 1
 
@@ -155,6 +164,32 @@ class HomeScreen(Page[None]):
 
         self.app.push_screen(LinkageScreen())
 
+    @work(exclusive=True)
+    async def action_jobs(self) -> None:
+        if path := await self.app.push_screen_wait(JobListScreen()):
+            self._open(path)
+
+    @work(exclusive=True)
+    async def action_next_rotor(self) -> None:
+        names = profile_names()
+        if len(names) > 1:
+            dialog = ChooseDialog(
+                "Which series?", [(n, n) for n in names], "Or press Tab and type a profile's name:"
+            )
+            names = list(filter(None, [await self.app.push_screen_wait(dialog)]))
+        with self.app.complaining():
+            if names and (job := await self.app.push_screen_wait(NextRotorDialog(names[0]))):
+                self.start(job)
+
+    def start(self, job: Job) -> None:
+        """A job that was made from a profile."""
+        with self.app.complaining():
+            job = another_simulated(job)
+            folder = JobFolder.create(folder_for(job), job)
+            self.app.push_screen(
+                RunScreen(Procedure(folder), job.stand.port and self._port_for(job))
+            )
+
     def action_resume(self) -> None:
         for latest in recent_jobs()[:1]:
             self._open(latest)
@@ -171,7 +206,7 @@ class HomeScreen(Page[None]):
                 if (listening := remembered(port or "")) and job.stand.port:
                     # The form can choose another simulated stand, which has another address.
                     remember(job.stand.port, replace(listening, port=job.stand.port))
-                folder = JobFolder.create(dated_folder(jobs_folder(), job.rotor.name), job)
+                folder = JobFolder.create(folder_for(job), job)
                 self.app.push_screen(RunScreen(Procedure(folder), job.stand.port))
 
     @work(thread=True, group="open")
@@ -182,7 +217,12 @@ class HomeScreen(Page[None]):
         try:
             job = load_job(path)
             # A job that was typed by hand, or made from logs, has no procedure to go on with.
-            begun_here = job.stand.port or any(plane.trial_mass_g for plane in job.planes)
+            begun_here = (
+                job.stand.port
+                or job.residual_places
+                or job.proving
+                or any(plane.trial_mass_g for plane in job.planes)
+            )
             logged = not job.stand.port and any(run.recording for run in job.runs)
             if can_lead(job) and not logged and (begun_here or not job.runs):
                 procedure = Procedure.open(path)

@@ -1,12 +1,18 @@
 """Profiles and their checks as labelled lines."""
 
-from analysis.quantities import figure, millimetres
+from msgspec.structs import replace
+
+from analysis.quantities import figure, gram_mm, millimetres, position
+from analysis.report.standard_tests import proof_rows, proof_text
 from analysis.report.summary import Rows
 from analysis.report.wording import reading_text
 from analysis.rotor import Sensor
+from analysis.rotor.job import terms_of
 from analysis.rotor.profile import Profile
 from analysis.signals.reading import parse_reading
+from analysis.workshop import METRIC, Terms, terms
 from calibration.profiles import Drift
+from calibration.store import load_pattern
 
 
 def conditions(profile: Profile) -> Rows:
@@ -34,8 +40,11 @@ def details(profile: Profile) -> Rows:
         *conditions(profile),
     ]
     for setup in profile.setups:
+        symbol, size = terms().unit("gmm")
+        rows_read = [list(map(parse_reading, row)) for row in setup.influence]
         entries = "; ".join(
-            ", ".join(reading_text(parse_reading(e)) for e in row) for row in setup.influence
+            ", ".join(reading_text(replace(r, amplitude=r.amplitude * size)) for r in row)
+            for row in rows_read
         )
         linearity = "linearity not checked (no run to spare)"
         if setup.linearity_percent is not None:
@@ -44,12 +53,22 @@ def details(profile: Profile) -> Rows:
         if setup.frame is not None:
             frame = f"; {setup.frame.natural_hz:.2f} Hz, damping {setup.frame.damping_ratio:.1%}"
         constant = (
-            f"{entries} {setup.unit} per g·mm ±{figure(setup.uncertainty_percent, 2)}%".replace(
+            f"{entries} {setup.unit} per {symbol} ±{figure(setup.uncertainty_percent, 2)}%".replace(
                 "  ", " "
             )
         )
         rows.append((f"Constant {', '.join(setup.planes)}", f"{constant}; {linearity}{frame}"))
-    return rows
+        for plane, arbor in zip(setup.planes, map(parse_reading, setup.arbor), strict=False):
+            place = position(arbor.phase_deg or 0.0, plane, 0)
+            rows.append((f"Arbor {plane}", f"{gram_mm(arbor.amplitude, 3)} at {place}"))
+    rows.append(("Last proved", proof_text(profile.proof)))
+    return rows + (proof_rows(profile.proof) if profile.proof else [])
+
+
+def profile_terms(name: str) -> Terms:
+    """Those of the job that it was saved from."""
+    pattern = load_pattern(name)
+    return terms_of(pattern) if pattern else METRIC
 
 
 def drift_text(drift: Drift) -> str:

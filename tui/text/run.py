@@ -4,15 +4,15 @@ from textual.content import Content
 
 from analysis import InputError
 from analysis.errors import Notice
-from analysis.quantities import degrees, figure, grams
+from analysis.quantities import figure, gram_mm, grams, position
 from analysis.report import wording as words
 from analysis.report.summary import instead_of, usable
-from analysis.rotor import Correction, Run, Solution
+from analysis.rotor import Correction, Run, Solution, Weight
 from analysis.rotor.corrections.advice import WEAK
 from analysis.rotor.methods.suspects import runs_text
 from rig.procedure.instructions import STEP_NAMES
 from rig.procedure.procedure import Procedure
-from rig.procedure.steps import runs_of
+from rig.procedure.step import runs_of
 from rig.procedure.trial_advice import after_trial, before_trial
 from rig.run.meter import LiveReading
 
@@ -38,11 +38,19 @@ def progress(procedure: Procedure) -> Content:
     """The steps of the plane in hand, between the planes before and after it."""
     step, job = procedure.step, procedure.job
     names = [plane.name for plane in job.planes]
+    if step.count is not None:
+        where = "" if step.also else f"Plane {step.plane}: "
+        label = "{} {} of {}".format(STEP_NAMES[step.kind], *step.count)
+        return Content.assemble(
+            ("Balanced ✓  ", "$success"), (where, "bold"), (f" {label} ", "reverse bold")
+        )
     if job.stand.steady_rpm:
-        labels = ["Mount", "Bare", *(f"Trial {name}" for name in names), "Check", "Done"]
+        trials = [*(f"Trial {name}" for name in names), *["Rotated"] * bool(job.stand.port)]
+        spared = job.profile is not None and step.kind not in ("trial", "opposite")
+        labels = ["Mount", "Bare", *([] if spared else trials), "Check", "Done"]
         label = f"Trial {step.plane}" if step.kind == "trial" else STEP_NAMES[step.kind]
         if label not in labels:
-            labels.insert(-1, label)
+            labels.insert(-1 - (step.kind == "index"), label)
         return Content.assemble(*_trail(labels, label, "   "))
     final = step.kind in ("recheck", "done") or (
         step.role is not None
@@ -61,7 +69,7 @@ def progress(procedure: Procedure) -> Content:
         spared = job.profile is not None and step.kind not in ("trial", "opposite", "side")
         kinds = [kind for kind in _ORDER if not (spared and kind in ("trial", "opposite"))]
         if step.kind not in kinds:
-            kinds.insert(len(kinds) - (step.role is None), step.kind)
+            kinds.insert(len(kinds) - (step.role in (None, "index")), step.kind)
         parts.append((f"Plane {name}: ", "bold"))
         parts += _trail([STEP_NAMES[kind] for kind in kinds], STEP_NAMES[step.kind])
         parts.append((" ", ""))
@@ -99,19 +107,31 @@ def reading_heading(procedure: Procedure) -> str:
     return labels.pop() if len(labels) == 1 else "Reading"
 
 
+def _briefly(weight: Weight) -> str:
+    """For a column of eleven."""
+    place = position(weight.angle_deg, weight.plane, 0).replace("hole ", "#").replace(" ", "")
+    mass = grams(weight.mass_g, 3)
+    if len(mass) + len(place) > 10:
+        mass = grams(weight.mass_g, 2).replace(" ", "").removeprefix("0")
+    return f"{mass} {place}"
+
+
 def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
     own = [weight for weight in run.weights if run.measures in (None, weight.plane)]
     plane = run.measures or (own[-1].plane if own else procedure.job.planes[0].name)
-    what = f"{grams(own[-1].mass_g, 3)} {degrees(own[-1].angle_deg, 0)}" if own else "bare"
+    what = _briefly(own[-1]) if own else "bare"
     setup = procedure.setups.get(plane)
     reading = "discarded" if run.discarded else "?"
-    if setup is not None and number in setup.numbers:
-        reading = words.reading_text(setup.measured.readings[setup.numbers.index(number)][0])
-        reading += " ?" * (number in procedure.step.suspects)
+    for part in filter(None, (setup, setup and setup.aside)):
+        if number in part.numbers:
+            reading = words.reading_text(part.measured.readings[part.numbers.index(number)][0])
+            reading += " ?" * (number in procedure.step.suspects)
+    if shown := procedure.shown.get(number):
+        reading = gram_mm(abs(next(iter(shown.unbalance_gmm.values()))), 3)
     cells = (
         str(number),
         plane if run.measures or len(own) == 1 else "",
-        "check" if run.role == "check" else what,
+        run.role if run.role in ("check", "index") else what,
         reading,
     )
     return [Content.styled(cell, "dim strike" if run.discarded else "") for cell in cells]
@@ -152,6 +172,8 @@ def news(procedure: Procedure) -> tuple[str, str]:
     weak = any(c.uncertainty_gmm > WEAK * c.unbalance_gmm for c in usable(result))
     if not problems and procedure.step.kind == "check" and weak:
         problems, more = result.advice, " R and E make such a run."
+    if procedure.step.kind == "opposite" and procedure.can_skip:
+        lines.append("That is good enough to fit. K skips the rotated run, which would sharpen it.")
     problem = problems[-1] + more if problems else ""
     return found or "\n".join(lines), f"{discarded} {problem}".strip()
 

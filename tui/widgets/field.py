@@ -1,6 +1,7 @@
 """A labelled field that checks its text as one types."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 from typing import Any, ClassVar, Generic, TypeVar
 
 from textual import on
@@ -12,7 +13,9 @@ from textual.message import Message
 from textual.widgets import Input
 
 from analysis import InputError
-from analysis.quantities import parse_number
+from analysis.quantities import parse_number, position
+from analysis.typed_quantity import parse_quantities, parse_quantity
+from analysis.workshop import METRIC, Terms, shown_in
 from tui.shell import Dialog, Text
 from tui.widgets.buttons import primary
 
@@ -52,23 +55,98 @@ def optional(parse: Callable[[str], Value]) -> Callable[[str], Value | None]:
     return lambda text: parse(text) if text.strip() else None
 
 
+def required(text: str) -> str:
+    if not text.strip():
+        raise InputError("This cannot stay empty.")
+    return text.strip()
+
+
+def numbers(text: str) -> list[float]:
+    return list(map(number, text.split()))
+
+
 class Field(Horizontal, Generic[Value]):
     def __init__(
-        self, label: str, parse: Callable[[str], Value], text: str = "", *, id: str, hint: str = ""
+        self,
+        label: str,
+        parse: Callable[[str], Value],
+        value: str | float | Sequence[float] = "",
+        *,
+        id: str,
+        hint: str = "",
+        unit: str = "",
+        several: bool = False,
+        plane: str = "",
     ) -> None:
+        """With a `unit`, it takes any unit of that kind, and `parse` gets plain metric numbers.
+
+        A number that has none is in the screen's terms. With a `plane`, an angle may be a hole's.
+        """
         super().__init__(id=id)
         self._label, self._parse, self._hint = label, parse, hint
-        self.input = Input(text, compact=True)
-        self._note = Text(hint, classes="note")
+        self._unit, self._several, self._plane, self._terms = unit, several, plane, METRIC
+        self._given = (
+            []
+            if isinstance(value, str)
+            else [value]
+            if isinstance(value, int | float)
+            else list(value)
+        )
+        self._given_text = value if isinstance(value, str) else self._text(self._given)
+        self.input = Input(self._given_text, compact=True)
+        self._title, self._note = Text(classes="label"), Text(hint, classes="note")
 
     def compose(self) -> ComposeResult:
-        yield Text(self._label, classes="label")
-        yield self.input
-        yield self._note
+        yield from (self._title, self.input, self._note)
+
+    def on_mount(self) -> None:
+        self.show_in(getattr(self.screen, "terms", METRIC))
+
+    def show_in(self, terms: Terms) -> None:
+        """What has been typed keeps its size."""
+        if self._unit and terms != self._terms:
+            try:
+                self._given = self._numbers()
+            except InputError:
+                self._given = []
+            self._terms = terms
+            self._given_text = self.input.value = self._text(self._given)
+        symbol = (
+            terms.unit(self._unit).symbol
+            if not (self._plane and terms.positions != "degrees")
+            else ""
+        )
+        self._title.show(f"{self._label}, {symbol}" if symbol else self._label)
+
+    def _text(self, values: list[float]) -> str:
+        size = self._terms.unit(self._unit).size
+        if self._plane and self._terms.positions != "degrees":
+            with shown_in(self._terms):
+                return " ".join(position(value, self._plane, None) for value in values)
+        alike = [(f"{value / size:.6g}", len(list(run))) for value, run in groupby(values)]
+        return " ".join(f"{n}x{text}" if n > 3 else " ".join([text] * n) for text, n in alike)
+
+    def _numbers(self) -> list[float]:
+        text, size = self.input.value, self._terms.unit(self._unit).size
+        # What was shown rounded and left alone is not changed by that.
+        if not text.strip() or (self._given and text == self._given_text):
+            return self._given if text.strip() else []
+        if self._several:
+            return parse_quantities(text, self._unit, bare=size)
+        if self._plane and self._terms.positions != "degrees" and text.strip().isdecimal():
+            other = "o'clock" if self._terms.positions == "clock" else "a hole"
+            like = (
+                f"{text.strip()}:00" if self._terms.positions == "clock" else f"hole {text.strip()}"
+            )
+            raise InputError(f"Degrees or {other}? Type {text.strip()}° or {like}.")
+        holes_deg = self._terms.holes_deg.get(self._plane, ())
+        return [parse_quantity(text, self._unit, bare=size, holes_deg=holes_deg)]
 
     @property
     def value(self) -> Value:
-        return self._parse(self.input.value)
+        if not (self._unit or self._several):
+            return self._parse(self.input.value)
+        return self._parse(" ".join(map(repr, self._numbers())))
 
     def hint(self, text: str) -> None:
         self._hint = text
@@ -77,7 +155,7 @@ class Field(Horizontal, Generic[Value]):
 
     def check(self) -> bool:
         try:
-            self._parse(self.input.value)
+            _ = self.value
             problem = ""
         except InputError as error:
             problem = str(error)

@@ -9,7 +9,7 @@ from textual.widgets import Input
 from analysis import InputError
 from analysis.errors import concerning
 from analysis.linkage import Link, Linkage
-from analysis.quantities import parse_number
+from analysis.typed_quantity import parse_quantity, unit_of
 from tui.shell import Text
 
 Kind = Literal["four-bar", "slider-crank"]
@@ -35,6 +35,10 @@ _LINKS: dict[Kind, dict[str, tuple[str | None, ...]]] = {
         "slider": (None, "1.5", None, None, None, None),
     },
 }
+
+
+def _unit(key: str) -> str:
+    return "mm" if key.endswith(("along", "left")) else unit_of(key)
 
 
 class LinkageForm(Grid):
@@ -87,7 +91,7 @@ class LinkageForm(Grid):
             key, problem = field.id or "", ""
             try:
                 if field.value.strip():
-                    values[key] = parse_number(field.value)
+                    values[key] = parse_quantity(field.value, _unit(key))
                 elif not key.endswith(("share", "radius_mm")):
                     problem = "type a number."
             except InputError as error:

@@ -1,4 +1,4 @@
-"""The figures of a job's report. Every round one is drawn as the dial: 0° on top, growing clockwise."""
+"""The figures of a job's report."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,33 +7,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
-from matplotlib.ticker import MaxNLocator
 
+from analysis.report.plots.dial import AMBER, GREEN, GREY, WIDTH_IN, dial
 from analysis.report.plots.figure import literal, new_figure
 from analysis.report.summary import PlaneSummary
 from analysis.rotor import Job, Solution
 from analysis.rotor.readings import scaled
-from analysis.rotor.solution import SetupResult
+from analysis.rotor.solution import SetupResult, readings_by_sensor, unspun_gmm
 from analysis.signals import Recording
 from analysis.signals.coastdown.peak import swing_envelope
 from analysis.signals.coastdown.trace import even_trace
 from analysis.signals.tach.shaft_angle import track_shaft
 from analysis.vectors import vector
-
-_WIDTH_IN = 7.2
-_GREEN, _AMBER, _GREY = "#1b7f4b", "#b26a00", "#7a828c"
-
-
-def _dial(figure: Figure, place: tuple[int, int, int], title: str) -> PolarAxes:
-    axes = figure.add_subplot(*place, projection="polar")
-    assert isinstance(axes, PolarAxes)
-    axes.set_theta_zero_location("N")
-    axes.set_theta_direction(-1)
-    axes.set_title(literal(title), fontsize=9)
-    axes.yaxis.set_major_locator(MaxNLocator(3))
-    axes.tick_params(labelsize=7, colors="#555", pad=0)
-    axes.grid(alpha=0.35)
-    return axes
+from analysis.workshop import terms
 
 
 def _arrow(
@@ -67,29 +53,26 @@ def dials(job: Job, planes: Sequence[PlaneSummary]) -> Figure:
     shown = [(plane, plane.correction) for plane in planes if plane.correction]
     columns = min(len(shown), 3)
     rows = math.ceil(len(shown) / columns)
-    figure = new_figure(_WIDTH_IN, 2.7 * rows)
+    figure = new_figure(WIDTH_IN, 2.7 * rows)
     for index, (plane, c) in enumerate(shown, 1):
         against = (plane.setup.angles if plane.setup else job.angles) == "against-rotation"
-        turn = "counter-clockwise ↺" if against else "clockwise ↻"
-        axes = _dial(
-            figure, (rows, columns, index), f"Plane {plane.plane}: {plane.headline}\nturning {turn}"
+        sense = "counter-clockwise ↺" if against else "clockwise ↻"
+        axes = dial(
+            figure,
+            (rows, columns, index),
+            f"Plane {plane.plane}: {plane.headline}\nturning {sense}",
+            plane.plane,
         )
-        tips = [
-            vector(
-                c.mass_g,
-                c.remove_angle_deg
-                if job.fitting.remove_only and c.mirror_angle_deg is None
-                else c.angle_deg,
-            )
-        ]
+        size, turn = terms().unit("g").size, 180 * job.fitting.remove_only
+        tips = [vector(c.mass_g / size, c.angle_deg + turn)]
         if c.mirror_angle_deg is not None:
-            tips.append(vector(c.mirror_mass_g or 0.0, c.mirror_angle_deg))
-        colour = _GREEN if len(tips) == 1 else _AMBER
+            tips.append(vector((c.mirror_mass_g or 0.0) / size, c.mirror_angle_deg + turn))
+        colour = GREEN if len(tips) == 1 else AMBER
         for tip in tips:
             _arrow(axes, 0j, tip, colour, "?" * (len(tips) > 1))
-            halo = tip + c.uncertainty_g * np.exp(2j * np.pi * np.linspace(0, 1, 200))
+            halo = tip + c.uncertainty_g / size * np.exp(2j * np.pi * np.linspace(0, 1, 200))
             axes.fill(np.angle(halo), np.abs(halo), color=colour, alpha=0.2, lw=0)
-        axes.set_rlim(0, 1.2 * (max(map(abs, tips)) + min(c.uncertainty_g, c.mass_g)) or 1)
+        axes.set_rlim(0, 1.2 * (max(map(abs, tips)) + min(c.uncertainty_g, c.mass_g) / size) or 1)
         axes.set_rlabel_position(c.angle_deg + 112)
     return figure
 
@@ -98,22 +81,21 @@ def measurements(
     job: Job, solution: Solution, setup: SetupResult, recordings: Mapping[str, Recording]
 ) -> Figure | None:
     """The vector diagram, beside the coast-downs or the vibration before and after."""
-    if not any(c.plane in setup.planes for c in solution.corrections):
+    drawable = setup.before or len(setup.planes) == 1
+    if not (drawable and any(c.plane in setup.planes for c in solution.corrections)):
         return None
-    figure = new_figure(_WIDTH_IN, 3.2)
+    figure = new_figure(WIDTH_IN, 3.2)
     coasted = setup.estimator in ("peak", "whole-record") and setup.resonance_rpm is not None
     beside = coasted or len(setup.before) > 1
     if setup.before:
         _phasors(
-            _dial(
-                figure, (1, 1 + beside, 1 + beside), f"Readings of sensor {setup.sensor}, by run"
-            ),
+            dial(figure, (1, 1 + beside, 1 + beside), f"Readings of sensor {setup.sensor}, by run"),
             job,
             setup,
         )
     else:
         _parallelogram(
-            _dial(figure, (1, 1 + beside, 1 + beside), "Swings as vectors on the dial"),
+            dial(figure, (1, 1 + beside, 1 + beside), "Swings as vectors on the dial"),
             job,
             solution,
             setup,
@@ -133,12 +115,13 @@ def measurements(
 
 
 def _phasors(axes: PolarAxes, job: Job, setup: SetupResult) -> None:
-    tips = [row.readings[setup.sensor - 1].vector for row in setup.runs]
-    for index, (row, tip) in enumerate(zip(setup.runs, tips, strict=True)):
+    rows = [row for row in setup.runs if setup.sensor in readings_by_sensor(row)]
+    tips = [readings_by_sensor(row)[setup.sensor].vector for row in rows]
+    for index, (row, tip) in enumerate(zip(rows, tips, strict=True)):
         if abs(tip) > 0.08 * max(map(abs, tips)):
             _arrow(axes, 0j, tip, f"C{index}", str(row.run))
         if index and job.runs[row.run - 1].role is None:
-            _arrow(axes, tips[0], tip, _GREY, style=":")
+            _arrow(axes, tips[0], tip, GREY, style=":")
     axes.set_rlim(0, 1.2 * max(map(abs, tips)) or 1)
     axes.set_rlabel_position(math.degrees(np.angle(tips[0])) + 160)
 
@@ -148,7 +131,7 @@ def _parallelogram(axes: PolarAxes, job: Job, solution: Solution, setup: SetupRe
     plane = job.plane(setup.planes[0])
     c = next(c for c in solution.corrections if c.plane == plane.name)
     constant = setup.influence[setup.sensor - 1][0].amplitude
-    bare, reach = -constant * c.needed_vector_gmm, 0.0
+    bare, reach = -constant * (c.needed_vector_gmm + unspun_gmm(solution, plane.name)), 0.0
     for index, row in enumerate(setup.runs):
         run = job.runs[row.run - 1]
         if run.role is not None:
@@ -156,10 +139,10 @@ def _parallelogram(axes: PolarAxes, job: Job, solution: Solution, setup: SetupRe
         trial = constant * plane.load_gmm(w for w in run.weights if not w.permanent)
         _arrow(axes, 0j, bare + trial, f"C{index}", f"A{row.run}")
         if trial:
-            _arrow(axes, 0j, trial, _GREY, "At")
+            _arrow(axes, 0j, trial, GREY, "At")
             for corner in (bare, trial):
                 side = np.array([corner, bare + trial])
-                axes.plot(np.angle(side), np.abs(side), ":", color=_GREY, lw=1)
+                axes.plot(np.angle(side), np.abs(side), ":", color=GREY, lw=1)
         reach = max(reach, abs(bare + trial), abs(trial))
     if c.mirror_angle_deg is not None:
         axes.set_title("Swings as vectors, or their mirror image", fontsize=9)
@@ -217,14 +200,14 @@ def _coast_downs(
 
 def _before_and_after(axes: Axes, job: Job, setup: SetupResult) -> None:
     last = setup.runs[-1]
-    checked = job.runs[last.run - 1].role == "check"
+    checked = job.runs[last.run - 1].role == "check" and last.sensors is None
     after = (
         (f"after, run {last.run}", last.readings) if checked else ("after, predicted", setup.after)
     )
     sensors = np.arange(1, len(setup.before) + 1)
     for shift, colour, (label, readings) in (
-        (-0.2, _GREY, ("before", setup.before)),
-        (0.2, _GREEN, after),
+        (-0.2, GREY, ("before", setup.before)),
+        (0.2, GREEN, after),
     ):
         axes.bar(
             sensors + shift,

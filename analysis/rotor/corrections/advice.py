@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from analysis.errors import Notice, about_plane
-from analysis.quantities import degrees, grams
+from analysis.quantities import grams, position
 from analysis.rotor.corrections.common_errors import mostly_once_per_turn
-from analysis.rotor.job import Weight, stated_once_per_turn
+from analysis.rotor.grouping import planes_apart
+from analysis.rotor.job import Weight, repeatability, stated_once_per_turn
 from analysis.rotor.methods.answer import Answer, trial_gmm
 from analysis.rotor.methods.suspects import unverified_reading
 from analysis.rotor.setup import Setup
@@ -54,10 +55,7 @@ def remedy_for(setup: Setup, answer: Answer, corrections: list[Correction]) -> R
     if weak is None or not setup.fitted[-1] or answer.dropped:
         return None
     weight, _ = _most_helpful(setup, answer, weak)
-    message = (
-        f"Make a run with only {grams(weight.mass_g, 3)} at {degrees(weight.angle_deg, 0)} "
-        f"in plane {weight.plane}."
-    )
+    message = f"Make a run with only {_trial_text(weight)} in plane {weight.plane}."
     return Remedy(action="add-run", weight=weight, message=message)
 
 
@@ -73,11 +71,15 @@ def next_run(setup: Setup, answer: Answer, full: Correction, index: int) -> list
         return [] if setup.stated_influence else [about_plane(plane.name, "weak-answer", text)]
     weight, gain = _most_helpful(setup, answer, index)
     text = (
-        f"the answer is weak. A run with only {grams(weight.mass_g, 3)} at {degrees(weight.angle_deg, 0)} "
+        f"the answer is weak. A run with only {_trial_text(weight)} "
         f"would help most, and cut the uncertainty by about {5 * math.floor(20 * gain)}%."
     )
     figures = {"mass_g": weight.mass_g, "angle_deg": weight.angle_deg}
     return [about_plane(plane.name, "weak-answer", text, **figures)]
+
+
+def _trial_text(weight: Weight) -> str:
+    return f"{grams(weight.mass_g, 3)} at {position(weight.angle_deg, weight.plane, 0)}"
 
 
 def _most_helpful(setup: Setup, answer: Answer, index: int) -> tuple[Weight, float]:
@@ -85,7 +87,7 @@ def _most_helpful(setup: Setup, answer: Answer, index: int) -> tuple[Weight, flo
     plane = setup.planes[index]
     loads, trial = setup.loads_gmm[setup.fitted], trial_gmm(setup, plane)
     answers = np.array([found.needed_gmm for found in answer.planes]) + setup.fixed_gmm
-    phased = answer.before is not None
+    answers, phased = answers + setup.service_gmm, answer.before is not None or len(answers) > 1
 
     def spread(extra: list[Complexes]) -> float:
         runs = np.vstack([loads, *extra]) / trial
@@ -174,10 +176,25 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
     weights = "Weights are exactly as heavy, and exactly where, the job says."
     if accuracy.trial_mass_g or accuracy.trial_angle_deg:
         weights = (
-            f"Each weight is right within ±{accuracy.trial_mass_g:g} "
-            f"g and ±{accuracy.trial_angle_deg:g}°."
+            f"Each weight is right within ±{grams(accuracy.trial_mass_g)} "
+            f"and ±{accuracy.trial_angle_deg:g}°."
         )
-    stated = [readings[setup.measured.estimator], weights]
+    job, estimator = setup.job, setup.measured.estimator
+    stated = [readings[estimator], weights]
+    if (proved := repeatability(job, estimator)) is not None:
+        rest = "the rounding" if estimator == "typed" else "the noise in each record"
+        stated[0] = (
+            f"Runs repeat within {100 * proved:.2g}%, as the stand's proving allows, besides {rest}."
+        )
+    if job.masses:
+        stated.append("The masses of [[mass]] were off in every run, and are on in service.")
+    if setup.indexed is not None:
+        stated.append(
+            f"The tachometer's mark is on the {job.stand.mark_on or 'arbor'}, and only in an index "
+            "run was the rotor turned on its arbor."
+        )
+    elif setup.arbor is not None:
+        stated.append("The arbor is the profile's, and the rotor sits on it mark to mark.")
     if answer.from_known:
         stated.append(
             "The rotor and its mounting are those for which the stand's response was found."
@@ -190,6 +207,9 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
 
 
 def _pivot_assumption(setup: Setup) -> str:
+    if planes_apart(setup.job):
+        leak = f"{setup.job.accuracy.cross_effect_percent:g}% of the other"
+        return f"Each reading shows its own plane, and {f'at most {leak}' if setup.cross else 'no other'}."
     if setup.cross is None:
         return "The other plane lies exactly over the pivot; the ± allows for it once that is measured."
     if setup.cross.share is None:

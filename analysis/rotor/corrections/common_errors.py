@@ -20,8 +20,11 @@ def with_unseen(setup: Setup, answer: Answer, radius_gmm: float, *, checked: boo
     if setup.cross is not None:
         rows = -1 if checked or not setup.fitted.any() else setup.fitted
         cross_gmm = float(np.max(setup.cross.doubt_gmm[rows]))
+    arbor_gmm = setup.arbor.radius_gmm if setup.arbor else 0.0
     # The other explanation is no scatter about this one: the radius must reach it, and beyond.
-    return math.hypot(radius_gmm, common_gmm, cross_gmm) + once_per_turn_gmm(setup, answer)
+    return math.hypot(radius_gmm, common_gmm, cross_gmm, arbor_gmm) + once_per_turn_gmm(
+        setup, answer
+    )
 
 
 def once_per_turn_gmm(setup: Setup, answer: Answer) -> float:
@@ -38,6 +41,7 @@ def _as_gmm(setup: Setup, answer: Answer, sizes: list[float]) -> float:
     """Each sensor's part as unbalance, weighted as least squares weighs the sensors."""
     if len(sizes) != len(answer.influence):
         return 0.0
-    counted = setup.sensor_weights if setup.has_phase else np.eye(len(sizes))[answer.sensor]
+    all_count = setup.has_phase or len(setup.planes) > 1
+    counted = setup.sensor_weights if all_count else np.eye(len(sizes))[answer.sensor]
     per_reading = np.abs(np.linalg.pinv(answer.influence * counted[:, None])) * counted
     return float(np.max(per_reading @ sizes))

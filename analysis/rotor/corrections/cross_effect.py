@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from analysis.rotor.corrections.per_setup import solve_setup
 from analysis.rotor.setup import CrossEffect, Setup
-from analysis.rotor.solution import Correction, Solution
+from analysis.rotor.solution import Solution, unspun_gmm
 from analysis.vectors import Complexes
 
 # A single figure lies within this many standard deviations 95 times in 100.
@@ -28,21 +28,19 @@ def with_cross_effect(setups: Sequence[Setup], parts: Sequence[Solution]) -> lis
     mended = list(parts)
     for own, other in ((0, 1), (1, 0)) if len(setups) == 2 else ():
         if parts[other].corrections and parts[other].corrections[0].status != "disputed":
-            cross = _cross_effect(
-                setups[own], parts[own], setups[other], parts[other].corrections[0]
-            )
+            cross = _cross_effect(setups[own], parts[own], setups[other], parts[other])
             mended[own] = solve_setup(replace(setups[own], cross=cross))
     return mended
 
 
-def _cross_effect(setup: Setup, own: Solution, other: Setup, needed: Correction) -> CrossEffect:
+def _cross_effect(setup: Setup, own: Solution, other: Setup, theirs: Solution) -> CrossEffect:
+    needed = theirs.corrections[0]
     on = np.array([other.planes[0].load_gmm(run.weights) for run in setup.runs])
-    acting = on - other.fixed_gmm[0] - needed.needed_vector_gmm
+    on = on - other.fixed_gmm[0] - unspun_gmm(theirs, needed.plane)
+    acting = on - needed.needed_vector_gmm
     limit = setup.job.accuracy.cross_effect_percent / 100
     if needed.mirror_angle_deg is not None:
-        most = np.abs(on - other.fixed_gmm[0]) + max(
-            needed.needed_gmm, (needed.mirror_mass_g or 0) * needed.radius_mm
-        )
+        most = np.abs(on) + max(needed.needed_gmm, (needed.mirror_mass_g or 0) * needed.radius_mm)
         return CrossEffect(None, 0 * acting, limit * most)
     share = None
     stored = setup.profile.leak_percent if setup.profile and own.setups[0].from_known else None

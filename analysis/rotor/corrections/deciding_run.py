@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.errors import Notice, about_plane
-from analysis.quantities import degrees, degrees_within, grams
+from analysis.quantities import grams, one_of_two_grams, position, position_within
 from analysis.rotor.methods.answer import PlaneAnswer, trial_gmm
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import Correction
@@ -25,13 +25,13 @@ def deciding_run(setup: Setup, found: PlaneAnswer, full: Correction) -> list[Not
     if load:
         known = _trial_weight_gmm(setup)
         weight = "the trial weight" if known else f"a removable weight of {grams(mass_g, 2)}"
-        run = f"with {weight} at {degrees(place, 0)}"
+        run = f"with {weight} at {position(place, plane.name, 0)}"
     turn = 180 * setup.job.fitting.remove_only
     both = (full.mass_g, full.angle_deg), (full.mirror_mass_g, full.mirror_angle_deg)
-    masses = [grams(size_g, doubt=full.uncertainty_g) for size_g, _ in both]
+    masses = [one_of_two_grams(size_g, full.uncertainty_g) for size_g, _ in both]
     one, other = (
         f"{mass} at " * (masses[0] != masses[1])
-        + degrees_within((at + turn) % 360, full.uncertainty_deg)
+        + position_within(at + turn, full.uncertainty_deg, plane.name)
         for mass, (_, at) in zip(masses, both, strict=True)
     )
     message = (
@@ -61,9 +61,10 @@ def _telling_load_gmm(setup: Setup, found: PlaneAnswer, mirror_gmm: complex) -> 
     loads = np.array([0, *(vector(size, line_deg + turn) for turn in turns)])
     if isinstance(found.mirror_left_gmm, complex):  # which no cap has shortened
         mirror_gmm = -found.mirror_left_gmm
+    spun = loads - setup.service_gmm[0]
     apart = np.abs(
-        found.constant * np.abs(loads - found.needed_gmm)
-        - (found.mirror_constant or found.constant) * np.abs(loads - mirror_gmm)
+        found.constant * np.abs(spun - found.needed_gmm)
+        - (found.mirror_constant or found.constant) * np.abs(spun - mirror_gmm)
     )
     apart[np.isclose(loads[:, None] + setup.fixed_gmm[0], made, atol=1e-6 * size).any(axis=1)] = 0
     return complex(loads[np.argmax(apart >= _TELLING * apart.max())])

@@ -7,6 +7,7 @@ luck. So every size of drift is weighed by how well it explains the scatter, as 
 
 import numpy as np
 
+from analysis.rotor.job import repeatability
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit, distinct
 from analysis.rotor.methods.influence_fit import design_matrix, separable
 from analysis.rotor.methods.statistics import RADIUS_95
@@ -24,6 +25,8 @@ def allowed_drift(setup: Setup) -> float:
     rows, sensor = setup.fitted, setup.best_sensor
     if setup.measured.estimator != "whole-record" or not rows.any():
         return 0.0
+    if (proved := repeatability(setup.job, "whole-record")) is not None:
+        return proved
     sizes, sigmas = np.abs(setup.vectors[rows, sensor]), setup.sigmas[rows, sensor]
     likelihood = np.ones(len(_DRIFTS))
     if linear := _linear_model(setup, sensor):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.rotor.corrections.common_errors import with_unseen
+from analysis.rotor.grouping import taken_to_be_apart
 from analysis.rotor.job import to_peak
 from analysis.rotor.methods.answer import Answer
 from analysis.rotor.methods.statistics import RADIUS_95
@@ -23,6 +24,7 @@ def check_of(setup: Setup, answer: Answer, index: int) -> Check | None:
         at_most_gmm=max(size, abs(found.mirror_left_gmm or 0))
         + with_unseen(setup, answer, radius, checked=True),
         located=found.trim is not None,
+        needs_place=found.trim is None and bool(setup.service_gmm[index]),
     )
 
 
@@ -53,7 +55,7 @@ def plane_verdict(
         checked=not setup.fitted[-1],
         mirror_gmm=found.mirror_left_gmm,
         # Trial runs that disagree can neither pass nor fail the rotor.
-        disputed=answer.disputed and found.residual is None,
+        disputed=(answer.disputed and found.residual is None) or taken_to_be_apart(setup.job),
     )
 
 
@@ -78,7 +80,8 @@ def vibration_verdicts(setup: Setup, answer: Answer) -> list[VibrationVerdict]:
         verdict = between(reading.amplitude - doubt, reading.amplitude + doubt, limit)
         # A sensor that has fallen off shows no vibration either.
         doubtful = setup.dead[column] or answer.disputed
-        if (verdict == "pass" and doubtful) or not (checked or len(bare)):
+        unread = not setup.present[row, column]
+        if (verdict == "pass" and doubtful) or unread or not (checked or len(bare)):
             verdict = "too-close"
         verdicts.append(
             VibrationVerdict(
@@ -89,6 +92,7 @@ def vibration_verdicts(setup: Setup, answer: Answer) -> list[VibrationVerdict]:
                 uncertainty=float(doubt),
                 unit=sensor.unit or measured.gauge_unit,
                 checked=checked,
+                measured=not unread,
                 verdict=verdict,
             )
         )

@@ -1,6 +1,7 @@
 """The solution of one set-up: the method's answer, made into corrections, checks and cautions."""
 
 import math
+from itertools import compress
 
 import numpy as np
 from msgspec.structs import replace
@@ -15,10 +16,12 @@ from analysis.rotor.corrections.advice import (
     remedy_for,
     status_of,
 )
+from analysis.rotor.corrections.arbor import arbor_loads, from_index_runs, service_loads
 from analysis.rotor.corrections.common_errors import once_per_turn_gmm, with_unseen
 from analysis.rotor.corrections.deciding_run import deciding_run
 from analysis.rotor.corrections.drift import allowed_drift
 from analysis.rotor.corrections.judging import check_of, plane_verdict, vibration_verdicts
+from analysis.rotor.corrections.residual_check import with_residual_checks
 from analysis.rotor.job import Plane
 from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer
 from analysis.rotor.methods.influence import solve_with_phase
@@ -26,7 +29,7 @@ from analysis.rotor.methods.known_response import profile_warnings
 from analysis.rotor.methods.several_sensors import solve_without_phase
 from analysis.rotor.methods.textbook import textbook
 from analysis.rotor.methods.weight_errors import load_limits_gmm
-from analysis.rotor.placing import placing
+from analysis.rotor.placing.ways import placing
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import (
     Correction,
@@ -42,7 +45,10 @@ from analysis.vectors import Complexes, angle_of
 
 def solve_setup(setup: Setup) -> Solution:
     job, setup = setup.job, replace(setup, drift=allowed_drift(setup))
-    answer = solve_with_phase(setup, job.method) if setup.has_phase else solve_without_phase(setup)
+    answer = _answer(setup)
+    if indexed := from_index_runs(setup, answer):
+        answer = _answer(setup := replace(setup, indexed=indexed))
+    answer, residual_checks = with_residual_checks(setup, answer)
     corrections, trims, checks, placings, verdicts, advice = [], [], [], [], [], []
     warnings = setup.measured.warnings + answer.warnings
     warnings += [answer.dispute.notice] if answer.dispute else []
@@ -64,15 +70,14 @@ def solve_setup(setup: Setup) -> Solution:
         if found.residual is None:
             advice += next_run(setup, answer, full, index)
         if full.mirror_angle_deg is None:
-            best = full
             # A check run that agrees with the rest knows better than the trial runs.
-            if found.trim is not None and not answer.disputed:
-                on = complex(setup.removable_gmm[index])
-                radius = math.hypot(trim.uncertainty_gmm, load_limits_gmm(setup, -1)[index])
-                best = correction(plane, on + trim.vector_gmm, None, None, radius)
-            placed, notices = placing(
-                plane, best.vector_gmm, best.uncertainty_gmm, job.fitting, full.needed_vector_gmm
+            checked = found.trim is not None and not answer.disputed
+            best, radius = (
+                _on_and_trim(setup, index, trim)
+                if checked
+                else (full.vector_gmm, full.uncertainty_gmm)
             )
+            placed, notices = placing(plane, best, radius, job.fitting, full.needed_vector_gmm)
             placings.append(placed)
             warnings += notices
     fewer = [
@@ -105,7 +110,22 @@ def solve_setup(setup: Setup) -> Solution:
             all_measured=len(setup.planes) == len(job.planes),
         ),
         simulated=job.stand.simulated,
+        arbor=arbor_loads(setup),
+        in_service=service_loads(setup),
+        residual_checks=residual_checks,
     )
+
+
+def _answer(setup: Setup) -> Answer:
+    return (
+        solve_with_phase(setup, setup.job.method) if setup.has_phase else solve_without_phase(setup)
+    )
+
+
+def _on_and_trim(setup: Setup, index: int, trim: Correction) -> tuple[complex, float]:
+    """The last run's removable weights and their trim as one, and its radius."""
+    radius = math.hypot(trim.uncertainty_gmm, load_limits_gmm(setup, -1)[index])
+    return complex(setup.removable_gmm[index]) + trim.vector_gmm, radius
 
 
 def _in_its_plane(setup: Setup, notices: list[Notice]) -> list[Notice]:
@@ -140,10 +160,8 @@ def _corrections(
     rest = correction(plane, trim.add_gmm, trim.mirror_gmm, found.constant, trim_radius)
     if setup.fixed_gmm[index] and found.left_gmm is not None and not answer.disputed:
         # Only the check has measured what was welded on or drilled out as it really is.
-        radius = math.hypot(trim_radius, load_limits_gmm(setup, -1)[index])
-        whole = correction(
-            plane, on + trim.add_gmm, None, found.constant, radius, on - found.left_gmm
-        )
+        add, radius = _on_and_trim(setup, index, rest)
+        whole = correction(plane, add, None, found.constant, radius, on - found.left_gmm)
     status = rest_status = status_of(setup, answer, whole, index)
     if found.trim is not None and status != "disputed":
         rest_status = "sound" if rest.unbalance_gmm > rest.uncertainty_gmm else "negligible"
@@ -165,7 +183,7 @@ def _at_the_cap(plane: Plane, full: Correction) -> list[Notice]:
 
 def _describe(setup: Setup, answer: Answer, corrections: list[Correction]) -> SetupResult:
     measured, remedy = setup.measured, remedy_for(setup, answer, corrections)
-    doubted, curves = remedy.runs if remedy else [], measured.curves
+    doubted = remedy.runs if remedy else []
     share = setup.cross.share if setup.cross else None
     against = (setup.sense == "against-rotation") != answer.reversed_sense
     sizes = np.abs(setup.vectors[setup.fitted])
@@ -188,15 +206,7 @@ def _describe(setup: Setup, answer: Answer, corrections: list[Correction]) -> Se
         resonance_rpm=measured.resonance_rpm,
         speed_rpm=setup.speed_rpm,
         frame=measured.frame,
-        runs=[
-            RunReadings(
-                run=number,
-                readings=measured.readings[row],
-                gauge=measured.gauge[row],
-                curve=curves[row][answer.sensor % len(curves[row])] if curves else None,
-            )
-            for row, number in enumerate(setup.numbers)
-        ],
+        runs=_run_readings(setup, answer.sensor),
         sensor=answer.sensor + 1,
         influence=[
             [
@@ -218,4 +228,19 @@ def _describe(setup: Setup, answer: Answer, corrections: list[Correction]) -> Se
         drift_percent=100 * setup.drift,
         cross_effect_percent=None if share is None else 100 * share,
         once_per_turn_gmm=once_per_turn_gmm(setup, answer),
+        other_runs=_run_readings(setup.aside, answer.sensor) if setup.aside else [],
     )
+
+
+def _run_readings(setup: Setup, sensor: int) -> list[RunReadings]:
+    measured, curves = setup.measured, setup.measured.curves
+    return [
+        RunReadings(
+            run=number,
+            readings=list(compress(measured.readings[row], present)),
+            gauge=list(compress(measured.gauge[row], present)),
+            curve=curves[row][sensor % len(curves[row])] if curves else None,
+            sensors=None if present.all() else (np.flatnonzero(present) + 1).tolist(),
+        )
+        for row, (number, present) in enumerate(zip(setup.numbers, setup.present, strict=True))
+    ]

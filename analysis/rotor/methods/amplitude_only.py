@@ -5,7 +5,7 @@ import math
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice
+from analysis.errors import Notice
 from analysis.rotor.methods import suspects
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit, Candidate, distinct, in_line
 from analysis.rotor.methods.answer import (
@@ -15,13 +15,14 @@ from analysis.rotor.methods.answer import (
     TooFewRunsError,
     judge_trial,
     trial_gmm,
+    unplaced,
 )
 from analysis.rotor.methods.known_response import Known, known_response
 from analysis.rotor.methods.statistics import DECISIVE_CHI2, RADIUS_95, too_scattered
 from analysis.rotor.methods.suspects import Dispute, RunsDisagreeError
 from analysis.rotor.methods.weight_errors import load_limits_gmm, load_sigmas_gmm
 from analysis.rotor.setup import Setup
-from analysis.vectors import Flags, Floats, angle_of
+from analysis.vectors import Flags, Floats, angle_of, on_a_circle
 
 # Three readings that miss every possible rotor by this share of the greatest hold a mistake.
 _IMPOSSIBLE = 0.07
@@ -29,18 +30,17 @@ _IMPOSSIBLE = 0.07
 
 def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
     """By default, by the one that responds most clearly."""
-    if (
-        len(setup.planes) == 1
-        and distinct(setup.loads_gmm[setup.fitted, 0]) == 1
-        and (known := known_response(setup))
-    ):
+    if distinct(setup.loads_gmm[setup.fitted, 0]) == 1 and (known := known_response(setup)):
         return _size_only(setup, known)
     _require_enough(setup)
-    plane, fitted, loads = setup.planes[0], setup.fitted, setup.loads_gmm[:, 0]
+    fitted = setup.fitted
     spread = np.ptp(np.abs(setup.vectors[fitted]), axis=0)
     if sensor is None:
         clear = spread / setup.sigmas[fitted].mean(axis=0)
-        sensor = int(np.argmax(np.where(setup.sensor_weights, clear, -1)))
+        sensor = int(np.argmax(np.where(setup.sensor_weights * setup.present[-1], clear, -1)))
+    if not setup.present[:, sensor].all():
+        setup = setup.only(setup.present[:, sensor])
+    plane, fitted, loads = setup.planes[0], setup.fitted, setup.loads_gmm[:, 0]
     sizes, sigmas = np.abs(setup.vectors[:, sensor]), setup.sigmas[:, sensor]
     noise = float(np.median(sigmas[fitted]))
     if spread[sensor] < 1.5 * noise:
@@ -66,6 +66,9 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
             load for load in amplitude_fit.loads_gmm - amplitude_fit.loads_gmm[0] if abs(load) > 0
         )
         candidates.sort(key=lambda c: angle_of(-c.unbalance_gmm / first))
+        # Round a circle the two differ only in size, and a test weight is meant to be the greater.
+        if on_a_circle(amplitude_fit.loads_gmm - setup.fixed_gmm[0]):
+            candidates.sort(key=lambda c: abs(c.unbalance_gmm + setup.fixed_gmm[0]))
     best, mirror = candidates[0], candidates[1] if len(candidates) == 2 else None
     radius = amplitude_fit.radius_gmm(best, mirror)
     if mirror is not None and (proven := _proven_side(setup, sensor, candidates, radius)):
@@ -78,22 +81,27 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
     weighing = setup.job.accuracy.trial_mass_g * plane.radius_mm / trial_gmm(setup, plane)
     radius = max(radius, weighing * abs(best.unbalance_gmm + setup.fixed_gmm[0]))
     as_run_radius = math.hypot(radius, load_limits_gmm(setup, -1)[0])
-    trim, residual = None, None
+    trim, residual, service = None, None, complex(setup.service_gmm[0])
     if (check := suspects.latest_check(setup)) is not None:
         scale_error = 2 * amplitude_fit.constant_error(best)
         error_gmm = (
             math.hypot(RADIUS_95 * sigmas[check], sizes[check] * scale_error) / best.constant
         )
         if not fitted[-1]:
-            residual = float(sizes[-1] / best.constant), error_gmm
-            trim = _probed_trim(setup, sensor, best.constant)
+            residual = unplaced(float(sizes[-1] / best.constant), error_gmm, service)
+            if (trim := _probed_trim(setup, sensor, best.constant)) and service:
+                trim = replace(trim, add_gmm=trim.add_gmm - service)
+                residual = abs(trim.add_gmm), trim.radius_gmm
         if mirror is None and not (dispute and dispute.remedy):
             doubt_gmm = math.hypot(radius, load_limits_gmm(setup, check)[0]) + error_gmm
             allowed = suspects.CHECK_TOLERANCE * abs(best.unbalance_gmm) + doubt_gmm
             missed = np.abs(sizes / best.constant - abs(best.unbalance_gmm + loads[check]))
             surprising = missed > allowed + suspects.cross_effect_allowance_gmm(setup)
             dispute = suspects.judge_check(setup, check, surprising) or dispute
-    fixed, cap = complex(setup.fixed_gmm[0]), (plane.max_mass_g or math.inf) * plane.radius_mm
+    fixed, cap = (
+        complex(setup.fixed_gmm[0]) + service,
+        (plane.max_mass_g or math.inf) * plane.radius_mm,
+    )
 
     def within_cap(candidate: Candidate) -> complex:
         add = -candidate.unbalance_gmm - fixed
@@ -101,7 +109,7 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
 
     mirror_left: complex | float | None = None
     if mirror is not None and residual is not None:
-        mirror_left = float(sizes[-1] / mirror.constant)
+        mirror_left = float(sizes[-1] / mirror.constant) + abs(service)
         residual = residual[0], residual[1] * max(1.0, best.constant / mirror.constant)
     elif mirror is not None:
         mirror_left = mirror.unbalance_gmm + fixed
@@ -186,7 +194,7 @@ def _size_only(setup: Setup, known: Known) -> Answer:
     same = setup.loads_gmm[:, 0] == setup.loads_gmm[-1, 0]
     size = float(np.abs(setup.vectors[same, sensor]).mean())
     sigma = math.hypot(setup.sigmas[-1, sensor] / math.sqrt(same.sum()), known.sigma * size)
-    residual = size / constant, RADIUS_95 * sigma / constant
+    residual = unplaced(size / constant, RADIUS_95 * sigma / constant, setup.service_gmm[0])
     return Answer(
         method="size-only",
         planes=[PlaneAnswer(stripped=None, constant=constant, residual=residual)],
@@ -199,11 +207,6 @@ def _size_only(setup: Setup, known: Known) -> Answer:
 
 
 def _require_enough(setup: Setup) -> None:
-    if len(setup.planes) > 1:
-        raise InputError(
-            'Planes measured at once need a phase in every reading ("amplitude@phase"). '
-            "On a frame stand, give every run `measures`."
-        )
     if (count := distinct(setup.loads_gmm[setup.fitted, 0])) < 3:
         raise TooFewRunsError(
             f"{setup.title}: too few runs. Without a phase in every run it takes three with "

@@ -70,10 +70,49 @@ class Answer(Struct, frozen=True, kw_only=True, eq=False):
         return bool(self.dispute and self.dispute.remedy)
 
 
+def require_sensors(setup: Setup) -> None:
+    planes, sensors = len(setup.planes), int(np.count_nonzero(setup.sensor_weights))
+    if sensors < planes <= len(setup.dead):
+        unused = ", ".join(str(n + 1) for n in np.flatnonzero(setup.sensor_weights == 0))
+        raise InputError(
+            f"{planes} planes need {planes} working sensors, but sensor {unused} shows next to "
+            "nothing or has weight = 0. Check its cable; if it only has another unit, state "
+            "that under [[sensor]]."
+        )
+    if sensors < planes:
+        raise InputError(
+            f"{planes} planes measured at once need {planes} readings in each run, not {sensors}. "
+            "On a frame stand, give every run `measures`."
+        )
+
+
+def unplaced(size_gmm: float, radius_gmm: float, service_gmm: complex) -> tuple[float, float]:
+    """A residual of unknown angle, with what comes in service: the two may add up or cancel."""
+    small, great = sorted((size_gmm, float(abs(service_gmm))))
+    return great, radius_gmm + small
+
+
 def trial_gmm(setup: Setup, plane: Plane) -> float:
     """The greatest change of load from the first run."""
     loads = setup.loads_gmm[setup.fitted, setup.planes.index(plane)]
     return float(np.abs(loads - loads[0]).max())
+
+
+def judge_trials(
+    setup: Setup, bare: Complexes, matrix: Complexes, sigmas: Floats, dispute: Dispute | None
+) -> tuple[list[Notice], Dispute | None]:
+    """Each plane's trial weight, by the sensor that sees it best."""
+    # The median, since one run that could only be bounded says nothing of the trial weight.
+    noise, warnings = np.median(sigmas[setup.fitted], axis=0), []
+    for index, plane in enumerate(setup.planes):
+        effects = np.abs(matrix[:, index]) * trial_gmm(setup, plane)
+        best = int(np.argmax(effects / noise))
+        fault = judge_trial(setup, plane, effects[best], abs(bare[best]), noise[best])
+        if isinstance(fault, Dispute):
+            dispute = fault
+        elif fault:
+            warnings.append(fault)
+    return warnings, dispute
 
 
 def judge_trial(

@@ -21,6 +21,10 @@ class Influence(Struct, frozen=True, eq=False):
     slopes: Complexes
     """For each sensor: of its V0 and its row of H, by its reading in each run."""
 
+    @property
+    def matrix_sigmas(self) -> Floats:
+        return np.asarray(np.sqrt(np.einsum("sii->si", self.covariance).real[:, 1:]))
+
     def variance(self, loads_gmm: Complexes, bare: float = 1.0) -> Floats:
         """Of each sensor's predicted reading. With `bare` = 0, of the loads' effect alone."""
         terms = np.concatenate([[bare], loads_gmm])

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import InputError, Notice
-from analysis.rotor.job import to_peak
+from analysis.rotor.job import to_peak, typed_repeatability
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup
 from analysis.signals.reading import SPEED_TOLERANCE, parse_reading
@@ -43,7 +43,7 @@ def _stated(setup: Setup) -> Known:
     mirrored = (setup.job.phase == "lead") != (setup.sense == "with-rotation")
     matrix = (matrix.conj() if mirrored else matrix) * to_peak(setup.job)
     phased = all(entry.phase_deg is not None for column in entries for entry in column)
-    return Known(matrix, phased, setup.job.accuracy.repeatability_percent / 100)
+    return Known(matrix, phased, typed_repeatability(setup.job))
 
 
 def _from_profile(setup: Setup) -> Known | None:
@@ -75,6 +75,12 @@ def _shift(setup: Setup) -> float:
 
 def profile_warnings(setup: Setup) -> list[Notice]:
     warnings = []
+    if (profile := setup.job.profile) and profile.proof and not profile.proof.passed:
+        message = (
+            f"The stand failed its proving on {profile.proof.date}, so every ± may be too small. "
+            "Find the fault, and prove it again."
+        )
+        warnings += [Notice("stand-failed", message)] * (setup.planes[0] is setup.job.planes[0])
     if abs(shift := _shift(setup)) > RESONANCE_TOLERANCE:
         message = (
             f"{setup.title}: the resonance has moved by {shift:+.1%}, so the profile no longer fits. "

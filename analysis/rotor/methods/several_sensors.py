@@ -7,8 +7,9 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice, about_plane
-from analysis.quantities import degrees, grams
+from analysis.quantities import grams, position
 from analysis.rotor.methods.amplitude_only import solve_by_sensor
+from analysis.rotor.methods.amplitude_planes import solve_planes_at_once
 from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer
 from analysis.rotor.methods.optimise import cancel
 from analysis.rotor.setup import Setup
@@ -17,6 +18,8 @@ from analysis.vectors import Floats, angle_of
 
 def solve_without_phase(setup: Setup) -> Answer:
     """The clearest sensor's answer if the others agree with it, and otherwise their compromise."""
+    if len(setup.planes) > 1:
+        return solve_planes_at_once(setup)
     clearest = solve_by_sensor(setup)
     if clearest.from_known or clearest.disputed:
         return clearest
@@ -78,7 +81,7 @@ def _compromise(setup: Setup, answers: Sequence[Answer]) -> PlaneAnswer:
     plane, planes = setup.planes[0], [answer.planes[0] for answer in answers]
     gains = setup.sensor_weights[[a.sensor for a in answers]] * [p.constant for p in planes]
     shares = gains**2 / np.sum(gains**2)
-    first = replace(planes[0], trim=None, left_gmm=None, residual=_residual(planes, shares))
+    first = replace(planes[0], trim=None, left_gmm=None, residual=_residual(setup, planes, shares))
     if any(_stripped(p).mirror_gmm is not None for p in planes):
         # Each sensor has a side of its own to settle. Until then the radius reaches them all.
         reach = max(_apart_gmm(first, p) + _stripped(p).radius_gmm for p in planes)
@@ -105,11 +108,14 @@ def _compromise(setup: Setup, answers: Sequence[Answer]) -> PlaneAnswer:
     return replace(first, trim=Estimate(rest, doubt), residual=(abs(rest), doubt), left_gmm=-rest)
 
 
-def _residual(planes: Sequence[PlaneAnswer], shares: Floats) -> tuple[float, float] | None:
-    """What the sensors see may add up or cancel."""
-    found = [p.residual for p in planes if p.residual is not None]
-    if not found:
+def _residual(
+    setup: Setup, planes: Sequence[PlaneAnswer], shares: Floats
+) -> tuple[float, float] | None:
+    """What the sensors see may add up or cancel. At a speed with no check, it is as predicted."""
+    if planes[0].residual is None:
         return None
+    on = complex(setup.removable_gmm[0])
+    found = [p.residual or (abs(p.needed_gmm - on), p.as_run_radius_gmm) for p in planes]
     sizes, doubts = shares * np.array(found).T
     least, most = max(0.0, 2 * sizes.max() - sizes.sum()), sizes.sum()
     return float(least + most) / 2, float((most - least) / 2 + doubts.sum())
@@ -120,7 +126,7 @@ def _disagreement(setup: Setup, answers: Sequence[Answer]) -> Notice:
     turn, verb = (180, " removed") if setup.job.fitting.remove_only else (0, "")
     wants = " and ".join(
         f"{_name(setup, a.sensor)} wants {grams(abs(a.planes[0].needed_gmm) / plane.radius_mm, 2)}"
-        f"{verb} at {degrees((angle_of(a.planes[0].needed_gmm) + turn) % 360, 0)}"
+        f"{verb} at {position(angle_of(a.planes[0].needed_gmm) + turn, plane.name, 0)}"
         for a in sorted(answers, key=lambda answer: answer.sensor)
     )
     text = f"{wants}. One plane cannot quiet them all, so vibration will stay. It takes a second."

@@ -116,7 +116,9 @@ def judge_check(setup: Setup, check: int, surprising: Flags) -> Dispute | None:
         return _repeat(f"{found} {hint}", odd, odd[0])
     # The check repeats, so the doubt passes to the trial runs that nothing has borne out.
     fitted = np.flatnonzero(setup.fitted).tolist()
-    spare = len(fitted) - repeats_kept(setup) > (1 + len(setup.planes) if setup.has_phase else 4)
+    spare = len(fitted) - repeats_kept(setup) > 1 + len(setup.planes) * (
+        1 if setup.has_phase else 3
+    )
     lone = [setup.numbers[row] for row in fitted if _twins(setup, row).sum() == 1]
     if lone and not spare:
         return _repeat(

@@ -4,7 +4,7 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.signals.coastdown.trace import COASTING, Trace, moving_mean
-from analysis.signals.reading import Reading
+from analysis.signals.reading import REPEATABILITY, Reading
 from analysis.signals.recording import FEWEST_SAMPLES
 from analysis.vectors import Floats, angle_of
 
@@ -12,8 +12,6 @@ from analysis.vectors import Floats, angle_of
 _LOWEST_HZ = 1.5
 # About as long as a resonance lasts.
 _WINDOW_S = 2
-# The peak moves with the bearings' drag by about this share.
-_DRAG_SCATTER = 0.03
 # A peak counts as a resonance when the swing is under this share of it on both sides.
 _FLANK = 0.6
 # And when it is this many times the noise.
@@ -92,7 +90,7 @@ def read_peak(trace: Trace, near_hz: float) -> Peak:
         turned = np.conj(swing) * np.exp(1j * trace.shaft.angle_rad(trace.time_s))
         phase_deg = angle_of(complex(np.sum(turned * weight)))
         rpm = 60 * near_hz * float(ratio[top])
-    sigma = float(np.hypot(_DRAG_SCATTER * amplitude, noise))
+    sigma = float(np.hypot(REPEATABILITY["peak"] * amplitude, noise))
     reading = Reading(amplitude=amplitude, phase_deg=phase_deg, sigma=sigma, rpm=rpm)
     return Peak(reading, float(trace.time_s[top]), resonant)
 
@@ -119,7 +117,9 @@ def read_shared_speeds(traces: list[Trace]) -> list[Reading] | None:
         turned = trace.values[inside] * np.exp(1j * shaft.angle_rad(trace.time_s[inside]))
         mean = 2 * complex(np.average(turned, weights=np.hanning(len(turned))))
         sigma = float(
-            np.hypot(2 * _DRAG_SCATTER * abs(mean), 2 * np.std(turned) / np.sqrt(len(turned)))
+            np.hypot(
+                2 * REPEATABILITY["peak"] * abs(mean), 2 * np.std(turned) / np.sqrt(len(turned))
+            )
         )
         readings.append(Reading(amplitude=abs(mean), phase_deg=angle_of(mean), sigma=sigma))
     return readings

@@ -49,8 +49,14 @@ def coasting(
     if known and not any(read_peak(c[k], near_hz).resonant for c in traces for k in loud):
         near_hz = known.natural_hz
     peaks = [[read_peak(trace, near_hz) for trace in column] for column in traces]
+    swing = max(own[k].reading.amplitude for own in peaks for k in loud)
+    faint = known is not None and swing < _BALANCED * (mounting.usual_swing or 0)
+    if known and faint:
+        near_hz = known.natural_hz
     fits = [
-        None if mounting.peak_only else _fit_sensor(column, own, quiet, near_hz, c.unit, mounting)
+        None
+        if mounting.peak_only
+        else _fit_sensor(column, own, quiet, near_hz, c.unit, mounting, faint)
         for column, own, c in zip(traces, peaks, channels, strict=True)
     ]
     passed = [
@@ -64,7 +70,7 @@ def coasting(
     if mounting.peak_only:
         return by_peak
     if any(fits):
-        return _by_fit(by_peak, records, fits, mounting)
+        return _by_fit(by_peak, records, fits, mounting, faint)
     if not missed:
         by_peak = replace(by_peak, warnings=[*warnings, notices.cannot_fit(mounting.title)])
     shared = [] if any(passed) else list(filter(None, map(read_shared_speeds, traces)))
@@ -80,11 +86,14 @@ def _fit_sensor(
     near_hz: float,
     unit: str,
     mounting: Mounting,
+    faint: bool,
 ) -> SensorReadings | None:
     once_per_turn = mounting.once_per_turn or "signal"
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
-            fit = fit_runs(traces, peaks, quiet, near_hz, mounting.frame, once_per_turn)
+            fit = fit_runs(
+                traces, peaks, quiet, near_hz, mounting.frame, once_per_turn, faint=faint
+            )
             return read_fit(fit, peaks, near_hz, unit, mounting.frame) if fit else None
     except (FloatingPointError, np.linalg.LinAlgError):
         # A record that is no coast-down can lead the fit anywhere.
@@ -146,10 +155,13 @@ def _by_fit(
     records: Sequence[RecordedRun],
     fits: list[SensorReadings | None],
     mounting: Mounting,
+    faint: bool,
 ) -> Measured:
     lead = min(filter(None, fits), key=lambda fit: fit.misfit.share)
-    used = lead.misfit.share <= _HOPELESS_MISFIT[lead.misfit.cause]
-    warnings = by_peak.warnings + notices.misfit_notices(mounting.title, lead, used=used)
+    used = faint or mounting.always_fit or lead.misfit.share <= _HOPELESS_MISFIT[lead.misfit.cause]
+    # Beside the swing of a well-balanced rotor, any floor is a misfit. The radius allows for it.
+    found = [] if faint else notices.misfit_notices(mounting.title, lead, used=used)
+    warnings = by_peak.warnings + found
     if not used:
         return _doubted(replace(by_peak, warnings=warnings), _FALLBACK_DOUBT)
     warnings += [notices.lost_run(mounting.title, records[k].label) for k in lead.lost]
@@ -168,7 +180,7 @@ def _by_fit(
         readings=[list(row) for row in zip(*columns, strict=True)],
         curves=[list(row) for row in zip(*curves, strict=True)],
         unit=lead.unit,
-        resonance_rpm=60 * lead.frame.natural_hz,
+        resonance_rpm=60 * (mounting.frame if faint and mounting.frame else lead.frame).natural_hz,
         frame=lead.frame,
         common_sigmas=[fit.common_sigma if fit else 0.0 for fit in fits],
         once_per_turn=[fit.once_per_turn if fit and unsettled else 0.0 for fit in fits],

@@ -51,6 +51,8 @@ def fit_runs(
     near_hz: float,
     known: Frame | None,
     once_per_turn: OncePerTurn,
+    *,
+    faint: bool = False,
 ) -> Fitted | None:
     """None if no frame can be fitted. `quiet` runs are read by the frame but do not shape it."""
     sizes = [peak.reading.amplitude for peak in peaks]
@@ -64,8 +66,9 @@ def fit_runs(
     tach = [k for k, model in models.items() if model.segment.tach]
     shared = terms.shared_terms(bool(tach), once_per_turn)
     leading = [k for k in loud if k in models and sizes[k] > _FAINT * greatest]
-    # A rotor that is nearly balanced shows no resonance. Its profile's frame serves.
-    held = known is not None and bool(tach) and not any(peaks[k].resonant for k in loud)
+    # A rotor that is nearly balanced shows a `faint` resonance, or none. Its profile's frame serves.
+    unseen = faint or not any(peaks[k].resonant for k in loud)
+    held = known is not None and bool(tach) and unseen
     prior = prior_from(known, shared, near_hz, greatest, held=held)
     while leading:
         frame = fit_frame([models[k] for k in leading], prior, once_per_turn)

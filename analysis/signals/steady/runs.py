@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from analysis.errors import InputError, Notice, concerning
 from analysis.signals.quality import RecordedRun
-from analysis.signals.reading import Measured, Reading, as_gauged, speed_mismatch
+from analysis.signals.reading import REPEATABILITY, Measured, Reading, as_gauged, speed_mismatch
 from analysis.signals.steady.tacholess import SpectralLines, hint_hz
-from analysis.signals.steady.vector_fit import REPEATABILITY, fit_steady, wandering, whole_turns
+from analysis.signals.steady.vector_fit import fit_steady, wandering, whole_turns
 from analysis.signals.tach.marks import several_marks
 from analysis.signals.tach.shaft_angle import ShaftAngle
 
@@ -73,7 +73,7 @@ def _untracked(found: SpectralLines, hz: float, loudest: float) -> list[Reading]
     return [
         Reading(
             amplitude=size,
-            sigma=math.hypot(sigma, REPEATABILITY * size),
+            sigma=math.hypot(sigma, REPEATABILITY["steady"] * size),
             rpm=60 * own[0] if own else None,
         )
         for size, sigma in sizes

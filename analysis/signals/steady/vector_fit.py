@@ -6,14 +6,12 @@ from msgspec import Struct
 from analysis.errors import InputError, Notice
 from analysis.quantities import figure
 from analysis.signals.columns import option
-from analysis.signals.reading import Reading
+from analysis.signals.reading import REPEATABILITY, Reading
 from analysis.signals.recording import Channel, Recording, finest_step, some
 from analysis.signals.steady.order_tracking import Indices, Singles, WholeTurns
 from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.vectors import angle_of
 
-# A machine does not repeat a run as well as one record repeats within itself.
-REPEATABILITY = 0.01
 _SPIKE_SIGMAS = 7
 _WANDER = 0.03
 _BLOCKS = 8
@@ -30,7 +28,7 @@ class Steady(Struct, frozen=True):
         return Reading(
             amplitude=abs(self.vector),
             phase_deg=angle_of(self.vector),
-            sigma=float(np.hypot(self.sigma, REPEATABILITY * abs(self.vector))),
+            sigma=float(np.hypot(self.sigma, REPEATABILITY["steady"] * abs(self.vector))),
             rpm=rpm,
         )
 

@@ -44,7 +44,7 @@ def test_a_gap_survives_the_round_trip(tmp_path):
     [
         ("radius_mm = 80", "radius_mm = 0", "plane 1: radius_mm must be greater than zero"),
         ("radius_mm = 80", "radius = 80", "unknown key `radius`. Did you mean `radius_mm`?"),
-        ("radius_mm = 80", 'radius_mm = "wide"', "plane 1, radius_mm: it must be a number"),
+        ("radius_mm = 80", 'radius_mm = "wide"', "plane 1, radius_mm: 'wide' is not a number"),
         ("radius_mm = 80", "", "`radius_mm` is missing"),
         ("radius_mm = 80", "radius_mm = 80 80", "line 19"),
         ("[0.30]", "[-0.30]", "run 1: amplitude must be zero or more"),

@@ -180,7 +180,9 @@ def test_a_check_without_phase_gives_the_size_by_the_best_sensor_that_counts():
     solution = solved(*runs, checks[0], wrong, sensors=sensors)
     (check,) = solution.checks
     assert (check.located, check.residual_gmm) == (False, approx(60))
-    assert check.at_most_gmm == approx(60 + RADIUS_95 * sigma_of(0, 800) / 4 / abs(RESPONSE))
+    # The check's own error, and that of a response from two runs 800 g·mm apart.
+    sigma = sigma_of(0, 800) * math.hypot(1 / 4, 60 * 2**0.5 / 800)
+    assert check.at_most_gmm == approx(60 + RADIUS_95 * sigma / abs(RESPONSE))
     assert solution.corrections[0].stand_constant == approx(2 * abs(RESPONSE))
 
 

@@ -9,7 +9,8 @@ from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import Accuracy, Fitting, Job, Plane, Run, Weight, solve, split_weight
-from analysis.rotor.placing import hole_places_deg, placing
+from analysis.rotor.job import hole_places_deg
+from analysis.rotor.placing.ways import placing
 from tests.support import codes, one_plane, polar, run_with, typed
 
 
@@ -137,7 +138,7 @@ def drilled(mass_g, radius_mm=100, **keys):
 
 def test_a_hole_is_ten_diameters_deep_at_most_and_never_passes_the_axis():
     assert drilled(0.4) + drilled(112, 20) == pytest.approx([0.4, 112])
-    assert drilled(114) == []
+    assert len(drilled(114)) == 2
     # A radial hole of depth d takes out d (r - d / 2).
     assert drilled(7.5, 20, drill_direction="radial") == pytest.approx([10])
     assert drilled(10.1, 20, drill_direction="radial") == []

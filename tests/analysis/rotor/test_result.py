@@ -9,10 +9,10 @@ from pytest import approx
 
 from analysis.rotor import Accuracy, Job, Mass, Plane, Rotor, Run, solve
 from analysis.rotor.corrections.per_setup import solve_setup
+from analysis.rotor.grouping import read_setup
 from analysis.rotor.job import StandInfo, stated_once_per_turn
 from analysis.rotor.profile import Profile
 from analysis.rotor.readings import typed_resolution
-from analysis.rotor.setup import read_setup
 from analysis.signals.reading import Reading
 from analysis.vectors import degrees_apart
 from tests.analysis.rotor.jobs import HEAVY, RADIUS_95, RESPONSE, STANDARD, loaded, two_planes

@@ -7,10 +7,10 @@ from pytest import approx
 
 from analysis import InputError
 from analysis.rotor import Run, solve
+from analysis.rotor.grouping import read_setup
 from analysis.rotor.methods.known_response import profile_warnings
 from analysis.rotor.profile import Profile, ProfileSetup
 from analysis.rotor.readings import read_runs, require_own_recordings
-from analysis.rotor.setup import read_setup
 from analysis.signals.recording import Channel, Recording
 from tests.support import codes, one_plane
 

@@ -51,10 +51,10 @@ def roles(procedure):
     return [run.role or ("trial" if run.weights else "bare") for run in procedure.job.runs]
 
 
-def test_two_supports_take_three_runs_and_with_a_profile_one(balance):
+def test_two_supports_take_five_runs_and_with_a_profile_one(balance):
     job = Job(planes=PLANES, stand=replace(SIMULATED, steady_rpm=1200))
     first, hidden = balance(job, "seed=2&stand=two-support")
-    assert roles(first)[:4] == ["bare", "trial", "trial", "check"]
+    assert roles(first)[:6] == ["bare", *["trial"] * 4, "check"]
     assert max(shares_left(first, hidden)) < 0.02
     profile = make_profile(first.job, first.solution, "p")
     second, hidden = balance(use_profile(job, profile), "seed=2&stand=two-support&rotor=1")

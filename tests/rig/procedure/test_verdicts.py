@@ -6,8 +6,8 @@ import pytest
 from msgspec.structs import replace
 
 from analysis.rotor import Accuracy, Rotor, Sensor
+from analysis.rotor.grouping import read_setup
 from analysis.rotor.job import StandInfo
-from analysis.rotor.setup import read_setup
 from analysis.rotor.solver import solve_each
 from rig.procedure.steps import next_step
 from tests.analysis.rotor.jobs import STANDARD, two_planes

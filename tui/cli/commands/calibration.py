@@ -2,27 +2,37 @@ from pathlib import Path
 from typing import Any
 
 import click
+from msgspec.structs import replace
 
 from analysis import InputError, Notice
-from analysis.files import read_recording
+from analysis.errors import concerning
+from analysis.files import load_job, load_recordings, read_recording
+from analysis.files.job import job_file
 from analysis.files.job_folder import JobFolder
+from analysis.report.standard_tests import proof_rows, proof_text
+from analysis.report.write import write_proof
+from analysis.rotor.job import terms_of
 from analysis.units import TO_PEAK, UNITS, Amplitudes
+from analysis.workshop import shown_in
 from calibration import (
     check_profile,
     load_profile,
     make_profile,
     profile_names,
+    prove,
     save_profile,
     sensor_scale,
     use_profile,
 )
 from calibration.sensor import seen_in, with_scales
-from calibration.store import load_sensor, save_sensor, sensor_names
+from calibration.series import next_rotor
+from calibration.store import keep_proof, load_sensor, save_sensor, sensor_names
 from tui.cli.commands.solve import solve_file
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_wrapped
 from tui.cli.solution_text import say_rows
-from tui.text.profiles import conditions, details, drift_text, sensor_text
+from tui.job_folders import another_simulated, folder_for, jobs_folder
+from tui.text.profiles import conditions, details, drift_text, profile_terms, sensor_text
 
 _replace_flag = click.option(
     "--replace", "overwrite", is_flag=True, help="Replace one of that name; a copy is kept."
@@ -31,7 +41,7 @@ _replace_flag = click.option(
 
 @click.group()
 def command() -> None:
-    """Save, list, show and check stand profiles; scale a sensor."""
+    """Save, list, show, check and prove stand profiles; scale a sensor."""
 
 
 @command.command()
@@ -47,12 +57,13 @@ def save(name: str, job: Path, overwrite: bool, json: bool, **described: Any) ->
     """Save a profile from a job with known weights."""
     loaded, _, solution = solve_file(job)
     profile = make_profile(loaded, solution, name, **described)
-    path = save_profile(profile, replace=overwrite)
+    path = save_profile(profile, replace=overwrite, job=loaded)
     if json:
         print_json({"file": str(path), "profile": profile})
     else:
         say(f"Saved {path}")
-        say_rows(details(profile))
+        with shown_in(terms_of(loaded)):
+            say_rows(details(profile))
 
 
 @command.command("list")
@@ -86,7 +97,8 @@ def show(name: str, json: bool) -> None:
         print_json(profile)
     else:
         say(f"Profile {profile.name}")
-        say_rows(details(profile))
+        with shown_in(profile_terms(name)):
+            say_rows(details(profile))
 
 
 @command.command()
@@ -104,6 +116,49 @@ def check(name: str, job: Path, json: bool) -> None:
         return
     for drift in drifts:
         say_wrapped(drift_text(drift))
+
+
+@command.command("prove")
+@click.argument("name")
+@click.argument("job", type=PATH)
+@click.option("--out", type=PATH, metavar="FILE", help="The record with its plots: .html or .pdf.")
+@json_flag
+def prove_stand(name: str, job: Path, out: Path | None, json: bool) -> None:
+    """Judge a stand by a job's proving runs, and keep that in the profile."""
+    profile = load_profile(name)
+    loaded = load_job(job)
+    with concerning(job_file(job)):
+        # A job that was led through the tests has its own copy, which must still be this profile.
+        loaded = loaded if loaded.profile else use_profile(loaded, profile)
+        proof = prove(loaded, load_recordings(loaded, job))
+    assert loaded.profile is not None
+    kept = keep_proof(replace(loaded.profile, name=profile.name), proof).proof == proof
+    with shown_in(terms_of(loaded)):
+        if out is not None:
+            write_proof(out, profile, proof)
+        if json:
+            print_json({"proof": proof, "kept": kept})
+            return
+        which = "it" if kept else "its later proof"
+        say(f"Proved on {proof_text(proof)}. Profile {profile.name} keeps {which}.")
+        say_rows(proof_rows(proof))
+    for fault in proof.faults:
+        say_wrapped(fault)
+
+
+@command.command("next")
+@click.argument("name")
+@click.argument("serial")
+@click.option("--out", type=PATH, metavar="DIR", help="Folder for the job. Never overwritten.")
+@json_flag
+def next_of_series(name: str, serial: str, out: Path | None, json: bool) -> None:
+    """Start a job for the next rotor of a profile's type."""
+    job = another_simulated(next_rotor(name, serial, jobs_folder()))
+    with JobFolder.create(out or folder_for(job), job) as folder:
+        if json:
+            print_json({"job": str(folder.file.parent)})
+        else:
+            say(f"Made {folder.file}\nAdd its runs, or open it with `rotorbal JOB`.")
 
 
 @command.command()

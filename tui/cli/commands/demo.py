@@ -72,7 +72,7 @@ def command(
         return
     say()
     assert procedure.solution is not None
-    say_solution(procedure.solution)
+    say_solution(procedure.solution, procedure.job)
     say("\nThe simulator's hidden rotor:")
     for name, initial, residual in sizes:
         say(
@@ -90,7 +90,7 @@ def operate(procedure: Procedure, stand: Driver, hands: Hands, *, quiet: bool = 
             where = "" if procedure.job.stand.steady_rpm else f"Plane {step.plane:<3}"
             label = f"{where}{STEP_NAMES[step.kind]:<11}"
             say_wrapped(label + instruction(procedure.job, step), " " * len(label))
-        hands.prepare(procedure.job, step.plane, step.weights)
+        hands.prepare(procedure.job, step.plane, step.weights, step.role)
         if step.kind == "mount":
             procedure.mount(hands.watch_dial())
             continue

@@ -89,9 +89,10 @@ def _check_outputs(files: list[Path], plot: Path | None, csv: Path | None) -> No
         if not output.parent.is_dir():
             raise InputError(f"{output}: there is no folder {output.parent}. Make it first.")
     if csv is not None and csv.is_file():
-        from analysis.files.results_table import is_results_table
+        from analysis.files.csv_table import is_table
+        from analysis.files.results_table import HEADER
 
-        if csv.resolve() in map(Path.resolve, files) or not is_results_table(csv):
+        if csv.resolve() in map(Path.resolve, files) or not is_table(csv, HEADER):
             raise InputError(f"{csv} exists and may be a log. Give --csv another name.")
 
 

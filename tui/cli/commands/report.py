@@ -1,11 +1,12 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
 from analysis.report import write_report
 from analysis.rotor.methods.optimise import Method
 from tui.cli.commands.solve import EstimatorChoice, estimator_option, method_option, solve_file
-from tui.cli.options import PATH, json_flag
+from tui.cli.options import PATH, json_flag, positions_option, units_option
 from tui.cli.output import print_json, say, say_warnings
 
 
@@ -14,12 +15,19 @@ from tui.cli.output import print_json, say, say_warnings
 @click.option("--out", type=PATH, required=True, metavar="FILE", help="Ends in .html or .pdf.")
 @method_option
 @estimator_option
+@units_option
+@positions_option
 @json_flag
 def command(
-    job: Path, out: Path, method: Method | None, estimator: EstimatorChoice | None, json: bool
+    job: Path,
+    out: Path,
+    method: Method | None,
+    estimator: EstimatorChoice | None,
+    json: bool,
+    **shown: Any,
 ) -> None:
-    """A job's report, as one HTML file or a PDF."""
-    loaded, recordings, solution = solve_file(job, method, estimator)
+    """A job's certificate and report, as one HTML file or a PDF."""
+    loaded, recordings, solution = solve_file(job, method, estimator, **shown)
     write_report(out, loaded, solution, recordings)
     if json:
         print_json({"file": str(out), "warnings": solution.warnings})

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import click
 from msgspec.structs import replace
@@ -10,7 +10,8 @@ from analysis.files.job import job_file
 from analysis.rotor import Job, Solution, solve
 from analysis.rotor.methods.optimise import Method
 from analysis.signals import Recording
-from tui.cli.options import PATH, json_flag
+from analysis.workshop import Positions, Units
+from tui.cli.options import PATH, json_flag, positions_option, units_option
 from tui.cli.output import print_json
 from tui.cli.solution_text import say_solution
 
@@ -33,6 +34,8 @@ estimator_option = click.option(
 @method_option
 @estimator_option
 @click.option("--profile", metavar="NAME", help="A saved stand profile, in place of trial runs.")
+@units_option
+@positions_option
 @json_flag
 def command(
     job: Path,
@@ -40,13 +43,14 @@ def command(
     estimator: EstimatorChoice | None,
     profile: str | None,
     json: bool,
+    **shown: Any,
 ) -> None:
     """Corrections from a job file or folder."""
-    loaded, _, solution = solve_file(job, method, estimator, profile)
+    loaded, _, solution = solve_file(job, method, estimator, profile, **shown)
     if json:
         print_json(solution)
     else:
-        say_solution(solution, remove_only=loaded.fitting.remove_only)
+        say_solution(solution, loaded)
 
 
 def solve_file(
@@ -54,9 +58,16 @@ def solve_file(
     method: Method | None = None,
     estimator: EstimatorChoice | None = None,
     profile: str | None = None,
+    units: Units | None = None,
+    positions: Positions | None = None,
 ) -> tuple[Job, dict[str, Recording], Solution]:
     job = load_job(path)
-    job = replace(job, estimator=estimator or job.estimator)
+    job = replace(
+        job,
+        estimator=estimator or job.estimator,
+        units=units or job.units,
+        positions=positions or job.positions,
+    )
     if profile is not None:
         from calibration import load_profile, use_profile
 

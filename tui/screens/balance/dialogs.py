@@ -1,7 +1,7 @@
 """The questions asked during a job."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from msgspec.structs import replace
 from textual.app import ComposeResult
@@ -12,10 +12,11 @@ from textual.widgets import Button
 from analysis import InputError
 from analysis.rotor import Weight
 from analysis.rotor.job import Sense
-from analysis.signals.reading import parse_reading
+from analysis.signals.reading import parse_typed
+from analysis.workshop import METRIC, Terms
 from tui.shell import Dialog, Text
 from tui.widgets.dial import Dial
-from tui.widgets.field import Field, FormDialog, number, positive
+from tui.widgets.field import Choice, Field, FormDialog, number, positive
 
 _PASSING: dict[Sense, str] = {"against-rotation": "up", "with-rotation": "down"}
 
@@ -52,35 +53,65 @@ class SenseDialog(Dialog[Sense]):
         self.dismiss(sense)
 
 
+class PlacesDialog(FormDialog[Literal[6, 12]]):
+    button = "Begin"
+    heading = "Check the residual with a test weight that goes round the rotor"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "submit", show=False, priority=True)]
+
+    def __init__(self) -> None:
+        super().__init__()
+        counts: list[tuple[str, Literal[6, 12]]] = [("six", 6), ("twelve", 12)]
+        self._places: Choice[Literal[6, 12]] = Choice("Places", counts, 6, id="places")
+
+    def fields(self) -> ComposeResult:
+        yield Text("It does not rest on the stand's scale or on its phase.", classes="scope")
+        yield self._places
+
+    def answer(self) -> Literal[6, 12]:
+        return self._places.value
+
+
 class WeightDialog(FormDialog[Sequence[Weight]]):
     button = "That is on the rotor"
     heading = "What did you fit?"
 
-    def __init__(self, weights: Sequence[Weight]) -> None:
+    def __init__(self, weights: Sequence[Weight], terms: Terms = METRIC) -> None:
         super().__init__()
-        self._weights = weights
+        self._weights, self.terms = weights, terms
 
     def fields(self) -> ComposeResult:
         for n, w in enumerate(self._weights):
-            yield Field(f"Plane {w.plane}: mass, g", positive, f"{w.mass_g:g}", id=f"mass-{n}")
-            yield Field(f"Plane {w.plane}: angle, °", number, f"{w.angle_deg:g}", id=f"angle-{n}")
+            where = f"Plane {w.plane}:"
+            yield Field(f"{where} mass", positive, w.mass_g, id=f"mass-{n}", unit="g")
+            yield Field(
+                f"{where} angle", number, w.angle_deg, id=f"angle-{n}", unit="deg", plane=w.plane
+            )
+            if w.radius_mm:
+                yield Field(f"{where} radius", positive, w.radius_mm, id=f"radius-{n}", unit="mm")
 
     def answer(self) -> list[Weight]:
         values = (field.value for field in self.query(Field))
         return [
-            replace(w, mass_g=next(values), angle_deg=next(values) % 360) for w in self._weights
+            replace(
+                w,
+                mass_g=next(values),
+                angle_deg=next(values) % 360,
+                radius_mm=w.radius_mm and next(values),
+            )
+            for w in self._weights
         ]
 
 
 def _readings(text: str) -> list[float | str]:
-    """One for each sensor, between semicolons."""
+    """One for each sensor, between semicolons. All but a plain number is kept as it was typed."""
     if not text.strip():
         raise InputError("Type the reading.")
-    readings = [parse_reading(part) for part in text.split(";")]
-    return [
-        r.amplitude if r.phase_deg is None else f"{r.amplitude:.12g}@{r.phase_deg:.12g}"
-        for r in readings
-    ]
+    found: list[float | str] = []
+    for part in map(str.strip, text.split(";")):
+        each, unit = parse_typed(part)
+        plain = len(each) == 1 and not unit and each[0].phase_deg is None
+        found.append(each[0].amplitude if plain else part)
+    return found
 
 
 class ReadingDialog(FormDialog[Sequence[float | str]]):
@@ -96,7 +127,7 @@ class ReadingDialog(FormDialog[Sequence[float | str]]):
         super().__init__()
         self.heading, self._sensors = instruction, sensors
         self._planes = planes if steady_rpm else 0
-        label, hint = "Greatest swing", "0.55, or with phase 0.55@112"
+        label, hint = "Greatest swing", "0.55, 0.55@112, or 31 33 32"
         self._how = "Spin the rotor above resonance, let it coast down, and read the gauge."
         if steady_rpm:
             label, hint = "Readings", "each sensor: 170@112; 53@78"
@@ -106,7 +137,8 @@ class ReadingDialog(FormDialog[Sequence[float | str]]):
     def _parse(self, text: str) -> list[float | str]:
         readings = _readings(text)
         if self._planes and (
-            len(readings) < self._planes or any("@" not in str(r) for r in readings)
+            len(readings) < self._planes
+            or any(parse_typed(r).mean.phase_deg is None for r in readings)
         ):
             raise InputError("Type amplitude@phase for each sensor, between semicolons.")
         if self._sensors not in (None, len(readings)):

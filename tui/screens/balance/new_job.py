@@ -14,9 +14,12 @@ from analysis.quantities import grams
 from analysis.rotor import Accuracy, Job, Plane, Rotor
 from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.job import StandInfo, parse_grade
+from analysis.workshop import Terms, shown_in
 from calibration import load_profile, profile_names, use_profile
 from calibration.store import load_sensor, sensor_names
 from rig.simulator.options import Options
+from tui.job_folders import latest_jobs
+from tui.screens.balance.details import ARBOR_CHOICES, POSITION_CHOICES, UNIT_CHOICES
 from tui.screens.calibration.dialogs import ConfirmProfileDialog
 from tui.shell import Page, Text
 from tui.widgets.buttons import primary
@@ -37,6 +40,8 @@ _TRIAL_HINT = "can be changed before any run"
 _WEIGHED_G, _PLACED_DEG = "0.1", "1"
 # Past this share of the trial mass, the weighing alone makes the answer weak.
 _COARSEST_WEIGHING = 0.1
+# A quarter of the simulated rotor's own, so that leaving it out would show.
+_SIMULATED_ARBOR_GMM = 250.0
 
 
 class JobForm(Page[Job]):
@@ -52,34 +57,52 @@ class JobForm(Page[Job]):
         self._port, self._simulator = port, simulator
         # A real rotor gets no ready-made numbers: one left standing would scale the answer.
         name, radius, trial = ("Training rotor", "80", "10") if simulator else ("", "", "")
-        maybe = optional(positive)
+        maybe, last = optional(positive), next(latest_jobs(), None)
+        # A workshop keeps its units and its people from job to job.
+        self.terms = Terms(last.units if last else "metric")
+        self._units = Choice("Units", UNIT_CHOICES, self.terms.units, id="units")
+        self._positions = Choice(
+            "Angles as", POSITION_CHOICES[:2], last.positions if last else "degrees", id="positions"
+        )
+        self._arbor = Choice("Arbor", ARBOR_CHOICES, None, id="arbor")
+        self._serial = Field("Serial number", str.strip, id="serial", hint="optional")
+        self._customer = Field("Customer", str.strip, id="customer", hint="optional")
+        self._operator = Field(
+            "Operator", str.strip, last.operator if last else "", id="operator", hint="optional"
+        )
         self._rotor_name = Field("Name", str.strip, name, id="name")
-        self._max = Field("Top speed, rpm", maybe, id="max", hint="optional: never driven faster")
+        self._max = Field(
+            "Top speed", maybe, id="max", unit="rpm", hint="optional: never driven faster"
+        )
         self._two = Checkbox("Two planes (one is enough for a thin disc)", True, compact=True)
         self._radii = [
             Field(
-                f"Plane {plane} radius, mm",
+                f"Plane {plane} radius",
                 positive,
                 radius,
                 id=f"radius-{plane}",
+                unit="mm",
                 hint="where the weights go",
             )
             for plane in ("I", "II")
         ]
-        self._trial = Field("Trial mass, g", positive, trial, id="trial", hint=_TRIAL_HINT)
+        self._trial = Field("Trial mass", positive, trial, id="trial", unit="g", hint=_TRIAL_HINT)
         self._weighed = Field(
-            "Weighed within, g", not_negative, _WEIGHED_G, id="weighed", hint=_WEIGHED_HINT
+            "Weighed within", not_negative, _WEIGHED_G, id="weighed", unit="g", hint=_WEIGHED_HINT
         )
         self._placed = Field(
-            "Placed within, °",
+            "Placed within",
             not_negative,
             _PLACED_DEG,
             id="placed",
+            unit="deg",
             hint="how finely you can place one",
         )
-        self._mass = Field("Rotor mass, kg", maybe, id="mass", hint="optional, for the grade")
+        self._mass = Field(
+            "Rotor mass", maybe, id="mass", unit="kg", hint="optional, for the grade"
+        )
         self._service = Field(
-            "Service speed, rpm", maybe, id="service", hint="optional, for the grade"
+            "Service speed", maybe, id="service", unit="rpm", hint="optional, for the grade"
         )
         self._grade = Field(
             "Grade", optional(parse_grade), id="grade", hint="optional: G6.3 for most fans, or 4W/N"
@@ -89,13 +112,14 @@ class JobForm(Page[Job]):
             "Kind", kinds, simulator is not None and simulator.stand == "two-support", id="kind"
         )
         self._resonance = Field(
-            "Resonance, rpm", maybe, id="resonance", hint="optional: else it is found"
+            "Resonance", maybe, id="resonance", unit="rpm", hint="optional: else it is found"
         )
         self._speed = Field(
-            "Balancing speed, rpm",
+            "Balancing speed",
             positive,
             "1200" if simulator else "",
             id="speed",
+            unit="rpm",
             hint="well clear of any resonance",
         )
         self._profile = Choice(
@@ -137,7 +161,7 @@ class JobForm(Page[Job]):
             where = f"Stand on {self._port}" if self._port else "Stand"
             yield Text("Simulated stand" if self._simulator else where, classes="section")
             yield self._steady
-            yield from (self._resonance, self._speed)
+            yield from (self._resonance, self._speed, self._arbor)
             if profile_names():
                 yield self._profile
             if sensor_names():
@@ -145,6 +169,8 @@ class JobForm(Page[Job]):
             if self._simulator is not None:
                 yield from (self._seed, self._rotor)
                 yield self._tach
+            yield Text("Certificate and units", classes="section")
+            yield from (self._serial, self._customer, self._operator, self._units, self._positions)
             yield primary("Enter  Create the job", "create")
 
     def on_mount(self) -> None:
@@ -158,6 +184,9 @@ class JobForm(Page[Job]):
         self._speed.display = steady
         self._resonance.display = not steady and self._port is not None
         self._tach.display = not steady
+        self.terms = Terms(self._units.value)
+        for field in self.query(Field):
+            field.show_in(self.terms)
 
     @on(Input.Changed)
     def _suggest(self) -> None:
@@ -166,7 +195,10 @@ class JobForm(Page[Job]):
             mass_g = suggested_trial_g(Job(rotor=self._described_rotor(), planes=(plane,)), plane)
         except InputError:
             mass_g = None
-        self._trial.hint(f"about {grams(mass_g, 2)} suits this rotor" if mass_g else _TRIAL_HINT)
+        with shown_in(self.terms):
+            self._trial.hint(
+                f"about {grams(mass_g, 2)} suits this rotor" if mass_g else _TRIAL_HINT
+            )
 
     @on(Input.Changed)
     def _judge_weighing(self) -> None:
@@ -179,6 +211,8 @@ class JobForm(Page[Job]):
     def _described_rotor(self) -> Rotor:
         return Rotor(
             name=self._rotor_name.value,
+            serial=self._serial.value,
+            customer=self._customer.value,
             max_rpm=self._max.value,
             mass_kg=self._mass.value,
             service_rpm=self._service.value,
@@ -208,18 +242,24 @@ class JobForm(Page[Job]):
                 rotor=self._rotor.value,
                 tach=self._tach.value or steady,
                 stand="two-support" if steady else "frame",
+                arbor_gmm=self._simulator.arbor_gmm
+                or _SIMULATED_ARBOR_GMM * bool(self._arbor.value),
             ).url()
         names = ("I", "II") if self._two.value else ("I",)
         sensors = (
             (load_sensor(self._sensor.value),) * (2 if steady else 1) if self._sensor.value else ()
         )
         job = Job(
+            units=self._units.value,
+            positions=self._positions.value,
+            operator=self._operator.value,
             rotor=self._described_rotor(),
             stand=StandInfo(
                 port=port,
                 simulated=self._simulator is not None,
                 resonance_rpm=None if steady else self._resonance.value,
                 steady_rpm=self._speed.value if steady else None,
+                mark_on=self._arbor.value,
             ),
             accuracy=Accuracy(trial_mass_g=self._weighed.value, trial_angle_deg=self._placed.value),
             sensors=sensors,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import ClassVar
 
+from msgspec.structs import replace
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -14,17 +15,20 @@ from textual.widgets import Static, TabbedContent, TabPane
 from analysis.files import load_recordings
 from analysis.files.job import JOB_FILE, job_file
 from analysis.files.job_folder import JobFolder
-from analysis.quantities import degrees, degrees_within, gram_mm, millimetres
+from analysis.quantities import gram_mm, millimetres, position, position_within
 from analysis.report import write_report
 from analysis.report.summary import PlaneSummary, Rows, plane_summaries, rotor_rows
 from analysis.report.wording import STRIPPED, gmm_text, sense_text
 from analysis.rotor import Correction, Job, Solution
+from analysis.rotor.job import terms_of
 from analysis.rotor.solver import solve_so_far
 from analysis.vectors import angle_of
-from rig.procedure.steps import fitted_weights
+from rig.procedure.step import fitted_weights
 from tui.screens.balance.details import DetailsForm
+from tui.screens.balance.dialogs import PlacesDialog
 from tui.screens.calibration.dialogs import SaveProfileDialog
-from tui.shell import Page, Text
+from tui.screens.calibration.series import NextRotorDialog
+from tui.shell import Page, StartJob, Text
 from tui.text.plain import harmless
 from tui.widgets.dial import ADD, REMOVE, TRIAL, Dial
 from tui.widgets.fit_plot import FitPlot
@@ -34,14 +38,16 @@ from tui.widgets.rows import section
 class ResultScreen(Page[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("right", "turn(1)", "Next", priority=True),
+        Binding("right", "turn(1)", "Tab", priority=True),
         Binding("left", "turn(-1)", show=False, priority=True),
-        Binding("down", "scroll_text(3)", "More", priority=True),
+        Binding("down", "scroll_text(3)", show=False, priority=True),
         Binding("up", "scroll_text(-3)", show=False, priority=True),
-        Binding("f", "details", "Fitting, grade"),
-        Binding("h", "report('html')", "HTML report"),
+        Binding("f", "details", "Details"),
+        Binding("h", "report('html')", "HTML"),
         Binding("p", "report('pdf')", "PDF"),
         Binding("c", "profile", "Save profile"),
+        Binding("r", "residual", "Residual check"),
+        Binding("x", "next_rotor", "Next rotor"),
     ]
 
     def __init__(
@@ -54,18 +60,20 @@ class ResultScreen(Page[None]):
     ) -> None:
         """`save` stores a changed job, where a procedure holds its folder."""
         super().__init__()
-        self._save = save or self._save_alone
+        self._save, self._led = save or self._save_alone, save is not None
+        self.terms = terms_of(job)
         self.job, self.solution = job, solution
         self._path, self._hidden = job_file(path), hidden_gmm
         self.heading = f"{job.rotor.name or 'Job'} · result" + " · simulated" * solution.simulated
 
     def body(self) -> ComposeResult:
+        remove_only = self.job.fitting.remove_only
         with TabbedContent():
-            for plane in plane_summaries(self.solution, remove_only=self.job.fitting.remove_only):
+            for plane in plane_summaries(self.solution, remove_only=remove_only):
                 with TabPane(Content(f"Plane {plane.plane}")), Horizontal():
                     with Vertical(classes="face"):
                         sense = plane.setup.angles if plane.setup else self.job.angles
-                        yield Dial(sense, plane.correction, self._trials_deg(plane))
+                        yield Dial(sense, plane.correction, self._trials_deg(plane), remove_only)
                         legend = (
                             ("●", ADD),
                             " add  ",
@@ -74,14 +82,12 @@ class ResultScreen(Page[None]):
                             ("T", TRIAL),
                             " trial",
                         )
-                        yield Static(Content.assemble(*legend), classes="legend")
+                        yield Static(Content.assemble(*legend[2 * remove_only :]), classes="legend")
                         yield Text(sense_text(plane.setup) if plane.setup else "", classes="legend")
                     with VerticalScroll(classes="figures", can_focus=False):
                         yield from self._figures(plane)
             with TabPane("Rotor"), VerticalScroll(classes="whole", can_focus=False):
-                yield from section(
-                    "", rotor_rows(self.solution, remove_only=self.job.fitting.remove_only)
-                )
+                yield from section("", rotor_rows(self.solution, remove_only=remove_only))
                 yield Text("Assumed", classes="section")
                 yield Text(" ".join(self.solution.assumptions))
                 yield Text(f"The job is {self._path}", classes="aside")
@@ -124,8 +130,11 @@ class ResultScreen(Page[None]):
         left = abs(hidden + plane.load_gmm(fitted_weights(self.job, c.plane)))
         size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
         return [
-            ("Hidden", f"{gram_mm(abs(hidden), 4)} at {degrees(angle_of(hidden))}"),
-            ("Your answer", f"{size} at {degrees_within(c.remove_angle_deg, c.uncertainty_deg)}"),
+            ("Hidden", f"{gram_mm(abs(hidden), 4)} at {position(angle_of(hidden), c.plane)}"),
+            (
+                "Your answer",
+                f"{size} at {position_within(c.remove_angle_deg, c.uncertainty_deg, c.plane)}",
+            ),
             ("Left on it", f"{gram_mm(left, 2)}, {left / abs(hidden):.1%}"),
         ]
 
@@ -147,6 +156,29 @@ class ResultScreen(Page[None]):
     def action_profile(self) -> None:
         self.app.push_screen(SaveProfileDialog(self.job, self.solution))
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "residual":
+            return self._led and not self.job.residual_places
+        return action != "next_rotor" or bool(self.solution.setups)
+
+    @work
+    async def action_residual(self) -> None:
+        if places := await self.app.push_screen_wait(PlacesDialog()):
+            self._change(replace(self.job, residual_places=places))
+
+    @work
+    async def action_next_rotor(self) -> None:
+        """A first rotor has no profile yet, and gives one."""
+        profile = self.job.profile
+        name = (
+            profile.name
+            if profile
+            else await self.app.push_screen_wait(SaveProfileDialog(self.job, self.solution))
+        )
+        with self.app.complaining():
+            if name and (job := await self.app.push_screen_wait(NextRotorDialog(name))):
+                self.post_message(StartJob(job))
+
     def _save_alone(self, job: Job) -> None:
         with JobFolder(self._path) as folder:
             folder.save(job)
@@ -157,8 +189,12 @@ class ResultScreen(Page[None]):
             # Solved first, so that a setting that cannot work is not stored.
             solution = solve_so_far(job, load_recordings(job, self._path))
             self._save(job)
-            self.job, self.solution = job, solution
-            self.app.call_from_thread(self.refresh, recompose=True)
+            goes_on = self._led and job.residual_places not in (None, self.job.residual_places)
+            self.job, self.solution, self.terms = job, solution, terms_of(job)
+            if goes_on:
+                self.app.call_from_thread(self.dismiss)
+            else:
+                self.app.call_from_thread(self.refresh, recompose=True)
 
     @work(thread=True, exclusive=True, group="report")
     def action_report(self, ending: str) -> None:

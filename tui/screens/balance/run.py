@@ -12,15 +12,18 @@ from textual.widgets import Button, DataTable, Static
 
 from analysis import InputError
 from analysis.rotor import Weight
-from analysis.rotor.job import Sense
+from analysis.rotor.job import Sense, terms_of
+from analysis.workshop import shown_in
+from calibration.store import keep_proof
 from rig.driver import Driver
 from rig.procedure.instructions import weights_text
 from rig.procedure.procedure import Procedure
-from rig.procedure.steps import runs_of
+from rig.procedure.step import runs_of
 from rig.run.controller import Stage
 from rig.simulator.hands import Hands, hands_at
 from tui.screens.balance.dialogs import ReadingDialog, SenseDialog, WeightDialog
 from tui.screens.balance.result import ResultScreen
+from tui.screens.calibration.proof import ProofScreen
 from tui.screens.choose import port_dialog
 from tui.screens.listen import ListenScreen
 from tui.shell import START_KEYS, Page, Text
@@ -64,7 +67,9 @@ class RunScreen(Page[None]):
         super().__init__()
         self.procedure, self._port = procedure, port
         job = procedure.job
-        self.heading = (job.rotor.name or "Job") + (" · simulated" if job.stand.simulated else "")
+        self.heading = f"{job.rotor.name or 'Job'} {job.rotor.serial}".strip() + (
+            " · simulated" if job.stand.simulated else ""
+        )
         self._busy = False
         self._suspects: tuple[int, ...] = ()
         self._problem = "Choose the stand's port." if port == "" else ""
@@ -139,7 +144,7 @@ class RunScreen(Page[None]):
             "mount": state == "ready" and step.is_run,
             "repeat": bool(self.procedure.job.runs),
             "discard": bool(self.procedure.job.runs),
-            "skip": step.kind in ("check", "trim", "probe"),
+            "skip": self.procedure.can_skip,
             "result": self.procedure.solution is not None,
             "back": True,
         }
@@ -161,6 +166,11 @@ class RunScreen(Page[None]):
             self._curve.show(stand_worker.curve, by_speed=greeting.tach)
 
     def _show(self) -> None:
+        self.terms = terms_of(self.procedure.job)
+        with shown_in(self.terms):
+            self._show_step()
+
+    def _show_step(self) -> None:
         procedure, step = self.procedure, self.procedure.step
         self.query_one("#progress", Static).update(text.progress(procedure))
         sentence = procedure.instruction
@@ -247,7 +257,7 @@ class RunScreen(Page[None]):
         stand_worker, step = self.app.stand_worker, self.procedure.step
         assert stand_worker is not None
         if hands := self._hands:
-            hands.prepare(self.procedure.job, step.plane, step.weights)
+            hands.prepare(self.procedure.job, step.plane, step.weights, step.role)
         try:
             stand_worker.begin(self.procedure)
             self._problem = ""
@@ -273,7 +283,9 @@ class RunScreen(Page[None]):
             if readings is not None:
                 self._change(lambda: procedure.enter(readings))
 
-        if step.kind == "done":
+        if procedure.proof is not None:
+            self._show_proof()
+        elif step.kind == "done":
             self.action_result()
         elif step.kind == "mount":
             self.action_mount()
@@ -283,6 +295,14 @@ class RunScreen(Page[None]):
             self.app.push_screen(
                 ReadingDialog(sentence, sensors, job.stand.steady_rpm, len(job.planes)), typed
             )
+
+    def _show_proof(self) -> None:
+        profile, proof, kept = self.procedure.job.profile, self.procedure.proof, False
+        assert profile is not None and proof is not None
+        with self.app.complaining():
+            kept = keep_proof(profile, proof).proof == proof
+        folder = self.procedure.folder.file.parent
+        self.app.push_screen(ProofScreen(profile, proof, self.terms, folder, kept))
 
     def action_mount(self) -> None:
         procedure, step, hands = self.procedure, self.procedure.step, self._hands
@@ -303,7 +323,7 @@ class RunScreen(Page[None]):
             if weights is not None:
                 self._change(lambda: self.procedure.adjust(*weights))
 
-        self.app.push_screen(WeightDialog(self.procedure.step.fresh), fitted)
+        self.app.push_screen(WeightDialog(self.procedure.step.fresh, self.terms), fitted)
 
     def _join(self, port: str | None) -> None:
         if port:
@@ -327,7 +347,7 @@ class RunScreen(Page[None]):
         self._change(lambda: self.procedure.toggle_discard(number))
 
     def action_skip(self) -> None:
-        self._change(self.procedure.accept)
+        self._change(self.procedure.skip)
 
     def action_result(self) -> None:
         procedure, hands = self.procedure, self._hands

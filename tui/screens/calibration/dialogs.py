@@ -7,6 +7,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Checkbox
 
 from analysis.rotor import Job, Solution
+from analysis.rotor.job import terms_of
 from analysis.units import UNITS, Amplitudes
 from calibration import Profile, make_profile, save_profile, sensor_scale
 from calibration.store import check_name, save_sensor
@@ -36,7 +37,9 @@ class ConfirmProfileDialog(Dialog[bool]):
         yield primary("Y  Yes, all of it", "dismiss(True)")
 
 
-class _SaveDialog(FormDialog[bool]):
+class _SaveDialog(FormDialog[str]):
+    """Its answer is the name saved."""
+
     button = "Save"
 
     def __init__(self) -> None:
@@ -53,18 +56,18 @@ class SaveProfileDialog(_SaveDialog):
 
     def __init__(self, job: Job, solution: Solution) -> None:
         super().__init__()
-        self._job, self._solution = job, solution
+        self._job, self._solution, self.terms = job, solution, terms_of(job)
         self._stand = Field("Stand", str.strip, job.stand.name, id="stand")
         self._type = Field("Rotor type", str.strip, job.rotor.name, id="type")
         self._mark = Field("Tachometer mark", str.strip, id="mark", hint="such as: at the keyway")
         self._pivot = Field(
-            "Plane to pivot, mm", optional(positive), id="pivot", hint="on a frame stand"
+            "Plane to pivot", optional(positive), id="pivot", unit="mm", hint="on a frame stand"
         )
 
     def fields(self) -> ComposeResult:
         yield from (self._title, self._stand, self._type, self._mark, self._pivot, self._replace)
 
-    def answer(self) -> bool:
+    def answer(self) -> str:
         profile = make_profile(
             self._job,
             self._solution,
@@ -74,9 +77,9 @@ class SaveProfileDialog(_SaveDialog):
             tach_mark=self._mark.value,
             pivot_mm=self._pivot.value,
         )
-        save_profile(profile, replace=self._replace.value)
+        save_profile(profile, replace=self._replace.value, job=self._job)
         self.notify(f"Saved the profile {profile.name}.", markup=False)
-        return True
+        return profile.name
 
 
 class SensorDialog(_SaveDialog):
@@ -104,7 +107,7 @@ class SensorDialog(_SaveDialog):
             self._replace,
         )
 
-    def answer(self) -> bool:
+    def answer(self) -> str:
         sensor = sensor_scale(
             self._title.value,
             seen=self._seen.value,
@@ -114,4 +117,4 @@ class SensorDialog(_SaveDialog):
         )
         save_sensor(sensor, replace=self._replace.value)
         self.notify(f"Saved: {sensor_text(sensor)}.", markup=False)
-        return True
+        return sensor.name

@@ -15,13 +15,16 @@ from analysis import InputError
 from analysis.files import load_job, load_recordings
 from analysis.rotor import Job, Solution
 from analysis.rotor.solver import solve_so_far
+from analysis.workshop import METRIC, shown_in
 from calibration import Profile, check_profile, load_profile, profile_names, use_profile
 from calibration.store import load_sensor, sensor_names
 from tui.screens.calibration.dialogs import SaveProfileDialog, SensorDialog
+from tui.screens.calibration.proof import ProofScreen
+from tui.screens.calibration.series import NextRotorDialog, ProvingDialog
 from tui.screens.choose import job_dialog
-from tui.shell import Page, Text
+from tui.shell import Page, StartJob, Text
 from tui.text.plain import harmless
-from tui.text.profiles import details, drift_text, sensor_text
+from tui.text.profiles import details, drift_text, profile_terms, sensor_text
 from tui.widgets.rows import section
 
 _EMPTY = (
@@ -44,9 +47,12 @@ class CalibrationScreen(Page[None]):
     CalibrationScreen #shown { padding: 1 1 0 1; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("n", "new", "Profile from a job"),
-        Binding("d", "drift", "Check for drift"),
-        Binding("s", "sensor", "Scale a sensor"),
+        Binding("n", "new", "New profile"),
+        Binding("x", "next_rotor", "Next rotor"),
+        Binding("p", "prove", "Prove"),
+        Binding("v", "proof", "Proof"),
+        Binding("d", "drift", "Drift"),
+        Binding("s", "sensor", "Sensor scale"),
     ]
 
     def __init__(self) -> None:
@@ -77,11 +83,13 @@ class CalibrationScreen(Page[None]):
         self._profile = None
         try:
             self._profile = load_profile(name) if kind == "profile" else None
-            rows = (
-                details(self._profile)
-                if self._profile
-                else [("Scale", sensor_text(load_sensor(name)))]
-            )
+            self.terms = profile_terms(name) if self._profile else METRIC
+            with shown_in(self.terms):
+                rows = (
+                    details(self._profile)
+                    if self._profile
+                    else [("Scale", sensor_text(load_sensor(name)))]
+                )
         except InputError as error:
             rows = [("Damaged", str(error))]
         shown = self.query_one("#shown")
@@ -90,7 +98,26 @@ class CalibrationScreen(Page[None]):
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "drift" or self._profile is not None
+        if action == "proof":
+            return bool(self._profile and self._profile.proof)
+        return action not in ("drift", "next_rotor", "prove") or self._profile is not None
+
+    def action_next_rotor(self) -> None:
+        self._start(NextRotorDialog)
+
+    def action_prove(self) -> None:
+        self._start(ProvingDialog)
+
+    @work(exclusive=True)
+    async def _start(self, dialog: type[NextRotorDialog | ProvingDialog]) -> None:
+        name = self._saved[self.query_one(OptionList).highlighted or 0][1]
+        with self.app.complaining():
+            if job := await self.app.push_screen_wait(dialog(name)):
+                self.post_message(StartJob(job))
+
+    def action_proof(self) -> None:
+        if (profile := self._profile) and profile.proof:
+            self.app.push_screen(ProofScreen(profile, profile.proof, self.terms, Path.cwd(), True))
 
     def action_sensor(self) -> None:
         self.app.push_screen(SensorDialog(), self._list)

@@ -10,10 +10,12 @@ from textual.widgets import Checkbox
 
 from analysis import InputError
 from analysis.errors import require_positive
-from analysis.quantities import parse_number
 from analysis.rotor import Job, Run, Weight
+from analysis.rotor.job import terms_of
 from analysis.signals.columns import Columns, EdgeKind, TimeUnit
+from analysis.typed_quantity import parse_quantity, unit_of
 from analysis.units import require_unit
+from analysis.workshop import Terms
 from tui.screens.choose import ChooseDialog
 from tui.shell import Text
 from tui.widgets.field import Field, FormDialog, number, optional, positive
@@ -67,8 +69,8 @@ _FIELDS: tuple[tuple[str, str, Callable[[str], Any], str], ...] = (
     ("tach", "Tachometer", str.strip, "a column, or none"),
     ("edge", "Edge", _one_of(*get_args(EdgeKind)), "rising or falling"),
     ("pulses_per_turn", "Pulses per turn", _count, ""),
-    ("rpm", "Rough speed", positive, "rpm, with no tachometer"),
-    ("rate_hz", "Sample rate", positive, "Hz"),
+    ("rpm", "Rough speed", positive, "with no tachometer"),
+    ("rate_hz", "Sample rate", positive, ""),
     ("time", "Time", str.strip, "a column, or none"),
     ("interval", "Interval", str.strip, "column of times between rows"),
     ("time_unit", "Time unit", _one_of(*get_args(TimeUnit)), "s, ms, us or ns"),
@@ -95,7 +97,7 @@ class ColumnsDialog(FormDialog[Columns]):
             value = getattr(self._columns, key)
             text = "; ".join(map(str, value)) if isinstance(value, tuple) else str(value)
             text = "" if value == getattr(Columns(), key) else text.removesuffix(".0")
-            field = Field(label, optional(parse), text, id=key, hint=hint)
+            field = Field(label, optional(parse), text, id=key, hint=hint, unit=unit_of(key))
             field.styles.margin = 0
             yield field
 
@@ -103,15 +105,23 @@ class ColumnsDialog(FormDialog[Columns]):
         return Columns(**{str(f.id): f.value for f in self.query(Field) if f.value is not None})
 
 
-def _weights(plane: str) -> Callable[[str], tuple[Weight, ...]]:
+def _weights(plane: str, terms: Terms) -> Callable[[str], tuple[Weight, ...]]:
     def parse(text: str) -> tuple[Weight, ...]:
         # An empty field must not pass for the bare rotor.
         if text.strip().lower() in ("none", "0", "-"):
             return ()
-        parts = [re.fullmatch(r"(.+?)g?\s*@(.+?)[°º]?", part) for part in _several(text)]
+        parts = [re.fullmatch(r"(.+?)\s*@(.+)", part) for part in _several(text)]
         if not parts or not all(parts):
-            raise InputError("Type none, or grams@angle.")
-        pairs = [(parse_number(part[1]), parse_number(part[2])) for part in parts if part]
+            raise InputError("Type none, or mass@angle.")
+        size, holes_deg = terms.unit("g").size, terms.holes_deg[plane]
+        pairs = [
+            (
+                parse_quantity(part[1], "g", bare=size),
+                parse_quantity(part[2], "deg", holes_deg=holes_deg),
+            )
+            for part in parts
+            if part
+        ]
         return tuple(
             Weight(plane=plane, mass_g=abs(mass_g), angle_deg=angle_deg, removed=mass_g < 0)
             for mass_g, angle_deg in pairs
@@ -126,7 +136,7 @@ class RunDialog(FormDialog[Run]):
 
     def __init__(self, job: Job) -> None:
         super().__init__()
-        self._job = job
+        self._job, self.terms = job, terms_of(job)
         self.heading = f"Run {len(job.runs) + 1} of {job.rotor.name or 'the job'}"
 
     def fields(self) -> ComposeResult:
@@ -135,8 +145,11 @@ class RunDialog(FormDialog[Run]):
             "earlier run. Material taken away has a minus sign."
         )
         for index, plane in enumerate(self._job.planes):
-            label, hint = f"Weights in {plane.name}", "none, or 10@0; 2.5@90"
-            yield Field(label, _weights(plane.name), id=f"weights{index}", hint=hint)
+            label, hint = (
+                f"Weights in {plane.name}, {self.terms.unit('g').symbol}",
+                "none, or 10@0; 2.5@90",
+            )
+            yield Field(label, _weights(plane.name, self.terms), id=f"weights{index}", hint=hint)
         if len(self._job.planes) > 1:
             yield Field("Plane off the pivot", self._measures, id="measures", hint=self._planes())
         yield Checkbox("A check run, with the correction fitted", compact=True)

@@ -1,0 +1,159 @@
+"""Many jobs at a glance: listed, searched, and as one table."""
+
+import contextlib
+import hashlib
+from collections.abc import Iterable, Sequence
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import asdict, replace
+
+from analysis.errors import InputError
+from analysis.files.csv_table import write_table
+from analysis.files.disk import read_bytes, write_atomic
+from analysis.files.job import JOB_FILE, load_job, load_recordings
+from analysis.rotor import Job, Solution
+from analysis.rotor.job import kept_runs
+from analysis.rotor.record import record_of
+from analysis.rotor.solution import Record, plane_result
+from analysis.rotor.solver import solve_so_far
+
+# Fitting a job's recordings takes seconds, so its line is kept beside them.
+_KEPT = ".summary.json"
+
+
+class PlaneLine(Struct, frozen=True, kw_only=True):
+    """A correction that is not to be fitted has no mass and no angle."""
+
+    plane: str
+    radius_mm: float
+    status: str = ""
+    mass_g: float | None = None
+    angle_deg: float | None = None
+    unbalance_gmm: float | None = None
+    uncertainty_gmm: float | None = None
+    residual_gmm: float | None = None
+    residual_at_most_gmm: float | None = None
+    permissible_gmm: float | None = None
+
+
+class JobLine(Struct, frozen=True, kw_only=True):
+    file: str
+    record: Record = Record()
+    simulated: bool = False
+    runs: int = 0
+    verdict: str = ""
+    planes: list[PlaneLine] = []
+    warnings: list[str] = []
+    error: str = ""
+    """Why the job has no result, or not yet."""
+
+
+HEADER = (
+    "file", *Record.__struct_fields__, "simulated", "runs", "verdict",
+    *PlaneLine.__struct_fields__, "warnings", "error",
+)  # fmt: skip
+
+
+def job_files(folder: Path) -> list[Path]:
+    """Those of the job folders in it, newest first."""
+    changed = {}
+    for file in folder.glob(f"*/{JOB_FILE}"):
+        with contextlib.suppress(OSError):
+            changed[file] = file.stat().st_mtime
+    return sorted(changed, key=changed.__getitem__, reverse=True)
+
+
+def job_line(file: Path) -> JobLine:
+    try:
+        job = load_job(file)
+    except InputError as error:
+        return JobLine(file=str(file), error=str(error))
+    if not any(run.recording for run in job.runs) or file.name != JOB_FILE:
+        return _solved(file, job)
+    state, kept = _state(file, job), file.with_name(_KEPT)
+    with contextlib.suppress(InputError, msgspec.DecodeError, UnicodeError):
+        then, line = msgspec.json.decode(read_bytes(kept), type=tuple[str, JobLine])
+        if then == state:
+            return replace(line, file=str(file))
+    line = _solved(file, job)
+    with contextlib.suppress(InputError):
+        write_atomic(kept, msgspec.json.encode((state, replace(line, file=""))))
+    return line
+
+
+def _state(file: Path, job: Job) -> str:
+    """Changes with the job, with its recordings and with rotorbal's version."""
+    parts: list[object] = [job]
+    with contextlib.suppress(PackageNotFoundError):
+        parts.append(version("rotorbal"))
+    for run in job.runs:
+        with contextlib.suppress(OSError, ValueError):
+            name = (run.recording or JOB_FILE).replace("\\", "/")
+            found = (file.parent / (name.rpartition("#")[0] or name)).stat()
+            parts.append((found.st_size, found.st_mtime_ns))
+    return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()
+
+
+def _solved(file: Path, job: Job) -> JobLine:
+    line = JobLine(
+        file=str(file),
+        record=record_of(job),
+        simulated=job.stand.simulated,
+        runs=len(kept_runs(job)),
+    )
+    try:
+        solution = solve_so_far(job, load_recordings(job, file))
+    except InputError as error:
+        return replace(line, error=str(error))
+    return replace(
+        line,
+        verdict=solution.grade.verdict if solution.grade else "",
+        planes=[_plane_line(solution, p.name, p.radius_mm) for p in job.planes],
+        warnings=list(dict.fromkeys(warning.code for warning in solution.warnings)),
+    )
+
+
+def _plane_line(solution: Solution, name: str, radius_mm: float) -> PlaneLine:
+    line, found = PlaneLine(plane=name, radius_mm=radius_mm), plane_result(solution, name)
+    if c := found.correction:
+        doubted = found.setup and found.setup.remedy and c.status == "sound"
+        status = (
+            "two-answers" if c.mirror_angle_deg is not None else "disputed" if doubted else c.status
+        )
+        line = replace(line, status=status)
+        if status in ("sound", "negligible"):
+            line = replace(line, unbalance_gmm=c.needed_gmm, uncertainty_gmm=c.uncertainty_gmm)
+        if status == "sound":
+            line = replace(line, mass_g=c.mass_g, angle_deg=c.angle_deg)
+    if found.check and line.status != "disputed":
+        line = replace(
+            line,
+            residual_gmm=found.check.residual_gmm,
+            residual_at_most_gmm=found.check.at_most_gmm,
+        )
+    limits = [
+        p.permissible_gmm
+        for p in (solution.grade.planes if solution.grade else [])
+        if p.plane == name
+    ]
+    return replace(line, permissible_gmm=limits[0]) if limits else line
+
+
+def matches(line: JobLine, words: Sequence[str]) -> bool:
+    """Whether each word is in the folder's name, the record or the verdict."""
+    texts = [value for value in asdict(line.record).values() if isinstance(value, str)]
+    text = "\n".join([Path(line.file).parent.name, *texts, line.verdict]).casefold()
+    return all(word.casefold() in text for word in words)
+
+
+def write_jobs(path: Path, lines: Iterable[JobLine]) -> None:
+    """A row for each plane of each job, or one for a job with no result."""
+    rows = [
+        asdict(line) | asdict(line.record) | plane | {"warnings": " ".join(line.warnings)}
+        for line in lines
+        for plane in list(map(asdict, line.planes)) or [{}]
+    ]
+    write_table(path, HEADER, rows)

@@ -1,0 +1,39 @@
+"""A document, apart from whether it becomes HTML or PDF."""
+
+from typing import Literal
+
+from matplotlib.figure import Figure
+from msgspec import Struct
+
+from analysis.report.summary import Rows
+
+
+class ReportBlock(Struct, frozen=True):
+    """All its text is plain: each format escapes it."""
+
+    kind: Literal[
+        "heading", "text", "good", "alert", "facts", "table", "formulas", "figure", "signature"
+    ]
+    text: str = ""
+    rows: list[list[str]] = []
+    figure: Figure | None = None
+
+
+class Document(Struct, frozen=True):
+    title: str
+    subtitle: str
+    blocks: list[ReportBlock]
+
+
+SIMULATED = ReportBlock("alert", "SIMULATED: these runs come from the simulator, not from a rotor.")
+
+
+def facts(rows: Rows) -> list[ReportBlock]:
+    return [ReportBlock("facts", rows=[list(row) for row in rows])] if rows else []
+
+
+def signature(operator: str = "") -> ReportBlock:
+    """A line over each label."""
+    return ReportBlock(
+        "signature", rows=[["Place and date", f"Signature{operator and ': '}{operator}"]]
+    )

@@ -1,0 +1,1 @@
+"""A correction that one can actually fit."""

@@ -1,0 +1,131 @@
+"""Every way that a job offers to make one correction."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from msgspec import Struct
+
+from analysis.errors import InputError, Notice, about_plane
+from analysis.quantities import gram_mm, grams
+from analysis.rotor.job import Fitting, Plane, Weight, hole_places_deg
+from analysis.rotor.placing.drawer import Wish, choose
+from analysis.rotor.placing.drilling import Drilling, drillings
+from analysis.rotor.placing.holes import AT_THE_CAP, on_holes
+from analysis.rotor.placing.movable import in_groove, in_slot
+from analysis.vectors import angle_of
+
+# One to a hole, a choice has no more weights. Whoever lists more of a size means to stack them.
+_MOST_UNSTACKED = 3
+
+
+class Placing(Struct, frozen=True, kw_only=True):
+    """Alternatives: each alone balances the plane once every removable weight is off."""
+
+    plane: str
+    total: Weight
+    """The correction or, after a check run, the weights then on and their trim as one."""
+    holes: list[Weight]
+    drawer: list[Weight]
+    drawer_leaves_gmm: float | None
+    drill: list[Drilling]
+    sliding: list[Weight] = []
+    slot: list[Weight] = []
+    """Any one of these."""
+
+
+def placing(
+    plane: Plane,
+    add_gmm: complex,
+    radius_gmm: float,
+    fitting: Fitting,
+    uncapped_gmm: complex | None = None,
+) -> tuple[Placing, list[Notice]]:
+    total = _weight(plane, abs(add_gmm) / plane.radius_mm, angle_of(add_gmm))
+    removed = _weight(plane, total.mass_g, total.angle_deg + 180, removed=True)
+    cap_g, adding = (plane.max_mass_g or math.inf) * AT_THE_CAP, not fitting.remove_only
+    holes, drawer, drill, sliding, slot, warnings = [], [], [], [], [], []
+
+    @contextmanager
+    def if_it_fits() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            warnings.append(about_plane(plane.name, "cannot-fit", str(error), mass_g=total.mass_g))
+
+    if plane.holes:
+        with if_it_fits():
+            holes = on_holes(total if adding else removed, plane)
+    if total.mass_g <= cap_g and any(weight.mass_g > cap_g for weight in holes):
+        text = f"split onto the holes, a weight is over the limit of {grams(cap_g)}. Use a greater radius."
+        warnings.append(about_plane(plane.name, "cannot-fit", text, limit_g=cap_g))
+    if fitting.drawer_g and adding:
+        wish = Wish(
+            wanted_g=add_gmm / plane.radius_mm,
+            enough_g=radius_gmm / plane.radius_mm / 2,
+            cap_g=cap_g,
+            hole_cap_g=((plane.holes and plane.max_per_hole_g) or math.inf) * AT_THE_CAP,
+            places_deg=hole_places_deg(plane),
+        )
+        stacks = (holes if plane.holes else [total]) if _may_stack(fitting) else []
+        pairs = choose(wish, fitting.drawer_g, [(w.mass_g, w.angle_deg) for w in stacks])
+        drawer = [_weight(plane, *pair) for pair in pairs]
+    if fitting.drill_mm:
+        with if_it_fits():
+            drill = drillings(removed, plane, fitting)
+    if fitting.sliding_g and adding:
+        with if_it_fits():
+            sliding = _sliding(plane, add_gmm, radius_gmm, fitting)
+    if fitting.slot_g and adding and abs(add_gmm) > radius_gmm:
+        with if_it_fits():
+            slot = _slotted(plane, add_gmm, fitting)
+    capped = uncapped_gmm is not None and total.mass_g > 0.9999 * cap_g
+    aim_gmm = uncapped_gmm if capped and uncapped_gmm else add_gmm
+    leaves = abs(aim_gmm - plane.load_gmm(drawer)) if fitting.drawer_g and adding else None
+    return Placing(
+        plane=plane.name,
+        total=total,
+        holes=holes,
+        drawer=drawer,
+        drawer_leaves_gmm=leaves,
+        drill=drill,
+        sliding=sliding,
+        slot=slot,
+    ), warnings
+
+
+def _may_stack(fitting: Fitting) -> bool:
+    many = max(map(fitting.drawer_g.count, fitting.drawer_g)) > _MOST_UNSTACKED
+    return many if fitting.stack is None else fitting.stack
+
+
+def _sliding(plane: Plane, add_gmm: complex, radius_gmm: float, fitting: Fitting) -> list[Weight]:
+    pairs = in_groove(add_gmm / plane.radius_mm, fitting.sliding_g)
+    weights = [_weight(plane, *pair) for pair in pairs]
+    made_gmm = plane.load_gmm(weights)
+    if abs(made_gmm - add_gmm) > radius_gmm / 2 + 1e-6 * sum(fitting.sliding_g) * plane.radius_mm:
+        bound, other = (
+            ("most", "heavier") if abs(made_gmm) < abs(add_gmm) else ("least", "more equal")
+        )
+        raise InputError(
+            f"the sliding weights make at {bound} {gram_mm(abs(made_gmm), 3)}, and "
+            f"{gram_mm(abs(add_gmm), 3)} is needed. Use {other} ones."
+        )
+    return weights
+
+
+def _slotted(plane: Plane, add_gmm: complex, fitting: Fitting) -> list[Weight]:
+    if weights := in_slot(plane, add_gmm, fitting):
+        return weights
+    suits_g = abs(add_gmm) / (sum(fitting.slot_mm) / 2 if fitting.slot_mm else plane.radius_mm)
+    raise InputError(f"no weight makes it within the slot. About {grams(suits_g, 2)} would.")
+
+
+def _weight(plane: Plane, mass_g: float, angle_deg: float, *, removed: bool = False) -> Weight:
+    return Weight(
+        plane=plane.name,
+        mass_g=mass_g,
+        angle_deg=angle_deg % 360,
+        radius_mm=plane.radius_mm,
+        removed=removed,
+    )

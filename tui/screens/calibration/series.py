@@ -1,0 +1,81 @@
+"""The questions that start the next rotor of a series, and the proving of a stand."""
+
+from textual.app import ComposeResult
+
+from analysis.quantities import grams
+from analysis.rotor import Job
+from analysis.rotor.job import Proving, terms_of
+from analysis.workshop import shown_in
+from calibration.proving import TEST_PER_UMAR
+from calibration.series import following, latest_job, next_rotor, proving_job
+from tui.job_folders import jobs_folder
+from tui.shell import Text
+from tui.text.profiles import conditions
+from tui.widgets.field import Field, FormDialog, positive, required
+from tui.widgets.rows import section
+
+# A first claim: the test weight is then a fifth of the trial weight.
+_UMAR_PER_TRIAL = 0.02
+
+
+class NextRotorDialog(FormDialog[Job]):
+    button = "Start: the set-up is still this"
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._series, job = name, next_rotor(name, "", jobs_folder())
+        assert job.profile is not None
+        self._profile, self.terms = job.profile, terms_of(job)
+        latest = latest_job(job.profile, jobs_folder())
+        whose = f" for {job.rotor.customer}" * bool(job.rotor.customer)
+        self.heading = f"Next rotor: {job.rotor.name or name}{whose}"
+        last = latest.rotor.serial if latest else ""
+        hint = f"the last was {last}" if last else ""
+        self._serial = Field("Serial number", required, following(last), id="serial", hint=hint)
+
+    def fields(self) -> ComposeResult:
+        yield from section("", conditions(self._profile))
+        yield self._serial
+
+    def answer(self) -> Job:
+        return next_rotor(self._series, self._serial.value, jobs_folder())
+
+
+class ProvingDialog(FormDialog[Job]):
+    button = "Start: the set-up is still this"
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._series, job = name, next_rotor(name, "", jobs_folder())
+        assert job.profile is not None
+        self._profile, self._plane, self.terms = job.profile, job.planes[0], terms_of(job)
+        self.heading = f"Prove the stand with profile {name}"
+        proof, plane = job.profile.proof, job.planes[0]
+        size = self.terms.unit("gmm").size
+        first_gmm = _UMAR_PER_TRIAL * (plane.trial_mass_g or 10) * plane.radius_mm
+        umar_gmm = proof.claimed_umar_gmm if proof else size * float(f"{first_gmm / size:.2g}")
+        self._umar = Field("Umar claimed", positive, umar_gmm, id="umar", unit="gmm")
+        claimed = proof.claimed_reduction_percent if proof else 95.0
+        hint = "what one correction removes"
+        self._ratio = Field(
+            "Reduction ratio", positive, claimed, id="ratio", unit="percent", hint=hint
+        )
+
+    def fields(self) -> ComposeResult:
+        yield Text(
+            "You balance a rotor of this type. Then each mounting takes twelve runs with a test "
+            "weight and eight with the trial weight.",
+            classes="scope",
+        )
+        yield from section("", conditions(self._profile))
+        yield from (self._umar, self._ratio)
+
+    def on_input_changed(self) -> None:
+        if self._umar.check():
+            with shown_in(self.terms):
+                mass = grams(TEST_PER_UMAR * self._umar.value / self._plane.radius_mm, 2)
+            self._umar.hint(f"takes a test weight of {mass}")
+
+    def answer(self) -> Job:
+        claim = Proving(umar_gmm=self._umar.value, reduction_percent=self._ratio.value)
+        return proving_job(self._series, claim, jobs_folder())

@@ -1,0 +1,16 @@
+"""A job as a line of a list."""
+
+from analysis.files.job_list import JobLine
+
+COLUMNS = ("Last run", "Rotor", "Serial", "Customer", "Verdict")
+
+
+def cells(line: JobLine) -> tuple[str, ...]:
+    record = line.record
+    state = {"fail": "FAIL", "too-close": "too close"}.get(line.verdict, line.verdict)
+    if line.error:
+        state = "no result"
+    texts = (record.last_run or "")[:10], record.rotor, record.serial, record.customer
+    return *(" ".join(text.split()) for text in texts), (
+        state or "none"
+    ) + " (sim)" * line.simulated
