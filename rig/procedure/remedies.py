@@ -44,6 +44,12 @@ def mend(job: Job, plane: Plane, kept: tuple[Weight, ...], result: SetupOutcome)
     return Step("stuck", plane.name, problem=problem, suspects=tuple(suspects))
 
 
+def given_up(job: Job, step: Step, result: SetupOutcome) -> bool:
+    """A stand that cannot balance its rotor is still tested, so that its proving records that."""
+    readable = isinstance(result, Solution | RunsDisagreeError)
+    return bool(job.proving) and step.kind == "stuck" and readable
+
+
 def _inseparable(result: Solution) -> bool:
     """Planes that act alike hide any unbalance under its uncertainty. A wrong run can mimic that."""
     unsure = any(c.status in ("negligible", "weak") for c in result.corrections)

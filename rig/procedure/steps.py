@@ -11,7 +11,7 @@ from analysis.rotor.solution import too_small_to_place
 from analysis.rotor.solver import SetupOutcome
 from analysis.rotor.verdict import Verdict
 from analysis.vectors import angle_of, degrees_apart
-from rig.procedure.remedies import mend
+from rig.procedure.remedies import given_up, mend
 from rig.procedure.step import Kind, Step, fitted_weights, runs_of, trial_weight
 from rig.procedure.weights import movable_for, on_a_hole, weighable_g, weights_for
 
@@ -27,11 +27,12 @@ LIGHTEST_PROBE = 5
 def next_step(job: Job, results: Mapping[str, SetupOutcome], *, unrotated: str = "") -> Step:
     """Of the balancing. In the plane `unrotated`, the operator does without the rotated run."""
     if job.stand.steady_rpm:
-        return _on_two_supports(job, results[job.planes[0].name], bool(unrotated))
+        found = _on_two_supports(job, result := results[job.planes[0].name], bool(unrotated))
+        return Step("done") if given_up(job, found, result) else found
     for plane in job.planes:
         result = results[plane.name]
         step = _measure(job, plane, result, plane.name == unrotated) or _correct(job, plane, result)
-        if step is not None:
+        if step is not None and not given_up(job, step, result):
             return step
     first = job.planes[0]
     elsewhere = _elsewhere(job, first)

@@ -39,7 +39,12 @@ RADIUS_95 = math.sqrt(-2 * math.log(0.05))
 def loaded(load_gmm, welded_gmm=0):
     """As weights at 80 mm in plane I."""
     return tuple(
-        Weight(plane="I", mass_g=abs(w) / 80, angle_deg=np.angle(w, deg=True), permanent=permanent)
+        Weight(
+            plane="I",
+            mass_g=abs(w) / 80,
+            angle_deg=float(np.angle(w, deg=True)),
+            permanent=permanent,
+        )
         for w, permanent in ((welded_gmm, True), (load_gmm, False))
         if w
     )

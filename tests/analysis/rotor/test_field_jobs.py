@@ -1,5 +1,7 @@
 """Problems from practitioners' forums and manuals, against the answers given with them."""
 
+from collections import Counter
+
 import pytest
 from pytest import approx
 
@@ -32,6 +34,11 @@ def test_verdicts(solved, name, verdict):
         ("drill-no-phase", [(2.48, 202)]),
         ("welded", [(8.28, 354.8)]),
         ("plane-angles", [(1.98, 123.8), (1.07, 238.2)]),
+        ("seven-run", [(30, 250), (22, 70)]),
+        ("check-at-one-speed", [(10.1, 230)]),
+        ("clock-angles", [(8.36, 35.1)]),
+        ("index", [(3.0, 240)]),
+        ("half-key", [(3.0, 240)]),
     ],
 )
 def test_corrections(solved, name, weights):
@@ -45,3 +52,26 @@ def test_tolerances_and_holes(solved):
     assert at_bearings == [approx((725, 401), abs=1)] * 2
     holes = [(w.mass_g, w.angle_deg) for w in solved("target-holes").moved_placing[0].holes]
     assert holes == [approx((16.1, 30), abs=0.05), approx((1.97, 60), abs=0.01)]
+
+
+def test_weights_as_they_are_fitted(solved):
+    washers = solved("washers").placing[0]
+    assert Counter(w.angle_deg for w in washers.drawer) == {30: 15, 60: 2}
+    assert washers.drawer_leaves_gmm < 70
+    holes = [(w.mass_g, w.angle_deg) for w in solved("uneven-holes").placing[0].holes]
+    assert holes == [approx((7.60, 0), abs=0.01), approx((6.93, 70), abs=0.01)]
+
+
+def test_the_arbor_and_the_machine_test(solved):
+    (arbor,) = solved("index").arbor
+    assert (arbor.unbalance_gmm, arbor.angle_deg) == approx((400, 200), abs=0.6)
+    found = [
+        (c.within_umar_limit, round(c.residual_g, 2))
+        for c in solved("twelve-point").residual_checks
+    ]
+    assert found == [(True, 0.10), (True, 0.08)]
+
+
+def test_a_mistyped_run_is_named(solved):
+    (setup,) = solved("mistyped-run").setups
+    assert (setup.suspect_runs, setup.remedy.action) == ([4, 5], "repeat")
