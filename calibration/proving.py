@@ -20,12 +20,11 @@ from analysis.rotor.job import PROVING, Proving, balancing_runs, kept_runs, term
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit
 from analysis.rotor.methods.known_response import known_response, profile_warnings
 from analysis.rotor.profile import PlaneProof, Proof, spread_percent
-from analysis.rotor.solution import UMAR_SPREAD_PERCENT
+from analysis.rotor.solution import TEST_PER_UMAR, UMAR_PLACES, UMAR_SPREAD_PERCENT
 from analysis.signals import Recording
 from analysis.vectors import Complexes, angle_of, on_a_circle
 from analysis.workshop import shown_in
 
-UMAR_PLACES, TEST_PER_UMAR = 12, 10
 # Fewer repeats say next to nothing of their scatter, and fewer places nothing of the angle.
 _FEWEST_REPEATS, _FEWEST_KNOWN_PLACES = 3, 3
 # A test weight is weighed out, and need not be ten times the claim to the digit.
@@ -61,6 +60,7 @@ def read_alone(job: Job, number: int, recordings: Mapping[str, Recording]) -> Sh
     if phased:
         readings = setup.vectors[0]
         found = np.linalg.pinv(known.matrix * weights[:, None]) @ (readings * weights)
+        found += setup.service_gmm  # which takes the arbor out
     elif len(planes) == 1:
         readings, sensor = (
             np.abs(setup.vectors[0]) + 0j,

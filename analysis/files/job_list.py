@@ -143,9 +143,11 @@ def _plane_line(solution: Solution, name: str, radius_mm: float) -> PlaneLine:
 
 
 def matches(line: JobLine, words: Sequence[str]) -> bool:
-    """Whether each word is in the folder's name, the record or the verdict."""
-    texts = [value for value in asdict(line.record).values() if isinstance(value, str)]
-    text = "\n".join([Path(line.file).parent.name, *texts, line.verdict]).casefold()
+    """Whether each word is in the record or the verdict. With neither, the folder's name serves."""
+    r = line.record
+    days = (date[:10] for date in (r.first_run, r.last_run) if date)
+    texts = r.rotor, r.serial, r.customer, r.operator, r.stand, r.profile or "", *days, line.verdict
+    text = ("\n".join(texts).strip() or Path(line.file).parent.name).casefold()
     return all(word.casefold() in text for word in words)
 
 

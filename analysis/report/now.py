@@ -43,7 +43,9 @@ def _next(solution: Solution, plane: str, instead: str | None, remove: bool) -> 
     if check and check.located and trim.status == "sound":
         return words.add_text(trim, remove) + f"; the weights of run {check.run} stay on" * loaded
     if check and too_small_to_place(check):
-        return f"nothing more: what run {check.run} left is too small to place"
+        undecided = solution.grade is not None and solution.grade.verdict == "too-close"
+        caveat = ", but the runs cannot prove a pass" * undecided
+        return f"nothing more: what run {check.run} left is too small to place{caveat}"
     if check and check.located:
         return f"accept the {words.left_text(check)} left: no trim within the limits does better"
     if check:

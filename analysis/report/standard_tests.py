@@ -3,7 +3,7 @@
 from analysis.quantities import figure, gram_mm, grams, position_within, with_doubt_gmm
 from analysis.report.wording import VERDICTS
 from analysis.rotor.profile import Proof, spread_percent
-from analysis.rotor.solution import UMAR_SPREAD_PERCENT, ResidualCheck
+from analysis.rotor.solution import UMAR_PLACES, UMAR_SPREAD_PERCENT, ResidualCheck
 from analysis.vectors import angle_doubt_deg
 
 
@@ -37,20 +37,22 @@ def proof_rows(proof: Proof) -> list[tuple[str, str]]:
     ]
 
 
-def residual_rows(check: ResidualCheck) -> list[tuple[str, str]]:
-    spread = "within" if check.within_umar_limit else "over"
-    rows = [
-        (
-            "Test weight",
-            f"{gram_mm(check.test_gmm, 3)} at {check.places} places reads up to "
-            f"{check.spread_percent:.1f}% from the mean: "
-            f"{spread} the {UMAR_SPREAD_PERCENT:g}% of a Umar test",
-        )
-    ]
+def residual_rows(check: ResidualCheck, *, as_spun: bool) -> list[tuple[str, str]]:
+    """`as_spun` if the stand feels an arbor too, or misses a mass that comes in service."""
+    text = (
+        f"{gram_mm(check.test_gmm, 3)} at {check.places} places reads up to "
+        f"{check.spread_percent:.1f}% from the mean"
+    )
+    if check.places >= UMAR_PLACES:
+        spread = "within" if check.within_umar_limit else "over"
+        text += f": {spread} the {UMAR_SPREAD_PERCENT:g}% of a Umar test"
     if check.closure_percent is not None:
-        rows.append(("First place again", f"{check.closure_percent:+.1f}%"))
+        text += f"; the first place read {check.closure_percent:+.1f}% when repeated"
     doubt_deg = angle_doubt_deg(check.residual_gmm, check.uncertainty_gmm)
     place = f" at {position_within(check.angle_deg, doubt_deg, check.plane)}" * (doubt_deg < 180)
     unsure = "" if check.size_settled else ", if that is less than the test weight"
     size = with_doubt_gmm(check.residual_gmm, check.uncertainty_gmm)
-    return [*rows, ("Residual by it", f"{grams(check.residual_g, 2)}{place} ({size}){unsure}")]
+    return [
+        ("Test weight", text),
+        ("It finds", f"{grams(check.residual_g, 2)}{place} ({size}){' as spun' * as_spun}{unsure}"),
+    ]

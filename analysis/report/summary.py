@@ -21,7 +21,7 @@ from analysis.report.standard_tests import residual_rows
 from analysis.report.verdict_rows import shown_planes, verdict_rows
 from analysis.rotor.methods.suspects import runs_text
 from analysis.rotor.placing.ways import Placing
-from analysis.rotor.solution import Correction, SetupResult, Solution, plane_result
+from analysis.rotor.solution import Correction, SetupResult, Solution, plane_result, unspun_gmm
 
 Rows = list[tuple[str, str]]
 
@@ -114,7 +114,8 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
             size = _part_text(load.unbalance_gmm, load.angle_deg, load.uncertainty_gmm, name)
             figures.append((label, f"{size}, {fate}"))
     for circle in solution.residual_checks:
-        figures += residual_rows(circle) if circle.plane == name else []
+        if circle.plane == name:
+            figures += residual_rows(circle, as_spun=bool(unspun_gmm(solution, name)))
     for verdict in shown_planes(solution.grade):
         if verdict.plane == name:
             said = f"{'now' if verdict.checked else 'as found'}: {words.VERDICTS[verdict.verdict]}"

@@ -14,7 +14,7 @@ from analysis.vectors import angle_doubt_deg, angle_of, vector
 
 Status = Literal["sound", "negligible", "weak", "disputed"]
 # ISO 21940-21: a test weight of ten times Umar reads within this of its mean at every place.
-UMAR_SPREAD_PERCENT = 12.0
+UMAR_SPREAD_PERCENT, UMAR_PLACES, TEST_PER_UMAR = 12.0, 12, 10
 
 
 class Correction(Struct, frozen=True, kw_only=True):

@@ -155,7 +155,7 @@ class Procedure:
     def _next(self, results: dict[str, SetupOutcome], unrotated: str = "") -> Step:
         with shown_in(terms_of(self.job)):
             step = next_step(self.job, results, unrotated=unrotated)
-            return (next_test(self.job) if step.kind == "done" else None) or step
+            return (next_test(self.job, self.solution) if step.kind == "done" else None) or step
 
     def _with_proving(self, step: Step) -> Step:
         """Read the proving's runs, and judge the stand once they are all made."""

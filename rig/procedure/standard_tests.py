@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 
-from analysis.rotor import Job, Plane, Run, Weight
+from analysis.rotor import Job, Plane, Run, Solution, Weight
 from analysis.rotor.grade import plane_limit_gmm
 from analysis.rotor.job import Role, balancing_runs, kept_runs
+from analysis.rotor.solution import TEST_PER_UMAR, UMAR_PLACES, unspun_gmm
 from analysis.vectors import FEWEST_ON_A_CIRCLE, degrees_apart
-from calibration.proving import TEST_PER_UMAR, UMAR_PLACES
 from rig.procedure.step import Kind, Step, fitted_weights, runs_of, trial_weight
 from rig.procedure.steps import LIGHTEST_PROBE
 from rig.procedure.weights import weighable_g
 
 # API's residual check takes one to two times the tolerance. With none, a share of the trial weight.
 _TEST_PER_TOLERANCE, _TEST_PER_TRIAL = 1.5, 0.2
+# Near what the stand shows without it, the two sizes that fit could not be told apart.
+_TEST_PER_UNSPUN = 2
 # Five alike give the repeatability, and all of them the reduction ratio.
 _KNOWN_DEG = (0, 0, 0, 0, 0, 90, 180, 270)
 
 
-def next_test(job: Job) -> Step | None:
+def next_test(job: Job, solution: Solution | None) -> Step | None:
     """For a job whose balancing is done. The plane that is mounted goes first."""
     if not (job.residual_places or job.proving):
         return None
@@ -29,7 +31,9 @@ def next_test(job: Job) -> Step | None:
             return Step("check", plane.name, fitted, None, "check")
     if set(balancing_runs(job)[-1][1].weights) != set(fitted):
         return Step("check", planes[0].name, fitted, None, "check")
-    steps = [_residual(job, plane, fitted) for plane in planes] if job.residual_places else []
+    steps = (
+        [_residual(job, plane, fitted, solution) for plane in planes] if job.residual_places else []
+    )
     for together in [planes] if job.stand.steady_rpm else [[plane] for plane in planes]:
         steps += (
             [_umar(job, together, fitted), _known(job, together, fitted)] if job.proving else []
@@ -37,7 +41,9 @@ def next_test(job: Job) -> Step | None:
     return next(filter(None, steps), None)
 
 
-def _residual(job: Job, plane: Plane, fitted: tuple[Weight, ...]) -> Step | None:
+def _residual(
+    job: Job, plane: Plane, fitted: tuple[Weight, ...], solution: Solution | None
+) -> Step | None:
     count = job.residual_places or FEWEST_ON_A_CIRCLE
     if isinstance(holes := plane.holes, int) and holes % count and holes >= FEWEST_ON_A_CIRCLE:
         even = [n for n in range(FEWEST_ON_A_CIRCLE, 2 * count + 1) if holes % n == 0]
@@ -48,6 +54,10 @@ def _residual(job: Job, plane: Plane, fitted: tuple[Weight, ...]) -> Step | None
         if limit_gmm
         else _TEST_PER_TRIAL * trial_weight(job, plane, 0).mass_g,
         LIGHTEST_PROBE * job.accuracy.trial_mass_g,
+        # The stand also feels the arbor, and misses the masses that come in service.
+        _TEST_PER_UNSPUN * abs(unspun_gmm(solution, plane.name)) / plane.radius_mm
+        if solution
+        else 0,
     )
     # The first place is repeated, to show that nothing has moved.
     turns = [360 * place / count for place in (*range(count), 0)]

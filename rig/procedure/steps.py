@@ -78,15 +78,18 @@ def _went_on_unrotated(job: Job, plane: str, result: SetupOutcome) -> bool:
 
 
 def _index(job: Job, plane: str, result: Solution, bare: tuple[Weight, ...]) -> Step | None:
-    """With the weights of the last check, or with none: some earlier run must have had the same."""
-    if not job.stand.mark_on or result.arbor or result.method != "influence-coefficients":
+    """Before the first check. And once more after it, if the verdict needs the arbor known better."""
+    if not job.stand.mark_on or result.method != "influence-coefficients":
         return None
-    runs = runs_of(job, plane)
-    twin = (
-        runs[-1]
-        if runs[-1].role == "check"
-        else next((r for r in runs if r.weights == bare), runs[-1])
-    )
+    runs, made = runs_of(job, plane), result.setups[0].other_runs
+    checked = runs[-1].role == "check"
+    indexed = [run for row in made if (run := job.runs[row.run - 1]).role == "index"]
+    unsharp = [run.weights for run in indexed] == [bare] != [runs[-1].weights]
+    undecided = "too-close" in _verdicts(result, result.setups[0].planes)
+    if result.arbor and not (checked and unsharp and undecided):
+        return None
+    # Some earlier run must have had the same weights.
+    twin = runs[-1] if checked else next((run for run in runs if run.weights == bare), runs[-1])
     return Step("index", plane, twin.weights, None, "index")
 
 

@@ -88,7 +88,7 @@ class Used(NamedTuple):
     reductions_percent: list[float]
     held: list[bool]
     left_gmm: list[float]
-    """On rotors that were trimmed to a tolerance of the Umar claimed."""
+    """On rotors that were trimmed to a tolerance of the Umar reached."""
 
 
 def _stand(seed: int, kind: str) -> tuple[str, Job, Profile]:
@@ -100,7 +100,7 @@ def proved_and_used(seed: int, kind: str, rotors=(2, 3, 4)) -> Used:
     url, blank, profile = _stand(seed, kind)
     profile = proved(f"{url}&rotor=1", blank, profile, UMAR_GMM)
     once = [each for n in rotors for each in one_correction(f"{url}&rotor={n}", blank, profile)]
-    planes = tuple(replace(plane, tolerance_gmm=UMAR_GMM) for plane in blank.planes)
+    planes = tuple(replace(plane, tolerance_gmm=profile.proof.umar_gmm) for plane in blank.planes)
     job = use_profile(replace(blank, planes=planes), profile)
     left = [abs(gmm) for n in rotors for gmm in led(job, f"{url}&rotor={n}")[1]]
     return Used(profile.proof, [100 * (1 - share) for share, _ in once], [h for _, h in once], left)

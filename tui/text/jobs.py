@@ -1,8 +1,13 @@
 """A job as a line of a list."""
 
 from analysis.files.job_list import JobLine
+from analysis.rotor import Job
 
 COLUMNS = ("Last run", "Rotor", "Serial", "Customer", "Verdict")
+
+
+def job_title(job: Job) -> str:
+    return f"{job.rotor.name or 'Job'} {job.rotor.serial}".strip()
 
 
 def cells(line: JobLine) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from analysis.report import wording as words
 from analysis.report.summary import instead_of, usable
 from analysis.rotor import Correction, Run, Solution, Weight
 from analysis.rotor.corrections.advice import WEAK
+from analysis.rotor.job import PROVING
 from analysis.rotor.methods.suspects import runs_text
 from rig.procedure.instructions import STEP_NAMES
 from rig.procedure.procedure import Procedure
@@ -31,6 +32,8 @@ _KEYS = {
     "towering-reading": " D discards the run.",
     "small-trial": " D discards the run.",
 }
+# The steps themselves see to these.
+_LED_THROUGH = ("mirror-ambiguous", "residual-unfinished")
 _ORDER = ("mount", "bare", "trial", "opposite", "check")
 
 
@@ -154,7 +157,7 @@ def news(procedure: Procedure) -> tuple[str, str]:
         return found, " ".join(
             [discarded, *faults, _with_keys(after_trial(procedure, plane))]
         ).strip()
-    problems = [notice.message for notice in result.warnings if notice.code != "mirror-ambiguous"]
+    problems = [notice.message for notice in result.warnings if notice.code not in _LED_THROUGH]
     more = f" ({len(problems) - 1} more under V.)" if len(problems) > 1 else ""
     if (described := result.setups[0]).suspect_runs:
         disputes = [w.message for w in result.warnings if w.code == "inconsistent-runs"]
@@ -169,6 +172,10 @@ def news(procedure: Procedure) -> tuple[str, str]:
         for check in result.checks
     ]
     lines = lines or [_needs(c, result) for c in result.corrections]
+    if procedure.step.kind == "index":
+        lines = ["The runs so far show the rotor and its arbor together."]
+    if procedure.step.kind in PROVING:
+        lines = []
     weak = any(c.uncertainty_gmm > WEAK * c.unbalance_gmm for c in usable(result))
     if not problems and procedure.step.kind == "check" and weak:
         problems, more = result.advice, " R and E make such a run."

@@ -21,9 +21,10 @@ from tui.widgets.buttons import primary
 
 Value = TypeVar("Value")
 
+# Ahead of a long form's own keys, which would scroll it and leave the cursor behind.
 FORM_KEYS: list[BindingType] = [
-    Binding("down", "app.focus_next", "Next field"),
-    Binding("up", "app.focus_previous", "Previous"),
+    Binding("down", "app.focus_next", "Next field", priority=True),
+    Binding("up", "app.focus_previous", "Previous", priority=True),
 ]
 
 

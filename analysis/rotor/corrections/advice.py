@@ -175,8 +175,9 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
     }
     weights = "Weights are exactly as heavy, and exactly where, the job says."
     if accuracy.trial_mass_g or accuracy.trial_angle_deg:
+        digits = 0 if setup.job.units == "metric" else 2
         weights = (
-            f"Each weight is right within ±{grams(accuracy.trial_mass_g)} "
+            f"Each weight is right within ±{grams(accuracy.trial_mass_g, digits)} "
             f"and ±{accuracy.trial_angle_deg:g}°."
         )
     job, estimator = setup.job, setup.measured.estimator

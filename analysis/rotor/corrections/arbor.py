@@ -38,10 +38,11 @@ def from_index_runs(setup: Setup, answer: Answer) -> Tooling | None:
         found.append(per_reading @ (seen.conj() if answer.reversed_sense else seen))
         response = answer.influence_sigmas**2 @ np.abs(found[-1]) ** 2
         variances.append(np.abs(per_reading) ** 2 @ (noise + response))
-    # Repeats share the run that they are compared with, so they narrow nothing.
-    mean = np.mean(found, axis=0)
-    radius_gmm = RADIUS_95 * np.sqrt(np.max(variances)) + np.abs(found - mean).max()
-    return Tooling(mean, float(radius_gmm))
+    # Errors grow with the readings, so an index run of the balanced rotor is by far the sharpest.
+    radii = RADIUS_95 * np.sqrt(np.max(variances, axis=1))
+    best = int(radii.argmin())
+    unexplained = np.abs(found - found[best]).max(axis=1) - radii
+    return Tooling(found[best], float(max(radii[best], unexplained.max())))
 
 
 def arbor_loads(setup: Setup) -> list[Load]:

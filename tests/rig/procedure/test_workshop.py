@@ -100,6 +100,13 @@ def test_an_arbor_is_indexed_once_and_turned_back(lead):
     assert (kinds(steps), left_gmm(again) < 5) == (["bare", "check"], True)
 
 
+def test_a_fine_tolerance_takes_a_second_index_run_with_the_weights_on(lead):
+    job = Job(planes=(replace(PLANE, tolerance_gmm=35),), stand=StandInfo(mark_on="arbor"))
+    procedure, steps = lead(job, arbor=100j)
+    assert kinds(steps)[3:] == ["index", "check", "index"]
+    assert procedure.solution.grade.verdict == "pass"
+
+
 def test_an_index_run_on_the_simulated_stand():
     job = Job(planes=(PLANE,), stand=StandInfo(mark_on="rotor"))
     procedure, (left,) = series.led(job, "sim://?speed=0&seed=2&arbor_gmm=300&effects=0")

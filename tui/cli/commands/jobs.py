@@ -22,7 +22,7 @@ def command(words: tuple[str, ...], folder: Path | None, csv: Path | None, json:
     """List and search the jobs, newest first.
 
     Each of the WORDS must be in a job's rotor, serial number, customer, operator, dates, stand,
-    profile, verdict or folder.
+    profile or verdict.
 
     Example: rotorbal jobs acme 2026-03 --csv march.csv
     """

@@ -34,7 +34,7 @@ from tui.widgets.field import (
     whole,
 )
 
-_WEIGHED_HINT = "how finely you can weigh a weight"
+_WEIGHED_HINT = "how finely you can weigh one"
 _TRIAL_HINT = "can be changed before any run"
 # Pocket scales, and a printed dial read with care.
 _WEIGHED_G, _PLACED_DEG = "0.1", "1"
@@ -46,6 +46,7 @@ _SIMULATED_ARBOR_GMM = 250.0
 
 class JobForm(Page[Job]):
     heading = "New job"
+    AUTO_FOCUS = "#name Input"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "create", "Create the job", priority=True),
         *FORM_KEYS,
@@ -105,7 +106,7 @@ class JobForm(Page[Job]):
             "Service speed", maybe, id="service", unit="rpm", hint="optional, for the grade"
         )
         self._grade = Field(
-            "Grade", optional(parse_grade), id="grade", hint="optional: G6.3 for most fans, or 4W/N"
+            "Grade", optional(parse_grade), id="grade", hint="optional: G6.3 for fans, or 4W/N"
         )
         kinds = [("frame, coasting", False), ("two supports, steady", True)]
         self._steady = Choice(
@@ -150,7 +151,8 @@ class JobForm(Page[Job]):
 
     def body(self) -> ComposeResult:
         with VerticalScroll(classes="form", can_focus=False):
-            yield Text("Rotor", classes="section first")
+            yield from (self._units, self._positions)
+            yield Text("Rotor", classes="section")
             yield self._rotor_name
             if self._port is not None:
                 yield self._max
@@ -169,8 +171,8 @@ class JobForm(Page[Job]):
             if self._simulator is not None:
                 yield from (self._seed, self._rotor)
                 yield self._tach
-            yield Text("Certificate and units", classes="section")
-            yield from (self._serial, self._customer, self._operator, self._units, self._positions)
+            yield Text("Certificate", classes="section")
+            yield from (self._serial, self._customer, self._operator)
             yield primary("Enter  Create the job", "create")
 
     def on_mount(self) -> None:

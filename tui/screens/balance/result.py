@@ -29,6 +29,7 @@ from tui.screens.balance.dialogs import PlacesDialog
 from tui.screens.calibration.dialogs import SaveProfileDialog
 from tui.screens.calibration.series import NextRotorDialog
 from tui.shell import Page, StartJob, Text
+from tui.text.jobs import job_title
 from tui.text.plain import harmless
 from tui.widgets.dial import ADD, REMOVE, TRIAL, Dial
 from tui.widgets.fit_plot import FitPlot
@@ -45,8 +46,8 @@ class ResultScreen(Page[None]):
         Binding("f", "details", "Details"),
         Binding("h", "report('html')", "HTML"),
         Binding("p", "report('pdf')", "PDF"),
-        Binding("c", "profile", "Save profile"),
-        Binding("r", "residual", "Residual check"),
+        Binding("c", "profile", "Profile"),
+        Binding("r", "residual", "Residual"),
         Binding("x", "next_rotor", "Next rotor"),
     ]
 
@@ -64,7 +65,7 @@ class ResultScreen(Page[None]):
         self.terms = terms_of(job)
         self.job, self.solution = job, solution
         self._path, self._hidden = job_file(path), hidden_gmm
-        self.heading = f"{job.rotor.name or 'Job'} · result" + " · simulated" * solution.simulated
+        self.heading = f"{job_title(job)} · result" + " · simulated" * solution.simulated
 
     def body(self) -> ComposeResult:
         remove_only = self.job.fitting.remove_only
@@ -176,7 +177,9 @@ class ResultScreen(Page[None]):
             else await self.app.push_screen_wait(SaveProfileDialog(self.job, self.solution))
         )
         with self.app.complaining():
-            if name and (job := await self.app.push_screen_wait(NextRotorDialog(name))):
+            if name and (
+                job := await self.app.push_screen_wait(NextRotorDialog(name, self.job.rotor.serial))
+            ):
                 self.post_message(StartJob(job))
 
     def _save_alone(self, job: Job) -> None:

@@ -29,6 +29,7 @@ from tui.screens.listen import ListenScreen
 from tui.shell import START_KEYS, Page, Text
 from tui.text import run as text
 from tui.text.by_hand import stage_text
+from tui.text.jobs import job_title
 from tui.widgets.buttons import key_buttons
 from tui.widgets.resonance_curve import ResonanceCurve
 from tui.workers.stand import RunEnded, StandWorker
@@ -67,9 +68,7 @@ class RunScreen(Page[None]):
         super().__init__()
         self.procedure, self._port = procedure, port
         job = procedure.job
-        self.heading = f"{job.rotor.name or 'Job'} {job.rotor.serial}".strip() + (
-            " · simulated" if job.stand.simulated else ""
-        )
+        self.heading = job_title(job) + " · simulated" * job.stand.simulated
         self._busy = False
         self._suspects: tuple[int, ...] = ()
         self._problem = "Choose the stand's port." if port == "" else ""

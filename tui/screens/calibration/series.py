@@ -5,8 +5,8 @@ from textual.app import ComposeResult
 from analysis.quantities import grams
 from analysis.rotor import Job
 from analysis.rotor.job import Proving, terms_of
+from analysis.rotor.solution import TEST_PER_UMAR
 from analysis.workshop import shown_in
-from calibration.proving import TEST_PER_UMAR
 from calibration.series import following, latest_job, next_rotor, proving_job
 from tui.job_folders import jobs_folder
 from tui.shell import Text
@@ -21,7 +21,7 @@ _UMAR_PER_TRIAL = 0.02
 class NextRotorDialog(FormDialog[Job]):
     button = "Start: the set-up is still this"
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, first_serial: str = "") -> None:
         super().__init__()
         self._series, job = name, next_rotor(name, "", jobs_folder())
         assert job.profile is not None
@@ -29,7 +29,7 @@ class NextRotorDialog(FormDialog[Job]):
         latest = latest_job(job.profile, jobs_folder())
         whose = f" for {job.rotor.customer}" * bool(job.rotor.customer)
         self.heading = f"Next rotor: {job.rotor.name or name}{whose}"
-        last = latest.rotor.serial if latest else ""
+        last = latest.rotor.serial if latest else first_serial
         hint = f"the last was {last}" if last else ""
         self._serial = Field("Serial number", required, following(last), id="serial", hint=hint)
 
