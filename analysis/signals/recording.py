@@ -90,6 +90,8 @@ class Recording(Struct, frozen=True, kw_only=True, eq=False, dict=True):
     parameters: dict[str, str | float | bool] = {}
     warnings: tuple[Notice, ...] = ()
     """What the reader had to mend or assume."""
+    speed_rpm: Floats | None = None
+    """At each sample, if a column of the log gives the speed. NaN where it does not."""
 
     def __post_init__(self) -> None:
         if len(self.time_s) < FEWEST_SAMPLES:

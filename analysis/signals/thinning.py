@@ -32,7 +32,9 @@ def thinned(recording: Recording, wanted_hz: float) -> Recording:
     if factor < 2:
         return recording
     channels = tuple(replace(c, values=block_means(c.values, factor)) for c in recording.channels)
-    return replace(recording, time_s=block_means(recording.time_s, factor), channels=channels)
+    speed_rpm = None if recording.speed_rpm is None else block_means(recording.speed_rpm, factor)
+    time_s = block_means(recording.time_s, factor)
+    return replace(recording, time_s=time_s, channels=channels, speed_rpm=speed_rpm)
 
 
 def manageable(recording: Recording) -> Recording:

@@ -11,13 +11,13 @@ from analysis.files.recording import TACH, Header
 from analysis.signals.columns import Columns, TimeUnit, option
 from analysis.signals.recording import (
     FEWEST_SAMPLES,
-    MARKS_ALIKE,
     NOMINAL_RPM,
     TACH_EDGE,
     Channel,
     Recording,
 )
-from analysis.signals.tach.edges import find_pulses, once_per_turn
+from analysis.signals.tach.edges import Pulses, find_pulses
+from analysis.signals.tach.reference import reference_of
 from analysis.units import kind_of, known_unit, require_unit
 from analysis.vectors import Floats
 
@@ -193,26 +193,15 @@ class RecordingBuilder:
         timed = self._roles.time is not None and options.rate_hz is None
         if exact is not None and tach.use.name.lower() == TACH and timed:
             edges_s = exact.values[self._rows][values > 0] - self._origin_s
-            edges_s = np.unique(edges_s[np.isfinite(edges_s)])
+            pulses = Pulses(np.unique(edges_s[np.isfinite(edges_s)]), "rising")
         else:
             pulses = find_pulses(time_s, values, options.edge)
-            edges_s, tach.use.detail = pulses.edges_s, f"{pulses.edge} edge"
-            self._parameters[TACH_EDGE] = pulses.edge
-        if options.pulses_per_turn > 1:
-            edges_s, indexed, mended = once_per_turn(edges_s, options.pulses_per_turn)
-            if mended:
-                message = f"{mended} false or missing pulses were mended. Clean the marks."
-                self._warnings.append(Notice("tach-glitch", message))
-            if indexed:
-                self._notes.append("Phase counts from the mark after the longest space.")
-            else:
-                self._parameters[MARKS_ALIKE] = True
-                message = (
-                    f"the {options.pulses_per_turn} marks are alike, so no run can tell which is "
-                    "the first, and there is no phase. Leave one mark, or space them unevenly."
-                )
-                self._warnings.append(Notice("marks-alike", message))
-        return edges_s
+            tach.use.detail, self._parameters[TACH_EDGE] = f"{pulses.edge} edge", pulses.edge
+        found = reference_of(pulses, options.pulses_per_turn)
+        self._parameters |= found.parameters
+        self._notes += found.notes
+        self._warnings += found.warnings
+        return found.edges_s
 
     def _channel(self, column: ColumnCandidate) -> Channel:
         options, sensor = self._options, self._header.sensors.get(column.use.name)
