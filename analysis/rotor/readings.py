@@ -75,6 +75,7 @@ def read_runs(
         peak_only=peak_only,
         frame=profile.frame if profile else None,
         usual_swing=profile.greatest_swing if profile else None,
+        profiled=profile is not None or any(plane.influence for plane in job.planes),
         always_fit=first.role in PROVING,
         once_per_turn=stated_once_per_turn(job),
     )

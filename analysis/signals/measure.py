@@ -8,13 +8,17 @@ from msgspec.structs import replace
 
 from analysis.errors import InputError, spelling
 from analysis.signals.columns import JOB_KEYS
+from analysis.signals.orders.findings import held_part
+from analysis.signals.orders.motion import Sweep, motion_of
 from analysis.signals.quality import Mounting, RecordedRun, faults
 from analysis.signals.reading import Measured
-from analysis.signals.recording import MARKS_ALIKE, TACH_EDGE, Recording
+from analysis.signals.recording import MARKS_ALIKE, TACH_EDGE, Recording, hint_hz
 from analysis.signals.spikes import without_spikes
+from analysis.signals.steady.lines import SpectralLines
 from analysis.signals.steady.runs import at_steady_speed
-from analysis.signals.steady.tacholess import SpectralLines, hint_hz, passing_hz
+from analysis.signals.steady.tacholess import passing_hz
 from analysis.signals.steady.vector_fit import is_steady
+from analysis.signals.tach.reference import reference_doubts
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 
 _LOWEST_RATE_HZ, _SHORTEST_S = 8, 0.005
@@ -23,16 +27,25 @@ _LOWEST_RATE_HZ, _SHORTEST_S = 8, 0.005
 @spelling(JOB_KEYS)
 def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) -> Measured:
     _require_comparable(records)
+    mounting = mounting or Mounting()
     shafts = [track_shaft(record.recording.edges_s) for record in records]
+    doubts = reference_doubts([r.recording for r in records], shafts, alone=mounting.profiled)
     spared = without_spikes([record.recording for record in records])
     mended = [replace(record, recording=own) for record, own in zip(records, spared, strict=True)]
-    # A steady run finds even small spikes by itself.
+    mended = [
+        record if shaft else _held_part(record)
+        for record, shaft in zip(mended, shafts, strict=True)
+    ]
     steady = _all_steady(mended, shafts)
-    records = records if steady else mended
+    # With a tachometer, a steady run finds even small spikes by itself.
+    records = [
+        raw if steady and shaft else own
+        for raw, own, shaft in zip(records, mended, shafts, strict=True)
+    ]
     warnings = [
         notice
-        for record, shaft in zip(records, shafts, strict=True)
-        for notice in record.about(faults(record.recording, shaft))
+        for record, shaft, doubt in zip(records, shafts, doubts, strict=True)
+        for notice in record.about(faults(record.recording, shaft) + doubt)
     ]
     if steady:
         measured = at_steady_speed(records, shafts, warnings)
@@ -40,15 +53,28 @@ def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) ->
         # Loaded here, because it needs scipy and steady runs do not.
         from analysis.signals.coastdown.runs import coasting
 
-        measured = coasting(records, shafts, warnings, mounting or Mounting())
-    if not any(record.recording.parameters.get(MARKS_ALIKE) for record in records):
-        return measured
-    # Each run may have counted from another mark.
+        measured = coasting(records, shafts, warnings, mounting)
+    # With marks that are alike, each run may have counted from another.
+    alike = any(record.recording.parameters.get(MARKS_ALIKE) for record in records)
     readings, gauge = (
-        [[replace(reading, phase_deg=None) for reading in row] for row in rows]
+        [
+            [replace(reading, phase_deg=None) for reading in row] if alike or doubt else row
+            for row, doubt in zip(rows, doubts, strict=True)
+        ]
         for rows in (measured.readings, measured.gauge)
     )
     return replace(measured, readings=readings, gauge=gauge)
+
+
+def _held_part(record: RecordedRun) -> RecordedRun:
+    """A machine that is switched on or off within its log has made no coast-down."""
+    recording = record.recording
+    if recording.released_s is not None or passing_hz(recording) is None:
+        return record
+    if isinstance(motion := motion_of(recording), Sweep):
+        return record
+    part, notices = held_part(recording, motion)
+    return replace(record, recording=replace(part, warnings=(*part.warnings, *notices)))
 
 
 def _require_comparable(records: Sequence[RecordedRun]) -> None:

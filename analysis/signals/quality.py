@@ -34,6 +34,8 @@ class Mounting(Struct, frozen=True, kw_only=True):
     """From a profile."""
     usual_swing: float | None = None
     """The greatest in the runs that made the profile."""
+    profiled: bool = False
+    """Whether phases are compared with those of other days."""
     always_fit: bool = False
     """However badly the model fits, since the readings are to show that."""
     once_per_turn: OncePerTurn | None = None

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
 from analysis.units import SensorKind
@@ -11,8 +12,14 @@ from analysis.vectors import Flags, Floats
 
 FEWEST_SAMPLES = 16
 SAMPLE = 30_000
+# So many samples never share the extreme value by chance, unless their neighbours share values too.
+_FEWEST_CLIPPED = 6
 # Parameters that the reader of a foreign log sets.
 MARKS_ALIKE, NOMINAL_RPM, TACH_EDGE = "marks_alike", "nominal_rpm", "tach_edge"
+MARK_WIDTH, MARK_WIDTH_DOUBT = "mark_width", "mark_width_doubt"
+"""The share of a turn that the reference's pulse lasts, and that one sample does."""
+HINT_REACH = 0.2
+"""A rough speed is right within this share."""
 # Set by a stand that held its drive back, because nothing showed the rotor's speed.
 SPEED_UNKNOWN = "speed-unknown"
 
@@ -35,7 +42,7 @@ class Channel(Struct, frozen=True, kw_only=True, eq=False):
             places = np.flatnonzero(self.values == extreme)
             if self.full_scale is not None and abs(extreme) >= 0.998 * self.full_scale:
                 flags[places] = True
-            elif len(places) > 10 and top > bottom:
+            elif len(places) >= _FEWEST_CLIPPED and top > bottom:
                 middle = places[len(places) // 2]
                 near = self.values[max(0, middle - SAMPLE) : middle + SAMPLE]
                 if _cut_flat(np.abs(near - extreme), top - bottom):
@@ -53,6 +60,12 @@ def _cut_flat(depth: Floats, span: float) -> bool:
     levels = len(np.unique(below))
     if levels > 3 and on.sum() > max(10, 0.6 * len(below), 8 * len(below) / levels):
         return True
+    # Sharp crests lose only a sample or two each, but the next values down are not shared at all.
+    counts = np.unique(below, return_counts=True)[1][:8]
+    if len(counts) == 8 and on.sum() >= _FEWEST_CLIPPED * counts.max():
+        return True
+    if on.sum() <= 10:
+        return False
     # It also meets its flat top at a slope, where rounding alone leaves a step or two.
     entries = depth[:-3][~on[:-3] & on[1:-2] & on[2:-1] & on[3:]]
     held = np.count_nonzero((np.diff(depth) == 0) & ~on[1:]) > 0.3 * np.count_nonzero(~on)
@@ -121,6 +134,31 @@ class Recording(Struct, frozen=True, kw_only=True, eq=False, dict=True):
     def lost_s(self) -> float:
         """Total length of the gaps."""
         return float(np.sum(self._gaps[1] - 1 / self.rate_hz))
+
+
+def hint_hz(recording: Recording) -> float | None:
+    """The rough speed: as it was given, or else from a column of the log."""
+    rpm = recording.parameters.get(NOMINAL_RPM)
+    if isinstance(rpm, int | float) and rpm > 0:
+        return rpm / 60
+    column = np.abs(some(recording.speed_rpm)) if recording.speed_rpm is not None else np.empty(0)
+    return float(np.median(column[column > 0])) / 60 if (column > 0).any() else None
+
+
+def between(recording: Recording, start_s: float, end_s: float) -> Recording:
+    rows = slice(*np.searchsorted(recording.time_s, [start_s, end_s]))
+    return replace(
+        recording,
+        time_s=recording.time_s[rows],
+        channels=tuple(replace(c, values=c.values[rows]) for c in recording.channels),
+        speed_rpm=None if recording.speed_rpm is None else recording.speed_rpm[rows],
+    )
+
+
+def unbroken_rows(recording: Recording) -> np.ndarray:
+    """The first row of each stretch without a gap, and then the number of rows."""
+    after = np.searchsorted(recording.time_s, recording._gaps[0], "right")
+    return np.concatenate([[0], after, [len(recording.time_s)]])
 
 
 def gap_starts_s(recording: Recording) -> Floats:

@@ -1,15 +1,19 @@
 """Amplitude spectra, at a cost that does not grow with a log's length."""
 
+from itertools import pairwise
+
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals.recording import Recording
+from analysis.signals.recording import FEWEST_SAMPLES, Recording, unbroken_rows
 from analysis.vectors import Floats
 
 # A sine's power is spread over this many bins of a Hann window.
 HANN_BINS = 1.5
 _SEGMENT_S = 16
 _BUDGET = 1 << 19
+# Stretches between gaps are read apart if one is this share of a window. Shorter ones blur the lines.
+_UNBROKEN = 0.2
 
 
 class Spectra(Struct, frozen=True, eq=False):
@@ -55,4 +59,27 @@ def spectrum(recording: Recording, sensor: int) -> Spectra:
     rate_hz = recording.rate_hz
     length_s = min(_SEGMENT_S, _BUDGET / 2 / rate_hz)
     most = max(2, int(_BUDGET / 2 / (length_s * rate_hz)))
-    return spectra(recording.time_s, recording.channels[sensor].values, rate_hz, length_s, most)
+    time_s, values = recording.time_s, recording.channels[sensor].values
+    bounds = unbroken_rows(recording)
+    longest = int(np.diff(bounds).max())
+    if len(bounds) == 2:
+        return spectra(time_s, values, rate_hz, length_s, most)
+    if longest >= max(FEWEST_SAMPLES, _UNBROKEN * min(len(values), length_s * rate_hz)):
+        # A wave may come out of a gap at any phase, so no window reaches across one.
+        width = min(int(0.8 * longest), int(length_s * rate_hz))
+        stretches = [slice(a, b) for a, b in pairwise(bounds) if b - a >= width][:most]
+        each = -(-most // len(stretches))
+        parts = [
+            spectra(time_s[s], values[s], rate_hz, (width + 0.5) / rate_hz, each) for s in stretches
+        ]
+        return Spectra(
+            parts[0].hz,
+            np.concatenate([p.time_s for p in parts]),
+            np.vstack([p.sizes for p in parts]),
+        )
+    # With gaps everywhere they count as silence, and what they took is made up.
+    grid_s = time_s[0] + np.arange(min(round(np.ptp(time_s) * rate_hz), 4 * len(values))) / rate_hz
+    before = np.searchsorted(time_s, grid_s + 0.5 / rate_hz) - 1
+    taken = ~(np.isin(before + 1, bounds) & (grid_s > time_s[before] + 0.5 / rate_hz))
+    filled = np.interp(grid_s, time_s, values - values.mean()) * taken / taken.mean()
+    return spectra(grid_s, filled, rate_hz, length_s, most)

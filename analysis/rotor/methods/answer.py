@@ -137,6 +137,10 @@ def judge_trial(
             f"Plane {plane.name}: the trial weight changed the readings less than they scatter, "
             f"so it is too light. {advice}"
         )
-    share = f"only {100 * effect / bare:.0f}%" if effect < bare else "little more than the noise"
+    share = (
+        f"only {100 * effect / bare:.0f}%"
+        if effect < _LEAST_EFFECT * bare
+        else "little more than it scatters"
+    )
     text = f"the trial weight changed the reading by {share}. {advice}"
     return about_plane(plane.name, "small-trial", text, mass_g=factor * mass_g)

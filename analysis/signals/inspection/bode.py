@@ -7,11 +7,9 @@ from msgspec import Struct
 
 from analysis.errors import Notice
 from analysis.signals.recording import Recording, some
-from analysis.signals.spectrum import spectra
 from analysis.signals.steady.order_tracking import WholeTurns
 from analysis.signals.tach.marks import marks_warning
 from analysis.signals.tach.shaft_angle import ShaftAngle
-from analysis.signals.thinning import thinned
 from analysis.vectors import Complexes, Floats
 
 Direction = Literal["up", "down"]
@@ -21,6 +19,8 @@ _MOST_POINTS = 1200
 _FLANK = 0.7
 # The beats that follow a quick passage lie closer together than this share of the speed.
 _BEATS = 0.06
+# More peaks than these are noise, knocks or a speed that was lost.
+_MOST_IN_A_LEG, _MOST_RESONANCES = 5, 12
 
 
 class BodeCurve(Struct, frozen=True, eq=False):
@@ -53,13 +53,21 @@ class BodeCurve(Struct, frozen=True, eq=False):
         way = way or ("up" if levels[-1] > levels[0] else "down")
         return [*legs, (way, slice(start, len(levels)))]
 
-    def resonances(self) -> list[tuple[Direction, int]]:
+    def resonances(self) -> tuple[list[tuple[Direction, int]], bool]:
+        """And whether there were more peaks than a machine has resonances."""
         sizes = np.abs(self.vectors)
-        return [
-            (way, leg.start + top)
-            for way, leg in self.legs()
-            for top in _peaks(sizes[leg], self.rpm[leg], self.noise)
-        ]
+        found: list[tuple[Direction, int]] = []
+        crowded = False
+        for way, leg in self.legs():
+            tops = [leg.start + top for top in _peaks(sizes[leg], self.rpm[leg], self.noise)]
+            crowded |= len(tops) > _MOST_IN_A_LEG
+            found += [(way, top) for top in _tallest(tops, sizes, _MOST_IN_A_LEG)]
+        kept = _tallest([top for _, top in found], sizes, _MOST_RESONANCES)
+        return [pair for pair in found if pair[1] in kept], crowded or len(kept) < len(found)
+
+
+def _tallest(tops: list[int], sizes: Floats, most: int) -> list[int]:
+    return sorted(sorted(tops, key=lambda top: -sizes[top])[:most])
 
 
 def _peaks(sizes: Floats, rpm: Floats, noise: float) -> list[int]:
@@ -106,48 +114,6 @@ def _drop_spikes(samples: np.ndarray) -> None:
     bends = bends[: len(bends) // block * block].reshape(-1, block)
     rows = np.flatnonzero(bends > 12 * bends.mean(axis=1, keepdims=True)) + 1
     samples[rows] = np.median([samples[rows - 1], samples[rows], samples[rows + 1]], axis=0)
-
-
-def ridge_curves(recording: Recording, near_hz: float) -> list[BodeCurve]:
-    """With no tachometer: follow the strongest line both ways from where it is greatest."""
-    slow = thinned(recording, 32 * near_hz)
-    parts = [
-        spectra(slow.time_s, c.values, slow.rate_hz, 8 / near_hz, _MOST_POINTS, overlap=6)
-        for c in slow.channels
-    ]
-    hz = parts[0].hz
-    power = np.sum([part.sizes**2 for part in parts], axis=0)
-    bins = np.flatnonzero((hz > 0.2 * near_hz) & (hz < 4 * near_hz))
-    bins = bins[(bins > 1) & (bins < len(hz) - 1)]
-    if not len(bins):
-        return []
-    floor = float(np.median(power[:, bins]))
-    centre = int(bins[np.abs(hz[bins] - near_hz).argmin()])
-    start = int(power[:, centre - 1 : centre + 2].sum(axis=1).argmax())
-    path = {}
-    for frames in (range(start, len(power)), range(start, -1, -1)):
-        here = centre
-        for frame in frames:
-            reach = bins[np.abs(bins - here) <= 2]
-            top = int(reach[power[frame, reach].argmax()])
-            if power[frame, top] > 16 * floor or frame == start:
-                path[frame] = here = top
-    rows, tops = np.array(sorted(path.items())).T
-    around = (rows[:, None], tops[:, None] + [-1, 0, 1])
-    below, top_size, above = np.sqrt(power[around]).T
-    # The exact interpolation for a Hann window.
-    shift = np.clip(2 * (above - below) / np.maximum(below + 2 * top_size + above, 1e-300), -1, 1)
-    rpm = 60 * hz[1] * (tops + shift)
-    gain = np.sinc(shift * 0.999) / (1 - (shift * 0.999) ** 2)
-    return [
-        BodeCurve(
-            part.time_s[rows],
-            rpm,
-            part.sizes[rows, tops] / gain + 0j,
-            float(np.median(part.sizes[:, bins])),
-        )
-        for part in parts
-    ]
 
 
 def several_marks_in_sweep(

@@ -12,12 +12,24 @@ from analysis.errors import InputError, Notice
 from analysis.signals.columns import option
 from analysis.signals.inspection import bode
 from analysis.signals.inspection.bode import BodeCurve
-from analysis.signals.inspection.result import ChannelResult, Harmonic, Inspection, Resonance
+from analysis.signals.inspection.result import (
+    ChannelResult,
+    Harmonic,
+    Inspection,
+    Resonance,
+    SpeedFrom,
+)
+from analysis.signals.orders.findings import held_part, shaft_of, sweep_notices
+from analysis.signals.orders.motion import Sweep, motion_of
 from analysis.signals.quality import faults
-from analysis.signals.recording import MARKS_ALIKE, Channel, Recording
+from analysis.signals.recording import MARKS_ALIKE, Channel, Recording, hint_hz
+from analysis.signals.spikes import without_spikes
 from analysis.signals.steady import vector_fit
-from analysis.signals.steady.tacholess import SpectralLines, hint_hz, passing_hz
-from analysis.signals.tach.marks import several_marks
+from analysis.signals.steady.lines import SpectralLines
+from analysis.signals.steady.order_tracking import WholeTurns
+from analysis.signals.steady.tacholess import speed_of
+from analysis.signals.tach.marks import against_hint, several_marks
+from analysis.signals.tach.reference import reference_doubts
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 from analysis.units import TO_PEAK, UNITS, Amplitudes, conversion, require_unit
 from analysis.vectors import Complexes, Floats, angle_of
@@ -61,8 +73,11 @@ class _Inspector:
                 )
         self._recording, self._to, self._kind = recording, to, kind
         self._shaft = track_shaft(recording.edges_s)
-        self._phased = self._shaft is not None and not recording.parameters.get(MARKS_ALIKE)
-        self._warnings = faults(recording, self._shaft)
+        (doubt,) = reference_doubts([recording], [self._shaft], alone=True)
+        self._phased = not (self._shaft is None or doubt or recording.parameters.get(MARKS_ALIKE))
+        self._warnings = (
+            faults(recording, self._shaft) + doubt + against_hint(recording, self._shaft)
+        )
         self._channels = [
             ChannelResult(
                 name=c.name, unit=to or c.unit, overall_rms=_rms(c.values), overall_unit=c.unit
@@ -72,6 +87,7 @@ class _Inspector:
         self._resonances: list[Resonance] = []
         self._curves: list[BodeCurve] = []
         self._rpm: float | None = None
+        self._speed_from: SpeedFrom = "vibration" if self._shaft is None else "tachometer"
         self._range_rpm: tuple[float, float] | tuple[None, None] = (None, None)
 
     def run(self) -> Survey:
@@ -90,7 +106,7 @@ class _Inspector:
             samples=len(recording.time_s),
             duration_s=float(recording.time_s[-1] - recording.time_s[0]),
             motion="sweep" if self._curves else "steady" if self._rpm else "unknown",
-            speed_from="vibration" if shaft is None else "tachometer",
+            speed_from=self._speed_from,
             rpm=self._rpm,
             min_rpm=self._range_rpm[0],
             max_rpm=self._range_rpm[1],
@@ -159,6 +175,13 @@ class _Inspector:
             self._curves.append(shown)
             top = int(np.abs(curve.vectors).argmax())
             self._set(sensor, float(curve.rpm[top]), [complex(curve.vectors[top])], curve.noise)
+            peaks, crowded = curve.resonances()
+            if crowded:
+                message = (
+                    f"{channel.name} has more peaks than a machine has resonances, so only the "
+                    "greatest are listed. Look at the plot before you trust any."
+                )
+                self._warnings.append(Notice("many-peaks", message))
             self._resonances += [
                 Resonance(
                     channel=channel.name,
@@ -168,25 +191,31 @@ class _Inspector:
                     direction=way,
                     time_s=float(curve.time_s[point]),
                 )
-                for way, point in curve.resonances()
+                for way, point in peaks
             ]
         rpm = curves[0].rpm
         self._rpm = float(rpm[np.sum([np.abs(c.vectors) ** 2 for c in curves], axis=0).argmax()])
         self._range_rpm = (float(rpm.min()), float(rpm.max()))
 
     def _untracked(self) -> None:
-        recording = self._recording
-        near_hz = passing_hz(recording)
-        if near_hz and (curves := bode.ridge_curves(recording, near_hz)):
-            self._sweep(curves)
-            message = (
-                "the vibration comes and goes, and there is no tachometer. Speeds are those of "
-                "the strongest vibration, which need not be the rotor's."
-            )
-            self._warnings.append(Notice("unsteady-speed", message))
-            return
+        (recording,) = without_spikes([self._recording])
+        self._warnings += recording.warnings[len(self._recording.warnings) :]
+        motion = motion_of(recording)
+        if not isinstance(motion, Sweep):
+            self._held(*held_part(recording, motion))
+        elif (shaft := shaft_of(motion, recording)) is None:
+            self._held(recording, [])
+        else:
+            turns = WholeTurns(recording.time_s, shaft)
+            self._sweep([bode.tracked_curve(turns, c.values) for c in recording.channels])
+            self._range_rpm = 60 * float(motion.speeds.hz.min()), 60 * float(motion.speeds.hz.max())
+            self._speed_from = "column" if motion.from_column else "vibration"
+            self._warnings += sweep_notices(motion, recording)
+
+    def _held(self, recording: Recording, notices: list[Notice]) -> None:
         lines = SpectralLines(recording)
-        speed = lines.speed(hint_hz(recording))
+        speed = speed_of(lines, hint_hz(recording))
+        self._warnings += notices
         self._warnings += speed.warnings
         if speed.hz is None:
             return

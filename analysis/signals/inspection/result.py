@@ -8,6 +8,8 @@ from analysis.errors import Notice
 from analysis.signals.inspection.bode import Direction
 from analysis.units import Amplitudes
 
+SpeedFrom = Literal["tachometer", "vibration", "column"]
+
 
 class Harmonic(Struct, frozen=True):
     order: int
@@ -45,7 +47,7 @@ class Inspection(Struct, frozen=True, kw_only=True):
     samples: int
     duration_s: float
     motion: Literal["steady", "sweep", "unknown"]
-    speed_from: Literal["tachometer", "vibration"]
+    speed_from: SpeedFrom
     rpm: float | None
     min_rpm: float | None
     max_rpm: float | None

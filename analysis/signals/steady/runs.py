@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from analysis.errors import InputError, Notice, concerning
 from analysis.signals.quality import RecordedRun
 from analysis.signals.reading import REPEATABILITY, Measured, Reading, as_gauged, speed_mismatch
-from analysis.signals.steady.tacholess import SpectralLines, hint_hz
+from analysis.signals.recording import hint_hz
+from analysis.signals.steady.lines import SpectralLines
+from analysis.signals.steady.tacholess import near, speed_of
 from analysis.signals.steady.vector_fit import fit_steady, wandering, whole_turns
-from analysis.signals.tach.marks import several_marks
+from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.shaft_angle import ShaftAngle
 
 
@@ -40,7 +42,9 @@ def _tracked(record: RecordedRun, shaft: ShaftAngle, warnings: list[Notice]) -> 
         turns = whole_turns(recording, shaft)
     fits = [fit_steady(turns, channel) for channel in recording.channels]
     found = wandering(shaft, recording.rate_hz) + [n for fit in fits for n in fit.warnings]
+    found = [notice for notice in found if not (record.quiet and notice.code == "unsteady-phase")]
     if not record.quiet:
+        found += against_hint(recording, shaft)
         found += several_marks(recording, turns.rpm / 60, [abs(fit.vector) for fit in fits])
     warnings += record.about(found)
     return [fit.reading(turns.rpm) for fit in fits]
@@ -50,9 +54,9 @@ def _common_hz(
     records: Sequence[RecordedRun], lines: dict[int, SpectralLines], warnings: list[Notice]
 ) -> float:
     """The speed of the set-up, from the run that shows it best."""
-    speeds = {i: found.speed(hint_hz(records[i].recording)) for i, found in lines.items()}
+    speeds = {i: speed_of(found, hint_hz(records[i].recording)) for i, found in lines.items()}
     sizes = {
-        i: max(line.size for line in lines[i].near(speed.hz))
+        i: max(line.size for line in near(lines[i].lines, speed.hz))
         for i, speed in speeds.items()
         if speed.hz
     }
@@ -67,8 +71,8 @@ def _common_hz(
 def _untracked(found: SpectralLines, hz: float, loudest: float) -> list[Reading]:
     """A balanced rotor shows no line; it is read where the others show theirs."""
     # A strong line somewhere else is a run at another speed, and must not read as a quiet one.
-    near = found.near(hz) or [line for line in found.lines[:1] if line.size > 0.3 * loudest]
-    own = [line.hz for line in near if not line.mains or abs(line.hz / hz - 1) < 0.004][:1]
+    lines = near(found.lines, hz) or [line for line in found.lines[:1] if line.size > 0.3 * loudest]
+    own = [line.hz for line in lines if not line.mains or abs(line.hz / hz - 1) < 0.004][:1]
     sizes = [found.amplitude(sensor, (own or [hz])[0]) for sensor in range(len(found.spectra))]
     return [
         Reading(

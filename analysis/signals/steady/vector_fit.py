@@ -15,6 +15,11 @@ from analysis.vectors import angle_of
 _SPIKE_SIGMAS = 7
 _WANDER = 0.03
 _BLOCKS = 8
+# The phase is followed through so many stretches. A spread of this much leaves a tenth of the unbalance.
+_STRETCHES, _PHASE_SPREAD_DEG = 24, 6.0
+# Steps between stretches have twice the variance of noise, and under this share of a slow wander's.
+_SMOOTH = 0.6
+_SLIGHT = 0.2
 
 
 class Steady(Struct, frozen=True):
@@ -89,7 +94,7 @@ def fit_steady(turns: WholeTurns, channel: Channel, highest_order: int = 1) -> S
         left[rows] = 0
     blocks = vectors[1:] - vector
     sigma = float(np.sqrt(np.mean(np.abs(blocks) ** 2) / 2 / max(1, len(blocks) - 1)))
-    warnings = []
+    warnings = _phase_wanders(turns, samples, channel.name)
     if tallest > 2 * abs(vector):
         message = (
             f"{channel.name} has spikes of up to {figure(tallest)}, far above its 1X of "
@@ -100,6 +105,33 @@ def fit_steady(turns: WholeTurns, channel: Channel, highest_order: int = 1) -> S
     # Above half the sample rate an order would only mirror a lower one.
     highest = min(highest_order, int(0.48 * turns.counts.sum() / turns.spans.sum()))
     return Steady(vector, sigma, turns.harmonics(left, highest) if highest > 1 else [], warnings)
+
+
+def _phase_wanders(turns: WholeTurns, samples: Singles, name: str) -> list[Notice]:
+    """Noise moves size and phase alike, and afresh in each stretch. A loose hub does neither."""
+    cuts = np.linspace(0, len(turns), min(_STRETCHES, len(turns) // 2) + 1).astype(np.intp)
+    if len(cuts) <= _BLOCKS:
+        return []
+    vectors, _ = turns.fit(samples, cuts[:-1], cuts[1:])
+    sizes = np.abs(vectors)
+    off_rad = np.angle(vectors * vectors.mean().conjugate())
+    spread_rad, size_spread = off_rad.std(), sizes.std() / (sizes.mean() or 1.0)
+    smooth = np.mean(np.abs(np.diff(vectors)) ** 2) < _SMOOTH * np.mean(
+        np.abs(vectors - vectors.mean()) ** 2
+    )
+    if np.degrees(spread_rad) < _PHASE_SPREAD_DEG or not (
+        smooth or spread_rad > 4 * size_spread > 0
+    ):
+        return []
+    # The phase of next to nothing may lie anywhere.
+    if sizes.mean() < _SLIGHT * some(samples).std():  # type: ignore[arg-type]
+        return []
+    swing_deg = float(np.degrees(np.ptp(off_rad))) / 2
+    message = (
+        f"the phase of {name} wanders by ±{swing_deg:.0f}° within the run. Look for a loose hub or "
+        "weight, a mark on a shaft that slips, or another machine at nearly this speed."
+    )
+    return [Notice("unsteady-phase", message, figures={"swing_deg": swing_deg})]
 
 
 def _spikes(turns: WholeTurns, left: Singles, least_sigma: float) -> Indices:

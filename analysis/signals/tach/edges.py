@@ -18,6 +18,9 @@ _BLOCKS = 48
 class Pulses(Struct, frozen=True, eq=False):
     edges_s: Floats
     edge: EdgeKind
+    widths_s: Floats | None = None
+    """Until the level changes back."""
+    step_s: float = 0.0
 
 
 def looks_like_pulses(values: Floats) -> bool:
@@ -113,9 +116,15 @@ def edges_between(
             edges_s = arrived_s
     # A change of level across a gap may have come at any time.
     steps_s = time_s[arrives + 1] - time_s[arrives]
-    if len(steps_s):
-        edges_s = edges_s[steps_s < 2 * longest_step_s(steps_s)]
-    return Pulses(edges_s, edge)
+    if not len(steps_s):
+        return Pulses(edges_s, edge)
+    kept, backs = steps_s < 2 * longest_step_s(steps_s), (falls if edge == "rising" else rises)[1]
+    backs = np.append(backs, len(time_s) - 1)
+    widths_s = time_s[backs[np.searchsorted(backs, arrives)]] - time_s[arrives]
+    if _duty(arrives, backs) > 0.5:  # This edge ends the pulse.
+        earlier = np.append(0, backs)
+        widths_s = time_s[arrives] - time_s[earlier[np.searchsorted(earlier, arrives, "right") - 1]]
+    return Pulses(edges_s[kept], edge, widths_s[kept], float(np.median(steps_s)))
 
 
 def _duty(rises: np.ndarray, falls: np.ndarray) -> float:

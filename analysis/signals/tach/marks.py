@@ -1,9 +1,12 @@
 """Notice a tachometer that gives more pulses a turn than it is said to."""
 
+import numpy as np
+
 from analysis.errors import Notice
 from analysis.signals.columns import option
-from analysis.signals.recording import Recording
+from analysis.signals.recording import HINT_REACH, Recording, hint_hz
 from analysis.signals.spectrum import spectrum
+from analysis.signals.tach.shaft_angle import ShaftAngle
 
 
 def several_marks(recording: Recording, pulse_hz: float, sizes: list[float]) -> list[Notice]:
@@ -34,3 +37,21 @@ def marks_warning(marks: int) -> list[Notice]:
         f"marks, these figures are wrong: give {option('pulses_per_turn')} {marks}."
     )
     return [Notice("several-marks", message, figures={"marks": marks})]
+
+
+def against_hint(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
+    """A speed that was given, or is in a column, must be one that the tachometer sees."""
+    if shaft is None or (hint := hint_hz(recording)) is None:
+        return []
+    seen_hz = shaft.speed_hz(shaft.edges_s)
+    if seen_hz.min() * (1 - HINT_REACH) <= hint <= seen_hz.max() * (1 + HINT_REACH):
+        return []
+    usual_hz = float(np.median(seen_hz))
+    marks = round(usual_hz / hint)
+    advice = (
+        f"If the rotor has {marks} marks, give {option('pulses_per_turn')} {marks}."
+        if marks > 1
+        else "Check that it sees the mark in every turn."
+    )
+    message = f"the tachometer gives {60 * usual_hz:.0f} rpm, and not the {60 * hint:.0f} stated. {advice}"
+    return [Notice("speed-doubtful", message)]

@@ -4,12 +4,19 @@ from itertools import pairwise
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.vectors import Flags, Floats
 
 FEWEST_EDGES = 6
 # How far from its expected place, in turns, an edge is still believed.
 _REACH = 0.2
+# Seven periods that differ by less are one mark's.
+_CALM = 0.15
+# Among so many marks, one is found by recurring so often, each time within this share of a turn.
+_MOST_MARKS, _RECURRENCES, _ON_TIME = 4, 6, 0.07
+# Edges within this share of a turn are one mark's. It gives way to one that misses fewer turns.
+_SAME_MARK, _STEADIER = 0.04, 0.85
 
 
 class ShaftAngle(Struct, frozen=True, eq=False):
@@ -21,6 +28,8 @@ class ShaftAngle(Struct, frozen=True, eq=False):
     bridged: int
     unplaced: int = 0
     """Regular pulses before or after these, which could not be joined to them."""
+    twin: float | None = None
+    """How much of a turn later a second mark comes, if that is as steady as these."""
 
     def angle_rad(self, time_s: Floats) -> Floats:
         """Angle past the first edge, linear between edges."""
@@ -51,7 +60,53 @@ def track_shaft(edges_s: Floats | None) -> ShaftAngle | None:
     periods = np.diff(edges_s)
     if _alike(periods).all():
         return ShaftAngle(edges_s, np.arange(float(len(edges_s))), 0, 0)
-    start, period_s = _calm_place(edges_s)
+    shaft = _tracked(edges_s, *_calm_place(edges_s))
+    if shaft is not None and (steady := _steady_one_of_even_marks(shaft)):
+        shaft = _tracked(edges_s, int(np.searchsorted(edges_s, steady[0])), steady[1]) or shaft
+    if shaft is None or (rival := rival_mark(edges_s, shaft)) is None:
+        return shaft
+    later, share, edges = rival
+    own = len(shaft.turns) / (shaft.turns[-1] + 1)
+    if share < _STEADIER * own:
+        return shaft
+    # Of two alike, the one after the longer space counts: it is the same in every run that has both.
+    if own < _STEADIER * share or later > 0.5:
+        period_s = float(1 / shaft.speed_hz(edges_s[edges[len(edges) // 2]][None])[0])
+        shaft, later = _tracked(edges_s, int(edges[len(edges) // 2]), period_s) or shaft, 1 - later
+    return shaft if own < _STEADIER * share else replace(shaft, twin=later)
+
+
+def _steady_one_of_even_marks(shaft: ShaftAngle) -> tuple[float, float] | None:
+    """An edge and the period, if pulses go missing often, but never at every second or third place."""
+    missing = np.setdiff1d(np.arange(shaft.turns[-1]), shaft.turns)
+    for marks in (2, 3) if len(missing) >= max(2 * FEWEST_EDGES, 0.08 * len(shaft.turns)) else ():
+        counts = np.bincount((missing % marks).astype(int), minlength=marks)
+        if counts.min() < 0.1 * np.sort(counts)[1]:
+            own_s = shaft.edges_s[shaft.turns % marks == counts.argmin()]
+            middle = len(own_s) // 2
+            return float(own_s[middle]), marks / float(
+                shaft.speed_hz(own_s[middle : middle + 1])[0]
+            )
+    return None
+
+
+def rival_mark(edges_s: Floats, shaft: ShaftAngle) -> tuple[float, float, np.ndarray] | None:
+    """The place in the turn at which most other edges fall, their share of the turns, and which."""
+    others = np.flatnonzero(
+        (edges_s > shaft.edges_s[0])
+        & (edges_s < shaft.edges_s[-1])
+        & ~np.isin(edges_s, shaft.edges_s)
+    )
+    if len(others) < FEWEST_EDGES:
+        return None
+    turns = np.interp(edges_s[others], shaft.edges_s, shaft.turns)
+    places = np.arange(0, 1, _SAME_MARK / 2)
+    counts = [len(np.unique(turns[np.abs(turns % 1 - p) < _SAME_MARK] // 1)) for p in places]
+    near = np.abs(turns % 1 - places[np.argmax(counts)]) < _SAME_MARK
+    return float(np.median(turns[near] % 1)), max(counts) / float(shaft.turns[-1]), others[near]
+
+
+def _tracked(edges_s: Floats, start: int, period_s: float) -> ShaftAngle | None:
     later = _follow(edges_s[start:], period_s)
     earlier = _follow(-edges_s[start::-1], period_s)
     kept = [(-time_s, -turn) for time_s, turn in earlier[:0:-1]] + later
@@ -74,27 +129,36 @@ def track_shaft(edges_s: Floats | None) -> ShaftAngle | None:
 
 def _calm_place(edges_s: Floats) -> tuple[int, float]:
     """An edge to work outwards from, and the period there. Near standstill none would do."""
-    best = (np.inf, 0, 1.0)
-    # A shiny nut or a bouncing contact adds a pulse to every turn; then every second one is calm.
-    for stride in (1, 2, 3):
-        periods = np.diff(edges_s[::stride])
-        if len(periods) < FEWEST_EDGES - 1:
-            break
-        windows = np.lib.stride_tricks.sliding_window_view(periods, min(7, len(periods)))
-        unrest = np.ptp(windows, axis=1) / np.maximum(windows.mean(axis=1), 1e-12)
-        calm = np.flatnonzero(unrest <= max(0.1, unrest.min()))
-        window = int(calm[len(calm) // 2])
-        start, period_s = stride * window, float(np.median(windows[window, :3]))
-        if stride > 1:
-            spaces = np.diff(edges_s[start : start + stride + 1])
-            if spaces.max() < 1.5 * spaces.min() and best[0] < 0.3:
-                break
-            start += int(spaces.argmax()) + 1
-        if unrest.min() < 0.5 * best[0]:
-            best = (float(unrest.min()), start, period_s)
-        if best[0] < 0.15:
-            break
-    return best[1], max(best[2], 1e-12)
+    periods = np.diff(edges_s)
+    windows = np.lib.stride_tricks.sliding_window_view(periods, min(7, len(periods)))
+    unrest = np.ptp(windows, axis=1) / np.maximum(windows.mean(axis=1), 1e-12)
+    if unrest.min() > _CALM and (recurring := _recurring(edges_s)):
+        return recurring
+    calm = np.flatnonzero(unrest <= max(0.1, unrest.min()))
+    window = int(calm[len(calm) // 2])
+    return window, max(float(np.median(windows[window, :3])), 1e-12)
+
+
+def _recurring(edges_s: Floats) -> tuple[int, float] | None:
+    """Among other pulses, as of a shiny nut or a bouncing contact: an edge that comes every turn."""
+    rows, shortest = np.arange(len(edges_s)), np.full(len(edges_s), np.inf)
+    for stride in range(_MOST_MARKS, 0, -1):
+        first_s = np.append(edges_s[stride:] - edges_s[:-stride], [np.inf] * stride)[: len(rows)]
+        at_s, period_s, recurs = edges_s + first_s, first_s, np.isfinite(first_s)
+        for _ in range(min(_RECURRENCES, len(edges_s) // 3)):
+            due_s = np.where(recurs, at_s + period_s, edges_s[-1])
+            found_s = edges_s[np.searchsorted((edges_s[1:] + edges_s[:-1]) / 2, due_s)]
+            recurs &= np.abs(found_s - due_s) < _ON_TIME * period_s
+            at_s, period_s = found_s, np.where(recurs, found_s - at_s, np.inf)
+        shortest = np.where(recurs, first_s, shortest)
+    rows = rows[np.isfinite(shortest)]
+    if not len(rows):
+        return None
+    # A flickering mark recurs only every few turns, so the shortest periods nearby are the turns.
+    middle = rows[max(0, len(rows) // 2 - 8) : len(rows) // 2 + 8]
+    turn = middle[shortest[middle] < 1.3 * np.percentile(shortest[middle], 25)]
+    row = int(turn[np.argsort(shortest[turn])[len(turn) // 2]])
+    return row, max(float(shortest[row]), 1e-12)
 
 
 def _follow(edges_s: Floats, period_s: float) -> list[tuple[float, int]]:

@@ -26,3 +26,10 @@ def test_rounding_is_not_clipping(steps, noise):
 def test_clipping_is_found(limit):
     cut = np.clip(WAVE, -limit, limit)
     assert np.array_equal(Channel(name="a", values=cut).clipped(), abs(WAVE) >= limit)
+
+
+def test_sharp_crests_that_lose_a_sample_each_are_found():
+    knocks = np.cos(np.pi * 24.6 * TIME) ** 80 * (1 + 0.1 * NOISE)
+    assert [
+        Channel(name="a", values=np.minimum(knocks, top)).clipped().any() for top in (1.15, 9)
+    ] == [True, False]
