@@ -47,7 +47,10 @@ def amount(value: float, unit: str, digits: int = 0, *, doubt: float | None = No
     symbol, size = terms().unit(unit)
     if doubt is not None:
         return f"{within(value / size, doubt / size)} {symbol}"
-    return f"{figure(value / size, digits) if digits else format(value / size, 'g')} {symbol}"
+    if digits:
+        return f"{figure(value / size, digits)} {symbol}"
+    # A figure that was typed in another unit has no last digit.
+    return f"{value if size == 1 else float(f'{value / size:.4g}'):g} {symbol}"
 
 
 def grams(mass_g: float, digits: int = 0, *, doubt: float | None = None) -> str:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.rotor import Job, Solution
-from analysis.rotor.job import stated_once_per_turn
+from analysis.rotor.job import mark_on, stated_once_per_turn
 from analysis.rotor.methods.known_response import RESONANCE_TOLERANCE
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.profile import Profile, ProfileSetup, setup_for
@@ -61,6 +61,7 @@ def make_profile(
         tach_mark=tach_mark,
         simulated=solution.simulated,
         once_per_turn=stated_once_per_turn(job),
+        mark_on=mark_on(job) if solution.arbor else None,
         sensors=job.sensors,
         setups=tuple(_setup(job, setup, pivot_mm, solution.arbor) for setup in solution.setups),
     )

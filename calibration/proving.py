@@ -29,6 +29,8 @@ from analysis.workshop import shown_in
 _FEWEST_REPEATS, _FEWEST_KNOWN_PLACES = 3, 3
 # A test weight is weighed out, and need not be ten times the claim to the digit.
 _TEST_WEIGHT_SLACK = 1.1
+# Readings that agree with each other must also be the test weight's, within this share.
+_SIZE_SLACK = 0.2
 # Readings that come with one of these prove nothing, however well they agree.
 _UNSOUND = ("clipped", "no-resonance", "speed-mismatch")
 # One run alone raises these by chance now and then, so it takes half of the known weight's runs.
@@ -192,6 +194,11 @@ def _faults(claim: Proving, planes: tuple[PlaneProof, ...], reduction_percent: f
             faults.append(
                 f"Plane {plane.plane}: the test weight is too heavy to prove the claim. Use "
                 f"{gram_mm(TEST_PER_UMAR * claim.umar_gmm, 3)}."
+            )
+        if abs(off := np.mean(plane.shown_gmm) / plane.test_gmm - 1) > _SIZE_SLACK:
+            faults.append(
+                f"Plane {plane.plane}: the test weight reads {off:+.0%} in the mean, so the stand "
+                "misjudges small unbalance. Look for friction or play."
             )
         if (spread := spread_percent(plane)) > UMAR_SPREAD_PERCENT:
             faults.append(

@@ -2,7 +2,7 @@
 
 from analysis.quantities import grams, position
 from analysis.report import wording as words
-from analysis.rotor.solution import Correction, Solution, plane_result, too_small_to_place
+from analysis.rotor.solution import Check, Correction, Solution, plane_result, too_small_to_place
 
 
 def weights_were_on(c: Correction | None, trim: Correction | None) -> bool:
@@ -40,19 +40,39 @@ def _next(solution: Solution, plane: str, instead: str | None, remove: bool) -> 
             )
             weights = f"only {grams(mass_g, 3)} at {place}" if mass_g else "no removable weight"
             return f"make a run with {weights}, since two answers fit"
-    if check and check.located and trim.status == "sound":
-        return words.add_text(trim, remove) + f"; the weights of run {check.run} stay on" * loaded
-    if check and too_small_to_place(check):
-        undecided = solution.grade is not None and solution.grade.verdict == "too-close"
-        caveat = ", but the runs cannot prove a pass" * undecided
-        return f"nothing more: what run {check.run} left is too small to place{caveat}"
-    if check and check.located:
-        return f"accept the {words.left_text(check)} left: no trim within the limits does better"
     if check:
-        return f"accept the {words.left_text(check)} left, or make probe runs to place it"
+        return _after_check(solution, check, trim, remove, loaded)
     if instead and (c.status != "negligible" or solution.fewer_planes):
         return instead
     action = (instead or words.add_text(c, remove)) + ", with the trial weights off" * loaded
     unproved = any(h.code == "side-unproved" and h.plane in (None, plane) for h in solution.hints)
     # Metal that is gone cannot be moved to the other side.
     return action + "; prove the side first" * (remove and unproved and not instead)
+
+
+def _after_check(
+    solution: Solution, check: Check, trim: Correction, remove: bool, loaded: bool
+) -> str:
+    grade = solution.grade
+    if check.located and trim.status == "sound":
+        if sliding := next((p.sliding for p in solution.placing if p.plane == check.plane), None):
+            return words.sliding_text(sliding)
+        return words.add_text(trim, remove) + f"; the weights of run {check.run} stay on" * loaded
+    if unread := [v.speed for v in (grade.vibration if grade else []) if not v.measured]:
+        return f"make the check at speed {unread[0]} too"
+    if too_small_to_place(check):
+        caveat = ", but the runs cannot prove a pass" * bool(grade and grade.verdict == "too-close")
+        return f"nothing more: what run {check.run} left is too small to place{caveat}"
+    left = f"what is left ({words.left_text(check)})"
+    if grade is not None:
+        return (
+            f"no trim within the limits mends {left}"
+            if check.located
+            else f"make probe runs to place {left}"
+        )
+    other = (
+        ": no trim within the limits does better"
+        if check.located
+        else ", or make probe runs to place it"
+    )
+    return f"accept {left}{other}"

@@ -11,7 +11,6 @@ from analysis.quantities import (
     grams,
     millimetres,
     per_gram_mm,
-    position,
     position_within,
     under_gmm,
 )
@@ -167,8 +166,7 @@ def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: b
         label = "Drill" if hole is placing.drill[0] else "and drill"
         rows.append((label, f"⌀{millimetres(hole.diameter_mm)} at {place}, {depth} to the tip"))
     if placing.sliding:
-        moves = (f"{grams(w.mass_g)} to {position(w.angle_deg, c.plane)}" for w in placing.sliding)
-        rows.append(("In the groove", f"slide {' and '.join(moves)}"))
+        rows.append(("In the groove", words.sliding_text(placing.sliding)))
     for weight in placing.slot:
         radius_mm = weight.radius_mm or 0.0
         place = position_within(weight.angle_deg, math.degrees(share), c.plane)

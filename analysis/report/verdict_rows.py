@@ -34,9 +34,9 @@ def verdict_rows(grade: Grade, *, reached: bool) -> list[tuple[str, str]]:
         rows.append(("Bearing", f"at {millimetres(b.at_mm)}: {size}, {limit}"))
     for v in grade.vibration:
         if not v.measured:
-            rows.append(("Vibration", f"sensor {v.sensor}: a speed was not checked"))
+            rows.append(("Vibration", f"sensor {v.sensor}: not checked at speed {v.speed}"))
             continue
-        size = f"{figure(v.amplitude)} ±{figure(v.uncertainty, 2)} {v.unit}".strip()
+        size = f"{figure(round(v.amplitude, 9))} ±{figure(v.uncertainty, 2)} {v.unit}".strip()
         limit = f"limit {figure(v.limit)}: {VERDICTS[v.verdict]}"
         rows.append(("Vibration", f"sensor {v.sensor} in run {v.run}: {size} 0-pk, {limit}"))
     if grade.reached_mm_s is not None and reached:

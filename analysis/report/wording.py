@@ -71,6 +71,11 @@ def listed_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
     )
 
 
+def sliding_text(weights: Sequence[Weight]) -> str:
+    moves = (f"{grams(w.mass_g)} to {position(w.angle_deg, w.plane)}" for w in weights)
+    return f"slide {' and '.join(moves)}"
+
+
 def doubt_text(c: Correction) -> str:
     angle = "any angle" if c.uncertainty_deg >= 180 else plus_minus_deg(c.uncertainty_deg)
     return f"{plus_minus_g(c.mass_g, c.uncertainty_g)}, {angle} (95%)"

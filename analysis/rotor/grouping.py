@@ -79,7 +79,15 @@ def read_setup(
     if planes_apart(job):
         setup = _own_reading(setup, len(parts))
     aside = np.array([run.role in ASIDE for run in setup.runs])
-    return replace(setup.only(~aside), aside=setup.only(aside)) if aside.any() else setup
+    if not aside.any():
+        return setup
+    main, last = setup.only(~aside), setup.runs[-1]
+    if {w for w in last.weights if w.permanent} - set(main.runs[-1].weights):
+        raise InputError(
+            f"run {setup.numbers[-1]} lists a permanent weight that run {main.numbers[-1]} had not. "
+            "Make a check run with it."
+        )
+    return replace(main, aside=setup.only(aside))
 
 
 def _matched(speeds: list[Numbered]) -> tuple[Numbered, list[list[int | None]]]:

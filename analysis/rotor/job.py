@@ -8,7 +8,7 @@ from msgspec import field
 
 from analysis.errors import InputError, require_positive
 from analysis.quantities import parse_number
-from analysis.rotor.profile import Profile, Sensor, allowed_repeatability
+from analysis.rotor.profile import MarkOn, Profile, Sensor, allowed_repeatability
 from analysis.rotor.profile import Sense as Sense
 from analysis.signals.columns import Columns
 from analysis.signals.reading import Estimator, OncePerTurn, parse_reading, parse_typed
@@ -128,7 +128,7 @@ class StandInfo(Table, frozen=True, kw_only=True):
     """Makes it a two-support stand, which measures all planes at once at this speed."""
     once_per_turn: OncePerTurn | None = None
     """What acts once a turn in a coast-down and is not unbalance, if the operator has found out."""
-    mark_on: Literal["arbor", "rotor"] | None = None
+    mark_on: MarkOn | None = None
     """Which carries the tachometer's mark, where the rotor sits on an arbor."""
     planes_separated: bool = False
     """Whether the machine shows each plane's unbalance by itself, in the order of the planes."""
@@ -302,6 +302,10 @@ def to_peak(job: Job, run: Run | None = None) -> float:
 
 def stated_once_per_turn(job: Job) -> OncePerTurn | None:
     return job.stand.once_per_turn or (job.profile.once_per_turn if job.profile else None)
+
+
+def mark_on(job: Job) -> MarkOn | None:
+    return job.stand.mark_on or (job.profile.mark_on if job.profile else None)
 
 
 def kept_runs(job: Job) -> list[tuple[int, Run]]:

@@ -13,6 +13,7 @@ from analysis.units import SensorKind, mm_per
 from analysis.vectors import Complexes
 
 Sense = Literal["against-rotation", "with-rotation"]
+MarkOn = Literal["arbor", "rotor"]
 
 
 class Sensor(Table, frozen=True, kw_only=True):
@@ -131,6 +132,7 @@ class Profile(Table, frozen=True, kw_only=True):
     """Where the tachometer's mark lies on the rotor, in words."""
     simulated: bool = False
     once_per_turn: OncePerTurn | None = None
+    mark_on: MarkOn | None = None
     sensors: tuple[Sensor, ...] = ()
     setups: tuple[ProfileSetup, ...]
     proof: Proof | None = None

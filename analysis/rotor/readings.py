@@ -33,6 +33,8 @@ from analysis.units import converted
 from analysis.vectors import angle_of
 
 Numbered = list[tuple[int, Run]]
+# One reading, taken several times, is worth a warning if their mean is this unsure.
+_WILD = 0.1
 ABSENT = Reading(amplitude=0.0, phase_deg=0.0, sigma=0.0)
 """Stands, by identity, for a check run at a speed at which it was not made."""
 
@@ -58,7 +60,7 @@ def read_runs(
                 f"{len(first.readings)}. Give one for each sensor in every run."
             )
     if first.readings:
-        return _typed(job, [run for _, run in runs])
+        return _typed(job, runs)
 
     from analysis.signals.measure import measure
     from analysis.signals.quality import Mounting, RecordedRun
@@ -158,7 +160,8 @@ def scaled(job: Job, recording: Recording) -> Recording:
     return replace(recording, channels=channels)
 
 
-def _typed(job: Job, runs: list[Run]) -> Measured:
+def _typed(job: Job, numbered: Numbered) -> Measured:
+    runs = [run for _, run in numbered]
     typed = [[parse_typed(text) for text in run.readings] for run in runs]
     rows = [[entry.mean for entry in row] for row in typed]
     sensors = sensors_of(job, len(rows[0]))
@@ -180,7 +183,9 @@ def _typed(job: Job, runs: list[Run]) -> Measured:
     level = np.sqrt(np.mean(sizes[fitted if fitted.any() else ~fitted] ** 2, axis=0))
     scale = np.where(fitted[:, None], level, np.maximum(sizes, level / 4))
     sigmas = np.hypot(scale * typed_repeatability(job), factors * step / math.sqrt(12))
-    sigmas = np.hypot(sigmas, factors * [[reading.sigma or 0.0 for reading in row] for row in rows])
+    scatter = factors * [[reading.sigma or 0.0 for reading in row] for row in rows]
+    wild = (scatter > np.maximum(_WILD * sizes, 3 * sigmas)).any(axis=1)
+    sigmas = np.hypot(sigmas, scatter)
     sign = 1 if job.phase == "lag" else -1
     readings = [
         [
@@ -195,6 +200,9 @@ def _typed(job: Job, runs: list[Run]) -> Measured:
         for k, row in enumerate(rows)
     ]
     warnings = speed_mismatch([run.rpm for run in runs if run.rpm and run.role != "slow-roll"])
+    for number, _ in itertools.compress(numbered, wild):
+        message = f"The readings of run {number} are far apart. Look for a slip of the pen, or a loose part."
+        warnings.append(Notice("readings-scatter", message, figures={"run": number}))
     return as_gauged("typed", readings, units[0], warnings)
 
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from analysis.errors import InputError
 from analysis.quantities import grams
 from analysis.rotor.grade import suggested_trial_g
-from analysis.rotor.job import Job, Plane, Run, Sense, kept_runs, typed_repeatability
+from analysis.rotor.job import Job, Plane, Run, Sense, Weight, kept_runs, typed_repeatability
 from analysis.rotor.profile import ProfileSetup, setup_for
 from analysis.rotor.readings import ABSENT, part_of
 from analysis.rotor.rigid_body import placed_masses, resolve
@@ -147,16 +147,18 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def fixed_gmm(self) -> Complexes:
+        return np.array([plane.load_gmm(self.fixed_weights) for plane in self.planes])
+
+    @cached_property
+    def fixed_weights(self) -> list[Weight]:
         """In each plane, what cannot come off, by the last run that lists any."""
         listings = [
             [w for w in run.weights if w.permanent] for _, run in reversed(kept_runs(self.job))
         ]
-        return np.array(
-            [
-                next((p.load_gmm(ws) for ws in listings if any(w.plane == p.name for w in ws)), 0j)
-                for p in self.planes
-            ]
+        own = (
+            [[w for w in ws if w.plane == plane.name] for ws in listings] for plane in self.planes
         )
+        return [weight for lists in own for weight in next(filter(None, lists), [])]
 
     @cached_property
     def trial_hint(self) -> str:
@@ -194,6 +196,18 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         """The one whose readings stand clearest of their errors."""
         clear = np.linalg.norm(self.vectors / self.sigmas, axis=0)
         return int(np.argmax(clear * (self.sensor_weights > 0)))
+
+    def run_at(self, row: int, column: int) -> tuple[int, str]:
+        """The number and the speed of the run that gave a reading, or that would have."""
+        like, made = (
+            self.runs[row],
+            [(n, r) for n, r in kept_runs(self.job) if r.role != "slow-roll"],
+        )
+        speeds = list(dict.fromkeys(run.speed for _, run in made if run.measures == like.measures))
+        speed = speeds[column * len(speeds) // self.vectors.shape[1]]
+        state = like.measures, like.weights, like.role, speed
+        twins = [n for n, r in made if (r.measures, r.weights, r.role, r.speed) == state]
+        return (twins[-1] if twins and speed != like.speed else self.numbers[row]), speed
 
     def only(self, rows: Flags) -> "Setup":
         kept = np.flatnonzero(rows).tolist()

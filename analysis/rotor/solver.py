@@ -105,13 +105,14 @@ def _combine(parts: Sequence[Solution], job: Job) -> Solution:
     whole = replace(parts[0], method="+".join(dict.fromkeys(p.method for p in parts)), **lists)
     grades = [part.grade for part in parts if part.grade]
     all_measured = not whole.setups or sum(len(s.planes) for s in whole.setups) == len(job.planes)
+    unindexed = _unindexed(job, whole)
     grade = grade_of(
         job,
         [plane for grade in grades for plane in grade.planes],
         [sensor for grade in grades for sensor in grade.vibration],
-        all_measured=all_measured,
+        all_measured=all_measured and not unindexed,
     )
-    warnings = _assumed_apart(job) + _couple_left(job) + geometry_warnings(job, grade)
+    warnings = unindexed + _assumed_apart(job) + _couple_left(job) + geometry_warnings(job, grade)
     warnings += unused_keys(job, whole) if all_measured else []
     whole = replace(whole, grade=grade, warnings=whole.warnings + warnings, record=record_of(job))
     settled = [c for c in whole.corrections if c.mirror_angle_deg is None]
@@ -162,6 +163,18 @@ def _over_limit(plane: Plane, load_gmm: complex) -> list[Notice]:
         return []
     text = f"the correction is over the limit of {grams(plane.max_mass_g)}. Use a greater radius."
     return [about_plane(plane.name, "over-limit", text, limit_g=plane.max_mass_g)]
+
+
+def _unindexed(job: Job, solution: Solution) -> list[Notice]:
+    """On an arbor, no rotor passes until the arbor is known in every plane."""
+    known = {load.plane for load in solution.arbor}
+    text = "the arbor's unbalance counts as the rotor's, so there is no pass. Make an index run with phase."
+    return [
+        about_plane(plane, "arbor-unknown", text)
+        for setup in (solution.setups if known or job.stand.mark_on else [])
+        for plane in setup.planes
+        if plane not in known
+    ]
 
 
 def _assumed_apart(job: Job) -> list[Notice]:

@@ -97,11 +97,8 @@ def _of_runs(job: Job, solution: Solution) -> Iterator[_Finding]:
         'A run with role "umar" or "known"',
         "it needs [proving], and `rotorbal calibration prove`",
     )
-    yield (
-        job.stand.mark_on and runs and not solution.arbor,
-        "`mark_on`",
-        "the arbor's unbalance counts as the rotor's until an index run with phase is made",
-    )
+    proved = any(run.role in PROVING for run in runs) or job.stand.port or job.profile
+    yield job.proving and not proved, "[proving]", "it needs a profile, and the runs of its tests"
     yield limited and not runs, "A sensor's `limit`", "there is no run to judge"
     yield (
         stated_influence and not any(setup.from_known for setup in solution.setups),

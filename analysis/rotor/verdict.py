@@ -17,7 +17,7 @@ from analysis.rotor.grade import (
     whole_gmm,
 )
 from analysis.rotor.job import Job, Plane
-from analysis.rotor.rigid_body import levers
+from analysis.rotor.rigid_body import levers, placed_masses, resolve
 from analysis.vectors import angle_of, vector
 
 Verdict = Literal["pass", "fail", "too-close"]
@@ -68,6 +68,7 @@ class VibrationVerdict(Struct, frozen=True, kw_only=True):
     verdict: Verdict
     measured: bool = True
     """False at a speed at which the check was not made."""
+    speed: str = ""
 
 
 class Grade(Struct, frozen=True, kw_only=True):
@@ -181,7 +182,9 @@ def _at_bearings(job: Job, planes: Sequence[PlaneVerdict]) -> list[BearingVerdic
     found = []
     for end, (at_mm, share) in enumerate(zip(bearings_mm, bearing_shares(job), strict=True)):
         arms = [levers(job.plane(p.plane).axial_mm, bearings_mm)[end] for p in planes]
-        spans = [_span(arms, lefts) for lefts in itertools.product(*map(_answers, planes))]
+        couple = _couple_of_masses(job, bearings_mm)[end]
+        choices = itertools.product(*map(_answers, planes))
+        spans = [_span([*arms, 1.0], [*lefts, couple]) for lefts in choices]
         least, most = min(low for low, _ in spans), max(high for _, high in spans)
         doubt = sum(abs(arm) * p.uncertainty_gmm for arm, p in zip(arms, planes, strict=True))
         verdict = between(least - doubt, most + doubt, whole * share)
@@ -195,6 +198,13 @@ def _at_bearings(job: Job, planes: Sequence[PlaneVerdict]) -> list[BearingVerdic
             )
         )
     return found
+
+
+def _couple_of_masses(job: Job, bearings_mm: tuple[float, float]) -> list[complex]:
+    """At the bearings: what known masses leave where a single plane takes only their sum."""
+    plane_mm = job.planes[0].axial_mm
+    masses = [(u, at) for u, at in placed_masses(job) if at is not None and len(job.planes) == 1]
+    return resolve([*masses, *((-u, plane_mm) for u, _ in masses)], bearings_mm)
 
 
 def _answers(p: PlaneVerdict) -> list[Left]:

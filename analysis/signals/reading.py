@@ -102,11 +102,13 @@ class Typed(NamedTuple):
         """Its `sigma` is the standard error, if there are several."""
         if (count := len(self.each)) == 1:
             return self.each[0]
-        mean = sum(reading.vector for reading in self.each) / count
         phased = self.each[0].phase_deg is not None
+        # Sizes and phases apart, so that a phase that wanders cannot cancel the vibration.
+        size = sum(reading.amplitude for reading in self.each) / count
+        mean = vector(size, angle_of(sum(reading.vector for reading in self.each)))
         squares = sum(abs(reading.vector - mean) ** 2 for reading in self.each) / (1 + phased)
         return Reading(
-            amplitude=abs(mean),
+            amplitude=size,
             phase_deg=angle_of(mean) if phased else None,
             sigma=math.sqrt(squares / (count - 1) / count),
         )

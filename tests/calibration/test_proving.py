@@ -139,3 +139,10 @@ def test_a_simulated_stand_achieves_what_its_proof_states(frame):
 def test_a_simulated_stand_with_a_loose_part_fails(frame):
     url, blank, profile = frame
     assert not series.proved(f"{url}&rotor=1&flaw=loose", blank, profile, 16).proof.passed
+
+
+def test_a_stand_that_reads_small_unbalance_too_low_fails_however_evenly():
+    job = proving(left=0)
+    runs = [run(w, w / 5, "umar") for w in (polar(100, at) for at in range(0, 360, 30))]
+    (fault,) = prove(replace(job, runs=(*runs, *job.runs[12:])), {}).faults
+    assert "reads -80% in the mean" in fault

@@ -33,7 +33,7 @@ _KEYS = {
     "small-trial": " D discards the run.",
 }
 # The steps themselves see to these.
-_LED_THROUGH = ("mirror-ambiguous", "residual-unfinished")
+_LED_THROUGH = ("mirror-ambiguous", "residual-unfinished", "arbor-unknown")
 _ORDER = ("mount", "bare", "trial", "opposite", "check")
 
 

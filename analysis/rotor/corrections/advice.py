@@ -8,7 +8,7 @@ from analysis.errors import Notice, about_plane
 from analysis.quantities import grams, position
 from analysis.rotor.corrections.common_errors import mostly_once_per_turn
 from analysis.rotor.grouping import planes_apart
-from analysis.rotor.job import Weight, repeatability, stated_once_per_turn
+from analysis.rotor.job import Weight, mark_on, repeatability, stated_once_per_turn
 from analysis.rotor.methods.answer import Answer, trial_gmm
 from analysis.rotor.methods.suspects import unverified_reading
 from analysis.rotor.setup import Setup
@@ -70,9 +70,10 @@ def next_run(setup: Setup, answer: Answer, full: Correction, index: int) -> list
         text = "the answer is weak. A run with a trial weight would help most."
         return [] if setup.stated_influence else [about_plane(plane.name, "weak-answer", text)]
     weight, gain = _most_helpful(setup, answer, index)
+    cut = 5 * max(0, math.floor(20 * gain))
     text = (
         f"the answer is weak. A run with only {_trial_text(weight)} "
-        f"would help most, and cut the uncertainty by about {5 * math.floor(20 * gain)}%."
+        f"would help most{f', and cut the uncertainty by about {cut}%' * bool(cut)}."
     )
     figures = {"mass_g": weight.mass_g, "angle_deg": weight.angle_deg}
     return [about_plane(plane.name, "weak-answer", text, **figures)]
@@ -191,7 +192,7 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
         stated.append("The masses of [[mass]] were off in every run, and are on in service.")
     if setup.indexed is not None:
         stated.append(
-            f"The tachometer's mark is on the {job.stand.mark_on or 'arbor'}, and only in an index "
+            f"The tachometer's mark is on the {mark_on(job) or 'arbor'}, and only in an index "
             "run was the rotor turned on its arbor."
         )
     elif setup.arbor is not None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.rotor.job import mark_on
 from analysis.rotor.methods.answer import Answer
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup, Tooling
@@ -16,7 +17,7 @@ def from_index_runs(setup: Setup, answer: Answer) -> Tooling | None:
     if aside is None or not rows:
         return None
     # A mark on the rotor turns with it, and then it is the arbor that seems reversed.
-    sign = -1 if setup.job.stand.mark_on == "rotor" else 1
+    sign = -1 if mark_on(setup.job) == "rotor" else 1
     found, variances = [], []
     for row in rows:
         name = f"Run {aside.numbers[row]} is an index run"

@@ -10,6 +10,7 @@ from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import Check, Correction
 from analysis.rotor.verdict import Left, PlaneVerdict, VibrationVerdict, between, judge
+from analysis.vectors import Floats
 
 
 def check_of(setup: Setup, answer: Answer, index: int) -> Check | None:
@@ -68,32 +69,56 @@ def vibration_verdicts(setup: Setup, answer: Answer) -> list[VibrationVerdict]:
     job, measured, checked = setup.job, setup.measured, not setup.fitted[-1]
     bare = np.flatnonzero(np.isclose(setup.loads_gmm, setup.fixed_gmm).all(axis=1))
     row = -1 if checked or not len(bare) else int(bare[-1])
-    fitted = measured.estimator == "whole-record"
+    sizes, doubts = _in_service(setup, answer, row)
     verdicts = []
     # Each speed's readings follow those of the one before.
-    for column, reading in enumerate((measured.gauge if fitted else measured.readings)[row]):
+    for column, (size, doubt) in enumerate(zip(sizes.tolist(), doubts.tolist(), strict=True)):
         number = column % (len(job.sensors) or 1)
         if not job.sensors or (stated := job.sensors[number].limit) is None:
             continue
         sensor, limit = job.sensors[number], stated * to_peak(job)
-        doubt = RADIUS_95 * ((reading.sigma or 0.0) if fitted else setup.sigmas[row, column])
-        verdict = between(reading.amplitude - doubt, reading.amplitude + doubt, limit)
+        verdict = between(size - doubt, size + doubt, limit)
         # A sensor that has fallen off shows no vibration either.
-        doubtful = setup.dead[column] or answer.disputed
+        doubtful = setup.dead[column] or answer.disputed or answer.contradicted
         unread = not setup.present[row, column]
         if (verdict == "pass" and doubtful) or unread or not (checked or len(bare)):
             verdict = "too-close"
+        run, speed = setup.run_at(row, column)
         verdicts.append(
             VibrationVerdict(
                 sensor=sensor.name or str(number + 1),
-                run=setup.numbers[row],
+                run=run,
                 limit=limit,
-                amplitude=reading.amplitude,
-                uncertainty=float(doubt),
+                amplitude=size,
+                uncertainty=doubt,
                 unit=sensor.unit or measured.gauge_unit,
                 checked=checked,
                 measured=not unread,
+                speed=speed,
                 verdict=verdict,
             )
         )
     return verdicts
+
+
+def _in_service(setup: Setup, answer: Answer, row: int) -> tuple[Floats, Floats]:
+    """What the sensors would show with the masses in service and no arbor, and the 95% limit of that."""
+    measured, fitted = setup.measured, setup.measured.estimator == "whole-record"
+    shown = (measured.gauge if fitted else measured.readings)[row]
+    sizes = np.array([reading.amplitude for reading in shown])
+    doubts = RADIUS_95 * (
+        np.array([r.sigma or 0.0 for r in shown]) if fitted else setup.sigmas[row]
+    )
+    if not setup.service_gmm.any():
+        return sizes, doubts
+    greatest = np.max([[reading.amplitude for reading in each] for each in measured.gauge], axis=0)
+    swing_per_reading = greatest / (np.abs(setup.vectors).max(axis=0) + 1e-300) if fitted else 1.0
+    unsure = RADIUS_95 * answer.influence_sigmas @ np.abs(setup.service_gmm)
+    unsure += np.abs(answer.influence).sum(axis=1) * (setup.arbor.radius_gmm if setup.arbor else 0)
+    doubts = np.hypot(doubts, swing_per_reading * unsure)
+    if setup.has_phase and setup.phased[row]:
+        seen = setup.vectors[row].conj() if answer.reversed_sense else setup.vectors[row]
+        return swing_per_reading * np.abs(seen + answer.influence @ setup.service_gmm), doubts
+    return sizes, doubts + swing_per_reading * (
+        np.abs(answer.influence) @ np.abs(setup.service_gmm)
+    )

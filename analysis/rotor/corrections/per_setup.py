@@ -77,7 +77,9 @@ def solve_setup(setup: Setup) -> Solution:
                 if checked
                 else (full.vector_gmm, full.uncertainty_gmm)
             )
-            placed, notices = placing(plane, best, radius, job.fitting, full.needed_vector_gmm)
+            placed, notices = placing(
+                plane, best, radius, job.fitting, full.needed_vector_gmm, setup.fixed_weights
+            )
             placings.append(placed)
             warnings += notices
     fewer = [

@@ -16,6 +16,8 @@ from analysis.vectors import Flags, Floats, angle_of, on_a_circle, vector
 
 # The trial runs give the scale far better than this factor, so it can rule out the other size.
 _SCALE_KNOWN = 1.5
+# A repeat that is further off moves the circle by a good part of any tolerance.
+_CLOSES_PERCENT = 20.0
 
 
 def with_residual_checks(setup: Setup, answer: Answer) -> tuple[Answer, list[ResidualCheck]]:
@@ -28,13 +30,20 @@ def with_residual_checks(setup: Setup, answer: Answer) -> tuple[Answer, list[Res
         elif not (check := _by_itself(setup, answer, index)):
             continue
         checks.append(check)
+        if abs(check.closure_percent or 0) > _CLOSES_PERCENT:
+            text = (
+                f"the first place of the residual check read {check.closure_percent:+.0f}% when it was "
+                "repeated. Look for something that has moved, or use a heavier test weight."
+            )
+            warnings.append(about_plane(plane.name, "residual-open", text))
     if setup.aside and not checks and any(run.role == "residual" for run in setup.aside.runs):
         message = (
             f"{setup.title}: the residual check does not count yet. It takes one test weight at six "
             f"or twelve even places, on top of the weights of run {setup.numbers[-1]}."
         )
         warnings.append(Notice("residual-unfinished", message))
-    return replace(answer, planes=planes, warnings=warnings), checks
+    contradicted = any(notice.code == "residual-differs" for notice in warnings)
+    return replace(answer, planes=planes, warnings=warnings, contradicted=contradicted), checks
 
 
 def _after_balancing(setup: Setup, answer: Answer, index: int) -> ResidualCheck | None:

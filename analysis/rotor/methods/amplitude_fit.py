@@ -36,7 +36,7 @@ class AmplitudeFit(Struct, frozen=True, eq=False):
         apart = 2e-3 * max(abs(best.unbalance_gmm), 1e-3 * np.abs(self.loads_gmm).max())
         if not in_line(self.loads_gmm):
             # A trial that nearly cancels the unbalance leaves dimples inside the answer's own error.
-            apart = max(apart, 6 * float(self.sigmas.max()) / (best.constant or 1e-300))
+            apart = max(apart, 6 * float(np.median(self.sigmas)) / (best.constant or 1e-300))
         rivals = [
             c for c in found if c.chi2 < limit and abs(c.unbalance_gmm - best.unbalance_gmm) > apart
         ]

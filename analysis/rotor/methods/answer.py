@@ -63,6 +63,8 @@ class Answer(Struct, frozen=True, kw_only=True, eq=False):
     from_known: bool = False
     dropped: list[Estimate | None] | None = None
     dispute: Dispute | None = None
+    contradicted: bool = False
+    """Whether a residual check casts doubt on the last run."""
 
     @property
     def disputed(self) -> bool:

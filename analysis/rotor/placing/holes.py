@@ -49,7 +49,7 @@ def on_holes(
 ) -> list[Weight]:
     """The least mass that does the same, with no hole over its cap, counting what is `there`."""
     places, cap_g = hole_places_deg(plane), min(cap_g, plane.max_per_hole_g or math.inf)
-    room_g = {place: max(0.0, cap_g - _mass_at(place, plane, there)) for place in places}
+    room_g = {place: max(0.0, cap_g - mass_at(place, plane, there)) for place in places}
     parts = split_weight(weight, places)
     if all(part.mass_g <= room_g[part.angle_deg] * AT_THE_CAP for part in parts):
         return parts
@@ -76,7 +76,7 @@ def on_holes(
     ]
 
 
-def _mass_at(place_deg: float, plane: Plane, weights: Sequence[Weight]) -> float:
+def mass_at(place_deg: float, plane: Plane, weights: Sequence[Weight]) -> float:
     here = (w for w in weights if w.plane == plane.name and not w.removed)
     # A step gives a hole's angle to a tenth of a degree, or to a minute of the clock.
     return sum(w.mass_g for w in here if degrees_apart(w.angle_deg, place_deg) <= 0.25)

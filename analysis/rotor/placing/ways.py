@@ -1,7 +1,7 @@
 """Every way that a job offers to make one correction."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from msgspec import Struct
@@ -11,7 +11,7 @@ from analysis.quantities import gram_mm, grams
 from analysis.rotor.job import Fitting, Plane, Weight, hole_places_deg
 from analysis.rotor.placing.drawer import Wish, choose
 from analysis.rotor.placing.drilling import Drilling, drillings
-from analysis.rotor.placing.holes import AT_THE_CAP, on_holes
+from analysis.rotor.placing.holes import AT_THE_CAP, mass_at, on_holes
 from analysis.rotor.placing.movable import in_groove, in_slot
 from analysis.vectors import angle_of
 
@@ -40,7 +40,9 @@ def placing(
     radius_gmm: float,
     fitting: Fitting,
     uncapped_gmm: complex | None = None,
+    there: Sequence[Weight] = (),
 ) -> tuple[Placing, list[Notice]]:
+    """The weights `there` cannot come off, and count towards the cap of their holes."""
     total = _weight(plane, abs(add_gmm) / plane.radius_mm, angle_of(add_gmm))
     removed = _weight(plane, total.mass_g, total.angle_deg + 180, removed=True)
     cap_g, adding = (plane.max_mass_g or math.inf) * AT_THE_CAP, not fitting.remove_only
@@ -55,21 +57,27 @@ def placing(
 
     if plane.holes:
         with if_it_fits():
-            holes = on_holes(total if adding else removed, plane)
+            holes = on_holes(total if adding else removed, plane, there=there if adding else ())
     if total.mass_g <= cap_g and any(weight.mass_g > cap_g for weight in holes):
         text = f"split onto the holes, a weight is over the limit of {grams(cap_g)}. Use a greater radius."
         warnings.append(about_plane(plane.name, "cannot-fit", text, limit_g=cap_g))
     if fitting.drawer_g and adding:
+        taken_g = {at: mass_at(at, plane, there) for at in hole_places_deg(plane)}
+        free_deg = [at for at, mass_g in taken_g.items() if not (mass_g and plane.max_per_hole_g)]
         wish = Wish(
             wanted_g=add_gmm / plane.radius_mm,
             enough_g=radius_gmm / plane.radius_mm / 2,
             cap_g=cap_g,
             hole_cap_g=((plane.holes and plane.max_per_hole_g) or math.inf) * AT_THE_CAP,
-            places_deg=hole_places_deg(plane),
+            places_deg=free_deg,
         )
-        stacks = (holes if plane.holes else [total]) if _may_stack(fitting) else []
+        stacks = (
+            ([w for w in holes if w.angle_deg in free_deg] if plane.holes else [total])
+            if _may_stack(fitting)
+            else []
+        )
         pairs = choose(wish, fitting.drawer_g, [(w.mass_g, w.angle_deg) for w in stacks])
-        drawer = [_weight(plane, *pair) for pair in pairs]
+        drawer = [_weight(plane, *pair) for pair in pairs if free_deg or not plane.holes]
     if fitting.drill_mm:
         with if_it_fits():
             drill = drillings(removed, plane, fitting)

@@ -99,7 +99,9 @@ def _course(frames: Frames, kinds: np.ndarray, places: np.ndarray, leaps: Flags)
     # One frame may pass by chance, or fail where an order crosses a quiet place.
     clear = np.pad(gains > _SEEN, 2, mode="edge")
     seen = np.lib.stride_tricks.sliding_window_view(clear, 5).sum(axis=1) >= 3
-    tops = np.where((clearness > 1.5 * CLEAR) & (frames.hz > _CLEAR_OF_DRIFT * frames.hz[0]), sizes, 0)
+    tops = np.where(
+        (clearness > 1.5 * CLEAR) & (frames.hz > _CLEAR_OF_DRIFT * frames.hz[0]), sizes, 0
+    )
     return Course(
         time_s=frames.time_s,
         length_s=frames.length_s,

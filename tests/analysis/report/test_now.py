@@ -46,7 +46,7 @@ CASES = [
     (job_of(*NO_PHASE[:3]), r"make a run with only 10\.0 g at 90°, since two answers fit"),
     (
         job_of(*NO_PHASE, run(160 - HEAVY, "check", phase=False)),
-        "accept the 160.* or make probe .*",
+        "accept what is left .160.* or make probe .*",
     ),
     (job_of(run(heavy=0.1), run(800, heavy=0.1)), "nothing to add, with the trial weights off"),
 ]
@@ -75,4 +75,4 @@ def test_nobody_is_told_to_drill_on_a_side_that_no_run_has_proved():
 def test_a_plane_at_its_cap_is_not_told_to_fit_the_weight_again():
     plane = Plane(name="I", radius_mm=80, max_mass_g=5)
     job = replace(job_of(*TRIALS, run(-HEAVY / 2, "check")), planes=(plane,))
-    assert re.fullmatch("accept the 400 .* no trim .*", plane_summaries(solve(job))[0].now)
+    assert re.fullmatch("accept what is left .400 .* no trim .*", plane_summaries(solve(job))[0].now)

@@ -152,3 +152,21 @@ def test_the_scatter_of_a_reading_typed_several_times_widens_the_radius():
     assert wobbly.uncertainty_gmm**2 - calm.uncertainty_gmm**2 == approx(
         -2 * np.log(0.05) * 50**2 * 6
     )
+
+
+def test_a_wild_reading_among_several_is_named_and_leaves_both_sizes_open():
+    trials = [
+        Run(weights=loaded(polar(800, at)), readings=(abs(12 + polar(8, at)),))
+        for at in (0, 120, 240)
+    ]
+    solution = solve(one_plane(Run(readings=("12.0 12.1 1.2",)), *trials))
+    (found,) = solution.corrections
+    assert sorted((found.mass_g, found.mirror_mass_g)) == approx([6.67, 15], rel=0.02)
+    assert codes(solution) == ["readings-scatter", "mirror-ambiguous"]
+
+
+def test_each_speeds_vibration_names_its_own_run():
+    verdicts = solve(
+        at_speeds(True, checked=["fast", "slow"], sensors=(Sensor(limit=2),))
+    ).grade.vibration
+    assert [(v.speed, v.run) for v in verdicts] == [("slow", 10), ("fast", 9)]

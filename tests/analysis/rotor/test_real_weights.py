@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from analysis.rotor import Fitting, Plane
+from analysis.rotor import Fitting, Plane, Weight
 from analysis.rotor.placing.ways import placing
 from analysis.vectors import degrees_apart
 from tests.support import polar
@@ -118,3 +118,12 @@ def test_a_slot_gives_the_radius_for_each_mass_that_reaches():
         approx((40, 45, 40)),
     ]
     assert placed(18, 40, slot_g=(10,), slot_mm=(40, 90))[1] == ["cannot-fit"]
+
+
+def test_what_is_welded_into_a_hole_counts_towards_its_cap():
+    plane = Plane(name="I", radius_mm=100, holes=12, max_per_hole_g=4)
+    welded = [Weight(plane="I", mass_g=4, angle_deg=0, permanent=True)]
+    found, _ = placing(plane, 300, 0, Fitting(drawer_g=(1,) * 9), there=welded)
+    assert pairs(found.holes) == [(3**0.5, 330), (3**0.5, 30)]
+    assert found.drawer
+    assert 0 not in [w.angle_deg for w in found.drawer]

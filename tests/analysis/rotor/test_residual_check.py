@@ -4,15 +4,16 @@ import pytest
 from msgspec.structs import replace
 from pytest import approx
 
+from analysis import InputError
 from analysis.report.summary import plane_summaries
-from analysis.rotor import Job, Plane, Run, Weight, solve
+from analysis.rotor import Job, Plane, Run, Sensor, Weight, solve
 from tests.analysis.rotor.jobs import HEAVY, RESPONSE, STANDARD, loaded, two_planes
 from tests.support import codes, polar, typed
 
 PLANE = Plane(name="I", radius_mm=80, tolerance_gmm=100)
 
 
-def checked(left, *, phase, places=(*range(0, 360, 60), 0), moved=0, gain=1):
+def checked(left, *, phase, places=(*range(0, 360, 60), 0), moved=0, gain=1, welded=0, **keys):
     """`moved` changes the rotor after its check, and `gain` the stand."""
 
     def run(seen, weights, role=None):
@@ -25,9 +26,9 @@ def checked(left, *, phase, places=(*range(0, 360, 60), 0), moved=0, gain=1):
     runs = [run(HEAVY + w, loaded(w)) for w in (0, 800, -800, 800j)]
     runs.append(run(left, loaded(-HEAVY), "check"))
     for at in places:
-        weights = (*loaded(-HEAVY), Weight(plane="I", mass_g=150 / 80, angle_deg=at))
+        weights = (*loaded(-HEAVY, welded), Weight(plane="I", mass_g=150 / 80, angle_deg=at))
         runs.append(run(gain * (left + moved + polar(150, at)), weights, "residual"))
-    return solve(Job(planes=(PLANE,), runs=tuple(runs)))
+    return solve(Job(**{"planes": (PLANE,), "runs": tuple(runs), **keys}))
 
 
 @pytest.mark.parametrize("phase", [True, False])
@@ -79,3 +80,16 @@ def test_on_two_supports_the_other_plane_does_not_show_in_it():
         approx(30, abs=0.01),
         approx(10, abs=0.01),
     )
+
+
+def test_a_contradicted_check_passes_no_vibration_limit_either():
+    keys = {"planes": (Plane(name="I", radius_mm=80),), "sensors": (Sensor(limit=1),)}
+    assert [checked(5, phase=True, moved=m, **keys).grade.verdict for m in (0, 120j)] == [
+        "pass",
+        "too-close",
+    ]
+
+
+def test_a_weight_welded_on_after_the_check_needs_a_new_one():
+    with pytest.raises(InputError, match="run 12 lists a permanent weight that run 5 had not"):
+        checked(5, phase=True, welded=300)

@@ -7,7 +7,7 @@ from pytest import approx
 
 from analysis import InputError
 from analysis.report.summary import plane_summaries
-from analysis.rotor import Job, Mass, Plane, Run, solve
+from analysis.rotor import Job, Mass, Plane, Rotor, Run, Sensor, solve
 from analysis.rotor.job import StandInfo
 from calibration import make_profile, use_profile
 from tests.analysis.rotor.jobs import HEAVY, MATRIX, RESPONSE, STANDARD, loaded, two_planes
@@ -110,3 +110,49 @@ def test_a_mass_in_service_is_shared_between_two_planes_by_the_lever_rule():
     key = Mass(mass_g=20, radius_mm=20, angle_deg=90, axial_mm=400)
     solution = solve(two_planes([100, 100], STANDARD, masses=(key,)))
     assert [c.vector_gmm for c in solution.corrections] == approx([-100 + 200j, -100 - 600j])
+
+
+@pytest.mark.parametrize("phase", [True, False])
+def test_a_vibration_limit_is_for_the_rotor_in_service(phase):
+    def verdict(load):
+        runs = [spun(w, arbor=0, phase=phase) for w in (0, 800, -800, 800j)]
+        runs.append(spun(load, "check", arbor=0, phase=phase))
+        return solve(one_plane(*runs, masses=HALF_KEY, sensors=(Sensor(limit=1),))).grade.verdict
+
+    assert [verdict(-HEAVY), verdict(-HEAVY - KEY)] == (
+        ["fail", "pass"] if phase else ["too-close"] * 2
+    )
+
+
+def test_no_rotor_passes_while_the_arbor_is_unknown_in_a_plane():
+    def on(plane, *runs):
+        own = [[replace(w, plane=plane) for w in run.weights] for run in runs]
+        return [
+            replace(r, measures=plane, weights=tuple(ws)) for r, ws in zip(runs, own, strict=True)
+        ]
+
+    planes = tuple(Plane(name=name, radius_mm=80, tolerance_gmm=150) for name in ("I", "II"))
+    runs = on("I", spun(), spun(800), spun(role="index"), spun(-HEAVY, "check"))
+    runs += on("II", spun(), spun(800), spun(-HEAVY - ARBOR, "check"))
+    solution = solve(Job(planes=planes, runs=tuple(runs)))
+    assert solution.grade.verdict == "too-close"
+    assert [(w.code, w.plane) for w in solution.warnings] == [("arbor-unknown", "II")]
+
+
+def test_a_profile_says_where_the_mark_is():
+    runs = [spun(w, role, mark_on="rotor") for w, role in ((0, None), (800, None), (0, "index"))]
+    first = one_plane(*runs, stand=StandInfo(mark_on="rotor"))
+    job = use_profile(one_plane(runs[0], runs[2]), make_profile(first, solve(first), "p"))
+    assert solve(job).corrections[0].vector_gmm == approx(-HEAVY, abs=0.01)
+
+
+def test_a_mass_beside_the_single_plane_leaves_its_couple_at_the_bearings():
+    key = Mass(mass_g=40, radius_mm=20, angle_deg=0, axial_mm=-100)
+    job = Job(
+        rotor=Rotor(mass_kg=20, service_rpm=3000, grade=6.3, bearings_mm=(0, 400), centre_mm=200),
+        planes=(Plane(name="I", radius_mm=80, axial_mm=200),),
+        masses=(key,),
+        runs=(spun(arbor=0), spun(800, arbor=0), spun(-HEAVY - 800, "check", arbor=0)),
+    )
+    grade = solve(job).grade
+    assert ([b.residual_gmm for b in grade.bearings], grade.verdict) == (approx([600, 600]), "fail")

@@ -43,7 +43,9 @@ def test_the_bode_plot_is_that_of_the_tachometer():
     misses = []
     for (curve,) in (own.curves, tach.curves):
         ratio = np.interp(curve.time_s, time_s, speed_hz) / 22
-        misses.append(np.std(np.abs(curve.vectors) - 0.1 * ratio**2 / abs(1 - ratio**2 + 0.1j * ratio)))
+        misses.append(
+            np.std(np.abs(curve.vectors) - 0.1 * ratio**2 / abs(1 - ratio**2 + 0.1j * ratio))
+        )
     assert misses[0] < 1.2 * misses[1]
     (peak,) = own.result.resonances
     assert (peak.rpm, peak.amplitude, peak.phase_deg) == (
