@@ -1,5 +1,7 @@
 """Which order a followed line is. Against its own angle, the rest of its family stands still."""
 
+import math
+
 import numpy as np
 from msgspec import Struct
 
@@ -15,7 +17,9 @@ _PROMINENCE, _FAINTEST = 1.8, 0.01
 # A speed explains the family as well as any if it leaves out less than this share of it.
 _SPARED = 0.12
 # Over two turns the eighth order shows an error of 3%. An order counts where its steps mostly agree.
-_SHARPENING_TURNS, _COHERENT = 2, 0.8
+_SHARPENING_TURNS, _COHERENT, _CLEAR_ENOUGH = 2, 0.8, 20
+# The frames are never further off, so a greater creep is some other line's.
+_MOST_CREEP = 0.03
 # A line weighs 0.25 to 3 by its prominence. A low order that fails to show counts against a speed,
 # and a family must weigh as much as one line that stands three times as high as the noise.
 _MISSING, _LOW_ORDERS, _SURE = 0.3, 6, 0.75
@@ -116,6 +120,8 @@ def family_of(signal: Even, speeds: Speeds, hint_hz: float | None) -> Family | N
     hinted = {scale: each for scale, each in weights.items() if covers(scale)} or weights
     best = max(hinted.values())
     scale = max(scale for scale, each in hinted.items() if each >= best - _SPARED * abs(best))
+    # Three lines that share a factor outweigh a rough speed.
+    scale *= math.gcd(*members(scale).values()) if len(members(scale)) > 2 else 1
     own = members(scale)
     scale = sum(lines[line] * line for line in own) / sum(lines[line] * own[line] for line in own)
     # A line that is left out is a rival if it would be the first order of the rest.
@@ -172,8 +178,16 @@ def sharpened(signal: Even, speeds: Speeds, orders: list[int], over_s: float) ->
         gaussian_filter1d(each, reach, axis=1, mode="nearest") for each in (steps, np.abs(steps))
     )
     numbers = np.array(orders)[:, None]
-    weights = numbers**2 * np.abs(mean) * (np.abs(mean) > _COHERENT * size)
+    agreement = np.abs(mean) / (size + 1e-300)
+    # An order's own phase turns as it passes a resonance, where it also stands out. So beyond a
+    # point it counts no more for being clear, and less for being louder than it usually is.
+    clear = np.minimum(1 / (1 - agreement**2 + 1e-9), _CLEAR_ENOUGH) * (agreement > _COHERENT)
+    shares = size / (np.prod(size ** (1 / len(orders)), axis=0) + 1e-300)
+    weights = (
+        numbers**2 * clear / np.maximum(shares / (np.median(shares, axis=1)[:, None] + 1e-300), 1)
+    )
     creeps = np.angle(mean) / (2 * np.pi * numbers * _SHARPENING_TURNS)
+    weights *= np.abs(creeps) < _MOST_CREEP
     off = gaussian_filter1d(
         np.sum(weights * creeps, axis=0) / (weights.sum(axis=0) + 1e-300), 1, mode="nearest"
     )

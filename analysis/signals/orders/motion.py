@@ -29,8 +29,10 @@ _MOSTLY_HELD, _HELD_AS_HINTED = 0.85, 0.5
 _LEAST_SWEEP = 1.1
 # A course is in doubt if the greatest line is off its orders in this share of the frames.
 _ASTRAY = 0.15
-# A line rings if it moves by less from frame to frame, and is loud if it is this share of the family.
-_RINGING, _LOUD = 0.02, 0.25
+# A line rings if it comes back to within this share, and is loud if it is this share of the family.
+_RINGING, _LOUD = 0.03, 0.25
+# So near a standing line, the first order cannot be told from it.
+_BESIDE = 0.01
 # A drive's or a controller's figure is off by slip or by its scale, by up to this share.
 _COLUMN_REACH = 0.06
 
@@ -88,7 +90,7 @@ def motion_of(recording: Recording) -> Motion:
             break
     # Longer frames hear more, so shorter ones must do clearly better.
     best = next((t for t in tries if t.explained >= 0.9 * max(t.explained for t in tries)), None)
-    return [] if best is None or not best.family.sure else _judged(best, hint)
+    return [] if best is None or not best.family.sure else _judged(best, hint, lines_hz)
 
 
 def _follow(signal: Even, length_s: float, hint: float | None) -> _Try | None:
@@ -100,11 +102,8 @@ def _follow(signal: Even, length_s: float, hint: float | None) -> _Try | None:
         return None
     speeds = Speeds(followed.time_s, followed.hz * family.scale)
     sharper = sharpened(signal, speeds, family.orders, course.length_s / FRAMES_PER_LENGTH)
-    both = (
-        _Try(course, family, each, explained(signal, each, family.orders))
-        for each in (speeds, sharper)
-    )
-    return max(both, key=lambda each: each.explained)
+    before, after = (explained(signal, each, family.orders) for each in (speeds, sharper))
+    return _Try(course, family, *((sharper, after) if after > 0.9 * before else (speeds, before)))
 
 
 def _smooth(course: Course, signal: Even) -> Speeds:
@@ -166,7 +165,7 @@ def _drifts(hz: Floats) -> bool:
     return bool(abs(np.log(late / early)) > 0.4 * _HELD)
 
 
-def _judged(found: _Try, hint: float | None) -> Motion:
+def _judged(found: _Try, hint: float | None, standing_hz: Floats) -> Motion:
     course, family = found.course, found.family
     held, share = _held(course, family.scale)
     hinted = hint and any(abs(stretch.hz / hint - 1) < HINT_REACH for stretch in held)
@@ -175,18 +174,21 @@ def _judged(found: _Try, hint: float | None) -> Motion:
     hz = course.hz[course.seen]
     if hz.max() < _LEAST_SWEEP * hz.min():
         return []
-    return Sweep(found.speeds, family.orders, _doubt(found, hint))
+    return Sweep(found.speeds, family.orders, _doubt(found, hint, standing_hz))
 
 
-def _doubt(found: _Try, hint: float | None) -> str:
+def _doubt(found: _Try, hint: float | None, standing_hz: Floats) -> str:
     course, family = found.course, found.family
     first, last = main_span(course)
     orders = course.strongest_hz / (course.hz * family.scale)
     astray = np.abs(orders - orders.round()) > np.minimum(0.25, 0.05 * orders)
     # A mode that rings on, weakly and at one frequency, says nothing against the course.
-    steps = np.abs(np.diff(course.strongest_hz, prepend=np.inf, append=np.inf))
-    stays = np.minimum(steps[1:], steps[:-1]) < _RINGING * course.strongest_hz
     astray = (astray | ~course.seen) & (course.strongest_hz > 0)
+    lines_hz = course.strongest_hz
+    stays = (
+        np.sum(np.abs(lines_hz[:, None] - lines_hz[astray]) < _RINGING * lines_hz[:, None], axis=1)
+        > 2
+    )
     astray &= ~stays | (course.strongest_size > _LOUD * course.size.max())
     outside = np.delete(course.size * course.seen, slice(first, last + 1)).max(initial=0)
     loudest_hz = family.scale * course.hz[course.size.argmax()]
@@ -196,6 +198,9 @@ def _doubt(found: _Try, hint: float | None) -> str:
         return "the speed leaps, so it may have been lost, or the log may be several joined."
     if astray.mean() > _ASTRAY or outside > _LOUD * course.size.max():
         return "for part of the record, the vibration does not follow the speed that was found."
+    beside = np.abs(family.scale * course.hz[:, None] / standing_hz - 1) < _BESIDE
+    if beside.any(axis=1).mean() > 1.5 * _ASTRAY:
+        return "the speed stays long beside hum or another steady tone, which may have pulled it."
     if family.rivals:
         return f"the speeds could be {family.rivals[0] / family.scale:.2g} times those given here."
     if 1 not in family.orders:

@@ -75,4 +75,6 @@ def test_nobody_is_told_to_drill_on_a_side_that_no_run_has_proved():
 def test_a_plane_at_its_cap_is_not_told_to_fit_the_weight_again():
     plane = Plane(name="I", radius_mm=80, max_mass_g=5)
     job = replace(job_of(*TRIALS, run(-HEAVY / 2, "check")), planes=(plane,))
-    assert re.fullmatch("accept what is left .400 .* no trim .*", plane_summaries(solve(job))[0].now)
+    assert re.fullmatch(
+        "accept what is left .400 .* no trim .*", plane_summaries(solve(job))[0].now
+    )
