@@ -32,6 +32,10 @@ class Columns(Table, frozen=True, kw_only=True):
     unit: str | None = None
     scale: float = 1.0
     slow_roll: tuple[str, ...] = ()
+    speed: str | int | None = None
+    """A column that gives the rotor's speed."""
+    sensor_id: str | int | None = None
+    """A column that tells which sensor a row is from."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,68 +1,54 @@
-"""Logs that are arrays already: WAV, MATLAB and NumPy files. Nothing is ever unpickled."""
+"""Logs that are arrays already: NumPy files, and variables by name. Nothing is ever unpickled."""
 
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
-from analysis.errors import Notice
 from analysis.files.logs.sheet import MOST_NUMBERS, Column, Refusal, Sheet, require_room
-from analysis.signals.columns import option
 from analysis.signals.recording import FEWEST_SAMPLES
 
 _RATE = re.compile(r"fs|sr|f_?s(amp\w*)?|(sampl\w*_?)?rate(_hz)?|sampl\w*_?freq\w*", re.IGNORECASE)
 _INTERVAL = re.compile(r"dt|t_?interval|sample_?(interval|period)", re.IGNORECASE)
+_LONGEST_HEADER = 1 << 16
+PICKLED = "it holds Python objects (a pickle), which could run code when loaded. Save plain arrays or CSV."
 
 
-def read_wav(path: Path) -> list[Sheet]:
-    from scipy.io import wavfile
-
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        rate_hz, data = wavfile.read(path)
-    require_room(data.size, data.shape[1] if data.ndim > 1 else 1)
-    table = np.array(np.atleast_2d(data.T), dtype=float, order="C")
-    if data.dtype.kind in "iu":
-        half = 2.0 ** (8 * data.itemsize - 1)
-        table -= half * (data.dtype.kind == "u")
-        table /= half
-    names = ["left", "right"] if len(table) == 2 else [""] * len(table)
-    sheet = Sheet(
-        columns=[Column(name=n, values=row) for n, row in zip(names, table, strict=True)],
-        rate_hz=float(rate_hz),
-        notes=[
-            f"Amplitudes are shares of full scale, unless you give {option('scale')} and {option('unit')}."
-        ],
-    )
-    if any("EOF" in str(warning.message) for warning in caught):
-        sheet.warnings.append(Notice("cut-short", "the file ends before its header says it does."))
-    return [sheet]
-
-
-def read_mat(path: Path) -> list[Sheet]:
-    from scipy.io import loadmat, whosmat
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        require_room(sum(int(np.prod(shape, dtype=float)) for _, shape, _ in whosmat(str(path))))
-        content = loadmat(str(path), simplify_cells=True)
-    return list(_sheets("", {k: v for k, v in content.items() if not k.startswith("__")}, None))
+def _is_pickled(file: IO[bytes]) -> bool:
+    """From the header of an array, which is text and states its type."""
+    start = file.read(10)
+    # After version 1 the header's length takes four bytes.
+    length = start[8:] + (file.read(2) if start[6:7] > b"\1" else b"")
+    header = file.read(min(int.from_bytes(length, "little"), _LONGEST_HEADER))
+    return bool(re.search(rb"['\"]\|O\d*['\"]", header))
 
 
 def read_npy(path: Path) -> list[Sheet]:
+    with path.open("rb") as file:
+        if _is_pickled(file):
+            raise Refusal(PICKLED)
     # Mapped, so that a size in the header is checked before any memory is asked for.
     array = np.load(path, mmap_mode="r", allow_pickle=False)
     require_room(array.size * len(array.dtype.names or "1"))
-    return list(_sheets("", {"": array}, None))
+    return list(sheets_of({"": array}))
 
 
 def read_npz(path: Path) -> list[Sheet]:
     require_small_archive(path)
+    with zipfile.ZipFile(path) as members:
+        pickled = [
+            n.removesuffix(".npy") for n in members.namelist() if _is_pickled(members.open(n))
+        ]
     with np.load(path, allow_pickle=False) as archive:
-        return list(_sheets("", dict(archive), None))
+        sheets = list(sheets_of({name: archive[name] for name in archive if name not in pickled}))
+    if pickled and not sheets:
+        raise Refusal(PICKLED)
+    for sheet in sheets if pickled else ():
+        sheet.notes.append(f"Left out, as Python objects (a pickle): {', '.join(pickled[:5])}.")
+    return sheets
 
 
 def require_small_archive(path: Path) -> None:
@@ -71,7 +57,9 @@ def require_small_archive(path: Path) -> None:
             raise Refusal("it unpacks to more than 2 GB. Split it into shorter logs.")
 
 
-def _sheets(place: str, scope: Mapping[str, object], rate_hz: float | None) -> Iterator[Sheet]:
+def sheets_of(
+    scope: Mapping[str, object], place: str = "", rate_hz: float | None = None
+) -> Iterator[Sheet]:
     """Vectors of one length make a sheet. Each matrix, cell and struct makes its own."""
     arrays, nested = {}, {}
     for name, value in scope.items():
@@ -109,4 +97,4 @@ def _sheets(place: str, scope: Mapping[str, object], rate_hz: float | None) -> I
             ]
             yield Sheet(columns=columns, name=f"{place}.{matrix}".strip("."), rate_hz=rate_hz)
     for name, inner in nested.items():
-        yield from _sheets(f"{place}.{name}".strip("."), inner, rate_hz)
+        yield from sheets_of(inner, f"{place}.{name}".strip("."), rate_hz)

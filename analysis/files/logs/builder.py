@@ -4,9 +4,11 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import LARGEST, Notice
-from analysis.files.logs.columns import ColumnCandidate, ColumnUse, Roles
+from analysis.files.logs.candidates import ColumnCandidate, ColumnUse
+from analysis.files.logs.columns import Roles
 from analysis.files.logs.sheet import Refusal, Sheet
-from analysis.files.logs.timebase import SECONDS, guess_unit, mend
+from analysis.files.logs.speed_column import speed_rpm
+from analysis.files.logs.timebase import SECONDS, Timebase, guess_unit, mend, without_stray_ends
 from analysis.files.recording import TACH, Header
 from analysis.signals.columns import Columns, TimeUnit, option
 from analysis.signals.recording import (
@@ -59,6 +61,7 @@ class RecordingBuilder:
             released_s=None if released_s is None else released_s - self._origin_s,
             parameters=self._parameters,
             warnings=tuple(self._warnings),
+            speed_rpm=None if roles.speed is None else speed_rpm(roles.speed)[self._rows],
         )
         return Log(recording, [column.use for column in roles.all], self._notes)
 
@@ -135,6 +138,7 @@ class RecordingBuilder:
             for c in [c for c in roles.all if c.counts_rows()][:1]:
                 way = f"{option('time')} {c.use.number} {option('time_unit')} ms"
                 hint = f" If {c} counts milliseconds, give {way}."
+            hint = f" {self._sheet.time_hint}" if self._sheet.time_hint else hint
             raise Refusal(
                 f"it has no time column. Give the sample rate in Hz with {option('rate_hz')}.{hint}"
             )
@@ -150,7 +154,8 @@ class RecordingBuilder:
         for unused in filter(None, (column, self._roles.interval)):
             unused.use.role, unused.use.detail = "unused", "the rate was given"
         if column is not None and column.rises():
-            stamps = column.values[self._rows]
+            base = without_stray_ends(str(column), column.values[self._rows])
+            stamps = base.stamps
             steps = np.diff(stamps)
             low, step, high = np.percentile(steps[:20_000], [2, 50, 98])
             even = step > 0 and high - low < 0.2 * step
@@ -160,6 +165,7 @@ class RecordingBuilder:
             own_hz = min(rates, key=lambda hz: abs(np.log(hz / given_hz)), default=None)
             if even and own_hz and abs(own_hz / given_hz - 1) < 0.02 and steps.min() > 0:
                 column.use.role, column.use.detail = "time", "only for gaps; the rate was given"
+                self._adopt(column, base)
                 whole = np.maximum(1, np.round(steps / step))
                 return np.asarray(np.append(0, np.cumsum(whole)) / given_hz)
             own_hz = own_hz if column.time_unit else None
@@ -171,12 +177,15 @@ class RecordingBuilder:
             self._warnings.append(Notice("rate-mismatch", message))
         return None
 
-    def _stamped(self, column: ColumnCandidate, stamps: Floats, rate_hz: float | None) -> Floats:
-        base = mend(str(column), stamps, column.clock)
+    def _adopt(self, column: ColumnCandidate, base: Timebase) -> None:
         self._notes += base.notes
         self._warnings += base.warnings
         if base.rows is not None:
             self._rows = np.arange(len(column.values))[self._rows][base.rows]
+
+    def _stamped(self, column: ColumnCandidate, stamps: Floats, rate_hz: float | None) -> Floats:
+        base = mend(str(column), stamps, column.clock)
+        self._adopt(column, base)
         seconds = SECONDS[self._unit(column, base.stamps, rate_hz)]
         # Dates and times of day count from the first sample; a stand's own times are kept.
         origin = float(base.stamps[0]) if column.clock or base.stamps[0] * seconds > 1e5 else 0.0

@@ -13,6 +13,10 @@ _SPELLINGS: dict[TimeUnit, str] = {
 }
 _TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _OTHER_UNITS = r"[mkµu]?v|volts?|[мm]?в|counts?|lsb|raw|pa|n|hz|rpm|1/min|%|°c?|-|1|sequence|bool"
+_OTHER_UNITS += r"|amperes?|amps|rps|rad/s(ec)?|(u|r|rev)/min|min\^?-1|об/мин"  # noqa: RUF001
+_USUAL = re.compile(
+    r"(^| )([ag]?[xyz]|acc\w*|vib\w*|ch|channel|probe|sensor|value|adc)( |$)|^\w( \d+)?$"
+)
 
 TIME = re.compile(
     r"^(t|ts|x value|x axis)$|(^| )(time|timestamp|datetime|zeit|zeitstempel|temps|tiempo|tempo|"
@@ -45,6 +49,14 @@ def unit_in_cell(cell: str) -> str:
 
 def is_unit_cell(cell: str) -> bool:
     return not cell or bool(unit_in_cell(cell))
+
+
+def is_usual_name(name: str) -> bool:
+    """Whether it is what columns are often called, and titles seldom."""
+    words, unit = parse_name(name)
+    patterns = (TIME, INTERVAL, TACH, COUNTER, _USUAL)
+    short = len(words.split()) <= 2
+    return bool(unit_in_cell(unit or name) or (short and any(p.search(words) for p in patterns)))
 
 
 def parse_name(name: str) -> tuple[str, str]:

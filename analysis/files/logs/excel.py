@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import warnings
 from pathlib import Path
 
 from analysis.files.logs.arrays import require_small_archive
@@ -17,8 +16,7 @@ def read_workbook(path: Path, decimal: Decimal | None) -> list[Sheet]:
 
     require_small_archive(path)
     sheets, refusals = [], []
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with path.open("rb") as file:
         for page in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             # Some programs state a wrong size, which would cut the sheet short.
             page.reset_dimensions()

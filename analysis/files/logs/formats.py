@@ -1,13 +1,16 @@
 """Tell a log's form by its first bytes, whatever its name, and read it."""
 
 import re
+import warnings
 import zipfile
 from pathlib import Path
 
 from analysis.files.disk import encoding_of, read_bytes
+from analysis.files.logs.arrays import PICKLED, read_npy, read_npz
 from analysis.files.logs.sheet import LARGEST_FILE, Refusal, Sheet
 from analysis.files.logs.text.cells import Decimal
 from analysis.files.logs.text.table import read_table
+from analysis.files.logs.typed_files import refuse_typed_file
 
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or locked Excel workbook. Save it as .xlsx or CSV",
@@ -19,7 +22,8 @@ _NOT_READ = {
     b"ID3": "compressed sound. Save it as WAV",
     b"TDSh": "the index of a TDMS file. Name the .tdms file itself",
 }
-_PICKLE = "Python objects (a pickle), which could run code when loaded. Save plain arrays or CSV"
+# A typed file shows what it is within this many bytes.
+_TYPED_WITHIN = 1 << 15
 
 
 def read_sheets(path: Path, decimal: Decimal | None) -> list[Sheet]:
@@ -31,27 +35,26 @@ def read_sheets(path: Path, decimal: Decimal | None) -> list[Sheet]:
         if start.startswith(magic):
             raise Refusal(f"it is {what}.")
     if re.match(rb"\x80[\x02-\x05]", start):
-        raise Refusal(f"it holds {_PICKLE}.")
+        raise Refusal(PICKLED)
     try:
-        sheets = _read(path, start, size, decimal)
+        # Each reader checks for itself what its library would warn of.
+        with warnings.catch_warnings(action="ignore"):
+            sheets = _read(path, start, size, decimal)
     except Refusal:
         raise
     except MemoryError:
         raise Refusal("it does not fit into memory. Split it into shorter logs.") from None
     except Exception as error:
-        # The libraries answer a damaged file with every kind of exception.
-        if "pickle" in str(error) or "Python objects" in str(error):
-            raise Refusal(f"it holds {_PICKLE}.") from None
-        reason = " ".join(str(error).split())[:120] or type(error).__name__
-        raise Refusal(f"it is damaged or cut short ({reason}). Save it again.") from error
+        # The libraries answer a damaged file with every kind of exception, in words for programmers.
+        raise Refusal("it is damaged or cut short. Save it again, or export it as CSV.") from error
     if not sheets:
         raise Refusal("it holds no samples. A log has at least 16 of them in a column or an array.")
     return sheets
 
 
 def _read(path: Path, start: bytes, size: int, decimal: Decimal | None) -> list[Sheet]:
-    encoding = encoding_of(start)
-    text = start[:2000].decode(encoding, "replace")
+    encoding = encoding_of(start.rstrip(b"\0"))
+    text = start[:2000].decode(encoding, "replace").rstrip("\0")
     uff = re.match(r"\s*-1 *[\r\n]+ +\d+b?\b", text) and re.search(rb"\n {4}58[b\s]", start)
     if uff or start.startswith(b"TDSm") or text.startswith("LabVIEW Measurement"):
         from analysis.files.logs import lab
@@ -61,14 +64,19 @@ def _read(path: Path, start: bytes, size: int, decimal: Decimal | None) -> list[
         return lab.read_tdms(path) if start.startswith(b"TDSm") else lab.read_lvm(path)
     old_mat = path.suffix.lower() == ".mat" and 0 in start[:4]
     new_mat = start.startswith(b"MATLAB 5") and start[126:128] in (b"IM", b"MI")
-    if old_mat or new_mat or start.startswith((b"RIFF", b"RIFX", b"RF64", b"\x93NUMPY", b"PK\3\4")):
-        from analysis.files.logs import arrays
+    if old_mat or new_mat:
+        from analysis.files.logs.matlab import read_mat
 
-        if old_mat or new_mat:
-            return arrays.read_mat(path)
-        if start.startswith(b"PK"):
-            return _read_archive(path, decimal)
-        return arrays.read_wav(path) if start.startswith(b"R") else arrays.read_npy(path)
+        return read_mat(path, version_4=not new_mat)
+    if start.startswith((b"RIFF", b"RIFX", b"RF64")):
+        from analysis.files.logs.wav import read_wav
+
+        return read_wav(path)
+    if start.startswith(b"\x93NUMPY"):
+        return read_npy(path)
+    if start.startswith(b"PK\3\4"):
+        return _read_archive(path, decimal)
+    refuse_typed_file(path, start[:_TYPED_WITHIN].decode(encoding, "replace"))
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > max(30, len(text) // 25):
         raise Refusal("it is no form of log that rotorbal knows. Export it as CSV or WAV.")
     with path.open(encoding=encoding, errors="replace") as stream:
@@ -77,7 +85,6 @@ def _read(path: Path, start: bytes, size: int, decimal: Decimal | None) -> list[
 
 
 def _read_archive(path: Path, decimal: Decimal | None) -> list[Sheet]:
-    from analysis.files.logs.arrays import read_npz
     from analysis.files.logs.excel import read_workbook
 
     with zipfile.ZipFile(path) as archive:

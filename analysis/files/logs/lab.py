@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.errors import Notice
 from analysis.files.disk import encoding_of
-from analysis.files.logs.sheet import Column, Refusal, Sheet, require_room
+from analysis.files.logs.sheet import Column, Refusal, Sheet, cut_short, require_room
 from analysis.files.logs.text.cells import clock_s
 from analysis.signals.recording import FEWEST_SAMPLES
 
@@ -37,7 +36,7 @@ def _gather(found: list[tuple[str, float | None, Column]]) -> list[Sheet]:
 
 def read_tdms(path: Path) -> list[Sheet]:
     nptdms = _library("nptdms", "TDMS")
-    importlib.import_module("nptdms.log").log_manager.set_level(logging.ERROR)
+    importlib.import_module("nptdms.log").log_manager.set_level(logging.CRITICAL)
     found = []
     with nptdms.TdmsFile.open(path) as file:
         channels = [channel for group in file.groups() for channel in group.channels()]
@@ -55,7 +54,7 @@ def read_tdms(path: Path) -> list[Sheet]:
         cut = file.file_status.incomplete_final_segment
     sheets = _gather(found)
     for sheet in sheets if cut else ():
-        sheet.warnings.append(Notice("cut-short", "the file ends before its header says it does."))
+        sheet.warnings.append(cut_short())
     return sheets
 
 
@@ -92,6 +91,9 @@ def read_lvm(path: Path) -> list[Sheet]:
     library = _library("lvm_read", "LVM")
     data = path.read_bytes()
     text = data.decode(encoding_of(data[: 1 << 16]), "replace").replace("\r\n", "\n")
+    if text.endswith("\0"):
+        # A power cut leaves NUL bytes, and may tear the line before them.
+        text = text[: text.rfind("\n") + 1]
     if "Separator\tTab" in text[:1000]:
         # Older files use the computer's decimal comma without saying so.
         text = text.replace(",", ".")
@@ -118,13 +120,22 @@ def read_lvm(path: Path) -> list[Sheet]:
     return sheets
 
 
+def _channel_units(labels: list[str], names: list[str]) -> list[str]:
+    """A label stands above its channel, so there are blanks above any further time columns."""
+    below = names[1:] if names[:1] == ["X_Value"] else names
+    pairs = list(zip(labels, below, strict=False))
+    if any(label and name == "X_Value" for label, name in pairs):
+        return labels  # Written without those blanks.
+    return [label for label, name in pairs if name != "X_Value"]
+
+
 def _segment(segment: dict[str, Any]) -> tuple[Sheet, np.ndarray, float]:
     if segment.get("X_Dimension", ["Time"])[0] not in ("Time", ""):
         raise Refusal("it holds no time record. Export the waveform, not a spectrum.")
     table = np.atleast_2d(segment["data"])
     names = [name for name in segment["Channel names"] if name != "Comment"][: table.shape[1]]
     require_room(table.size, len(names))
-    units = iter([unit for unit in segment.get("Y_Unit_Label", []) if unit])
+    units = iter(_channel_units(segment.get("Y_Unit_Label", []), names))
     columns = [Column(name=n, unit="s" if n == "X_Value" else next(units, "")) for n in names]
     steps_s = {step for step in segment.get("Delta_X", []) if step > 0 and step != 1}
     if len(steps_s) > 1:

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from analysis.errors import InputError, concerning, require_positive
 from analysis.files.logs.builder import Log, RecordingBuilder
 from analysis.files.logs.formats import read_sheets
+from analysis.files.logs.sensor_ids import by_sensor
 from analysis.files.logs.sheet import Refusal, Sheet
 from analysis.files.recording import read_header
 from analysis.quantities import parse_number
@@ -39,16 +40,25 @@ class LogFile:
         self.path, part = split_part(path)
         self._options = options
         try:
-            self._sheets = read_sheets(self.path, options.decimal)
+            sheets = read_sheets(self.path, options.decimal)
+            self._sheets = [part for sheet in sheets for part in self._by_sensor(sheet)]
         except Refusal as refusal:
             raise refusal.of(self.path) from None
         self.parts = list(range(1, len(self._sheets) + 1))
         if (wanted := options.part if part is None else part) is not None:
             self.choose(wanted)
 
+    def _by_sensor(self, sheet: Sheet) -> list[Sheet]:
+        if read_header(self.path, sheet.preamble) is not None:
+            return [sheet]
+        with np.errstate(all="ignore"):
+            return by_sensor(sheet, self._options)
+
     def choose(self, part: str | int) -> None:
-        chosen = [n for n in self.parts if self._sheets[n - 1].name.lower() == str(part).lower()]
+        names = {n: self._sheets[n - 1].name.lower() for n in self.parts}
+        chosen = [n for n, name in names.items() if name == str(part).lower()]
         chosen = chosen or [n for n in self.parts if str(n) == str(part)]
+        chosen = chosen or [n for n, name in names.items() if name.endswith(f"={part}".lower())]
         if not chosen:
             raise InputError(f"{self.path}: it has no record {part!r}. It has {self.listed()}.")
         self.parts = chosen

@@ -11,6 +11,8 @@ LARGEST_FILE = 4 << 30
 MOST_NUMBERS = 250_000_000
 MOST_COLUMNS = 1024
 LONGEST_LINE = 65_536
+# A column with more different values than this counts or measures, and names no sensors.
+MOST_SENSORS = 32
 
 
 class Column(Struct, kw_only=True, eq=False):
@@ -20,6 +22,11 @@ class Column(Struct, kw_only=True, eq=False):
     unit: str = ""
     clock: bool = False
     """The values are times of day, in seconds."""
+    codes: Floats | None = None
+    """For a column of text with few different words: each row's index into `words`."""
+    words: list[str] = []
+    left_out: str = ""
+    """Why it has no values, if that is not for being text."""
 
 
 class Sheet(Struct, kw_only=True, eq=False):
@@ -32,6 +39,8 @@ class Sheet(Struct, kw_only=True, eq=False):
     preamble: list[str] = []
     notes: list[str] = []
     warnings: list[Notice] = []
+    time_hint: str = ""
+    """What to tell the user if no time is found."""
 
 
 class Refusal(InputError):
@@ -47,6 +56,15 @@ class Refusal(InputError):
 
 class NoTable(Refusal):
     """The text is no log at all, as against a damaged one."""
+
+
+def cut_short() -> Notice:
+    return Notice("cut-short", "the file ends before its header says it does.")
+
+
+def unread_column(number: int) -> Notice:
+    message = f"column {number} holds digits that are no numbers, and was left out."
+    return Notice("unread-column", message)
 
 
 def require_room(numbers: int, columns: int = 1) -> None:

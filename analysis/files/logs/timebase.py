@@ -6,12 +6,16 @@ from msgspec import Struct
 from analysis.errors import Notice
 from analysis.files.logs.sheet import Refusal
 from analysis.signals.columns import TimeUnit, option
-from analysis.signals.recording import some
+from analysis.signals.recording import SAMPLE, some
 from analysis.vectors import Floats
 
 SECONDS: dict[TimeUnit, float] = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 # Midnight, the hour of a clock without hours, and counters of 16 and 32 bits.
 _CLOCK_WRAPS, _COUNTER_WRAPS = (86400.0, 43200.0, 3600.0), (2.0**16, 2.0**32)
+# A buffer holds a few stale rows when logging starts, and the last one may be torn.
+END_ROWS = 3
+# In times the longest usual step. Jitter and a lost sample stay below it.
+_FAR_OFF = 3.5
 
 
 class Timebase(Struct, eq=False):
@@ -45,8 +49,8 @@ def guess_unit(name: str, stamps: Floats) -> tuple[TimeUnit, bool]:
 
 def mend(name: str, stamps: Floats, clock: bool) -> Timebase:
     """Undo wraps, drop stray stamps, and space out those that are too coarse."""
-    base = Timebase(stamps)
-    steps = np.diff(stamps)
+    base = without_stray_ends(name, stamps)
+    steps = np.diff(base.stamps)
     if steps.min() < 0:
         _put_in_order(name, base, steps, clock)
         steps = np.diff(base.stamps)
@@ -63,6 +67,28 @@ def mend(name: str, stamps: Floats, clock: bool) -> Timebase:
     return base
 
 
+def without_stray_ends(name: str, stamps: Floats) -> Timebase:
+    base = Timebase(stamps)
+    if (stray := _stray_ends(stamps)) is not None:
+        _drop(base, stray, f"have a {name} far from all the others")
+    return base
+
+
+def _stray_ends(stamps: Floats) -> np.ndarray | None:
+    """The first and last rows that a leap parts from the rest, if there are any."""
+    inner = np.abs(np.diff(stamps[END_ROWS:-END_ROWS][:SAMPLE]))
+    if not inner.any():
+        return None
+    far = _FAR_OFF * np.percentile(inner[inner > 0], 98, method="lower")
+    first = np.flatnonzero(np.abs(np.diff(stamps[: END_ROWS + 1])) > far)
+    last = np.flatnonzero(np.abs(np.diff(stamps[::-1][: END_ROWS + 1])) > far)
+    if not len(first) + len(last):
+        return None
+    stray = np.ones(len(stamps), dtype=bool)
+    stray[first.max(initial=-1) + 1 : len(stamps) - 1 - last.max(initial=-1)] = False
+    return stray
+
+
 def _drop(base: Timebase, stray: np.ndarray, why: str) -> None:
     rows = np.arange(len(stray)) if base.rows is None else base.rows
     message = (
@@ -75,7 +101,8 @@ def _drop(base: Timebase, stray: np.ndarray, why: str) -> None:
 
 def _put_in_order(name: str, base: Timebase, steps: Floats, clock: bool) -> None:
     if np.count_nonzero(steps < 0) > 10 * np.count_nonzero(steps > 0):
-        base.stamps, base.rows = base.stamps[::-1], np.arange(len(base.stamps))[::-1]
+        rows = np.arange(len(base.stamps)) if base.rows is None else base.rows
+        base.stamps, base.rows = base.stamps[::-1], rows[::-1]
         base.notes.append("The newest row came first, so the order was turned round.")
         steps = np.diff(base.stamps)
     reach = 100 * np.percentile(np.abs(some(steps)), 98)

@@ -70,6 +70,8 @@ _FIELDS: tuple[tuple[str, str, Callable[[str], Any], str], ...] = (
     ("edge", "Edge", _one_of(*get_args(EdgeKind)), "rising or falling"),
     ("pulses_per_turn", "Pulses per turn", _count, ""),
     ("rpm", "Rough speed", positive, "with no tachometer"),
+    ("speed", "Speed", str.strip, "a column, or none"),
+    ("sensor_id", "Sensor id", str.strip, "a column, or none"),
     ("rate_hz", "Sample rate", positive, ""),
     ("time", "Time", str.strip, "a column, or none"),
     ("interval", "Interval", str.strip, "column of times between rows"),

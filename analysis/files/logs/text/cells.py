@@ -13,6 +13,12 @@ Kind = Literal["number", "clock", "text", "empty"]
 
 # The Arduino plotter's `x:1.5, y:2` and the like are split by this, not by a character.
 LABELS = "labels"
+# One program may part its numbers in several ways: `1000;15 3, 6`.
+ANY_MARK, ANY_BUT_COMMA = "any mark", "any but comma"
+MIXED = {
+    ANY_MARK: re.compile(r"\s*[,;|]\s*|:?\s+"),
+    ANY_BUT_COMMA: re.compile(r"\s*[;|]\s*|[:,]?\s+"),
+}
 COMMENT = ("#", "%", "//", "!", "*")
 
 _PLAIN = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?"
@@ -38,6 +44,8 @@ _CLOCK = re.compile(
 _LEVELS = {"true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "wahr": 1.0, "falsch": 0.0}
 _LEVELS |= {"истина": 1.0, "ложь": 0.0}
 _MISSING = {"", "nan", "-nan", "inf", "-inf", "+inf", "na", "n/a", "#n/a", "null", "none", "-"}
+# PicoScope writes these for a sample beyond its range.
+_MISSING |= {"∞", "-∞", "infinity", "-infinity"}
 _DASHES = str.maketrans("−–", "--", "\ufeff\x00\x1a\u200b")
 
 
@@ -67,6 +75,8 @@ def _split(line: str, delimiter: str) -> list[str]:
         line = line.rstrip(",; ")[1:-1]
     if delimiter != ";":
         line = line.removesuffix(";")
+    if delimiter in MIXED:
+        return MIXED[delimiter].split(line.strip())
     if delimiter == " ":
         line = line.strip().replace("\t", " ")
     if '"' in line and len(delimiter) == 1:
@@ -146,6 +156,14 @@ def clock_s(cell: str) -> float:
     return 3600 * hours + 60 * int(minute) + float(f"{second}.{fraction or 0}")
 
 
+class Misfit(Struct, frozen=True):
+    """A line of names that are more or fewer than the columns below it."""
+
+    line: int
+    names: int
+    commented: bool
+
+
 class TableLayout(Struct, kw_only=True):
     """How a table is written."""
 
@@ -162,6 +180,9 @@ class TableLayout(Struct, kw_only=True):
     notes: list[str] = []
     unread: list[int] = []
     """Columns of text that may be numbers written in an unknown way."""
+    tags: list[int] = []
+    """Columns of text with so few different words that they may name sensors."""
+    misfit: Misfit | None = None
 
     @property
     def read(self) -> list[int]:

@@ -5,16 +5,38 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from msgspec import Struct
+
 from analysis.files.logs.column_names import is_unit_cell
-from analysis.files.logs.sheet import NoTable, Refusal, require_room
+from analysis.files.logs.sheet import MOST_SENSORS, NoTable, Refusal, require_room
 from analysis.files.logs.text import cells
-from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, Kind, TableLayout
+from analysis.files.logs.text.cells import (
+    ANY_BUT_COMMA,
+    ANY_MARK,
+    COMMENT,
+    Decimal,
+    Kind,
+    TableLayout,
+)
+from analysis.files.logs.text.delimiters import likeliest_delimiter, shows_fractions
 from analysis.files.logs.text.header import read_names
 from analysis.signals.columns import option
 
-_DELIMITERS = ("\t", ";", "|", ", ", ",", " ")
 _LINES_SEEN, _LOOKED_AT = 1500, 24
 _NUMERALS = re.compile(r"[-+.,;\s]*\d[-+.,;:\s\deE]*")
+
+
+class _Head(Struct, frozen=True):
+    """The first lines of a file."""
+
+    lines: Sequence[str]
+    filled: list[int]
+    """The indexes of those that are not blank."""
+    body: list[str]
+    """The later of those, which are past any header."""
+    sample: list[str]
+    """A few of the body."""
+    decimal: Decimal | None
 
 
 def is_blank(line: str) -> bool:
@@ -29,14 +51,78 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> TableLayout:
     filled = list(itertools.islice(enough, _LINES_SEEN))
     later = filled[len(filled) // 3 :]
     sample = [lines[index] for index in later[:: max(1, len(later) // _LOOKED_AT) | 1]]
-    delimiter = _delimiter(sample, lines, decimal)
-    rows = [cells.split(line, delimiter) for line in sample]
-    layout = TableLayout(
-        delimiter=delimiter, kinds=_kinds(rows, [lines[i] for i in later], delimiter)
+    body = [lines[index] for index in later]
+    head = _Head(lines, filled, body, sample, decimal)
+    try:
+        layout = _laid_out(head, likeliest_delimiter(sample, lines, decimal))
+    except Refusal:
+        if mended := _parted_otherwise(head, needs_names=True):
+            return mended
+        raise
+    named = _is_named(layout)
+    idle = any(
+        name and kind == "empty" for name, kind in zip(layout.names, layout.kinds, strict=True)
     )
+    if layout.misfit or layout.unread or idle or _joins_names(layout):
+        mended = _parted_otherwise(head, needs_names=named or layout.misfit is not None)
+        if mended and len(mended.read) > len(layout.read):
+            return mended
+    if (misfit := layout.misfit) and not misfit.commented:
+        raise Refusal(
+            f"the header names {misfit.names} columns, but the rows have {_width(layout)}. Give "
+            "each column one name, and use one separator throughout. If this line is no header, "
+            "put # before it.",
+            misfit.line,
+        )
+    if layout.delimiter == ", " and not (named or decimal or shows_fractions(body)):
+        raise Refusal(
+            f"in {sample[0][:40]!r}, a comma with no space after it may stand inside a number or "
+            f"between two. Give {option('decimal')} comma for inside, or {option('decimal')} point "
+            "for between."
+        )
+    return layout
+
+
+def _width(layout: TableLayout) -> int:
+    return max(index for index, kind in enumerate(layout.kinds, 1) if kind != "empty")
+
+
+def _is_named(layout: TableLayout) -> bool:
+    return layout.misfit is None and any(layout.names)
+
+
+def _joins_names(layout: TableLayout) -> bool:
+    """`t,x` above `1000,155` is two columns, whatever parts the others."""
+    tails = [name.partition(",")[2] for name in layout.names]
+    return layout.decimal != "point" and any(t[:1].isalpha() and not is_unit_cell(t) for t in tails)
+
+
+def _parted_otherwise(head: _Head, needs_names: bool) -> TableLayout | None:
+    """A reading with other separators, in which every number is read and has its name."""
+    commas_part = head.decimal != "comma" and not shows_fractions(head.body)
+    for delimiter in [",", ANY_MARK] * commas_part + [ANY_BUT_COMMA]:
+        try:
+            layout = _laid_out(head, delimiter)
+        except Refusal:
+            continue
+        if layout.unread or layout.misfit or (needs_names and not _is_named(layout)):
+            continue
+        # `1,5` is two numbers only if something says so.
+        text = "".join(head.sample)
+        sure = head.decimal or "." in text or not re.search(r"\d,\d", text)
+        elsewhere = ", " in text or any("," in line for line in head.lines[: layout.first_line])
+        if delimiter == ANY_BUT_COMMA or sure or (_is_named(layout) and elsewhere):
+            return layout
+    return None
+
+
+def _laid_out(head: _Head, delimiter: str) -> TableLayout:
+    lines, decimal = head.lines, head.decimal
+    rows = [cells.split(line, delimiter) for line in head.sample]
+    layout = TableLayout(delimiter=delimiter, kinds=_kinds(rows, head.body, delimiter))
     if not layout.read:
         raise NoTable("it holds no samples. A log has a row of numbers for each sample.")
-    layout.first_line = _first_line(layout, lines, filled)
+    layout.first_line = _first_line(layout, lines, head.filled)
     if sum(bool(_NUMERALS.fullmatch(line)) for line in lines[: layout.first_line]) > 30:
         raise Refusal(
             "a second table starts here, with other columns. Keep one table in the file.",
@@ -61,61 +147,21 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> TableLayout:
         for index, kind in enumerate(layout.kinds)
         if kind == "text" and _mostly_digits([row[index] for row in rows if index < len(row)])
     ]
+    layout.tags = [
+        index
+        for index, kind in enumerate(layout.kinds)
+        if kind == "text" and _has_few_words(head.body, delimiter, index)
+    ]
     return layout
+
+
+def _has_few_words(lines: list[str], delimiter: str, index: int) -> bool:
+    rows = (cells.split(line, delimiter) for line in lines[: 4 * MOST_SENSORS])
+    return len({row[index] for row in rows if index < len(row)}) <= MOST_SENSORS
 
 
 def _commonest(items: Sequence[str]) -> str:
     return Counter(items).most_common(1)[0][0]
-
-
-def _delimiter(sample: list[str], lines: Sequence[str], decimal: Decimal | None) -> str:
-    """The one that puts most digits into cells that are numbers."""
-
-    def digits(delimiter: str) -> int:
-        return sum(
-            sum(map(str.isdigit, cell))
-            for line in sample
-            for cell in cells.split(line, delimiter)
-            if cells.kind(cell) in ("number", "clock")
-        )
-
-    text = "\n".join(sample).replace(" -> ", "")
-    present = [d for d in _DELIMITERS if 2 * text.count(d) >= len(sample)]
-    # Commas may stand inside the numbers and, with a space after them, between them.
-    if ", " in present and ("." in text or not re.search(r"\d,\d", text)):
-        present.remove(", ")
-    present += [LABELS] * bool(re.search(r"[^\W\d][)\]\"]? *[:=]", text))
-    scores = {d: digits(d) if len(present) > 1 else 1 for d in present or ["\t"]}
-    if scores.get(LABELS) == max(scores.values()):
-        return LABELS
-    best = next(d for d, score in scores.items() if score >= 0.97 * max(scores.values()))
-    if best == "," and _is_one_column(sample, lines, decimal):
-        return "\t"
-    return best
-
-
-def _is_one_column(sample: list[str], lines: Sequence[str], decimal: Decimal | None) -> bool:
-    """Whether `12,5` on each line is one number, not two."""
-    tails = [cells.unstamped(line, ",")[1].strip() for line in sample]
-    split = [found for tail in tails if (found := re.fullmatch(r"-?\d+,(\d+)([eE].*)?", tail))]
-    if 2 * len(split) < len(sample):
-        return False
-    if decimal is not None:
-        return decimal == "comma"
-    fractions = [found[1] for found in split]
-    if any(re.match(r"0\d", f) for f in fractions) or any(t.startswith("-0,") for t in tails):
-        return True
-    first = next(index for index, line in enumerate(lines) if re.match(r"\s*-?\d", line))
-    header = next((line for line in reversed(lines[:first]) if line.strip()), "")
-    if header.count(",") == 1 and not is_unit_cell(header.partition(",")[2].strip() or "?"):
-        return False
-    if len(set(fractions)) <= 2 or len({len(f) for f in fractions}) > 1 or len(fractions[0]) > 1:
-        # A long fraction with no leading zero in the whole sample is a column of its own.
-        return any(re.fullmatch(r"\s*-?\d+,0\d+\s*", line) for line in lines[first:])
-    raise Refusal(
-        f"{split[0][0]!r} could be one number or two. Give {option('decimal')} comma for one, or "
-        f"{option('decimal')} point for two."
-    )
 
 
 def _kinds(rows: list[list[str]], lines: list[str], delimiter: str) -> list[Kind]:

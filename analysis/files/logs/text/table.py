@@ -2,66 +2,75 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TextIO
 
 import numpy as np
 
 from analysis.errors import Notice
-from analysis.files.logs.sheet import LONGEST_LINE, Column, Refusal, Sheet, require_room
+from analysis.files.logs.sheet import Column, Refusal, Sheet, require_room, unread_column
 from analysis.files.logs.text import cells
-from analysis.files.logs.text.cells import COMMENT, LABELS, Decimal, TableLayout
+from analysis.files.logs.text.cells import ANY_MARK, COMMENT, LABELS, MIXED, Decimal, TableLayout
 from analysis.files.logs.text.layout import find_layout, is_blank
+from analysis.files.logs.text.pieces import HEAD, HOLE, pieces_of
 from analysis.files.logs.text.plain_numbers import plain_numbers
 from analysis.signals.columns import option
 from analysis.vectors import Floats
 
-# Small enough to stay in the processor's cache.
-_PIECE = 1 << 16
-_HEAD = 1 << 17
 _FEW_LINES = 32
 _MOST_DAMAGED = 0.05
 # Beside decimal commas, the point of 1.234 groups thousands. That of 12:00:01.234 does not.
 _GROUPING_POINT = re.compile(r"\.(?<!:\d\d\.)(?=\d{3}(?!\d))")
+_MARKS_TO_BLANKS = str.maketrans(";|", "  ")
+# Damaged lines add words to a column of tags. This bounds what is kept of them.
+_MOST_WORDS = 1000
 
 
 def read_table(stream: TextIO, size: int, decimal: Decimal | None) -> Sheet:
     """`size` is roughly how many characters there are."""
-    pieces = _pieces(stream)
+    pieces = pieces_of(stream)
     head = next(pieces, "")
     lines = head.split("\n")
     layout = find_layout(lines, decimal)
-    reader = _Reader(layout, int(1.1 * len(lines) * size / max(1, len(head))) + 16)
+    seen = max(1, len(head), min(size, HEAD))
+    reader = _Reader(layout, int(1.1 * len(lines) * max(1, size / seen)) + 16)
     held = "\n".join(lines[layout.first_line :])
     for piece in pieces:
-        reader.add(held)
-        held = piece
+        if not piece.strip(HOLE + "\0"):
+            held = held.rstrip(HOLE) + HOLE
+            continue
+        # A line that ends in a hole goes on beyond it.
+        start = held.rfind("\n") + 1 if held.endswith(HOLE) else len(held)
+        if start:
+            reader.add(held[:start])
+        held = held[start:] + piece
     reader.add(reader.without_cut_line(held))
     return reader.sheet(lines[: layout.first_line])
 
 
-def _pieces(stream: TextIO) -> Iterator[str]:
-    """Whole lines. Only the last piece may lack its line end."""
-    size = _HEAD
-    while piece := stream.read(size):
-        piece += stream.readline(LONGEST_LINE + 1)
-        start = 0
-        while len(piece) - start > LONGEST_LINE:
-            start = piece.rfind("\n", start, start + LONGEST_LINE + 1) + 1
-            if not start:
-                raise Refusal(
-                    f"it has a line of more than {LONGEST_LINE:,} characters. A log has one "
-                    "short line for each sample: save it that way round."
-                )
-        yield piece
-        size = _PIECE
+class _Words(dict[str, float]):
+    """Numbers the words of a column in the order in which they come."""
+
+    def __init__(self) -> None:
+        self.listed: list[str] = []
+
+    def __missing__(self, cell: str) -> float:
+        word = cells.bare(cell)
+        if not word or len(self) >= _MOST_WORDS:
+            return math.nan
+        if word not in self.listed:
+            self.listed.append(word)
+        self[cell] = float(self.listed.index(word))
+        return self[cell]
 
 
 class _Reader:
     def __init__(self, layout: TableLayout, rows: int) -> None:
-        self._layout, self._read = layout, layout.read
+        self._layout, self._read = layout, sorted(layout.read + layout.tags)
+        self._words = {index: _Words() for index in layout.tags}
         require_room(rows * len(self._read) // 2)
         self._table = np.empty((len(self._read), rows))
+        self._plain_delimiter = " " if layout.delimiter in MIXED else layout.delimiter
         self._rows = 0
         self._line = layout.first_line
         self._damaged: list[tuple[int, int, str]] = []
@@ -72,13 +81,17 @@ class _Reader:
             for index, kind in enumerate(layout.kinds)
             if kind != "number"
         }
+        self._converters.update({index: words.__getitem__ for index, words in self._words.items()})
 
     def without_cut_line(self, text: str) -> str:
         """A last line with no line end may stop in the middle of a number."""
+        if text.rstrip("\0\n").endswith(HOLE):
+            self._notes.append("The file ends in NUL bytes, as after a power cut.")
+            text = text.rstrip("\0\n").rstrip(HOLE)
         whole, _, last = text.rpartition("\n")
         if is_blank(last):
             return text
-        delimiter, final = self._layout.delimiter, self._read[-1]
+        delimiter, final = self._layout.delimiter, self._layout.read[-1]
         rows = [cells.split(line, delimiter) for line in whole.rsplit("\n", 200)[1:]]
         before = [row[final] for row in rows if len(row) > final and row[final]]
         row = cells.split(last, delimiter)
@@ -92,7 +105,7 @@ class _Reader:
         block = (
             None
             if self._converters
-            else plain_numbers(plain, self._layout.delimiter, len(self._read))
+            else plain_numbers(plain, self._plain_delimiter, len(self._read))
         )
         if block is not None:
             self._store(block, len(block))
@@ -103,8 +116,11 @@ class _Reader:
     def _plain(self, text: str) -> str:
         """The same lines as numpy reads them; what it must not read is made unreadable."""
         layout = self._layout
+        if layout.delimiter in MIXED:
+            text = text.translate(_MARKS_TO_BLANKS).replace(", ", " ").replace(": ", " ")
+            text = text.replace(",", " ") if layout.delimiter == ANY_MARK else text
         if layout.kinds[0] == "clock":
-            text = text.replace(" -> ", layout.delimiter)
+            text = text.replace(" -> ", self._plain_delimiter)
         if layout.decimal == "comma" and "." in text:
             text = _GROUPING_POINT.sub("?", text)
         if layout.decimal != "point" and layout.delimiter != ",":
@@ -138,15 +154,15 @@ class _Reader:
         return any(self._quick([line]) is not None for line in plain[1 :: len(plain) // 3])
 
     def _quick(self, lines: list[str]) -> Floats | None:
-        layout = self._layout
-        if len(layout.delimiter) > 1 or not any(map(str.strip, lines)):
+        layout, delimiter = self._layout, self._plain_delimiter
+        if len(delimiter) > 1 or not any(map(str.strip, lines)):
             return None
         if self._converters and any(line.lstrip().startswith(COMMENT) for line in lines):
             return None
         try:
             block = np.loadtxt(
                 lines,
-                delimiter=None if layout.delimiter == " " else layout.delimiter,
+                delimiter=None if delimiter == " " else delimiter,
                 comments=None,
                 quotechar='"',
                 ndmin=2,
@@ -173,7 +189,9 @@ class _Reader:
                 sound = layout.fits_width(row)
             for place, index in enumerate(self._read if sound else ()):
                 try:
-                    if layout.kinds[index] == "clock":
+                    if index in self._words:
+                        values[place] = self._words[index][row[index] if index < len(row) else ""]
+                    elif layout.kinds[index] == "clock":
                         values[place] = cells.clock_s(row[index])
                     else:
                         values[place] = cells.number(
@@ -193,14 +211,15 @@ class _Reader:
     def _too_damaged(self) -> Refusal:
         number, _, text = self._damaged[0]
         return Refusal(
-            f"expected {len(self._read)} numbers, but found {text[:60]!r}, and {len(self._damaged)}"
+            f"expected {len(self._layout.read)} numbers, but found {text[:60]!r}, and {len(self._damaged)}"
             f" lines are like that. Keep one table in the file, or give {option('decimal')}.",
             number,
         )
 
     def sheet(self, preamble: list[str]) -> Sheet:
         layout, rows = self._layout, self._rows
-        while rows and np.isnan(self._table[:, rows - 1]).all():
+        numbers = [self._read.index(index) for index in layout.read]
+        while rows and np.isnan(self._table[numbers, rows - 1]).all():
             rows -= 1
         inside = [damage for damage in self._damaged if damage[1] < rows]
         below = len(self._damaged) - len(inside)
@@ -217,8 +236,7 @@ class _Reader:
         for index in layout.unread:
             # A date beside a clock has digits too.
             if "clock" not in layout.kinds[index + 1 : index + 2]:
-                message = f"column {index + 1} holds digits that are no numbers, and was left out."
-                warnings.append(Notice("unread-column", message))
+                warnings.append(unread_column(index + 1))
         if below:
             self._notes.append(f"Lines below the table were left out: {below}.")
         values = dict(zip(self._read, self._table[:, :rows], strict=True))
@@ -228,6 +246,9 @@ class _Reader:
                 zip(layout.names, layout.units, layout.kinds, strict=True)
             )
         ]
+        for index, words in self._words.items():
+            column = columns[index]
+            column.codes, column.values, column.words = column.values, None, words.listed
         return Sheet(
             columns=columns,
             rate_hz=layout.rate_hz,
