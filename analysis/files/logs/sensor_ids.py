@@ -11,6 +11,7 @@ from analysis.files.logs.candidates import ColumnCandidate, candidates_of, colum
 from analysis.files.logs.sheet import MOST_SENSORS, Column, Refusal, Sheet, unread_column
 from analysis.signals.columns import NONE, Columns, option
 from analysis.signals.recording import FEWEST_SAMPLES
+from analysis.units import known_unit
 from analysis.vectors import Floats
 
 _THING = (
@@ -49,7 +50,7 @@ def by_sensor(sheet: Sheet, options: Columns) -> list[Sheet]:
         return _parts(sheet, columns, chosen, options)
     given = (*options.channels, options.tach, options.time, options.interval, options.speed)
     taken = [c for name in given if name is not None for c in matching(columns, name)]
-    free = [c for c in columns if c not in taken and not c.clock and not c.unit]
+    free = [c for c in columns if c not in taken and not c.clock and not known_unit(c.unit)]
     if found := [c for c in free if _tells_sensors(sheet, columns, c)]:
         best = max(found, key=lambda c: bool(_IS_ID.fullmatch(c.words)))
         others = replace(options, sensor_id=None)
@@ -58,7 +59,7 @@ def by_sensor(sheet: Sheet, options: Columns) -> list[Sheet]:
             p for part in _parts(sheet, columns, best, options) for p in by_sensor(part, others)
         ]
     for column in free:
-        if _goes_round(column.values[:_LOOKED_AT]):
+        if not names.COUNTER.match(column.words) and _goes_round(column.values[:_LOOKED_AT]):
             message = (
                 f"{column} goes round a few values from row to row. If it tells sensors apart, "
                 f"every result is wrong: give {option('sensor_id')} {column.use.number}. If not, "
@@ -107,10 +108,13 @@ def _tells_sensors(sheet: Sheet, columns: list[ColumnCandidate], column: ColumnC
         return False
     # Neither pulses nor states change on most rows, or make the other columns leap.
     changes = ids[1:] != ids[:-1]
-    in_turn = changes.mean() > 0.8 or (
-        maybe and changes.mean() > 0.4 and len(others) > 1 and _is_few(start)
-    )
-    return in_turn or any(_leaps(c, changes, maybe) for c in others)
+    if is_text:
+        in_turn = changes.mean() > 0.8
+    elif _is_few(start):
+        in_turn = changes.mean() > 0.4 and len(others) > 1
+    else:
+        in_turn = changes.mean() > 0.8 and any(_smoother_apart(c, start) for c in others)
+    return bool(in_turn) or any(_leaps(c, changes, maybe) for c in others)
 
 
 def _is_few(ids: Floats) -> bool:
@@ -131,6 +135,8 @@ def _smoother_apart(column: ColumnCandidate, ids: Floats) -> bool:
 
 def _leaps(column: ColumnCandidate, changes: np.ndarray, named: bool) -> bool:
     """Whether the time goes back where the id changes, or the samples leap there."""
+    if changes.all():
+        return False
     steps = np.diff(column.values)
     if _is_time(column):
         back = (steps < 0) & ~((steps < -_MIDNIGHT_S) & column.clock)

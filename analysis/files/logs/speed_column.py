@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.errors import LARGEST
 from analysis.files.logs.candidates import ColumnCandidate
+from analysis.files.logs.column_names import unit_in_cell
 from analysis.files.logs.sheet import Refusal
 from analysis.signals.columns import option
 from analysis.signals.recording import some
@@ -28,7 +29,7 @@ _NAME_WITH_UNIT = re.compile(r"(^| )(tach\w*|omega|ω|rot\w*|shaft|rps|angular v
 # What is asked of the drive, or is only about the speed: `accel_1500rpm`, `rpm_error`.
 _SOMETHING_ELSE = re.compile(
     r"(^| )(set\w*|soll\w*|target|cmd|command\w*|demand|ref|pwm|duty|percent|pct|wind|gps|air|err\w*|"
-    r"std|time|acc\w*|vib\w*|amp\w*|phase|gyro\w*|kmh|mph|\d{3,} rpm)( |$)"
+    r"std|time|acc\w*|vib\w*|amp\w*|phase|gyro\w*|kmh|kph|mph|\d{3,} rpm)( |$)"
 )
 # The levels of a pulse or a switch, in volts, are less than this; a rotor's rpm are more.
 _SLOWEST_RPM = 25.0
@@ -49,7 +50,14 @@ def speed_unit(column: ColumnCandidate) -> str | None:
 
 
 def _has_other_unit(column: ColumnCandidate) -> bool:
-    return column.unit not in ("", "-") and speed_unit(column) is None
+    """Brackets may hold a remark too: `rpm (filtered)`."""
+    unit = column.unit.lower()
+    stated = (
+        "/" in unit
+        or unit in ("mph", "kph", "kmh")
+        or (bool(unit_in_cell(unit)) and unit not in ("-", "raw"))
+    )
+    return stated and speed_unit(column) is None
 
 
 def speed_rpm(column: ColumnCandidate) -> Floats:

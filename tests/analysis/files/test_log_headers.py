@@ -44,6 +44,10 @@ def assert_read(log, names, units=None):
         ("t_ms, a, b", "{ms}, {x},0, {y},0"),
         ("t_ms,a,b,Comment", "{ms},{x},{y}"),
         ("Fan 12, north side\nt_ms,a,b\nready, go", "{ms},{x},{y}"),
+        ("t_ms,a,b", "DATA,{ms},{x},{y}"),
+        ("Timestamp,a,b", "2024-01-31,10:00:00.{ms:03},{x},{y}"),
+        ("Date,Time,a,b", "2024-01-31 10:00:00.{ms:03},{x},{y}"),
+        ("t_ms,a,b\nSamples,100,200\nSensor ready, go", "{ms},{x},{y}"),
         ("a,b", "10:00:00.{ms:03} -> {x},{y}"),
     ],
 )
@@ -70,6 +74,8 @@ def test_commas_within_names(log_of):
         ("t;x;y;z", "{ms};{x},5;{y}", "names 4 columns"),
         ("time x y z", "{ms} {x} {y}", "names 4 columns"),
         ("t,x,y,z\nms,g,g", "{ms},{x},{y}", "names 4 columns"),
+        ("time,x,y", "{x}", "names 3 columns, but the rows have 1"),
+        ("t x y", "{ms},{x} {y}", "--decimal point"),
         ("", "{ms},{x}, {y}", "--decimal point"),
     ],
 )
@@ -78,7 +84,7 @@ def test_where_they_cannot_agree_it_is_refused(log_of, header, row, words):
         log_of(f"{header}\n{rows(row)}")
 
 
-@pytest.mark.parametrize("above", ["Fan 12, bearing north", "Operator,Anna", "# t,a,b,c"])
+@pytest.mark.parametrize("above", ["Fan 12, bearing north", "Sensor,ADXL345", "# t,a,b,c"])
 def test_a_title_is_no_header(log_of, above):
     assert_read(log_of(f"{above}\n" + rows("{s:.3f},{x},{y}")), ["column 2", "column 3"])
 
@@ -86,6 +92,21 @@ def test_a_title_is_no_header(log_of, above):
 def test_the_decimal_mark_settles_a_table_with_no_header(log_of):
     log = log_of(rows("{ms},{x}, {y}"), decimal="point", time_unit="ms")
     assert_read(log, ["column 2", "column 3"])
+
+
+def test_the_decimal_mark_settles_numbers_with_leading_zeros(log_of):
+    assert_read(log_of("t_ms, a, b\n" + rows("{ms},{x:05}, {y}"), decimal="point"), ["a", "b"])
+
+
+def test_names_that_are_also_an_oscilloscopes_settings(log_of):
+    log = log_of("Vertical position,Horizontal position,t_ms\n" + rows("{x},{y},{ms}"))
+    assert_read(log, ["Vertical position", "Horizontal position"])
+
+
+def test_points_that_may_group_thousands_are_said(log_of):
+    text = "t_ms;a\n" + rows("{ms};{x:,}").replace(",", ".")
+    assert [warning.code for warning in log_of(text).recording.warnings] == ["decimal-mark"]
+    assert_read(log_of(text, decimal="comma"), ["a"])
 
 
 SIGLENT = (
@@ -103,6 +124,7 @@ SCOPES = {
     "rigol, no index": ("CH1V,CH2V,t0 =-1.0e-01, tInc = 2.0e-03,\n", "{x:e},{y:e},,", ["CH1V", "CH2V"], None),
     "keysight": ("x-axis,2,4\nsecond,Volt,Ampere\n", "{s:+E},{x:+E},{y:+E}", ["2", "4"], ["Volt", "Ampere"]),
     "keysight, one": ("x-axis,1\nsecond,Volt\n", "{s:+E},{x:+E}", ["1"], ["Volt"]),
+    "numbered, any first name": ("Achse,1,2\ns,V,V\n", "{s:+E},{x},{y}", ["1", "2"], ["V", "V"]),
     "numbered": ("Time (ms),1,2\n", "{ms},{x},{y}", ["1", "2"], None),
     "increment above": ("Start,-0.1\nIncrement,0.002\nCH1,CH2\n", "{x},{y}", ["CH1", "CH2"], None),
     "a rate for each": ("Sample Rate,500,500\nCH1,CH2\n", "{x},{y}", ["CH1", "CH2"], None),

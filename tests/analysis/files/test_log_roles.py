@@ -92,6 +92,16 @@ def test_pulses_states_and_samples_are_no_ids(log_of, name, values, role):
     assert roles(log_of(table(f"t_ms,{name},a", N, values, WAVE)))[1] == role
 
 
+def test_a_packet_number_is_no_id(logs_of):
+    assert len(logs_of(table("t_ms,id,a", N, N % 16, WAVE))) == 1
+
+
+def test_labelled_lines_in_turn_are_refused(logs_of):
+    lines = (f'{{"probe": "{"AB"[n % 2]}", "t_ms": {n}, "a": {v}}}\n' for n, v in enumerate(WAVE))
+    with pytest.raises(InputError, match="take turns by 'probe'"):
+        logs_of("".join(lines))
+
+
 def test_two_sensors_from_the_field(logs_of, field):
     path = field / "two-sensors-in-turn.csv"
     time_s, ids, values = np.loadtxt(path, delimiter=",", skiprows=1).T
@@ -110,6 +120,7 @@ RAMP = 900.0 + N
         ("RPM", 1),
         ("speed", 1),
         ("motorSpeed", 1),
+        ("rpm (filtered)", 1),
         ("Drehzahl [1/min]", 1),
         ("n (U/min)", 1),
         ("Tacho (rpm)", 1),

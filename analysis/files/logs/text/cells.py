@@ -8,6 +8,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from analysis.errors import Notice
+
 Decimal = Literal["point", "comma", "either"]
 Kind = Literal["number", "clock", "text", "empty"]
 
@@ -178,6 +180,7 @@ class TableLayout(Struct, kw_only=True):
     """The unit that each cell of a column carries, as in `0.5 g`."""
     rate_hz: float | None = None
     notes: list[str] = []
+    warnings: list[Notice] = []
     unread: list[int] = []
     """Columns of text that may be numbers written in an unknown way."""
     tags: list[int] = []

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
+from analysis.errors import Notice
 from analysis.files.logs.column_names import is_unit_cell
 from analysis.files.logs.sheet import MOST_SENSORS, NoTable, Refusal, require_room
 from analysis.files.logs.text import cells
@@ -14,6 +15,7 @@ from analysis.files.logs.text.cells import (
     ANY_BUT_COMMA,
     ANY_MARK,
     COMMENT,
+    LABELS,
     Decimal,
     Kind,
     TableLayout,
@@ -23,6 +25,10 @@ from analysis.files.logs.text.header import read_names
 from analysis.signals.columns import option
 
 _LINES_SEEN, _LOOKED_AT = 1500, 24
+_LINES_FOR_TURNS = 200
+_LABELLED_WORD = re.compile(
+    r"(\w+)\"? *[:=] *\"?(?!(?i:true|false|nan|null)\b)([^\W\d]\w*)\b(?! *[:=])"
+)
 _NUMERALS = re.compile(r"[-+.,;\s]*\d[-+.,;:\s\deE]*")
 
 
@@ -68,10 +74,12 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> TableLayout:
         if mended and len(mended.read) > len(layout.read):
             return mended
     if (misfit := layout.misfit) and not misfit.commented:
+        merged = layout.decimal != "point" and misfit.names > _width(layout)
+        hint = f" If every comma parts two numbers, give {option('decimal')} point." * merged
         raise Refusal(
             f"the header names {misfit.names} columns, but the rows have {_width(layout)}. Give "
             "each column one name, and use one separator throughout. If this line is no header, "
-            "put # before it.",
+            f"put # before it.{hint}",
             misfit.line,
         )
     if layout.delimiter == ", " and not (named or decimal or shows_fractions(body)):
@@ -80,7 +88,21 @@ def find_layout(lines: Sequence[str], decimal: Decimal | None) -> TableLayout:
             f"between two. Give {option('decimal')} comma for inside, or {option('decimal')} point "
             "for between."
         )
+    if layout.delimiter == LABELS:
+        _refuse_words_in_turn(body)
     return layout
+
+
+def _refuse_words_in_turn(lines: list[str]) -> None:
+    """Of `sensor=A, x=1` only the numbers are read, which would mix the sensors."""
+    words = [dict(_LABELLED_WORD.findall(line)) for line in lines[:_LINES_FOR_TURNS]]
+    for key in words[0]:
+        changes = sum(a.get(key) != b.get(key) for a, b in itertools.pairwise(words))
+        if 3 * changes > len(words) and len({found.get(key) for found in words}) <= MOST_SENSORS:
+            raise Refusal(
+                f"its lines take turns by {key!r}, as several sensors' do. Save it as a table "
+                f"with {key} as a column, or save a file for each."
+            )
 
 
 def _width(layout: TableLayout) -> int:
@@ -99,7 +121,7 @@ def _joins_names(layout: TableLayout) -> bool:
 
 def _parted_otherwise(head: _Head, needs_names: bool) -> TableLayout | None:
     """A reading with other separators, in which every number is read and has its name."""
-    commas_part = head.decimal != "comma" and not shows_fractions(head.body)
+    commas_part = head.decimal == "point" or not (head.decimal or shows_fractions(head.body))
     for delimiter in [",", ANY_MARK] * commas_part + [ANY_BUT_COMMA]:
         try:
             layout = _laid_out(head, delimiter)
@@ -135,6 +157,8 @@ def _laid_out(head: _Head, delimiter: str) -> TableLayout:
     layout.decimal = decimal or _decimal(
         [c for c in numbers if cells.kind(c) == "number"], delimiter
     )
+    if delimiter == ";" and decimal is None and layout.decimal == "point":
+        layout.warnings = _doubts_about_points(lines[layout.first_line :])
     layout.suffixes = [
         _commonest([cells.unit_in(row[index]) for row in rows if index < len(row)] or [""])
         for index in range(len(layout.kinds))
@@ -211,6 +235,19 @@ def _decimal(numbers: list[str], delimiter: str) -> Decimal:
         f"{marks['?']!r} can be read in two ways. Give {option('decimal')} comma if that is a fraction, "
         f"or {option('decimal')} point if the comma groups thousands."
     )
+
+
+def _doubts_about_points(rows: Sequence[str]) -> list[Notice]:
+    """Where semicolons part the columns, 15.502 is as often a whole number as a fraction."""
+    pointed = (found[0] for row in rows[:-1] for found in re.finditer(r"[\d:]*\.[\d.eE]+", row))
+    first = next(pointed, "")
+    if not all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", n) for n in itertools.chain([first], pointed)):
+        return []
+    message = (
+        f"{first} was read as a fraction. Give {option('decimal')} comma if its point groups "
+        f"thousands, or {option('decimal')} point if not."
+    )
+    return [Notice("decimal-mark", message)]
 
 
 def _refuse_split_fractions(layout: TableLayout, rows: list[list[str]]) -> None:

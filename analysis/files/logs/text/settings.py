@@ -38,6 +38,10 @@ def is_setting(row: Sequence[str]) -> bool:
     return bool(row and _KEY.match(row[0]))
 
 
+def has_values(row: Sequence[str]) -> bool:
+    return any(cells.kind(cell) == "number" or is_setting_cell(cell) for cell in row[1:])
+
+
 def is_setting_cell(cell: str) -> bool:
     """Rigol puts these beside the names, above no column."""
     return cell.lower() in ("start", "increment") or bool(re.search(r"[=:] *[-+]?\d", cell))

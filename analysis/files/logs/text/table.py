@@ -225,7 +225,7 @@ class _Reader:
         below = len(self._damaged) - len(inside)
         if len(inside) > max(3, _MOST_DAMAGED * rows) or below > max(30, _MOST_DAMAGED * rows):
             raise self._too_damaged()
-        warnings = []
+        warnings = list(layout.warnings)
         if inside:
             number, _, text = inside[0]
             message = (
