@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from analysis.errors import InputError
 from analysis.files.job_folder import JobFolder
 from analysis.files.logs.reader import ATTACHED_FROM
-from analysis.files.recording import EDGE, TACH, TIME
+from analysis.files.recording import EDGE, SPEED, TACH, TIME
 from analysis.rotor import Job, Run
 from analysis.rotor.job import kept_runs
 from analysis.signals import Recording
@@ -55,5 +55,5 @@ def attach(folder: JobFolder, run: Run, recording: Recording, source: str) -> No
 def _column_name(name: str, number: int) -> str:
     """One that can stand in the header of a CSV, and that no spreadsheet takes for a formula."""
     plain = re.sub(r"\W+", "_", name).strip("_")
-    usable = plain[:1].isalpha() and plain.lower() not in (TIME, TACH, EDGE)
+    usable = plain[:1].isalpha() and plain.lower() not in (TIME, TACH, EDGE, SPEED)
     return plain if usable else f"channel_{number}"

@@ -15,7 +15,7 @@ from analysis.units import SensorKind
 
 RECORDING_FORMAT = 1
 _TITLE = "# rotorbal recording"
-TIME, TACH, EDGE = "time_s", "tach", "tach_edge_s"
+TIME, TACH, EDGE, SPEED = "time_s", "tach", "tach_edge_s", "speed_rpm"
 
 
 class _Sensor(Struct):
@@ -44,6 +44,8 @@ def write_recording(path: str | Path, recording: Recording) -> None:
     }
     columns = {TIME: ("%.7f", recording.time_s)}
     columns |= {channel.name: ("%.7g", channel.values) for channel in recording.channels}
+    if recording.speed_rpm is not None:
+        columns[SPEED] = ("%.7g", recording.speed_rpm)
     if recording.edges_s is not None:
         # Each edge stands on the first row at or after it.
         rows = np.searchsorted(recording.time_s, recording.edges_s)

@@ -19,6 +19,8 @@ _MOST_POINTS = 1200
 _FLANK = 0.7
 # The beats that follow a quick passage lie closer together than this share of the speed.
 _BEATS = 0.06
+# A curve is smoothed if its noise is this share of its top, but over so few points that a lesser peak stays.
+_ROUGH, _MOST_CALMED = 0.02, 15
 # More peaks than these are noise, knocks or a speed that was lost.
 _MOST_IN_A_LEG, _MOST_RESONANCES = 5, 12
 
@@ -104,7 +106,29 @@ def tracked_curve(turns: WholeTurns, values: Floats) -> BodeCurve:
     rpm = 60 * (turned[late] - turned[early]) / (taken_s[late] - taken_s[early])
     apart = vectors[::width]
     noise = float(np.median(np.abs(np.diff(apart, 2)))) / 2.9 if len(apart) > 2 else 0.0
-    return BodeCurve((turns.start_s[first] + turns.end_s[last - 1]) / 2, rpm, vectors, noise)
+    middles_s = (turns.start_s[first] + turns.end_s[last - 1]) / 2
+    return BodeCurve(middles_s, rpm, _calmed(vectors, noise), noise)
+
+
+def _calmed(vectors: Complexes, noise: float) -> Complexes:
+    """Noise would raise the greatest point. Parabolas through a part of the peak's width keep its height."""
+    sizes = np.abs(vectors)
+    if noise <= _ROUGH * sizes.max():
+        return vectors
+    top = int(sizes.argmax())
+    low = np.concatenate(
+        [[-1], np.flatnonzero(sizes < _FLANK * sizes[top] - 2 * noise), [len(sizes)]]
+    )
+    after = int(np.searchsorted(low, top).clip(1, len(low) - 1))
+    points = min(int(low[after] - low[after - 1]) // 2, _MOST_CALMED) // 2 * 2 + 1
+    if points < 5:
+        return vectors
+
+    from scipy.signal import savgol_filter
+
+    return np.asarray(
+        savgol_filter(vectors.real, points, 2) + 1j * savgol_filter(vectors.imag, points, 2)
+    )
 
 
 def _drop_spikes(samples: np.ndarray) -> None:

@@ -163,13 +163,18 @@ def explained(signal: Even, speeds: Speeds, orders: list[int]) -> float:
     return float(np.sum(2 * np.abs(sums) ** 2 / counts)) / (float(np.sum(signal.values**2)) or 1.0)
 
 
-def sharpened(signal: Even, speeds: Speeds, orders: list[int], over_s: float) -> Speeds:
-    """Where the speed is a little off, each order's phase creeps by that much times its number."""
+def sharpened(
+    signal: Even, speeds: Speeds, orders: list[int], over_s: float
+) -> tuple[Speeds, float]:
+    """Where the speed is a little off, each order's phase creeps by that much times its number.
+
+    Also gives the share by which resonances may still bend the speed.
+    """
     from scipy.ndimage import gaussian_filter1d
 
     time_s, counts, sums = _by_stretch(signal, speeds, orders, _SHARPENING_TURNS)
     if len(time_s) < 8:
-        return speeds
+        return speeds, 0.0
     # The last stretch is cut short.
     time_s, vectors = (time_s[1:-1] + time_s[:-2]) / 2, (sums / counts)[..., :-1]
     steps = np.sum(vectors[..., 1:] * vectors[..., :-1].conj(), axis=1)
@@ -193,4 +198,7 @@ def sharpened(signal: Even, speeds: Speeds, orders: list[int], over_s: float) ->
     )
     every_s = np.union1d(time_s, speeds.time_s)
     hz = np.interp(every_s, speeds.time_s, speeds.hz) * (1 + np.interp(every_s, time_s, off))
-    return Speeds(every_s, hz)
+    # Through a resonance, an order's phase turns up to twice as fast as the logarithm of its size.
+    swelling = np.abs(np.gradient(np.log(size + 1e-300) / 2, axis=1))
+    bent = np.sum(weights * 2 * swelling / (2 * np.pi * numbers * _SHARPENING_TURNS), axis=0)
+    return Speeds(every_s, hz), float(np.percentile(bent / (weights.sum(axis=0) + 1e-300), 95))

@@ -33,6 +33,8 @@ _ASTRAY = 0.15
 _RINGING, _LOUD = 0.03, 0.25
 # So near a standing line, the first order cannot be told from it.
 _BESIDE = 0.01
+# Resonances that could bend the speed by this share bend it by over 2% now and then.
+_BENT = 0.009
 # A drive's or a controller's figure is off by slip or by its scale, by up to this share.
 _COLUMN_REACH = 0.06
 
@@ -58,6 +60,7 @@ Motion = list[Held] | Sweep
 class _Try(Struct, frozen=True, eq=False):
     course: Course
     family: Family
+    bent: float
     speeds: Speeds
     explained: float
 
@@ -101,9 +104,11 @@ def _follow(signal: Even, length_s: float, hint: float | None) -> _Try | None:
     if (family := family_of(signal, followed, hint)) is None:
         return None
     speeds = Speeds(followed.time_s, followed.hz * family.scale)
-    sharper = sharpened(signal, speeds, family.orders, course.length_s / FRAMES_PER_LENGTH)
+    sharper, bent = sharpened(signal, speeds, family.orders, course.length_s / FRAMES_PER_LENGTH)
     before, after = (explained(signal, each, family.orders) for each in (speeds, sharper))
-    return _Try(course, family, *((sharper, after) if after > 0.9 * before else (speeds, before)))
+    return _Try(
+        course, family, bent, *((sharper, after) if after > 0.9 * before else (speeds, before))
+    )
 
 
 def _smooth(course: Course, signal: Even) -> Speeds:
@@ -207,6 +212,10 @@ def _doubt(found: _Try, hint: float | None, standing_hz: Floats) -> str:
         return "only higher orders show, and nothing at the speed itself."
     if len(family.orders) == 1 and hint and abs(loudest_hz / hint - 1) > HINT_REACH:
         return "only one line shows, and it may be a harmonic."
+    if found.bent > _BENT:
+        return (
+            "a resonance is passed in so few turns that the speed there may be off by some percent."
+        )
     return ""
 
 

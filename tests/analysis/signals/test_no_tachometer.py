@@ -5,6 +5,7 @@ import pytest
 from msgspec.structs import replace
 from pytest import approx
 
+from analysis.files import read_recording, write_recording
 from analysis.signals import inspect_recording
 from analysis.signals.inspection.bode import BodeCurve
 from analysis.signals.inspection.inspect import survey
@@ -182,3 +183,13 @@ def test_gaps_and_spikes_do_not_bend_the_amplitude(lost):
     result = inspect_recording(recording(time_s, wave))
     assert (result.rpm, result.channels[0].amplitude) == approx((1482, 1), rel=0.015)
     assert codes(result)[:2] == ["gap", "spikes"]
+
+
+def test_a_stored_recording_keeps_its_speed_column(tmp_path):
+    column = np.where(np.arange(2000) < 5, np.nan, 1400.0)
+    write_recording(
+        tmp_path / "a.csv", replace(machine(np.full(2000, 23.0), [1]), speed_rpm=column)
+    )
+    again = read_recording(tmp_path / "a.csv")
+    assert np.array_equal(again.speed_rpm, column, equal_nan=True)
+    assert (len(again.channels), again.warnings) == (1, ())
