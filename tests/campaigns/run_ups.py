@@ -69,12 +69,15 @@ def case(seed: int, hinted: bool = True) -> Outcome:
     """Right if 19 in 20 points of the Bode plot are within 2%, and it covers half of the record."""
     recording, hz = made(seed, hinted)
     found = survey(recording)
-    doubted = any(warning.code == "speed-doubtful" for warning in found.result.warnings)
+    warnings = found.result.warnings
+    # Every such sweep is said to have no tachometer, so that alone is no doubt.
+    doubted = any(warning.code == "speed-doubtful" for warning in warnings)
     if not found.curves:
         return Outcome(False, doubted, np.inf, 0.0)
     curve = found.curves[0]
     misses = np.abs(curve.rpm / 60 / np.interp(curve.time_s, recording.time_s, hz) - 1)
     worst, followed = np.percentile(misses, 95), np.ptp(curve.time_s) / recording.time_s[-1]
+    doubted |= any(100 * worst <= w.figures.get("off_percent", 0) for w in warnings)
     return Outcome(
         bool(worst <= WITHIN and followed >= 0.5), doubted, float(worst), float(followed)
     )

@@ -38,7 +38,10 @@ def sweep_notices(sweep: Sweep, recording: Recording) -> list[Notice]:
         f"the speed changes, and there is no tachometer. It was followed by {orders} from "
         f"{max(first_s, recording.time_s[0]):.1f} to {last_s:.1f} s."
     )
-    return [Notice("unsteady-speed", message), *doubts]
+    figures = {"off_percent": float(np.ceil(100 * sweep.bent))} if sweep.bent else {}
+    if figures:
+        message += f" A resonance is passed in so few turns that it may be {figures['off_percent']:g}% off there."
+    return [Notice("unsteady-speed", message, figures=figures), *doubts]
 
 
 def held_part(recording: Recording, stretches: list[Held]) -> tuple[Recording, list[Notice]]:

@@ -33,8 +33,9 @@ _ASTRAY = 0.15
 _RINGING, _LOUD = 0.03, 0.25
 # So near a standing line, the first order cannot be told from it.
 _BESIDE = 0.01
-# Resonances that could bend the speed by this share bend it by over 2% now and then.
-_BENT = 0.009
+# Resonances that could bend the speed by this share bend it by over 2% now and then, and by up
+# to so many times as much.
+_BENT, _BENT_AT_MOST = 0.009, 3
 # A drive's or a controller's figure is off by slip or by its scale, by up to this share.
 _COLUMN_REACH = 0.06
 
@@ -51,6 +52,8 @@ class Sweep(Struct, frozen=True, eq=False):
     orders: list[int]
     doubt: str = ""
     from_column: bool = False
+    bent: float = 0.0
+    """The share by which a resonance may have bent the speed, if that is worth saying."""
 
 
 Motion = list[Held] | Sweep
@@ -179,7 +182,12 @@ def _judged(found: _Try, hint: float | None, standing_hz: Floats) -> Motion:
     hz = course.hz[course.seen]
     if hz.max() < _LEAST_SWEEP * hz.min():
         return []
-    return Sweep(found.speeds, family.orders, _doubt(found, hint, standing_hz))
+    return Sweep(
+        found.speeds,
+        family.orders,
+        _doubt(found, hint, standing_hz),
+        bent=_BENT_AT_MOST * found.bent * (found.bent > _BENT),
+    )
 
 
 def _doubt(found: _Try, hint: float | None, standing_hz: Floats) -> str:
@@ -212,10 +220,6 @@ def _doubt(found: _Try, hint: float | None, standing_hz: Floats) -> str:
         return "only higher orders show, and nothing at the speed itself."
     if len(family.orders) == 1 and hint and abs(loudest_hz / hint - 1) > HINT_REACH:
         return "only one line shows, and it may be a harmonic."
-    if found.bent > _BENT:
-        return (
-            "a resonance is passed in so few turns that the speed there may be off by some percent."
-        )
     return ""
 
 
