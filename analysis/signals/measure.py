@@ -69,12 +69,19 @@ def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) ->
 def _held_part(record: RecordedRun) -> RecordedRun:
     """A machine that is switched on or off within its log has made no coast-down."""
     recording = record.recording
-    if recording.released_s is not None or passing_hz(recording) is None:
+    if recording.released_s is not None or not _level_top(recording) or not passing_hz(recording):
         return record
     if isinstance(motion := motion_of(recording), Sweep):
         return record
     part, notices = held_part(recording, motion)
     return replace(record, recording=replace(part, warnings=(*part.warnings, *notices)))
+
+
+def _level_top(recording: Recording) -> bool:
+    """Whether the swing stays near its greatest for a quarter of the record. A resonance does not."""
+    values = max((channel.values for channel in recording.channels), key=np.std)
+    levels = np.sort([part.std() for part in np.array_split(values, min(24, len(values) // 4))])
+    return bool(levels[-len(levels) // 4] > 0.8 * levels[-2])
 
 
 def _require_comparable(records: Sequence[RecordedRun]) -> None:

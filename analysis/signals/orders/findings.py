@@ -40,7 +40,8 @@ def sweep_notices(sweep: Sweep, recording: Recording) -> list[Notice]:
     )
     figures = {"off_percent": float(np.ceil(100 * sweep.bent))} if sweep.bent else {}
     if figures:
-        message += f" A resonance is passed in so few turns that it may be {figures['off_percent']:g}% off there."
+        message += " A resonance is passed in so few turns that it may be "
+        message += f"{figures['off_percent']:g}% off there."
     return [Notice("unsteady-speed", message, figures=figures), *doubts]
 
 

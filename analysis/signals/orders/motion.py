@@ -21,6 +21,8 @@ _FEWEST_IN_FRAME = 48
 _MOVING = 0.15
 # A held speed stays within this share, and its vibration within this factor.
 _HELD, _LEVEL = 0.04, 1.6
+# Anything holds still for less than this share of a record.
+_SHORTEST_HELD = 0.07
 # Two stretches are one run if their usual levels differ by less.
 _SAME_LEVEL = 1.4
 # A record is of held speeds if they fill this share of it, or the second if the hint names one.
@@ -138,6 +140,7 @@ def _held(course: Course, scale: float) -> tuple[list[Held], float]:
 
     hz, size = (median_filter(each, 5, mode="mirror") for each in (course.hz, course.size))
     found, covered, start = list[Held](), np.zeros(len(hz), bool), 0
+    fewest = max(FRAMES_PER_LENGTH + 2, _SHORTEST_HELD * len(hz))
     while start < len(hz):
         end = start + 1
         while end < len(hz) and course.seen[start] and course.seen[end]:
@@ -145,7 +148,7 @@ def _held(course: Course, scale: float) -> tuple[list[Held], float]:
             if speeds.max() > (1 + _HELD) * speeds.min() or levels.max() > _LEVEL * levels.min():
                 break
             end += 1
-        if end - start <= FRAMES_PER_LENGTH + 1 or _drifts(hz[start:end]):
+        if end - start < fewest or _drifts(hz[start:end], size[start:end]):
             start += 1
             continue
         # A frame that reaches over a change is as likely to be in as out, so it is left out.
@@ -167,10 +170,19 @@ def _alike(one: Held, other: Held) -> bool:
     return abs(one.hz / other.hz - 1) < _HELD / 2 and levels[1] < _SAME_LEVEL * levels[0]
 
 
-def _drifts(hz: Floats) -> bool:
-    """A slow sweep stays within any band for a while, but crosses all of it."""
-    early, _, late = map(np.median, np.array_split(hz, 3))
-    return bool(abs(np.log(late / early)) > 0.4 * _HELD)
+def _drifts(hz: Floats, size: Floats) -> bool:
+    """A slow sweep, or a mode that rings out, stays within any band for a while, but crosses all of it."""
+    changes = (
+        np.log(np.median(thirds[2]) / np.median(thirds[0])) for thirds in map(_thirds, (hz, size))
+    )
+    return any(
+        abs(change) > 0.45 * np.log(band)
+        for change, band in zip(changes, (1 + _HELD, _LEVEL), strict=True)
+    )
+
+
+def _thirds(values: Floats) -> list[Floats]:
+    return np.array_split(values, 3)
 
 
 def _judged(found: _Try, hint: float | None, standing_hz: Floats) -> Motion:

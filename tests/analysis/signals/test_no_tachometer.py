@@ -193,3 +193,10 @@ def test_a_stored_recording_keeps_its_speed_column(tmp_path):
     again = read_recording(tmp_path / "a.csv")
     assert np.array_equal(again.speed_rpm, column, equal_nan=True)
     assert (len(again.channels), again.warnings) == (1, ())
+
+
+def test_a_frame_that_rings_on_has_not_been_switched_off():
+    speed_hz = np.concatenate([np.linspace(15, 9, 10_000), np.full(14_000, 9.0)])
+    level = np.exp(-np.abs(np.arange(24_000) - 10_000) / 4000)
+    result = inspect_recording(machine(speed_hz, [1], level=level))
+    assert (result.motion, [round(peak.rpm / 10) for peak in result.resonances]) == ("sweep", [54])
