@@ -48,11 +48,14 @@ def named(keyword: str, usually: str = "") -> str:
 
 # Far outside anything physical, yet squares and products of such numbers stay finite.
 LARGEST = 1e15
+SMALLEST = 1 / LARGEST
 
 
 def require_finite(**fields: float | None) -> None:
     for name, value in fields.items():
-        if value is not None and not (math.isfinite(value) and abs(value) < LARGEST):
+        if value is not None and not abs(value) < LARGEST:
+            # A whole number can be too long to show as a float.
+            value = value if isinstance(value, float) or abs(value) < 1e300 else math.inf
             raise InputError(
                 f"{named(name)} must be a finite number under {LARGEST:g}, not {value:g}."
             )
@@ -61,7 +64,7 @@ def require_finite(**fields: float | None) -> None:
 def require_positive(**fields: float | None) -> None:
     require_finite(**fields)
     for name, value in fields.items():
-        if value is not None and value < 1 / LARGEST:
+        if value is not None and value < SMALLEST:
             raise InputError(f"{named(name)} must be greater than zero, not {value:g}.")
 
 

@@ -102,6 +102,11 @@ def unit_of(key: str) -> str:
     return next((end for end in _KINDS if f"_{name}".endswith(f"_{end}")), "")
 
 
+def has_thousands_point(speed: str) -> bool:
+    """Whether it is likelier thousands, as 1.485 and 12.000 are, than a fraction, as 33.333 is."""
+    return re.fullmatch(r"[+-]?([1-9]\.\d{3}|[1-9]\d{1,2}\.\d\d0)", speed) is not None
+
+
 def parse_quantity(
     text: str, unit: str, *, bare: float = 1.0, holes_deg: Sequence[float] = ()
 ) -> float:
@@ -119,6 +124,11 @@ def parse_quantity(
         if (name := _spelled(found["unit"])) not in sizes:
             raise InputError(f"{text.strip()!r} has no unit that fits here. Use {usual}.")
         size = sizes[name] / sizes[own]
+    if unit == "rpm" and size == 1 and has_thousands_point(plain := found["plain"] or ""):
+        raise InputError(
+            f"{text.strip()!r} would be read as {float(plain):g} rpm. "
+            f"Write {plain.replace('.', '')}, or {plain}0 if it is that slow."
+        )
     number = (
         parse_number(found["plain"])
         if found["plain"]

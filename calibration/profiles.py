@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis import InputError
+from analysis.arguments import checked
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import mark_on, stated_once_per_turn
 from analysis.rotor.methods.known_response import RESONANCE_TOLERANCE
@@ -41,6 +42,7 @@ class Drift(Struct, frozen=True, kw_only=True):
     holds: bool
 
 
+@checked
 def make_profile(
     job: Job,
     solution: Solution,
@@ -67,6 +69,7 @@ def make_profile(
     )
 
 
+@checked
 def use_profile(job: Job, profile: Profile) -> Job:
     """The job with its own copy of the profile, so that a later change cannot alter its answer."""
     names, known = (
@@ -85,6 +88,7 @@ def use_profile(job: Job, profile: Profile) -> Job:
     return replace(job, profile=profile, sensors=job.sensors or profile.sensors)
 
 
+@checked
 def check_profile(profile: Profile, solution: Solution) -> list[Drift]:
     """Compare with a new job that has a bare run and a run with a known weight."""
     _require_sound(solution)

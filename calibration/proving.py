@@ -12,6 +12,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis import InputError
+from analysis.arguments import checked
 from analysis.errors import Notice
 from analysis.quantities import gram_mm
 from analysis.rotor import Job, Plane, Run
@@ -76,6 +77,7 @@ def read_alone(job: Job, number: int, recordings: Mapping[str, Recording]) -> Sh
     return Shown(shown, readings[weights > 0], phased, warnings)
 
 
+@checked
 def prove(job: Job, recordings: Mapping[str, Recording]) -> Proof:
     """From a job with [proving], a profile, and runs of the roles "umar" and "known"."""
     if job.proving is None or job.profile is None:

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from analysis import InputError
+from analysis.arguments import checked
 from analysis.errors import require_positive
 from analysis.rotor import Job, Sensor
 from analysis.signals.columns import option
@@ -13,6 +14,7 @@ from analysis.signals.recording import Recording
 from analysis.units import TO_PEAK, Amplitudes, kind_of, require_unit
 
 
+@checked
 def sensor_scale(
     name: str, *, seen: float, known: float, unit: str, amplitudes: Amplitudes = "peak"
 ) -> Sensor:
@@ -27,17 +29,16 @@ def sensor_scale(
 
 
 def with_scales(job: Job, scales: Sequence[Sensor]) -> Job:
-    """The job with these as its sensors. Its vibration limits stay, or a verdict would go unasked."""
-    sensors = list(scales)
-    for index, old in enumerate(job.sensors):
-        if old.limit is None:
-            continue
-        if index >= len(sensors) or sensors[index].unit != old.unit:
+    """Its first sensors with these scales. Their weights, names and limits stay, as do the others."""
+    sensors = [*job.sensors, *scales[len(job.sensors) :]]
+    for index, (old, new) in enumerate(zip(job.sensors, scales, strict=False)):
+        if old.limit is not None and new.unit != old.unit:
             raise InputError(
                 f"Sensor {index + 1} has a limit in {old.unit or 'no unit'}, and gets no scale in "
                 "that. Take the limit out, copy the scales, and state it again in their unit."
             )
-        sensors[index] = replace(sensors[index], limit=old.limit)
+        name = old.name or new.name
+        sensors[index] = replace(old, name=name, scale=new.scale, unit=new.unit, kind=new.kind)
     return replace(job, sensors=tuple(sensors))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from msgspec import structs
 
 from analysis import InputError
+from analysis.arguments import checked
 from analysis.files.disk import data_folder, write_atomic, writing
 from analysis.files.toml import as_tables, convert, load_toml, read_toml
 from analysis.files.typed_values import in_own_units
@@ -22,6 +23,7 @@ _NAME = re.compile(r"\w[\w .+-]{0,59}")
 _ESCAPE = "+"
 
 
+@checked
 def save_profile(profile: Profile, *, replace: bool = False, job: Job | None = None) -> Path:
     """With `replace`, an earlier profile of that name is kept beside it under another ending.
 
@@ -37,6 +39,7 @@ def blank(job: Job) -> Job:
     return structs.replace(job, rotor=rotor, runs=(), profile=None, proving=None)
 
 
+@checked
 def load_profile(name: str) -> Profile:
     """By its name, or by the path of its file."""
     path, tables = _profile_tables(name)

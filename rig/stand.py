@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Self
 
+from analysis.arguments import checked
 from rig.driver import Driver
 from rig.protocol import BAUD
 from rig.run.controller import RunPlan
@@ -12,10 +13,12 @@ from rig.run.record import RunResult, record_run
 class Stand:
     """A stand behind a serial link. One thread drives it; any thread may call `halt`."""
 
+    @checked
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
 
     @classmethod
+    @checked
     def open(cls, port: str, baud: int = BAUD, *, log: str | Path | None = None) -> Self:
         """Connect, and make sure that the motor is off. `log` names a file for the raw traffic."""
         return cls(Driver.open(port, baud, log=log))
@@ -39,6 +42,7 @@ class Stand:
         self._driver.stop()
 
 
+@checked
 def record_coast_down(stand: Stand, plan: RunPlan | None = None) -> RunResult:
     """Start the motor and make one run. However it ends, the motor is told to stop."""
     return record_run(stand._driver, plan)

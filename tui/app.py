@@ -4,17 +4,23 @@ import unicodedata
 from pathlib import Path
 from typing import Any, ClassVar
 
+from rich.console import RenderableType
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
 from textual.message import Message
+from textual.screen import Screen
+from textual.worker import WorkerFailed
 
+from analysis.limits import shortage
 from rig.protocol import BAUD
+from tui.keyboard import KeyQueue, as_typed
 from tui.screens.home import HomeScreen
-from tui.shell import START_KEYS, Shell, StartJob
+from tui.shell import ANSWER_KEYS, START_KEYS, Page, Shell, StartJob
 
 _STOP_KEYS = ("space", "escape")
 _QUIT_KEYS = ("ctrl+q", "ctrl+c")
+_INPUT = (events.Key, events.Paste, events.MouseDown, events.MouseUp)
 
 
 def _is_stop(message: Message) -> bool:
@@ -25,8 +31,13 @@ def _is_stop(message: Message) -> bool:
     return key in _STOP_KEYS or key.endswith("_space")
 
 
-def _may_start(event: events.Event) -> bool:
-    pressed = isinstance(event, events.Key) and event.key in START_KEYS
+def _is_quit(message: Message) -> bool:
+    return isinstance(message, events.Key) and message.key in _QUIT_KEYS
+
+
+def _presses(event: events.Event, keys: tuple[str, ...]) -> bool:
+    """One of the keys, or maybe its button."""
+    pressed = isinstance(event, events.Key) and event.key in keys
     return pressed or isinstance(event, events.MouseDown)
 
 
@@ -47,6 +58,9 @@ class RotorbalApp(Shell):
     ) -> None:
         super().__init__(port, baud, log)
         self._home = HomeScreen(job)
+        self.keys = KeyQueue(self, self._deliver)
+        self.failure = ""
+        """Why it had to end, if the computer ran out of something."""
 
     def _build_driver(self, *arguments: Any, **keywords: Any) -> Driver:
         """Stop from the thread that reads the keyboard: a redraw or a hang must not delay it."""
@@ -54,7 +68,7 @@ class RotorbalApp(Shell):
         forward = driver.process_message
 
         def stop_first(message: Message) -> None:
-            if _is_stop(message) or (isinstance(message, events.Key) and message.key in _QUIT_KEYS):
+            if _is_stop(message) or _is_quit(message):
                 self.action_stop(message.time)
             forward(message)
 
@@ -71,6 +85,7 @@ class RotorbalApp(Shell):
         self._home.start(message.job)
 
     def on_unmount(self) -> None:
+        self.keys.close()
         self.leave_stand()
 
     async def action_quit(self) -> None:
@@ -78,12 +93,44 @@ class RotorbalApp(Shell):
         self.exit()
 
     async def on_event(self, event: events.Event) -> None:
-        # Ahead of every binding and field, so that no dialog can swallow the stop.
+        if event.is_forwarded or not isinstance(event, _INPUT):
+            await super().on_event(event)
+            return
+        running = self.worker is not None and self.worker.in_run
+        # Ahead of every binding, field and waiting key, so that nothing can swallow the stop.
         if _is_stop(event):
-            running = self.worker is not None and self.worker.in_run
             self.action_stop(event.time)
             if running:
                 return
-        elif self.worker is not None and _may_start(event):
+        if self._cannot_wait(event, running):
+            await self._deliver(event)
+        else:
+            for piece in as_typed(event):
+                await self.keys.add(piece)
+
+    def _cannot_wait(self, event: events.Event, running: bool) -> bool:
+        if isinstance(event, events.MouseEvent):
+            # The top row has the stop label.
+            return event.screen_y == 0 or not self.keys.waiting
+        return _is_quit(event) and (running or any(map(_is_quit, self.keys.waiting)))
+
+    async def _deliver(self, event: events.Event) -> None:
+        if self.worker is not None and _presses(event, START_KEYS):
             self.worker.start_pressed_at = event.time
+        if _presses(event, (*START_KEYS, *ANSWER_KEYS)):
+            self.answered_at = event.time
         await super().on_event(event)
+
+    def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
+        if isinstance(screen, Page) and renderable is not None and not self._batch_count:
+            screen.drawn()
+        super()._display(screen, renderable)
+
+    def _handle_exception(self, error: Exception) -> None:
+        cause = error.error if isinstance(error, WorkerFailed) else error
+        if message := shortage(cause):
+            self.action_stop()
+            self.failure = message
+            self.exit()
+        else:
+            super()._handle_exception(error)

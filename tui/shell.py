@@ -1,5 +1,6 @@
 """What every screen may ask of the application, and the frames that screens are built on."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ from textual.screen import ModalScreen, Screen
 from textual.widgets import Footer, Static
 
 from analysis import InputError
+from analysis.limits import shortages_told
 from analysis.rotor import Job
 from analysis.workshop import METRIC, shown_in
 from rig.protocol import SIMULATOR
@@ -24,6 +26,9 @@ from tui.workers.worker import Crashed, Worker
 Result = TypeVar("Result")
 Kind = TypeVar("Kind", bound=Worker)
 START_KEYS = ("s", "S")
+ANSWER_KEYS = ("y", "Y", "n", "N")
+HOLDS_KEYS = "holds keys"
+"""The group of workers whose end changes the screen. Keys typed meanwhile wait for it."""
 
 
 class StartJob(Message):
@@ -39,6 +44,8 @@ class Shell(App[None]):
         super().__init__()
         self.port, self.baud, self._traffic_log = port, baud, log
         self.worker: Worker | None = None
+        self.answered_at = 0.0
+        """When the last key or click was made that may start the motor or answer for the rotor."""
         self.alarm = ""
         self._alarm_simulated = False
 
@@ -78,7 +85,8 @@ class Shell(App[None]):
     def complaining(self) -> Iterator[None]:
         """Show bad input as a message, and carry on. Any thread may use this."""
         try:
-            yield
+            with shortages_told():
+                yield
         except InputError as error:
             self.complain(error)
 
@@ -141,6 +149,8 @@ class Page(Screen[Result], Generic[Result]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "back", "Back")]
     heading = ""
     terms = METRIC
+    _offer: object = None
+    _offer_drawn_at = math.inf
 
     def compose(self) -> ComposeResult:
         yield TopBar(f"rotorbal · {self.heading}" if self.heading else "rotorbal")
@@ -150,6 +160,34 @@ class Page(Screen[Result], Generic[Result]):
 
     def body(self) -> ComposeResult:
         raise NotImplementedError
+
+    def offer(self, what: object) -> None:
+        """Say what S or Y would now do. A key counts only once that has been on the screen."""
+        if what != self._offer:
+            self._offer = what
+            self._draw_anew()
+
+    def on_screen_resume(self) -> None:
+        self._draw_anew()
+
+    def _draw_anew(self) -> None:
+        self._offer_drawn_at = math.inf
+        if self._offer is not None:
+            self.refresh(layout=True)
+
+    def drawn(self) -> None:
+        if self.is_active:
+            self._offer_drawn_at = min(self._offer_drawn_at, Message().time)
+
+    @property
+    def offer_is_drawn(self) -> bool:
+        return self._offer_drawn_at < math.inf
+
+    def pressed_on_sight(self) -> bool:
+        """Whether the operator could see the offer when pressing. If not, says so."""
+        if not (seen := self.app.answered_at > self._offer_drawn_at):
+            self.notify("That key came before this step was shown. Read it, and press again.")
+        return seen
 
     def action_back(self) -> None:
         self.dismiss()

@@ -2,33 +2,26 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from analysis.errors import InputError
-from analysis.files.disk import read_bytes, write_atomic
+from analysis.files.outputs import write_output
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
-    require_replaceable(path, header)
     text = io.StringIO()
     # Quotes keep a name with a semicolon in one cell where that is the list separator.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     csv.writer(text).writerow(header)
     writer.writerows([_cell(row.get(key)) for key in header] for row in rows)
     # Excel takes a file for UTF-8 only if it starts with the mark.
-    write_atomic(path, text.getvalue().encode("utf-8-sig", "replace"))
+    write_output(path, text.getvalue().encode("utf-8-sig", "replace"), table_start(header))
 
 
-def is_table(path: Path, header: Sequence[str]) -> bool:
-    """Whether the file is empty or an earlier table of the kind, and so may be replaced."""
-    start = read_bytes(path, 64).decode("utf-8-sig", "replace")
-    return not start or start.startswith(",".join(header[:3]))
-
-
-def require_replaceable(path: Path, header: Sequence[str]) -> None:
-    if path.exists() and not is_table(path, header):
-        raise InputError(f"{path} exists and is not a table of results. Choose another name.")
+def table_start(header: Sequence[str]) -> str:
+    """The pattern by which an earlier table of the kind is known."""
+    return re.escape(",".join(header[:3]))
 
 
 def _cell(value: object) -> object:

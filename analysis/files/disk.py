@@ -4,6 +4,8 @@ import codecs
 import contextlib
 import os
 import re
+import stat
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -78,15 +80,24 @@ def read_text(path: Path) -> str:
 
 
 def write_atomic(path: Path, content: str | bytes) -> None:
-    """Replace the file in one step: a crash or a full disk leaves the old one whole."""
+    """Replace the file in one step: a crash or a full disk leaves the old one whole.
+
+    A link is followed and stays, and the file keeps its permissions and its owner.
+    """
     require_usable(path)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    target = behind_links(path)
+    draft = target.parent / f".{target.name}.{os.getpid()}.part"
     try:
+        old = _status(target)
+        if old and not stat.S_ISREG(old.st_mode):
+            raise InputError(f"{path}: this is a folder or a device. Name a file.")
         with draft.open("wb") as file:
+            if old:
+                _inherit(draft, old)
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        _replace_when_free(draft, path)
+        _replace_when_free(draft, target)
     except OSError as error:
         with contextlib.suppress(OSError):
             draft.unlink()
@@ -98,11 +109,51 @@ def write_atomic(path: Path, content: str | bytes) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror}). {remedy}.") from None
     # The new name lasts a power cut only once the folder is synced. Windows cannot do that.
     with contextlib.suppress(OSError):
-        folder = os.open(path.parent, os.O_RDONLY)
+        folder = os.open(target.parent, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def write_new(path: Path, content: str | bytes) -> None:
+    """As `write_atomic`, under a name that nothing has yet."""
+    require_usable(path)
+    with writing(path):
+        try:
+            path.touch(exist_ok=False)
+        except FileExistsError:
+            raise InputError(f"{path} exists already. Choose another name.") from None
+    try:
+        write_atomic(path, content)
+    except InputError:
+        path.unlink()
+        raise
+
+
+def behind_links(path: Path) -> Path:
+    try:
+        return Path(os.path.realpath(path))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: this names no file ({error}). Check the name.") from None
+
+
+def _status(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except FileNotFoundError:
+        return None
+
+
+def _inherit(draft: Path, old: os.stat_result) -> None:
+    """As far as this user may, and the file system can: a memory stick keeps neither."""
+    # A read-only draft could not be cleared away on Windows.
+    if sys.platform != "win32":
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+            with contextlib.suppress(OSError):
+                os.chown(draft, owner, group)
+        with contextlib.suppress(OSError):
+            draft.chmod(stat.S_IMODE(old.st_mode))
 
 
 @contextlib.contextmanager

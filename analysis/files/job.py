@@ -6,7 +6,8 @@ from typing import Any
 
 from msgspec import Struct
 
-from analysis.errors import spelling
+from analysis.arguments import checked
+from analysis.errors import InputError, spelling
 from analysis.files.toml import convert, read_toml
 from analysis.files.typed_values import in_own_units
 from analysis.rotor import Job, Plane, Run
@@ -28,15 +29,17 @@ def job_file(path: str | Path) -> Path:
     return Path(path) / JOB_FILE if Path(path).is_dir() else Path(path)
 
 
+@checked
 def load_job(path: str | Path) -> Job:
     file = job_file(path)
-    tables = read_toml(file, JOB_FORMAT)
+    tables = read_toml(file, JOB_FORMAT, "job")
     # The planes come first, since a weight may lie at "hole 3".
     planes = in_own_units(str(file), {"plane": tables.get("plane", [])})
     holes_deg = {p.name: hole_places_deg(p) for p in convert(file, planes, _Planes).plane}
     return convert(file, in_own_units(str(file), tables, holes_deg), Job)
 
 
+@checked
 def load_recordings(job: Job, path: str | Path) -> dict[str, Recording]:
     """The recordings of the runs that count, for the job at `path`."""
     return {
@@ -56,6 +59,7 @@ def load_run(job: Job, run: Run, path: str | Path) -> Recording:
         return manageable(read_log(file, job.recordings, folder).recording)
 
 
+@checked
 def read_recording(
     path: str | Path,
     *,
@@ -69,5 +73,7 @@ def read_recording(
     # Loaded here, so that a typed job does not wait for the reader.
     from analysis.files.logs.reader import read_log
 
+    if unknown := sorted(more.keys() - JOB_KEYS.keys()):
+        raise InputError(f"There is no keyword `{unknown[0]}`. They are {', '.join(JOB_KEYS)}.")
     columns = Columns(channels=tuple(channels), tach=tach, rate_hz=rate_hz, edge=edge, **more)
     return read_log(Path(path), columns).recording

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.files.disk import read_text, write_atomic
+from analysis.files.disk import behind_links, read_text, write_atomic
 from analysis.files.job import JOB_FILE, JOB_FORMAT, job_file, load_job, load_run
 from analysis.files.recording import write_recording
 from analysis.files.toml_writer import edited, toml_text
@@ -30,7 +30,9 @@ class JobFolder:
         load_job(self.file)
         self._recordings: dict[str, Recording] = {}
         self._unnamed: tuple[Recording, str] | None = None
-        self._lock = FileLock(self.file.with_name(f".{self.file.name}.lock"), thread_local=False)
+        # Two links to one job must meet at one lock.
+        real = behind_links(self.file)
+        self._lock = FileLock(real.with_name(f".{real.name}.lock"), thread_local=False)
         try:
             self._lock.acquire(timeout=0)
         except Timeout:

@@ -4,23 +4,27 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.files.disk import write_atomic
+from analysis.arguments import checked
+from analysis.files.disk import write_new
+from analysis.files.outputs import write_output
 from analysis.files.toml import load_toml
 from analysis.linkage import Forces, Linkage
 from analysis.linkage.dynamics import kinematics
 from analysis.vectors import Complexes, Floats
 
 LINKAGE_FORMAT = 1
+TURN_START = r"crank_deg,.*,before_shaking_moment_nm,"
 
 
+@checked
 def load_linkage(path: str | Path) -> Linkage:
-    return load_toml(Path(path), LINKAGE_FORMAT, Linkage)
+    return load_toml(Path(path), LINKAGE_FORMAT, Linkage, "linkage")
 
 
 def save_linkage(path: Path, linkage: Linkage) -> None:
     from analysis.files.toml_writer import toml_text
 
-    write_atomic(path, toml_text(linkage, LINKAGE_FORMAT))
+    write_new(path, toml_text(linkage, LINKAGE_FORMAT))
 
 
 def write_turn(path: Path, before: Forces, after: Forces) -> None:
@@ -36,7 +40,7 @@ def write_turn(path: Path, before: Forces, after: Forces) -> None:
         columns |= {f"{label}_{name}": values for name, values in _columns(state).items()}
     rows = np.column_stack(np.broadcast_arrays(*columns.values())) + 0.0
     lines = [",".join(columns), *(",".join(f"{value:.10g}" for value in row) for row in rows)]
-    write_atomic(path, "\n".join(lines) + "\n")
+    write_output(path, "\n".join(lines) + "\n", TURN_START)
 
 
 def _columns(state: Forces) -> dict[str, Floats]:

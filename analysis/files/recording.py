@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from msgspec import Struct, field
 
+from analysis.arguments import checked
 from analysis.errors import InputError
 from analysis.files.disk import write_atomic
 from analysis.files.toml import check_format, convert
@@ -30,6 +31,7 @@ class Header(Struct):
     parameters: dict[str, str | float | bool] = field(default_factory=dict, name="run")
 
 
+@checked
 def write_recording(path: str | Path, recording: Recording) -> None:
     from analysis.files.toml_writer import toml_text
 

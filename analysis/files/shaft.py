@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from analysis.arguments import checked
 from analysis.files.job import load_job, load_recordings
 from analysis.files.toml import load_toml
 from analysis.machine import Shaft
@@ -11,8 +12,9 @@ from analysis.signals import Recording
 SHAFT_FORMAT = 1
 
 
+@checked
 def load_shaft(path: str | Path) -> Shaft:
-    return load_toml(Path(path), SHAFT_FORMAT, Shaft)
+    return load_toml(Path(path), SHAFT_FORMAT, Shaft, "shaft")
 
 
 def load_shaft_job(shaft: Shaft, path: Path) -> tuple[Job | None, dict[str, Recording]]:

@@ -1,5 +1,6 @@
 """Versioned TOML files, checked against a typed model."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -9,6 +10,9 @@ import msgspec
 
 from analysis.errors import InputError
 from analysis.files.disk import read_text
+from analysis.files.kinds import Kind, looks_like_log, require_kind, wrong_kind
+from analysis.files.toml_mend import mended
+from analysis.files.toml_slips import refuse_misread, syntax_error
 from analysis.files.typed_values import in_own_units
 
 Model = TypeVar("Model")
@@ -21,49 +25,49 @@ _TYPE_NAMES = {
     "array": "a list in [ ]",
     "object": "a table",
 }
-# `[0,55]` is sound TOML, for a list of 0 and 55.
-_SPLIT_READING = re.compile(
-    r"^[^#\n]*?\breadings\s*=\s*\[[^\]\"'#]*?(?<![\d.])(\d+,\d+)(?![\d.])", re.MULTILINE
-)
-_SLIPS = (
-    (r"[\xa0\u2000-\u200b\u202f]", "it has a no-break or invisible space; type plain ones"),
-    (r"[\u2018-\u201e«»]", 'it has curly quotes; type plain ones, "like these"'),
-    (r"\\", "write a path with / in place of \\"),
-    (r"\[[^\"']*[@∠]", 'a reading with a phase goes in quotes, as in ["170@112"]'),
-)
+# More than a file within the limits holds, and still read in a second or two.
+_MOST_VALUES = 200_000
 
 
-def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
-    """The file's tables, after a check of its `format` key, which is taken out."""
-    text = read_text(path)
-    if found := _SPLIT_READING.search(text):
-        line = text.count("\n", 0, found.start(1)) + 1
-        raise InputError(
-            f"{path}, line {line}: {found[1]} would be read as two readings. For one, write "
-            f"{found[1].replace(',', '.')} or put it in quotes; for two, put a space after the comma."
-        )
+def read_toml(path: Path, newest_format: int, kind: Kind | None = None) -> dict[str, Any]:
+    """The file's tables, after a check of its kind, and of its `format` key, which is taken out."""
+    if kind and os.path.isfile(path / "job.toml"):  # noqa: PTH113 (Path's raises for some names)
+        raise wrong_kind(path, "job", kind)
     try:
-        data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: {error}. Mend that line: {_advice(text, str(error))}.") from None
+        data = _parsed(path)
+    except InputError:
+        if kind and looks_like_log(path):
+            raise wrong_kind(path, "log", kind) from None
+        raise
+    if kind:
+        require_kind(path, data, kind)
     check_format(path, data.pop("format", None), newest_format)
     return data
 
 
-def load_toml(path: Path, newest_format: int, model: type[Model]) -> Model:
-    return convert(path, in_own_units(str(path), read_toml(path, newest_format)), model)
+def load_toml(
+    path: Path, newest_format: int, model: type[Model], kind: Kind | None = None
+) -> Model:
+    return convert(path, in_own_units(str(path), read_toml(path, newest_format, kind)), model)
 
 
-def _advice(text: str, error: str) -> str:
-    found = re.search(r"at line (\d+)", error)
-    line = text.split("\n")[int(found[1]) - 1] if found else ""
-    usual = "text goes in quotes, and numbers take a point"
-    return next((advice for sign, advice in _SLIPS if re.search(sign, line)), usual)
+def _parsed(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    if text.count("=") + text.count(",") > _MOST_VALUES:
+        raise InputError(
+            f"{path}: rotorbal takes up to {_MOST_VALUES} values in a file. Take some out, or "
+            "split the work."
+        )
+    refuse_misread(path, text := mended(text))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise syntax_error(path, text, error) from None
 
 
 def check_format(path: Path, version: object, newest: int) -> None:
     if type(version) is not int or version < 1:
-        raise InputError(f"{path}: its first line must be `format = {newest}`.")
+        raise InputError(f"{path}: its first line must be `format = {newest}`, with no quotes.")
     if version > newest:
         raise InputError(
             f"{path}: it has format {version}, and this rotorbal reads up to {newest}. "

@@ -6,6 +6,7 @@ from typing import Any
 import tomlkit
 
 from analysis.files.toml import as_tables
+from analysis.files.toml_mend import mended
 
 
 def toml_text(model: object, version: int) -> str:
@@ -14,7 +15,7 @@ def toml_text(model: object, version: int) -> str:
 
 def edited(text: str, old: object, new: object) -> str:
     """`text` holds the model `old`."""
-    document = tomlkit.parse(text)
+    document = tomlkit.parse(mended(text))
     _update(document, _plain(old), _plain(new), top=True)
     return tomlkit.dumps(document)
 

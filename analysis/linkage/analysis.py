@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from msgspec import Struct
 
+from analysis.arguments import checked
 from analysis.errors import Notice, named
 from analysis.linkage.balance import Balance, Counterweight, balance
 from analysis.linkage.chain import BalanceMethod, Linkage
@@ -71,6 +72,7 @@ class Analysis(Struct, Generic[Figures], frozen=True, kw_only=True):
     warnings: list[Notice]
 
 
+@checked
 def analyse(linkage: Linkage) -> Analysis[Turn]:
     """Counterweights, and the linkage's figures over a turn without and with them."""
     return study(linkage)[0]

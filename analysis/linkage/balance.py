@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 from msgspec import Struct
 
+from analysis.arguments import check_fields
 from analysis.errors import InputError, named
 from analysis.linkage.chain import CRANK, BalanceMethod, Chain, Dyad, Linkage, Part, chain_of
 from analysis.linkage.motion import guide_of, move
@@ -23,6 +24,9 @@ class Counterweight(Struct, frozen=True, kw_only=True):
     mass_kg: float
     radius_mm: float
     angle_deg: float
+
+    def __post_init__(self) -> None:
+        check_fields(self)
 
 
 class Balance(Struct, frozen=True):

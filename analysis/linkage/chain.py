@@ -6,6 +6,7 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from analysis.errors import InputError
+from analysis.limits import require_few
 from analysis.linkage.tables import Assembly, Drive, Friction, Group, Link, Load
 from analysis.table import NotNegative, Positive, Table
 
@@ -89,6 +90,7 @@ class Linkage(Table, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        require_few(links=self.links, groups=self.groups, loads=self.loads)
         if isinstance(self.share, int | float) and not 0 <= self.share <= 1:
             raise InputError(f"share must lie between 0 and 1, not {self.share:g}.")
         if self.share is not None and self.balance not in (None, "partial"):

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.arguments import checked
 from analysis.linkage.balance import Counterweight
 from analysis.linkage.chain import Chain, Linkage, chain_of
 from analysis.linkage.loads import LinkAction, inertia_loads, masses, outer_loads, sense_of
@@ -18,6 +19,7 @@ from analysis.vectors import Complexes, Floats
 class Forces:
     """Arrays over the crank's angles. Vectors are complex; torques count counter-clockwise."""
 
+    @checked
     def __init__(
         self, linkage: Linkage, angles_deg: ArrayLike, counterweights: Sequence[Counterweight]
     ) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Struct
 from numpy.typing import ArrayLike
 
+from analysis.arguments import as_floats
 from analysis.errors import InputError
 from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad, Part
 from analysis.quantities import degrees
@@ -57,8 +58,8 @@ class Motion(Struct, frozen=True):
 
 
 def move(chain: Chain, angles_deg: ArrayLike = TURN_DEG) -> Motion:
-    angles = np.atleast_1d(np.asarray(angles_deg, dtype=float))
-    if angles.ndim != 1 or not angles.size or not np.isfinite(angles).all():
+    angles = as_floats("angles_deg", angles_deg).astype(float, copy=False)
+    if not angles.size or not np.isfinite(angles).all():
         raise InputError("Give the crank's angles as a list of finite numbers.")
     still = (0j, 0j, 0j)
     turned, axis = np.radians(angles), np.empty(angles.size, complex)

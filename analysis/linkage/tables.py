@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import Literal
 
 from analysis.errors import InputError, require_within
+from analysis.limits import require_few
 from analysis.table import NotNegative, Positive, Table
 
 Point = tuple[float, float]
@@ -45,6 +46,7 @@ class Group(Table, frozen=True, kw_only=True):
     assembly: Literal["left", "right", "forward", "back"] | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         ways = ("left", "right") if self.kind == "RRR" else ("forward", "back")
         if self.assembly not in (None, *ways):
             raise InputError(f'assembly of an {self.kind} group is "{ways[0]}" or "{ways[1]}".')
@@ -73,6 +75,7 @@ class Load(Table, frozen=True, kw_only=True):
             raise InputError("a table runs over crank_deg or position_mm. Keep one of them.")
         key = "position_mm" if self.position_mm else "crank_deg"
         places = self.crank_deg or self.position_mm
+        require_few(rows=places)
         if any(later < earlier for earlier, later in pairwise(places)):
             raise InputError(f"{key} must rise from each entry to the next. Sort the table.")
         if self.crank_deg and places[-1] - places[0] > 360:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from analysis.arguments import checked
 from analysis.errors import InputError
-from analysis.files.disk import write_atomic
+from analysis.files.outputs import write_output
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import kept_runs
 from analysis.rotor.profile import Profile, Proof
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from analysis.report.blocks import Document
 
 
+@checked
 def write_report(
     path: str | Path,
     job: Job,
@@ -31,13 +33,13 @@ def write_report(
 
     from analysis.report.document import compose
 
-    write_atomic(path, render(compose(job, solution, recordings)))
+    write_output(path, render(compose(job, solution, recordings)))
 
 
 def write_proof(path: Path, profile: Profile, proof: Proof) -> None:
     from analysis.report.proof_document import compose_proof
 
-    write_atomic(path, _renderer(path)(compose_proof(profile, proof)))
+    write_output(path, _renderer(path)(compose_proof(profile, proof)))
 
 
 def _renderer(path: Path) -> "Callable[[Document], bytes]":

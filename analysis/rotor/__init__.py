@@ -1,11 +1,14 @@
 """Balancing: a Job goes in, a Solution comes out."""
 
+from analysis.arguments import checked
 from analysis.rotor.grade import permissible_gmm
 from analysis.rotor.job import Accuracy, Fitting, Job, Mass, Plane, Rotor, Run, Weight
-from analysis.rotor.placing.holes import split_weight
+from analysis.rotor.placing import holes
 from analysis.rotor.profile import Sensor
 from analysis.rotor.solution import Correction, Solution
 from analysis.rotor.solver import solve, three_run
+
+split_weight = checked(holes.split_weight)
 
 __all__ = [
     "Accuracy",

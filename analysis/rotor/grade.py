@@ -2,6 +2,7 @@
 
 import math
 
+from analysis.arguments import checked
 from analysis.errors import require_positive
 from analysis.rotor.job import FOUR_W_N, Job, Plane, parse_grade
 from analysis.rotor.rigid_body import levers
@@ -14,6 +15,7 @@ _FOUR_W_N_MM_S = 6.35 * math.pi / 30
 _NO_SHARE = 1e-9
 
 
+@checked
 def permissible_gmm(*, grade: float, mass_kg: float, service_rpm: float) -> float:
     """For the whole rotor. The grade is in mm/s."""
     require_positive(grade=grade, mass_kg=mass_kg, service_rpm=service_rpm)

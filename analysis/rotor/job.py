@@ -7,6 +7,7 @@ from typing import Literal
 from msgspec import field
 
 from analysis.errors import InputError, require_positive
+from analysis.limits import require_few
 from analysis.quantities import parse_number
 from analysis.rotor.profile import MarkOn, Profile, Sensor, allowed_repeatability
 from analysis.rotor.profile import Sense as Sense
@@ -25,6 +26,8 @@ PROVING: tuple[Role, ...] = ("umar", "known")
 _MOST_HOLES, _MOST_IN_DRAWER = 3600, 200
 # A dial gauge read by eye.
 _GAUGE_PERCENT = 2.0
+# A nanogram. No scales weigh less, and dividing by far less overflows.
+_LIGHTEST_G = 1e-9
 FOUR_W_N = "4W/N"
 
 
@@ -72,6 +75,7 @@ class Plane(Table, frozen=True, kw_only=True):
         super().__post_init__()
         if not self.name.strip() or not self.name.isprintable():
             raise InputError('name must be one line of text, such as "I".')
+        require_few(sensors=self.influence)
         count = self.holes
         if isinstance(count, tuple | list):
             if len({round(place % 360, 6) for place in count}) < max(1, len(count)):
@@ -180,6 +184,7 @@ class Fitting(Table, frozen=True, kw_only=True):
             raise InputError(
                 f"drawer_g takes {_MOST_IN_DRAWER} weights. List those that one plane may need."
             )
+        require_few(weights=self.slot_g)
         if len(self.sliding_g) not in (0, 2, 3):
             raise InputError("sliding_g must list two or three weights, such as [10, 10].")
         if self.slot_mm is not None and self.slot_mm[0] == self.slot_mm[1]:
@@ -220,6 +225,10 @@ class Run(Table, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        require_few(weights=self.weights, readings=self.readings)
+        for weight in self.weights:
+            if 0 < weight.mass_g < _LIGHTEST_G:
+                raise InputError(f"mass_g = {weight.mass_g:g} is too little to weigh. Check it.")
         if bool(self.readings) == (self.recording is not None) and not self.discarded:
             raise InputError("Give the run either `readings` or a `recording`.")
         for typed in self.readings:
@@ -259,6 +268,9 @@ class Job(Table, frozen=True, kw_only=True):
     runs: tuple[Run, ...] = field(default=(), name="run")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
+        require_few(planes=self.planes, targets=self.targets, sensors=self.sensors)
+        require_few(runs=self.runs, masses=self.masses)
         names = [plane.name for plane in self.planes]
         if not names:
             raise InputError("The job has no plane. Add a [[plane]] with a name and a radius_mm.")
@@ -275,7 +287,11 @@ class Job(Table, frozen=True, kw_only=True):
                     )
 
     def plane(self, name: str) -> Plane:
-        return next(plane for plane in self.planes if plane.name == name)
+        for plane in self.planes:
+            if plane.name == name:
+                return plane
+        names = ", ".join(plane.name for plane in self.planes)
+        raise InputError(f"There is no plane {name!r}. The planes are {names}.")
 
 
 def hole_places_deg(plane: Plane) -> list[float]:

@@ -6,6 +6,7 @@ from functools import partial
 
 from msgspec.structs import asdict, replace
 
+from analysis.arguments import checked
 from analysis.errors import InputError, Notice, about_plane, require_positive
 from analysis.quantities import grams
 from analysis.rotor.corrections.cross_effect import with_cross_effect
@@ -32,14 +33,15 @@ from analysis.workshop import shown_in
 
 SetupOutcome = Solution | InputError
 """A set-up's solution so far, or the reason why it has none."""
+# Hardly a rotor that is balanced runs slower, but a speed in thousands or in Hz looks so.
+_SLOWEST_SERVICE_RPM = 60
 
 
+@checked
 def solve(
     job: Job, recordings: Mapping[str, Recording] | None = None, *, method: Method | None = None
 ) -> Solution:
     """Corrections for every plane. `recordings` holds those that the runs name."""
-    if method not in (None, "least-squares", "min-max"):
-        raise InputError(f"There is no method {method!r}. Use least-squares or min-max.")
     job = replace(job, method=method or job.method)
     if is_drawing(job):
         with shown_in(terms_of(job)):
@@ -76,6 +78,7 @@ def solve_each(
         return outcomes, _combine(with_cross_effect(setups, parts), job) if parts else None
 
 
+@checked
 def three_run(
     bare: float, trial: float, opposite: float, *, trial_g: float, radius_mm: float
 ) -> Solution:
@@ -113,6 +116,7 @@ def _combine(parts: Sequence[Solution], job: Job) -> Solution:
         all_measured=all_measured and not unindexed,
     )
     warnings = unindexed + _assumed_apart(job) + _couple_left(job) + geometry_warnings(job, grade)
+    warnings += _slow_service(job)
     warnings += unused_keys(job, whole) if all_measured else []
     whole = replace(whole, grade=grade, warnings=whole.warnings + warnings, record=record_of(job))
     settled = [c for c in whole.corrections if c.mirror_angle_deg is None]
@@ -184,6 +188,16 @@ def _assumed_apart(job: Job) -> list[Notice]:
         "If not, these corrections are wrong: make trial runs in one plane at a time."
     )
     return [Notice("planes-assumed-apart", message)] * taken_to_be_apart(job)
+
+
+def _slow_service(job: Job) -> list[Notice]:
+    if (rpm := job.rotor.service_rpm) is None or rpm > _SLOWEST_SERVICE_RPM:
+        return []
+    message = (
+        f"The service speed is only {rpm:g} rpm, and the slower it is, the more unbalance passes. "
+        f"If {1000 * rpm:g} rpm or {rpm:g} Hz is meant, mend `service_rpm`."
+    )
+    return [Notice("slow-service", message, figures={"service_rpm": rpm})]
 
 
 def _couple_left(job: Job) -> list[Notice]:

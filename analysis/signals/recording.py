@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from analysis.arguments import check_fields
 from analysis.errors import InputError, Notice
 from analysis.units import SensorKind
 from analysis.vectors import Flags, Floats
@@ -33,6 +34,9 @@ class Channel(Struct, frozen=True, kw_only=True, eq=False):
     unit: str = ""
     full_scale: float | None = None
     """Where the converter saturates, either side of zero, if that is known."""
+
+    def __post_init__(self) -> None:
+        check_fields(self)
 
     def clipped(self) -> Flags:
         """Which samples stand at the end of the sensor's or the converter's range."""
@@ -107,6 +111,7 @@ class Recording(Struct, frozen=True, kw_only=True, eq=False, dict=True):
     """At each sample, if a column of the log gives the speed. NaN where it does not."""
 
     def __post_init__(self) -> None:
+        check_fields(self)
         if len(self.time_s) < FEWEST_SAMPLES:
             raise InputError(f"It holds only {len(self.time_s)} samples. Record the run again.")
         if not self.channels:

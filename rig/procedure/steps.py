@@ -247,6 +247,9 @@ def _on_two_supports(job: Job, result: SetupOutcome, unrotated: bool) -> Step:
         return Step("done")
     on = [plane.load_gmm(fitted) - plane.load_gmm(fixed) for plane in job.planes]
     anew = runs[-1].role is None or _misplaced(result, on)
+    if not anew and not all(check.located for check in result.checks):
+        # A size alone gives a trim no angle. The same run again, read with its phase, does.
+        return Step("check", first.name, fitted, None, "check")
     adds = map(_to_fit_gmm, result.corrections if anew else result.trim)
     kind: Kind = "check" if anew else "trim"
     loads = dict(zip(job.planes, adds, strict=True))

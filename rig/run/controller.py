@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from analysis.arguments import check_fields
 from analysis.errors import Notice
-from analysis.table import Positive, check_numbers
+from analysis.table import Positive
 from rig.protocol import Greeting
 from rig.run.drive_watch import DriveWatch
 from rig.run.meter import LiveReading
@@ -35,7 +36,7 @@ class RunPlan:
     the parameter of that name in an earlier run with this rotor, stand and `max_rpm`."""
 
     def __post_init__(self) -> None:
-        check_numbers(self)
+        check_fields(self)
 
 
 class RunController:

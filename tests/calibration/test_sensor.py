@@ -16,7 +16,7 @@ def test_a_vibration_limit_outlives_a_new_scale_in_its_unit():
     assert [(sensor.scale, sensor.limit) for sensor in sensors] == [(3, None), (3, 2.8)]
 
 
-@pytest.mark.parametrize("scales", [[SCALE], [SCALE, Sensor(unit="in/s")]])
-def test_a_limit_is_neither_dropped_nor_read_in_another_unit(scales):
+def test_a_limit_is_neither_dropped_nor_read_in_another_unit():
+    assert with_scales(JOB, [SCALE]).sensors[1] == Sensor(unit="mm/s", limit=2.8)
     with pytest.raises(InputError, match="Sensor 2 has a limit in mm/s"):
-        with_scales(JOB, scales)
+        with_scales(JOB, [SCALE, Sensor(unit="in/s")])

@@ -1,20 +1,24 @@
 """Find the command, load only its module, and turn errors into messages and exit statuses."""
 
+import contextlib
 import gc
 import importlib
 import os
 import signal
 import sys
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
 from analysis import InputError
+from analysis.limits import shortages_told
 
 # Each is `command` in the module of its name.
 COMMANDS = (
     "ui", "demo", "solve", "three-run", "report", "jobs", "measure", "inspect", "sim", "ports",
-    "check", "firmware", "calibration", "linkage", "shaft", "element",
+    "check", "firmware", "calibration", "linkage", "shaft", "element", "example",
 )  # fmt: skip
 
 BAD_INPUT, STAND_FAULT, INTERRUPTED = 2, 3, 130
@@ -34,7 +38,22 @@ class _Commands(click.Group):
         if first not in (*COMMANDS, "-h", "--help", "--version"):
             _refuse_misspelt(first)
             args = ["ui", *args]
-        return super().parse_args(ctx, args)
+        with _output_watched():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with _output_watched():
+            return super().invoke(ctx)
+
+
+@contextlib.contextmanager
+def _output_watched() -> Iterator[None]:
+    """Inside click, which would end at a closed pipe without a word."""
+    try:
+        with shortages_told():
+            yield
+    except BrokenPipeError:
+        raise InputError("The output was cut short: what read it has closed the pipe.") from None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -60,9 +79,31 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
+    _hush_libraries()
     status = run(sys.argv[1:])
+    _drop_unwritable()
     gc.freeze()
     sys.exit(status)
+
+
+def _hush_libraries() -> None:
+    """Their warnings are for programmers, who can ask for them with -W or PYTHONWARNINGS."""
+    if not sys.warnoptions:
+        warnings.simplefilter("ignore")
+        # The two commands that must start fastest draw nothing, and no library logs in them.
+        if sys.argv[1:2] not in (["solve"], ["three-run"]):
+            import logging
+
+            logging.disable()
+
+
+def _drop_unwritable() -> None:
+    """Or Python would try again as it ends, and report that in its own words."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def run(arguments: list[str]) -> int:
@@ -86,7 +127,8 @@ def run(arguments: list[str]) -> int:
 def _fail(message: str, status: int) -> int:
     from tui.cli.output import say
 
-    say(f"Error: {message}", error=True)
+    with contextlib.suppress(OSError):
+        say(f"Error: {message}", error=True)
     return status
 
 

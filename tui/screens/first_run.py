@@ -41,6 +41,7 @@ _BUTTONS = {
     "unnoticed": "N  I have, and nothing happens",
     "port": "P  Choose the port",
 }
+_ON_SIGHT = ("start", "done", "yes", "no", "unnoticed")
 _MARKS = {"ok": ("✓", "$success"), "warning": ("!", "$warning"), "failed": ("✗", "$error")}
 _BAR_CELLS = 24
 
@@ -131,6 +132,9 @@ class FirstRunScreen(Page[None]):
         return steps[index] if index is not None and index < len(steps) else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self._allows(action) and (self.offer_is_drawn or action not in _ON_SIGHT)
+
+    def _allows(self, action: str) -> bool:
         session, step = self._session, self._step
         ready = (
             session is not None
@@ -181,8 +185,9 @@ class FirstRunScreen(Page[None]):
             self.query_one(f"#{name}", Text).show(text)
             self.query_one(f"#{name}").display = bool(text)
         self.query_one("#outcome").set_classes(result.status if result else "")
+        self.offer((step, self._prompt, self._allows("start")))
         for action in _BUTTONS:
-            self.query_one(f"#{action}").display = self.check_action(action, ())
+            self.query_one(f"#{action}").display = self._allows(action)
 
     def _last_found(self) -> str:
         """The list moves on after a pass, whose finding would go unread."""
@@ -243,10 +248,14 @@ class FirstRunScreen(Page[None]):
             self.app.complain(error)
         self._show()
 
-    action_start = action_begin
+    def action_start(self) -> None:
+        # An arrow may have chosen another step since the screen was last filled.
+        self._show()
+        if self.pressed_on_sight():
+            self.action_begin()
 
     def action_yes(self, yes: bool = True) -> None:
-        if self._worker is not None and self._prompt is not None:
+        if self._worker is not None and self._prompt is not None and self.pressed_on_sight():
             self._worker.reply(self._prompt, yes)
 
     def action_no(self) -> None:

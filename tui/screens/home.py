@@ -12,7 +12,6 @@ from textual.content import Content
 from textual.widgets import OptionList
 from textual.widgets.option_list import Option
 
-from analysis import InputError
 from analysis.files import load_job, load_recordings
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Solution, solve
@@ -29,7 +28,7 @@ from tui.screens.choose import ChooseDialog, job_dialog, port_dialog
 from tui.screens.first_run import FirstRunScreen
 from tui.screens.job_list import JobListScreen
 from tui.screens.listen import ListenScreen
-from tui.shell import Page, Text
+from tui.shell import HOLDS_KEYS, Page, Text
 from tui.text.plain import harmless
 
 _SIM = "sim://"
@@ -209,12 +208,12 @@ class HomeScreen(Page[None]):
                 folder = JobFolder.create(folder_for(job), job)
                 self.app.push_screen(RunScreen(Procedure(folder), job.stand.port))
 
-    @work(thread=True, group="open")
+    @work(thread=True, group=HOLDS_KEYS)
     def _open(self, path: Path) -> None:
         """In a thread, because a job's recordings are read and fitted."""
         app = self.app
         app.call_from_thread(self.set_loading, True)
-        try:
+        with app.complaining():
             job = load_job(path)
             # A job that was typed by hand, or made from logs, has no procedure to go on with.
             begun_here = (
@@ -230,10 +229,7 @@ class HomeScreen(Page[None]):
             else:
                 solution = solve(job, load_recordings(job, path))
                 app.call_from_thread(self._present, job, solution, path)
-        except InputError as error:
-            app.call_from_thread(app.complain, error)
-        finally:
-            app.call_from_thread(self.set_loading, False)
+        app.call_from_thread(self.set_loading, False)
 
     def _lead(self, procedure: Procedure) -> None:
         self.app.push_screen(RunScreen(procedure, self._port_for(procedure.job)))

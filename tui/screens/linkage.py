@@ -18,9 +18,10 @@ from analysis.files.linkage import save_linkage
 from analysis.linkage import Forces
 from analysis.linkage.analysis import study
 from analysis.vectors import Floats
-from tui.shell import Page, Text
+from tui.shell import Text
 from tui.text import linkage as words
 from tui.text.plain import lined_up
+from tui.widgets.leaving import FormPage
 from tui.widgets.linkage_form import LinkageForm
 
 _BEFORE, _AFTER = "#8b949e", "#6cb6ff"
@@ -39,7 +40,7 @@ _FIELD_NAMES = {
 }
 
 
-class LinkageScreen(Page[None]):
+class LinkageScreen(FormPage[None]):
     heading = "Mechanism"
     AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -128,6 +129,7 @@ class LinkageScreen(Page[None]):
         except InputError as error:
             self.app.complain(error)
         else:
+            self.mark_saved()
             self.notify(f"Saved {path.resolve()} for `rotorbal linkage`.", markup=False)
 
     def _solve(self) -> None:

@@ -7,15 +7,17 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.timer import Timer
-from textual.widgets import Checkbox, Input
+from textual.widgets import Input
 
 from analysis import InputError
 from rig.listen import settings
 from rig.listen.listener import rate_warning
 from rig.listen.preview import Preview
 from rig.listen.settings import Listening
-from tui.shell import Page, Text
+from tui.shell import Text
 from tui.widgets.field import Field, all_valid, number
+from tui.widgets.leaving import FormPage
+from tui.widgets.tick import Tick
 
 _SHOWN_LINES = 30
 _ROLE_NAMES = {settings.TACH: "tachometer", settings.TIME: "time", settings.SKIP: "skipped"}
@@ -27,7 +29,7 @@ def _baud(text: str) -> int:
     return int(text)
 
 
-class ListenScreen(Page[bool]):
+class ListenScreen(FormPage[bool]):
     """Answers True once the settings are saved, and False once they are forgotten."""
 
     DEFAULT_CSS = """
@@ -73,7 +75,7 @@ class ListenScreen(Page[bool]):
         )
         self._baud = Field("Baud rate", _baud, baud, id="baud", hint="as in Serial.begin")
         falling = last is not None and last.edge == "falling"
-        self._falling = Checkbox("The tachometer's falling edge counts", falling, compact=True)
+        self._falling = Tick("The tachometer's falling edge counts", falling)
         self._preview: Preview | None = None
         self._peek_baud = 0
         self._retune: Timer | None = None

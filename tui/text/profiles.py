@@ -6,7 +6,7 @@ from analysis.quantities import figure, gram_mm, millimetres, position
 from analysis.report.standard_tests import proof_rows, proof_text
 from analysis.report.summary import Rows
 from analysis.report.wording import reading_text
-from analysis.rotor import Sensor
+from analysis.rotor import Job, Sensor
 from analysis.rotor.job import terms_of
 from analysis.rotor.profile import Profile
 from analysis.signals.reading import parse_reading
@@ -86,3 +86,19 @@ def drift_text(drift: Drift) -> str:
 
 def sensor_text(sensor: Sensor) -> str:
     return f"1 as read is {figure(sensor.scale, 5)} {sensor.unit or ''}"
+
+
+def replacements(before: Job, after: Job) -> list[str]:
+    """What a profile or a sensor's scale has taken the place of."""
+    lines = [
+        f"Sensor {number} ({new.name}): {sensor_text(new).strip()}. "
+        f"That replaced: {sensor_text(old).strip()}."
+        for number, (old, new) in enumerate(zip(before.sensors, after.sensors, strict=False), 1)
+        if old != new
+    ]
+    if before.profile and after.profile and before.profile != after.profile:
+        lines.append(
+            f"Profile {after.profile.name} of {after.profile.date} replaced "
+            f"{before.profile.name} of {before.profile.date}."
+        )
+    return lines

@@ -18,6 +18,7 @@ from analysis.typed_quantity import parse_quantities, parse_quantity
 from analysis.workshop import METRIC, Terms, shown_in
 from tui.shell import Dialog, Text
 from tui.widgets.buttons import primary
+from tui.widgets.leaving import entries, leave
 
 Value = TypeVar("Value")
 
@@ -225,8 +226,14 @@ class _Picker(Text, can_focus=True):
 class FormDialog(Dialog[Value], Generic[Value]):
     """Fields and one button. Enter answers, once every field is sound."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [*FORM_KEYS]
+    BINDINGS: ClassVar[list[BindingType]] = [*FORM_KEYS, Binding("escape", "cancel", "Cancel")]
     button = ""
+
+    def on_mount(self) -> None:
+        self._first_entries = entries(self)
+
+    def action_cancel(self) -> None:
+        leave(self, self._first_entries)
 
     def body(self) -> ComposeResult:
         yield from self.fields()

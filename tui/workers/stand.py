@@ -8,6 +8,7 @@ from pathlib import Path
 from textual.message import Message
 
 from analysis import InputError
+from analysis.limits import shortages_told
 from rig.driver import Driver
 from rig.errors import Halted
 from rig.listen.listener import Listener
@@ -105,7 +106,8 @@ class StandWorker(Worker):
                 gc.unfreeze()
             self.stage = "done"
             if not self._closing.is_set():
-                procedure.refresh()
+                with shortages_told():
+                    procedure.refresh()
         except InputError as error:
             problem = str(error)
         self.stage = self._wanted = None

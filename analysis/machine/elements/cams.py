@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from analysis.arguments import checked
 from analysis.errors import InputError, named, require_finite, require_positive, require_within
 from analysis.machine.elements.common import Figures, require_one, require_together
 from analysis.vectors import Floats
@@ -29,6 +30,7 @@ def _rise(law: Law, u: Floats) -> tuple[Floats, Floats]:
     )
 
 
+@checked
 def cam(
     *,
     prime_radius_mm: float,

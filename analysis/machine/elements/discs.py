@@ -7,6 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 from msgspec import Struct
 
+from analysis.arguments import checked
 from analysis.errors import (
     InputError,
     named,
@@ -64,6 +65,7 @@ def _outline(pad: Pad, r1: float, r2: float, angle_deg: float, width_mm: float) 
     )
 
 
+@checked
 def thrust(
     *,
     load_n: float,
@@ -86,6 +88,7 @@ def thrust(
     )
 
 
+@checked
 def brake(
     *,
     load_n: float,

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from analysis.arguments import checked
 from analysis.errors import (
     InputError,
     named,
@@ -16,6 +17,7 @@ from analysis.machine.elements.common import Figures, rad_s, require_one, requir
 from analysis.quantities import parse_number
 
 
+@checked
 def belt(
     *,
     friction: float,
@@ -60,6 +62,7 @@ def belt(
     return found
 
 
+@checked
 def gears(
     *,
     torque_nm: float,
@@ -139,6 +142,7 @@ def _geared(torque_nm: float, ratio: float, efficiency: float, speed_rpm: float 
     return found
 
 
+@checked
 def planetary(
     *,
     torque_nm: float,
@@ -166,6 +170,7 @@ def planetary(
     return found | {"housing_torque_nm": found["output_torque_nm"] - torque_nm}
 
 
+@checked
 def train(*, layout: str, power_kw: float | None = None) -> Figures:
     """Efficiency of parts in series and in parallel."""
     require_not_negative(power_kw=power_kw)

@@ -2,6 +2,7 @@
 
 import math
 
+from analysis.arguments import checked
 from analysis.errors import (
     InputError,
     named,
@@ -13,6 +14,7 @@ from analysis.machine.elements.common import Figures, rad_s, require_one, wedged
 from analysis.machine.standard_sizes import standard_mm
 
 
+@checked
 def slide(
     *, load_n: float, friction: float, groove_half_angle_deg: float = 90, load_angle_deg: float = 0
 ) -> Figures:
@@ -29,6 +31,7 @@ def slide(
     }
 
 
+@checked
 def screw(
     *,
     load_n: float,
@@ -62,6 +65,7 @@ def screw(
     }
 
 
+@checked
 def journal(
     *,
     load_n: float,
@@ -104,6 +108,7 @@ def journal(
     return found
 
 
+@checked
 def rolling(
     *,
     load_n: float,
@@ -122,6 +127,7 @@ def rolling(
     return found
 
 
+@checked
 def bearing(
     *,
     load_n: float,
@@ -142,6 +148,7 @@ def bearing(
     }
 
 
+@checked
 def pin(
     *,
     load_n: float,

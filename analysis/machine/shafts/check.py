@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from analysis.arguments import checked
 from analysis.errors import InputError, Notice
 from analysis.machine.shafts import sizing, statics, unbalance_loads
 from analysis.machine.shafts.beam import Beam
@@ -36,6 +37,7 @@ class Study(Struct, frozen=True):
     corrected: Beam | None
 
 
+@checked
 def check_shaft(
     shaft: Shaft, job: Job | None = None, recordings: Mapping[str, Recording] | None = None
 ) -> ShaftCheck:

@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import field
 
 from analysis.errors import InputError, require_within
+from analysis.limits import require_few
 from analysis.machine.shafts.section import Section
 from analysis.table import NotNegative, Positive, Table
 
@@ -100,6 +101,8 @@ class Shaft(Table, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        require_few(loads=self.loads, gears=self.gears, sections=sections_of(self))
+        require_few(sizes=self.standard_sizes_mm)
         if (self.yield_mpa is None) != (self.safety_factor is None):
             raise InputError("yield_mpa goes with safety_factor. Give both.")
         if self.yield_mpa and self.allowable_stress_mpa:

@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from analysis.errors import InputError
-from analysis.files.disk import write_atomic
+from analysis.files.outputs import write_output
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -26,4 +26,4 @@ def save_figure(figure: Figure, path: Path) -> None:
         raise InputError(f"{path}: end the name in .png, .svg or .pdf.")
     picture = io.BytesIO()
     figure.savefig(picture, format=kind)
-    write_atomic(path, picture.getvalue())
+    write_output(path, picture.getvalue())

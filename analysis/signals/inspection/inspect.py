@@ -8,6 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from analysis.arguments import checked
 from analysis.errors import InputError, Notice
 from analysis.signals.columns import option
 from analysis.signals.inspection import bode
@@ -49,6 +50,7 @@ class Survey(Struct, frozen=True, eq=False):
     """The same for a steady record with a tachometer. Only plots need it."""
 
 
+@checked
 def inspect_recording(
     recording: Recording, *, to: str | None = None, amplitude: Amplitudes = "peak"
 ) -> Inspection:

@@ -20,7 +20,7 @@ def lines(row="{t:.3f},{v:.4f},{p}"):
     return [
         row.format(
             t=t, v=v, p=p, n=n, ms=round(1e3 * t), us=round(1e6 * t), epoch=1.7e9 + t,
-            wraps=(round(1e6 * t) - 700_000) % 2**32, on=bool(p), big=1000 + 100 * v,
+            wraps=(round(1e6 * t) - 700_000) % 2**32, on=bool(p), big=1000 + 100 * v, rpm=1424 + 20 * v,
             at=midnight + datetime.timedelta(seconds=t), clock=f"12:00:{t:06.3f}",
         ) + "\n"
         for n, (t, v, p) in enumerate(ROWS)
@@ -74,7 +74,7 @@ FORMS = {
     "printed lists": (table("[{t:.3f}, {v:.4f}, {p}]"),),
     "json lines": (table('{{"t": {t:.3f}, "a": {v:.4f}, "tach": {p}}}'),),
     "commas inside and between": (commas(table("{t:.3f}, {v:.4f}, {p}")),),
-    "speed column": ("time_ms,a,tach_rpm,d2\n" + table("{ms},{v:.4f},{big:.0f},{p}"),),
+    "speed column": ("time_ms,a,tach_rpm,d2\n" + table("{ms},{v:.4f},{rpm:.0f},{p}"),),
     "stated rate": ("Sample rate: 1 kHz\nvib,tach\n" + table("{v:.4f},{p}"),),
     "interval": ("a,tach,dt_us\n" + table("{v:.4f},{p},1000"),),
     "rigol": ("X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-0.7,1e-03,\n" + table("{n},{v:.2e},{p},"),),

@@ -9,6 +9,7 @@ from analysis.errors import concerning
 from analysis.files import load_job, load_recordings, read_recording
 from analysis.files.job import job_file
 from analysis.files.job_folder import JobFolder
+from analysis.files.outputs import require_replaceable
 from analysis.report.standard_tests import proof_rows, proof_text
 from analysis.report.write import write_proof
 from analysis.rotor.job import terms_of
@@ -32,7 +33,14 @@ from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_wrapped
 from tui.cli.solution_text import say_rows
 from tui.job_folders import another_simulated, folder_for, jobs_folder
-from tui.text.profiles import conditions, details, drift_text, profile_terms, sensor_text
+from tui.text.profiles import (
+    conditions,
+    details,
+    drift_text,
+    profile_terms,
+    replacements,
+    sensor_text,
+)
 
 _replace_flag = click.option(
     "--replace", "overwrite", is_flag=True, help="Replace one of that name; a copy is kept."
@@ -127,6 +135,8 @@ def prove_stand(name: str, job: Path, out: Path | None, json: bool) -> None:
     """Judge a stand by a job's proving runs, and keep that in the profile."""
     profile = load_profile(name)
     loaded = load_job(job)
+    if out is not None:
+        require_replaceable(out, inputs=[job])
     with concerning(job_file(job)):
         # A job that was led through the tests has its own copy, which must still be this profile.
         loaded = loaded if loaded.profile else use_profile(loaded, profile)
@@ -170,10 +180,12 @@ def use(job: Path, profile: str | None, sensors: tuple[str, ...]) -> None:
     if profile is None and not sensors:
         raise InputError("Name a --profile or a --sensor.")
     with JobFolder(job) as folder:
-        scales = [load_sensor(name) for name in sensors]
+        before, scales = folder.job, [load_sensor(name) for name in sensors]
         changed = with_scales(folder.job, scales) if scales else folder.job
         folder.save(changed if profile is None else use_profile(changed, load_profile(profile)))
     say(f"Copied into {folder.file}")
+    for line in replacements(before, folder.job):
+        say_wrapped(line)
     if folder.job.profile is not None:
         say("Make sure that the set-up is still this:")
         say_rows(conditions(folder.job.profile))

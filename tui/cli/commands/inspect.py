@@ -90,12 +90,12 @@ def _check_outputs(files: list[Path], plot: Path | None, csv: Path | None) -> No
     for output in filter(None, (plot, csv)):
         if not output.parent.is_dir():
             raise InputError(f"{output}: there is no folder {output.parent}. Make it first.")
-    if csv is not None and csv.is_file():
-        from analysis.files.csv_table import is_table
+    if csv is not None:
+        from analysis.files.csv_table import table_start
+        from analysis.files.outputs import require_replaceable
         from analysis.files.results_table import HEADER
 
-        if csv.resolve() in map(Path.resolve, files) or not is_table(csv, HEADER):
-            raise InputError(f"{csv} exists and may be a log. Give --csv another name.")
+        require_replaceable(csv, table_start(HEADER), files)
 
 
 def _as_json(finding: LogResult) -> dict[str, object]:

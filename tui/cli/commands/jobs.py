@@ -3,8 +3,9 @@ from pathlib import Path
 import click
 
 from analysis import InputError
-from analysis.files.csv_table import require_replaceable
+from analysis.files.csv_table import table_start
 from analysis.files.job_list import HEADER, job_files, job_line, matches, write_jobs
+from analysis.files.outputs import require_replaceable
 from tui.cli.options import PATH, json_flag
 from tui.cli.output import print_json, say
 from tui.job_folders import jobs_folder
@@ -29,7 +30,7 @@ def command(words: tuple[str, ...], folder: Path | None, csv: Path | None, json:
     if folder is not None and not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Check the name.")
     if csv is not None:
-        require_replaceable(csv, HEADER)
+        require_replaceable(csv, table_start(HEADER))
     folder = folder or jobs_folder()
     lines = [line for line in map(job_line, job_files(folder)) if matches(line, words)]
     if csv is not None:

@@ -7,7 +7,9 @@ from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.errors import concerning
-from analysis.files.linkage import load_linkage, write_turn
+from analysis.files.disk import behind_links
+from analysis.files.linkage import TURN_START, load_linkage, write_turn
+from analysis.files.outputs import require_replaceable
 from analysis.linkage import Analysis, Linkage, forces
 from analysis.linkage.analysis import analyse_at, study
 from analysis.quantities import degrees, parse_number
@@ -42,13 +44,19 @@ def command(
 ) -> None:
     """Counterweights and forces of a linkage.
 
-    Example: rotorbal linkage examples/linkage/four-bar.toml --plot four-bar.png
+    `rotorbal example four-bar` writes a file to start from.
+
+    Example: rotorbal linkage four-bar.toml --plot four-bar.png
     """
     linkage = load_linkage(file)
     if share is not None:
         linkage = _with_share(linkage, share)
-    if csv is not None and csv.resolve() == file.resolve():
-        raise InputError(f"{csv}: --csv would overwrite the linkage. Choose another name.")
+    if plot is not None:
+        require_replaceable(plot, inputs=[file])
+    if csv is not None:
+        require_replaceable(csv, TURN_START, [file])
+        if plot is not None and behind_links(csv) == behind_links(plot):
+            raise InputError(f"{csv}: --csv and --plot name one file. Give each its own.")
     result: Analysis[Any]
     with concerning(file):
         if at_deg is None or csv or plot:

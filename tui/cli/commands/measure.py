@@ -6,7 +6,7 @@ import click
 
 from analysis import InputError, Notice
 from analysis.files import write_recording
-from analysis.files.disk import data_folder
+from analysis.files.disk import behind_links, data_folder
 from analysis.files.windows_names import require_usable
 from analysis.report.wording import reading_text
 from analysis.signals import Recording
@@ -58,6 +58,8 @@ def command(
     if (replay is None and run) or (replay and (plan != RunPlan() or any(link_flags.values()))):
         raise InputError("--run goes with --replay, which takes all other settings from the log.")
     _require_free(out)
+    if (log := link_flags.get("log")) and behind_links(log) == behind_links(out):
+        raise InputError(f"{out}: --out and --log name one file. Give each its own.")
     if replay is None:
         result = _run(LinkOptions(**link_flags), plan, out)
     else:

@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from analysis.files.outputs import require_replaceable
 from analysis.report import write_report
 from analysis.rotor.methods.optimise import Method
 from tui.cli.commands.solve import EstimatorChoice, estimator_option, method_option, solve_file
@@ -27,6 +28,7 @@ def command(
     **shown: Any,
 ) -> None:
     """A job's certificate and report, as one HTML file or a PDF."""
+    require_replaceable(out, inputs=[job])
     loaded, recordings, solution = solve_file(job, method, estimator, **shown)
     write_report(out, loaded, solution, recordings)
     if json:

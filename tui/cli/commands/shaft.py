@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from analysis.errors import concerning
+from analysis.files.outputs import require_replaceable
 from analysis.files.shaft import load_shaft, load_shaft_job
 from analysis.machine.shafts.check import study
 from tui.cli.options import PATH, json_flag
@@ -18,11 +19,14 @@ def command(file: Path, plot: Path | None, json: bool) -> None:
     """Check or size a rod, shaft or beam.
 
     The check is static: it leaves out fatigue, notches and buckling.
+    `rotorbal example gear-shaft` writes a file to start from.
 
     \b
-    Example: rotorbal shaft examples/shaft/gear-shaft.toml --plot shaft.png
+    Example: rotorbal shaft gear-shaft.toml --plot shaft.png
     """
     shaft = load_shaft(file)
+    if plot is not None:
+        require_replaceable(plot, inputs=[file])
     job, recordings = load_shaft_job(shaft, file)
     with concerning(file):
         found = study(shaft, job, recordings)

@@ -2,6 +2,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 import click
+
+# First, and not from deep in a chain of imports: there Python can map and unmap a piece of its frame
+# stack at every call, which has added a sixth to the start.
+import numpy  # noqa: F401
 from msgspec.structs import replace
 
 from analysis.errors import concerning
@@ -45,7 +49,10 @@ def command(
     json: bool,
     **shown: Any,
 ) -> None:
-    """Corrections from a job file or folder."""
+    """Corrections from a job file or folder.
+
+    `rotorbal example` has jobs to start from.
+    """
     loaded, _, solution = solve_file(job, method, estimator, profile, **shown)
     if json:
         print_json(solution)

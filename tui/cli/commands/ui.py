@@ -31,5 +31,7 @@ def command(port: str | None, baud: int | None, log: Path | None, job: Path | No
     finally:
         if alarm := app.leave_stand():
             raise StandError(alarm)
+    if app.failure:
+        raise InputError(app.failure)
     if app.return_code:
         raise click.exceptions.Exit(app.return_code)

@@ -14,7 +14,7 @@ from analysis.files.toml import as_tables, convert
 from analysis.rotor import Job
 from analysis.rotor.job import parse_grade, terms_of
 from analysis.typed_quantity import parse_quantities, unit_of
-from tui.shell import Page, Text
+from tui.shell import Text
 from tui.widgets.buttons import primary
 from tui.widgets.field import (
     FORM_KEYS,
@@ -28,6 +28,7 @@ from tui.widgets.field import (
     positive,
     whole,
 )
+from tui.widgets.leaving import FormPage
 
 Place = tuple[str | int, ...]
 """The keys that lead to a value in the job's file."""
@@ -222,7 +223,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
     return sections
 
 
-class DetailsForm(Page[Job]):
+class DetailsForm(FormPage[Job]):
     heading = "Certificate, grade, fitting and method"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "apply", "Save", priority=True),

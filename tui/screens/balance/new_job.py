@@ -21,7 +21,7 @@ from rig.simulator.options import Options
 from tui.job_folders import latest_jobs
 from tui.screens.balance.details import ARBOR_CHOICES, POSITION_CHOICES, UNIT_CHOICES
 from tui.screens.calibration.dialogs import ConfirmProfileDialog
-from tui.shell import Page, Text
+from tui.shell import Text
 from tui.widgets.buttons import primary
 from tui.widgets.field import (
     FORM_KEYS,
@@ -33,6 +33,8 @@ from tui.widgets.field import (
     positive,
     whole,
 )
+from tui.widgets.leaving import FormPage
+from tui.widgets.tick import Tick
 
 _WEIGHED_HINT = "how finely you can weigh one"
 _TRIAL_HINT = "can be changed before any run"
@@ -44,7 +46,7 @@ _COARSEST_WEIGHING = 0.1
 _SIMULATED_ARBOR_GMM = 250.0
 
 
-class JobForm(Page[Job]):
+class JobForm(FormPage[Job]):
     heading = "New job"
     AUTO_FOCUS = "#name Input"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -75,7 +77,7 @@ class JobForm(Page[Job]):
         self._max = Field(
             "Top speed", maybe, id="max", unit="rpm", hint="optional: never driven faster"
         )
-        self._two = Checkbox("Two planes (one is enough for a thin disc)", True, compact=True)
+        self._two = Tick("Two planes (one is enough for a thin disc)", True)
         self._radii = [
             Field(
                 f"Plane {plane} radius",
@@ -147,7 +149,7 @@ class JobForm(Page[Job]):
             id="rotor",
             hint="another rotor on that stand",
         )
-        self._tach = Checkbox("Tachometer", options.tach, compact=True)
+        self._tach = Tick("Tachometer", options.tach)
 
     def body(self) -> ComposeResult:
         with VerticalScroll(classes="form", can_focus=False):

@@ -28,7 +28,7 @@ from tui.screens.balance.details import DetailsForm
 from tui.screens.balance.dialogs import PlacesDialog
 from tui.screens.calibration.dialogs import SaveProfileDialog
 from tui.screens.calibration.series import NextRotorDialog
-from tui.shell import Page, StartJob, Text
+from tui.shell import HOLDS_KEYS, Page, StartJob, Text
 from tui.text.jobs import job_title
 from tui.text.plain import harmless
 from tui.widgets.dial import ADD, REMOVE, TRIAL, Dial
@@ -186,7 +186,7 @@ class ResultScreen(Page[None]):
         with JobFolder(self._path) as folder:
             folder.save(job)
 
-    @work(thread=True)
+    @work(thread=True, group=HOLDS_KEYS)
     def _change(self, job: Job) -> None:
         with self.app.complaining():
             # Solved first, so that a setting that cannot work is not stored.

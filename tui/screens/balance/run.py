@@ -11,6 +11,7 @@ from textual.content import Content
 from textual.widgets import Button, DataTable, Static
 
 from analysis import InputError
+from analysis.limits import shortages_told
 from analysis.rotor import Weight
 from analysis.rotor.job import Sense, terms_of
 from analysis.workshop import shown_in
@@ -26,7 +27,7 @@ from tui.screens.balance.result import ResultScreen
 from tui.screens.calibration.proof import ProofScreen
 from tui.screens.choose import port_dialog
 from tui.screens.listen import ListenScreen
-from tui.shell import START_KEYS, Page, Text
+from tui.shell import HOLDS_KEYS, START_KEYS, Page, Text
 from tui.text import run as text
 from tui.text.by_hand import stage_text
 from tui.text.jobs import job_title
@@ -129,6 +130,9 @@ class RunScreen(Page[None]):
         return own or text.STAGES[stage]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self._allows(action) and (self.offer_is_drawn or action not in ("start", "confirm"))
+
+    def _allows(self, action: str) -> bool:
         if action == "finish":
             return self._in_run and self._by_hand and not self.procedure.plan.steady_rpm
         step, state = self.procedure.step, self.procedure.state
@@ -182,8 +186,9 @@ class RunScreen(Page[None]):
         elif step.kind == "stuck":
             sentence += " D discards the selected run; R repeats it, and E then changes its weight."
         self.query_one("#instruction", Text).show(sentence)
+        self.offer((step, sentence, self._allows("start"), self._allows("confirm")))
         for action in _BUTTONS:
-            self.query_one(f"#{action}").display = self.check_action(action, ())
+            self.query_one(f"#{action}").display = self._allows(action)
         start = "S  Done: start recording" if self._by_hand else _BUTTONS["start"]
         self.query_one("#start", Button).label = start
         shown = step.is_run and procedure.state != "unconfirmed"
@@ -226,10 +231,11 @@ class RunScreen(Page[None]):
         self._show()
         self._apply(change)
 
-    @work(thread=True)
+    @work(thread=True, group=HOLDS_KEYS)
     def _apply(self, change: Callable[[], object]) -> None:
         try:
-            change()
+            with shortages_told():
+                change()
             self.post_message(RunEnded(""))
         except InputError as error:
             self.post_message(RunEnded(str(error)))
@@ -252,7 +258,14 @@ class RunScreen(Page[None]):
             self._problem = f"{self._problem} {message.problem}".strip()
         self._show()
 
+    def _sees(self, action: str) -> bool:
+        # The stand's thread may have moved on since the screen was last filled.
+        self._show()
+        return self._allows(action) and self.pressed_on_sight()
+
     def action_start(self) -> None:
+        if not self._sees("start"):
+            return
         stand_worker, step = self.app.stand_worker, self.procedure.step
         assert stand_worker is not None
         if hands := self._hands:
@@ -270,6 +283,8 @@ class RunScreen(Page[None]):
             self.app.stand_worker.finish()
 
     def action_confirm(self) -> None:
+        if not self._sees("confirm"):
+            return
         if hands := self._hands:
             hands.wait()
         self._change(self.procedure.confirm_standstill)

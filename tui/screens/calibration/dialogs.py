@@ -4,7 +4,6 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import Checkbox
 
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import terms_of
@@ -16,6 +15,7 @@ from tui.text.profiles import conditions, sensor_text
 from tui.widgets.buttons import primary
 from tui.widgets.field import Choice, Field, FormDialog, number, optional, positive
 from tui.widgets.rows import section
+from tui.widgets.tick import Tick
 
 
 class ConfirmProfileDialog(Dialog[bool]):
@@ -45,7 +45,7 @@ class _SaveDialog(FormDialog[str]):
     def __init__(self) -> None:
         super().__init__()
         self._title = Field("Name", check_name, id="title")
-        self._replace = Checkbox("Replace one of that name", compact=True)
+        self._replace = Tick("Replace one of that name")
 
     def on_mount(self) -> None:
         self.query_one(".dialog").add_class("tight")

@@ -19,6 +19,7 @@ from analysis.workshop import Terms
 from tui.screens.choose import ChooseDialog
 from tui.shell import Text
 from tui.widgets.field import Field, FormDialog, number, optional, positive
+from tui.widgets.tick import Tick
 
 _ENDINGS = ".csv .tsv .txt .dat .log .asc .wav .mat .xlsx .npy .npz .tdms .lvm .uff .unv"
 
@@ -154,7 +155,7 @@ class RunDialog(FormDialog[Run]):
             yield Field(label, _weights(plane.name, self.terms), id=f"weights{index}", hint=hint)
         if len(self._job.planes) > 1:
             yield Field("Plane off the pivot", self._measures, id="measures", hint=self._planes())
-        yield Checkbox("A check run, with the correction fitted", compact=True)
+        yield Tick("A check run, with the correction fitted", compact=True)
 
     def _planes(self) -> str:
         return f"{', '.join(plane.name for plane in self._job.planes)}, or all"

@@ -1,0 +1,41 @@
+"""A job that was edited by hand gives a step or a message."""
+
+import pytest
+
+from analysis import InputError
+from rig.procedure.procedure import Procedure
+from tests.campaigns.hand_edits import edited_job, work_on
+from tests.support import EXAMPLES
+from tui.text import run as text
+
+
+def show(procedure):
+    assert procedure.instruction
+    assert text.progress(procedure)
+    text.news(procedure)
+    for number, run in enumerate(procedure.job.runs, 1):
+        assert len(text.run_row(procedure, number, run)) == 4
+
+
+def test_no_edit_crashes_the_procedure(tmp_path):
+    kinds = []
+    for seed in range(15):
+        (file := tmp_path / f"{seed}.toml").write_text(edited_job(seed))
+        try:
+            kinds += work_on(file, seed, show)
+        except InputError:
+            kinds.append("refused")
+    assert {"check", "done", "stuck"} <= set(kinds)
+
+
+@pytest.mark.parametrize("readings", ["[150, 50]", "[12, 9]", '["12@305", 9]'])
+def test_a_check_with_no_phase_on_two_supports_asks_for_no_trim(tmp_path, readings):
+    job = (EXAMPLES / "two-plane.toml").read_text("utf-8").replace('["4@305", "2@270"]', readings)
+    (tmp_path / "job.toml").write_text(f"{job}\n[stand]\nsteady_rpm = 1200\n", "utf-8")
+    procedure = Procedure.open(tmp_path)
+    with procedure.folder:
+        step = procedure.step
+        assert (step.kind, step.weights) == ("check", procedure.job.runs[-1].weights)
+        show(procedure)
+        procedure.enter(["12@305", "9@270"])
+        assert procedure.step.kind != "check"
