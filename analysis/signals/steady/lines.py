@@ -15,6 +15,8 @@ _PROMINENCE = 5.0
 # The window leaks, and rounding makes lines, of this share of the strongest line.
 _FAINTEST = 1e-3
 _MOST_LINES = 150
+# A narrower side of a line may be filled by one neighbour's skirt, and is no noise floor.
+_SIDE_BINS = 24
 # The speed may wander by this share and still count as one line.
 _BAND = 0.04
 # With fewer cycles a spectrum cannot place a line, so a wave is fitted. It takes one and a half.
@@ -43,7 +45,9 @@ class SpectralLines:
         self._sizes = np.sqrt(sum(p.mean**2 for p in levelled(recording, self.spectra)))
         lines, self._wave = self._find(), self._slow_wave()
         if self._wave is not None:
-            lines = [self._wave, *(line for line in lines if line.hz > 1.5 * self._wave.hz)]
+            # What the spectrum shows within its own blur of the wave is that wave.
+            clear_hz = min(1.5 * self._wave.hz, self._wave.hz + 3 * self._hz[1])
+            lines = [self._wave, *(line for line in lines if line.hz > clear_hz)]
         self.lines = sorted(lines, key=self.weight, reverse=True)
 
     def _find(self) -> list[SpectralLine]:
@@ -142,7 +146,8 @@ def _floor(sizes: Floats, centre: int) -> float:
     reach = max(16, centre // 3)
     sides = sizes[max(1, centre - reach) : centre + 1], sizes[centre : centre + reach]
     both = float(np.median(sizes[max(1, centre - reach) : centre + reach]))
-    return max(both, *(0.9 * float(np.median(side)) for side in sides if len(side) > 15), 0.0)
+    wide = [side for side in sides if len(side) > _SIDE_BINS]
+    return max(both, *(0.9 * float(np.median(side)) for side in wide), 0.0)
 
 
 def tilt_of(recording: Recording) -> float:

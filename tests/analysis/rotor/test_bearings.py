@@ -13,7 +13,7 @@ from analysis.rotor.verdict import grade_of, judge
 from tests.support import codes, polar, typed
 
 # 1000 g·mm are permissible in all.
-ROTOR = Rotor(mass_kg=1, grade=math.pi, service_rpm=30, bearings_mm=(0, 400), centre_mm=200)
+ROTOR = Rotor(mass_kg=1, grade=10 * math.pi, service_rpm=300, bearings_mm=(0, 400), centre_mm=200)
 
 
 def planes_at(places_mm, **keys):

@@ -11,6 +11,7 @@ from analysis.rotor.grouping import read_setup
 from analysis.rotor.methods.known_response import profile_warnings
 from analysis.rotor.profile import Profile, ProfileSetup
 from analysis.rotor.readings import read_runs, require_own_recordings
+from analysis.signals.reading import Frame
 from analysis.signals.recording import Channel, Recording
 from tests.support import codes, one_plane
 
@@ -23,6 +24,7 @@ STORED = ProfileSetup(
     speed_rpm=1000,
     resonance_rpm=500,
 )
+FRAME = Frame(natural_hz=8, damping_ratio=0.02)
 PROFILE = Profile(name="p", date="2026-01-01", setups=(STORED,))
 
 
@@ -59,10 +61,10 @@ def recorded(*values):
 def test_records_are_read_as_the_job_or_its_profile_says(monkeypatch, own, stored, peak_only):
     monkeypatch.setattr("analysis.signals.measure.measure", lambda *given: given)
     runs = [(1, Run(recording="a")), (2, Run(recording="a", role="check"))]
-    profile = stored and replace(STORED, estimator=stored, frame="its frame")
+    profile = stored and replace(STORED, estimator=stored, frame=FRAME)
     job = one_plane(estimator=own)
     records, mounting = read_runs(job, runs, {"a": recorded(1, 2)}, profile, "Plane I")
-    assert (mounting.peak_only, mounting.frame) == (peak_only, stored and "its frame")
+    assert (mounting.peak_only, mounting.frame) == (peak_only, stored and FRAME)
     assert [record.quiet for record in records] == [False, True]
     with pytest.raises(InputError, match="was not given"):
         read_runs(job, runs, {}, profile, "Plane I")
