@@ -90,21 +90,28 @@ def say_shaft(check: ShaftCheck, theory: str) -> None:
             list(zip(*_compared(check), _compared(after)[1], strict=True)),
         )
     for step in check.sections:
-        say_wrapped(_step_text(step))
+        say_wrapped(_step_text(step, check.holds is not False))
     if check.elongation_mm:
         say(f"Change of length: {_n(check.elongation_mm)} mm")
     if check.twist_deg:
         say(f"Twist from end to end: {_n(check.twist_deg)}°")
-    if check.speed_rpm and check.critical_speed_rpm:
+    if check.critical_speed_rpm:
         say(
             f"First critical speed: about {figure(check.critical_speed_rpm)} rpm, on rigid supports"
         )
-    if check.load_factor is not None:
-        verdict = "It holds" if check.holds else "It does NOT hold"
-        when = "" if after is None else " before correction"
-        say(f"{verdict}{when}. The load allowed is {_n(check.load_factor)} times the load given.")
-    say("This is a static check, without fatigue, notches or buckling.")
+    if check.holds is not None:
+        say_wrapped(_verdict(check))
+    whirl = "The unbalance's whirl counts, undamped. Otherwise this" if after else "This"
+    say_wrapped(f"{whirl} is a static check, without fatigue, notches or buckling.")
     say_warnings(check.warnings)
+
+
+def _verdict(check: ShaftCheck) -> str:
+    if any(warning.code == "near-critical" for warning in check.warnings):
+        return "It does NOT hold: it runs at a critical speed."
+    verdict = "It holds" if check.holds else "It does NOT hold"
+    when = "" if check.after_correction is None else " before correction"
+    return f"{verdict}{when}. The load allowed is {_n(check.load_factor)} times the load given."
 
 
 def _compared(check: ShaftCheck) -> tuple[list[str], list[str]]:
@@ -118,7 +125,7 @@ def _compared(check: ShaftCheck) -> tuple[list[str], list[str]]:
     return list(rows), [_n(value) for value in rows.values()]
 
 
-def _step_text(step: SectionResult) -> str:
+def _step_text(step: SectionResult, holds: bool) -> str:
     size = f"{step.size_mm:g} mm in diameter"
     if step.width_mm:
         size = f"{step.size_mm:g} mm high and {step.width_mm:.4g} wide"
@@ -127,6 +134,5 @@ def _step_text(step: SectionResult) -> str:
     needs = {"strength": step.strength_mm, "shear": step.shear_mm, "stiffness": step.stiffness_mm}
     least = " and ".join(f"{_n(mm)} mm for {name}" for name, mm in needs.items() if mm)
     place = f"From {step.from_mm:g} to {step.to_mm:g} mm"
-    return f"{place}: {'given' if step.given else 'take'} {size}" + (
-        f"; needs {least}" if least else ""
-    )
+    verb = "given" if step.given else "take" if holds else "tried"
+    return f"{place}: {verb} {size}" + (f"; needs {least}" if least else "")

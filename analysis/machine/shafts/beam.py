@@ -1,11 +1,11 @@
-"""A shaft of known size under known forces: stress, twist, deflection and critical speed."""
+"""A shaft of known size under known forces: stress, twist and deflection."""
 
 import math
 from functools import cached_property
 
 import numpy as np
 
-from analysis.machine.shafts.diagrams import Diagram, Values, at, integral, peaks
+from analysis.machine.shafts.diagrams import Diagram, at, integral, peaks
 from analysis.machine.shafts.section import Shape
 from analysis.machine.shafts.shaft import (
     Shaft,
@@ -16,8 +16,6 @@ from analysis.machine.shafts.shaft import (
 )
 from analysis.machine.shafts.statics import InternalForces
 from analysis.vectors import Complexes, Floats
-
-_GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 
 
 class Beam:
@@ -52,7 +50,7 @@ class Beam:
         values = np.array([getattr(shape, name) for shape in self.shapes]) * self.sizes_mm**power
         return np.asarray(values[self.steps])
 
-    def _stiffness_nmm2(self, axis: str) -> Floats:
+    def stiffness_nmm2(self, axis: str) -> Floats:
         return 1000 * self.shaft.youngs_modulus_gpa * self._property(f"second_moment_{axis}", 4)
 
     def by_step(self, values: Floats) -> Floats:
@@ -128,7 +126,7 @@ class Beam:
         return [self._line(forces.bending_nmm) for forces in (self.steady, *self.rotating)]
 
     def _line(self, bending_nmm: Complexes) -> Complexes:
-        stiff_x, stiff_y = (self._stiffness_nmm2(axis)[:, None] for axis in "xy")
+        stiff_x, stiff_y = (self.stiffness_nmm2(axis)[:, None] for axis in "xy")
         slope = integral(
             bending_nmm.real / stiff_x + 1j * bending_nmm.imag / stiff_y, self.lengths_mm
         )
@@ -146,36 +144,3 @@ class Beam:
         line[:, 0] -= value(line, first) + tilt * (self.nodes_mm[:-1] - first)
         line[:, 1] -= tilt
         return line
-
-    def critical_rpm(self, masses: list[tuple[float, float]]) -> float | None:
-        """The first bending mode on rigid supports, with point masses as (mm, kg).
-
-        By influence coefficients: unlike a stiffness matrix, they do not mind very short pieces.
-        """
-        if not held_at_mm(self.shaft):
-            return None
-
-        def quadrature(cuts_mm: Floats) -> tuple[Floats, Floats, Values]:
-            edges = np.union1d(self.nodes_mm, cuts_mm)
-            pieces = np.searchsorted(self.nodes_mm, edges[1:]).repeat(2) - 1
-            places = edges[:-1, None] + np.diff(edges)[:, None] * _GAUSS
-            return places.ravel(), np.diff(edges).repeat(2) / 2, pieces
-
-        places, widths, pieces = quadrature(np.linspace(0, self.shaft.length_mm, 33))
-        own_kg = 1e-9 * self.shaft.density_kg_m3 * self.area_mm2[pieces] * widths
-        places = np.append(places, [place for place, _ in masses])
-        root_kg = np.sqrt(np.append(own_kg, [mass_kg for _, mass_kg in masses]))
-        z, widths, pieces = quadrature(places)
-        # The bending moment along the shaft from a unit force at each mass.
-        moments = np.maximum(z - places[:, None], 0)
-        first, *second = held_at_mm(self.shaft)
-        if second:
-            far = (places[:, None] - first) / (second[0] - first)
-            moments -= (1 - far) * np.maximum(z - first, 0) + far * np.maximum(z - second[0], 0)
-        elif first == 0:
-            moments = np.maximum(places[:, None] - z, 0)
-        moments *= root_kg[:, None]
-        weights = [widths / self._stiffness_nmm2(axis)[pieces] for axis in "xy"]
-        matrices: Floats = np.array([(moments * weight) @ moments.T for weight in weights])
-        softest = np.linalg.eigvalsh(matrices).max()
-        return 30 / math.pi * math.sqrt(1000 / softest) if softest > 1e-200 else None

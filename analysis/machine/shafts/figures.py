@@ -8,6 +8,7 @@ from analysis.errors import Notice
 from analysis.machine.shafts import sizing
 from analysis.machine.shafts.beam import Beam
 from analysis.machine.shafts.diagrams import Diagram, first_greatest, peaks
+from analysis.machine.shafts.loading import CRITICAL_BAND, Loaded
 from analysis.machine.shafts.result import (
     Action,
     Extreme,
@@ -20,6 +21,7 @@ from analysis.machine.shafts.section import bore_ratio, size_of_mm, width_ratio
 from analysis.machine.shafts.shaft import allowable_mpa, section_ends_mm, sections_of
 from analysis.machine.shafts.sizing import Least
 from analysis.machine.shafts.statics import Applied
+from analysis.quantities import figure
 from analysis.vectors import Floats
 
 
@@ -127,23 +129,30 @@ def _limits(beam: Beam) -> tuple[float, list[Notice]]:
     warnings = [
         Notice(f"over-{name}", f"The {name} is {share:.1%} of what is allowed. {advice}")
         for name, share in shares.items()
-        if share > 1 + 1e-8
+        if share > 1 + sizing.SLACK
     ]
     return max(shares.values()), warnings
 
 
-def describe(
-    beam: Beam,
-    least: Least,
-    loads: list[Applied],
-    speed_rpm: float | None,
-    critical_rpm: float | None,
-) -> ShaftCheck:
+def _near_critical(state: Loaded) -> list[Notice]:
+    if (near_rpm := state.near_rpm) is None:
+        return []
+    message = (
+        f"{state.speed_rpm:g} rpm is within {CRITICAL_BAND:.0%} of a critical speed, about "
+        f"{figure(near_rpm)} rpm, where any unbalance makes the shaft whirl. Change the speed, "
+        "or stiffen the shaft."
+    )
+    return [Notice("near-critical", message, figures={"critical_rpm": near_rpm})]
+
+
+def describe(state: Loaded, least: Least, loads: list[Applied]) -> ShaftCheck:
+    beam = state.beam
     critical, piece, into_mm = _worst(beam, beam.equivalent_mpa)
     normal, shear, equivalent = (values[:, piece, 0] for values in beam.stresses_mpa(into_mm))
     spot = equivalent.argmax()
     steps, spans, greatest = _steps(beam, least), _spans(beam), _peaks(beam)
     used, warnings = _limits(beam)
+    warnings = _near_critical(state) + warnings
     all_round = all(step.shape == "round" for step in steps)
     return ShaftCheck(
         reactions=_reactions(beam),
@@ -158,14 +167,14 @@ def describe(
         allowable_stress_mpa=allowable_mpa(beam.shaft),
         min_diameter_mm=(max(s.min_size_mm or 0 for s in steps) or None) if all_round else None,
         load_factor=1 / used if used else None,
-        holds=not warnings if used else None,
+        holds=not warnings if used or warnings else None,
         sections=steps,
         spans=spans,
         peaks=greatest,
         elongation_mm=math.fsum(span.elongation_mm for span in spans),
         twist_deg=math.fsum(span.twist_deg for span in spans),
-        speed_rpm=speed_rpm,
-        critical_speed_rpm=critical_rpm,
+        speed_rpm=state.speed_rpm,
+        critical_speed_rpm=state.critical_rpm,
         unbalance=[],
         after_correction=None,
         warnings=warnings,

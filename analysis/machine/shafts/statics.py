@@ -119,10 +119,16 @@ def lone_torque(shaft: Shaft, points: list[Applied]) -> tuple[list[Applied], lis
 
 
 def solve(
-    shaft: Shaft, nodes_mm: Floats, points: list[Applied], spreads: list[Spread]
+    shaft: Shaft,
+    nodes_mm: Floats,
+    points: list[Applied],
+    spreads: list[Spread],
+    curve: Complexes | None = None,
 ) -> InternalForces:
-    reactions = _reactions(shaft, points, spreads)
+    """`curve` is a further load, in N/mm."""
     starts_mm, lengths_mm = nodes_mm[:-1], np.diff(nodes_mm)
+    gathered = [] if curve is None else _gathered(curve, nodes_mm)
+    reactions = _reactions(shaft, points + gathered, spreads)
 
     def jumps(key: str) -> Values:
         found = np.zeros(len(nodes_mm), complex)
@@ -133,7 +139,7 @@ def solve(
     def stairs(key: str) -> Floats:
         return integral(np.zeros((len(lengths_mm), 1)), lengths_mm, jumps(key).real)[:, 0]
 
-    intensity = np.zeros((len(lengths_mm), 2), complex)
+    intensity = np.zeros((len(lengths_mm), 2), complex) if curve is None else curve.copy()
     for spread in spreads:
         inside = (starts_mm >= spread.from_mm) & (starts_mm < spread.to_mm)
         slope = (spread.end_n_per_mm - spread.start_n_per_mm) / (spread.to_mm - spread.from_mm)
@@ -144,6 +150,14 @@ def solve(
     return InternalForces(
         reactions, shear_n, bending_nmm, 0 - stairs("axial_n"), stairs("torque_nmm")
     )
+
+
+def _gathered(curve: Complexes, nodes_mm: Floats) -> list[Applied]:
+    """Each piece's load as a force and a couple at its start."""
+    powers, lengths_mm = np.arange(1, curve.shape[1] + 1), np.diff(nodes_mm)[:, None]
+    forces = (curve * lengths_mm**powers / powers).sum(axis=1)
+    couples = (curve * lengths_mm ** (powers + 1) / (powers + 1)).sum(axis=1)
+    return list(map(Applied, nodes_mm[:-1].tolist(), forces.tolist(), couples.tolist()))
 
 
 def _reactions(shaft: Shaft, points: list[Applied], spreads: list[Spread]) -> list[Applied]:

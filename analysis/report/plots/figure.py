@@ -3,6 +3,7 @@
 import io
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.errors import InputError
@@ -18,6 +19,11 @@ def new_figure(width_in: float, height_in: float) -> Figure:
 def literal(text: str) -> str:
     """Users' text, so that matplotlib does not read it as a formula."""
     return text.replace("$", r"\$")
+
+
+def arrow(axes: Axes, tail: complex, head: complex, colour: str, style: str = "-|>") -> None:
+    keys = {"arrowstyle": style, "color": colour, "lw": 1.3, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (head.real, head.imag), (tail.real, tail.imag), arrowprops=keys, zorder=8)
 
 
 def save_figure(figure: Figure, path: Path) -> None:

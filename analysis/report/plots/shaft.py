@@ -10,7 +10,7 @@ from analysis.machine.shafts.check import Study
 from analysis.machine.shafts.diagrams import at
 from analysis.machine.shafts.result import Action
 from analysis.quantities import figure
-from analysis.report.plots.figure import literal, new_figure
+from analysis.report.plots.figure import arrow, literal, new_figure
 from analysis.vectors import Floats
 
 _INK, _LOAD, _REACTION = "#30343b", "#c62828", "#2e7d32"
@@ -22,8 +22,8 @@ def shaft_figure(study: Study) -> Figure:
     into_mm = beam.lengths_mm[:, None] * np.linspace(0, 1, 61)
     places_mm = (beam.nodes_mm[:-1, None] + into_mm).ravel()
     panels = _panels(beam, study.corrected, into_mm)
-    page = new_figure(9, 2.8 + 1.35 * len(panels))
-    grid = page.add_gridspec(1 + len(panels), 1, height_ratios=[2] + [1] * len(panels))
+    page = new_figure(9, 3.2 + 1.35 * len(panels))
+    grid = page.add_gridspec(1 + len(panels), 1, height_ratios=[2.4] + [1] * len(panels))
     axes = sketch = page.add_subplot(grid[0])
     _sketch(sketch, study)
     for row, (title, (key, curves)) in enumerate(panels.items(), 1):
@@ -105,8 +105,12 @@ def _sketch(axes: Axes, study: Study) -> None:
             ]
             axes.fill_between([load.at_mm, load.to_mm], 0.27, 0.52, color=_LOAD, alpha=0.15, lw=0)
             axes.text(
-                load.at_mm, 0.39, " " + ", ".join(words), color=_LOAD, size="small", va="center"
+                load.at_mm, 0.54, " " + ", ".join(words), color=_LOAD, size="small", va="bottom"
             )
+            upward = np.sum(load.spread_y_n_per_m)
+            for place_mm in np.linspace(load.at_mm, load.to_mm, 9) if upward else ():
+                ends = (place_mm + 0.27j, place_mm + 0.52j)
+                arrow(axes, ends[int(upward < 0)], ends[int(upward > 0)], _LOAD)
     notes: dict[float, list[str]] = {}
     for action in check.loads:
         notes.setdefault(action.at_mm, []).extend(_words(action))
@@ -114,11 +118,15 @@ def _sketch(axes: Axes, study: Study) -> None:
         notes.setdefault(plane.at_mm, []).append(
             f"{literal(plane.plane)}: {figure(plane.before_n)} N rotating"
         )
+    for action in check.loads:
+        _arrows(axes, action, 0.27, 0.62, _LOAD)
+    for plane in check.unbalance:
+        arrow(axes, plane.at_mm + 0.27j, plane.at_mm + 0.62j, _LOAD, "<|-|>")
     last_mm, free = -np.inf, 0.0
     for place_mm, lines in sorted(item for item in notes.items() if item[1]):
         # A label goes above a near neighbour's, while there is room.
         base = free if place_mm - last_mm < 0.2 * shaft.length_mm and free < 1.3 else 0.66
-        axes.plot([place_mm] * 2, [0.25, base - 0.04], color=_LOAD, lw=1.2)
+        axes.plot([place_mm] * 2, [0.25, base - 0.04], color=_LOAD, lw=0.6, ls=":")
         axes.text(place_mm, base, "\n".join(lines), color=_LOAD, size="small", ha="center")
         last_mm, free = place_mm, base + 0.22 * len(lines)
     for reaction in check.reactions:
@@ -126,21 +134,43 @@ def _sketch(axes: Axes, study: Study) -> None:
             axes.plot(reaction.at_mm, -0.25, marker=6, ms=13, color=_REACTION)
         else:
             axes.plot([reaction.at_mm] * 2, [-0.5, 0.5], color=_REACTION, lw=5)
+        _arrows(axes, reaction, -0.85, -0.5, _REACTION)
         lines = _words(reaction) + [f"{figure(reaction.rotating_n)} N rotating"] * bool(
             reaction.rotating_n
         )
         axes.text(
             reaction.at_mm,
-            -0.6,
+            -0.92,
             "\n".join(lines),
             color=_REACTION,
             size="small",
             ha="center",
             va="top",
         )
-    axes.set(xlim=(-0.07 * shaft.length_mm, 1.07 * shaft.length_mm), ylim=(-1.4, 1.8))
-    axes.set_title("Loads and reactions. A static check, without fatigue.", fontsize="medium")
+    axes.set(xlim=(-0.07 * shaft.length_mm, 1.07 * shaft.length_mm), ylim=(-1.7, 1.8))
+    axes.set_title(
+        "Loads and reactions. ⊗ points along +x, and ↠ is a torque about +z.", fontsize="medium"
+    )
     axes.set_axis_off()
+
+
+def _arrows(axes: Axes, action: Action, low: float, high: float, colour: str) -> None:
+    """y is up and x points away from the eye, so a force along x is a cross or a dot."""
+    at, middle = action.at_mm, (low + high) / 2
+    if action.force_y_n:
+        ends = (complex(at, low), complex(at, high))
+        arrow(axes, ends[action.force_y_n < 0], ends[action.force_y_n > 0], colour)
+    # Each sign, and where it stands beside the place, in points.
+    signs = (
+        (action.force_x_n, "⊗⊙", -11),
+        (action.axial_n, "→←", 12),
+        (action.couple_yz_nm, "↺↻", -24 if action.force_x_n else -11),
+        (action.torque_nm, "↠↞", 25 if action.axial_n else 12),
+    )
+    for value, pair, beside in signs:
+        if value:
+            axes.annotate(pair[value < 0], (at, middle), (beside, 0), textcoords="offset points",
+                          color=colour, size="large", ha="center", va="center")  # fmt: skip
 
 
 def _words(action: Action) -> list[str]:

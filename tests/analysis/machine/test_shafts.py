@@ -238,6 +238,9 @@ def test_unbalance_loads_the_bearings_and_adds_to_the_weight():
     job = Job(rotor=rotor, planes=(Plane(name="I", radius_mm=100),), runs=runs)
     shaft = bar(unbalance=Unbalance(planes_mm={"I": 250}), gravity=True, density_kg_m3=0)
     check, per_gmm = check_shaft(shaft, job), 1e-6 * (50 * math.pi) ** 2
+    # Jeffcott's rotor, with the disc at a quarter of the span.
+    mm_per_n = 250**2 * 750**2 / (3 * BAR_NMM2 * 1000)
+    per_gmm /= 1 - 20 * (50 * math.pi) ** 2 * mm_per_n / 1000
     total_n = 2000 * per_gmm + 20 * 9.81
     assert [r.radial_n for r in check.reactions] == approx([0.75 * total_n, 0.25 * total_n])
     assert check.bending_moment_nm == approx(0.75 * total_n * 0.25)
@@ -251,8 +254,8 @@ def test_unbalance_loads_the_bearings_and_adds_to_the_weight():
 
 def test_two_planes_keep_their_angle_before_and_add_up_after():
     job, shaft = load_job(EXAMPLES / "fan-job.toml"), load_shaft(EXAMPLES / "fan.toml")
-    check = check_shaft(shaft, job)
-    per_gmm, shares = 1e-6 * (2900 * math.pi / 30) ** 2, np.array([340, 160]) / 500
+    check = check_shaft(replace(shaft, speed_rpm=1), job)  # Too slow to whirl.
+    per_gmm, shares = 1e-6 * (math.pi / 30) ** 2, np.array([340, 160]) / 500
     corrections = solve(job).corrections
     before_gmm = abs(shares @ [c.vector_gmm for c in corrections])
     after_gmm = shares @ [c.uncertainty_gmm for c in corrections]

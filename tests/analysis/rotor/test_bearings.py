@@ -13,7 +13,7 @@ from analysis.rotor.verdict import grade_of, judge
 from tests.support import codes, polar, typed
 
 # 1000 g·mm are permissible in all.
-ROTOR = Rotor(mass_kg=1, grade=10 * math.pi, service_rpm=300, bearings_mm=(0, 400), centre_mm=200)
+ROTOR = Rotor(mass_kg=1, grade=math.pi, service_rpm=30, bearings_mm=(0, 400), centre_mm=200)
 
 
 def planes_at(places_mm, **keys):
@@ -128,7 +128,7 @@ def test_a_verdict_holds_for_every_angle_and_answer_that_fits(
 )
 def test_geometry_is_asked_for_only_where_it_matters(loads_gmm, missing, warned):
     solution = drawn((100, 300), loads_gmm, **{missing: None})
-    assert codes(solution) == ["geometry-unknown"] * warned
+    assert codes(solution) == ["geometry-unknown"] * warned + ["slow-service"]
 
 
 def random_job(rng, phase, over):

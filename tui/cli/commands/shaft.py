@@ -18,7 +18,7 @@ from tui.cli.shaft_text import say_shaft
 def command(file: Path, plot: Path | None, json: bool) -> None:
     """Check or size a rod, shaft or beam.
 
-    The check is static: it leaves out fatigue, notches and buckling.
+    The check leaves out fatigue, notches and buckling.
     `rotorbal example gear-shaft` writes a file to start from.
 
     \b
