@@ -14,6 +14,9 @@ _TURNS, _SAMPLES_PER_TURN, _MOST_FRAMES = 32, 32, 60
 _HIGHEST_ORDER = 8
 # A line stands so far above the mean spectrum beside it, and is this share of the greatest.
 _PROMINENCE, _FAINTEST = 1.8, 0.01
+# Fainter lines cannot choose the speed. But noise seldom puts them just where a half or a third of it
+# has its own orders, so if there they stand so high together, they cast doubt.
+_HINT_OF_A_LINE, _TOGETHER = 1.15, 1.5
 # A speed explains the family as well as any if it leaves out less than this share of it.
 _SPARED = 0.12
 # Over two turns the eighth order shows an error of 3%. An order counts where its steps mostly agree.
@@ -49,7 +52,7 @@ class Family(Struct, frozen=True):
 
 
 def _lines(signal: Even, speeds: Speeds) -> dict[float, float]:
-    """The orders that stand out, each with a weight by its prominence."""
+    """The orders that stand out at all, each with its prominence."""
     time_s = signal.start_s + np.arange(signal.values.shape[1]) / signal.rate_hz
     inside = (time_s >= speeds.time_s[0]) & (time_s <= speeds.time_s[-1])
     turns = speeds.turns(time_s[inside])
@@ -81,16 +84,17 @@ def _lines(signal: Even, speeds: Speeds) -> dict[float, float]:
             np.median(sizes[top + near : top + reach]),
         )
         alone = sizes[top] >= sizes[top - near : top + near + 1].max()
-        if alone and sizes[top] > max(_PROMINENCE * beside, _FAINTEST * sizes.max()):
+        if alone and sizes[top] > max(_HINT_OF_A_LINE * beside, _FAINTEST * sizes.max()):
             around = slice(top - 2, top + 3)
             order = float(power[around] @ orders[around] / power[around].sum())
-            found[order] = float(np.log(min(sizes[top] / beside, 30) / 1.4))
+            found[order] = float(min(sizes[top] / beside, 30))
     return found
 
 
 def family_of(signal: Even, speeds: Speeds, hint_hz: float | None) -> Family | None:
     """The greatest speed of which the lines are whole orders, among those that pass the hint."""
-    lines = _lines(signal, speeds)
+    faint = _lines(signal, speeds)
+    lines = {line: math.log(each / 1.4) for line, each in faint.items() if each > _PROMINENCE}
     if not lines:
         return None
 
@@ -130,6 +134,7 @@ def family_of(signal: Even, speeds: Speeds, hint_hz: float | None) -> Family | N
         for line in lines
         if line < 0.9 * scale and covers(line) and members(line).keys() >= own.keys()
     ]
+    rivals += [scale / n for n in (2, 3) if covers(scale / n) and _between(faint, scale, n)]
     return Family(
         scale,
         sorted(set(own.values())),
@@ -137,6 +142,13 @@ def family_of(signal: Even, speeds: Speeds, hint_hz: float | None) -> Family | N
         covers(scale),
         sum(lines[line] for line in own) >= _SURE,
     )
+
+
+def _between(lines: dict[float, float], scale: float, times: int) -> bool:
+    """Whether a speed so many times slower shows low orders that this one has not."""
+    own = [order * scale / times for order in range(1, _LOW_ORDERS) if order % times]
+    there = [each for line, each in lines.items() if any(abs(line / o - 1) < 0.01 for o in own)]
+    return math.prod(there) > _TOGETHER
 
 
 def _by_stretch(
