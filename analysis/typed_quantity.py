@@ -140,6 +140,16 @@ def parse_quantity(
     return value if size == 1 else float(f"{value:.12g}")
 
 
+def parse_share(text: str) -> float | str:
+    """`0.5`, `2/3` or `50%`. A goal, such as `least-peak`, stays as it is."""
+    if (plain := text.strip()).startswith("least"):
+        return plain
+    try:
+        return parse_quantity(plain, "percent") / (100 if plain.endswith("%") else 1)
+    except InputError:
+        raise InputError(f"{plain!r} is no share. Write it like 0.6, 2/3 or 50%.") from None
+
+
 def parse_quantities(text: str, unit: str, *, bare: float = 1.0) -> list[float]:
     """A list between spaces or semicolons, in which `20 x 1.1` is twenty alike."""
     joined = re.sub(r"(?<=\d)\s*[x×*]\s*(?=[\d.,])", "×", text)

@@ -10,6 +10,7 @@ from analysis.files.outputs import write_output
 from analysis.files.toml import load_toml
 from analysis.linkage import Forces, Linkage
 from analysis.linkage.dynamics import kinematics
+from analysis.linkage.figures import link_rates
 from analysis.vectors import Complexes, Floats
 
 LINKAGE_FORMAT = 1
@@ -38,17 +39,32 @@ def write_turn(path: Path, before: Forces, after: Forces) -> None:
             columns[f"{part.name}_position_mm"] = 1000 * pose.slide[0]
     for label, state in (("before", before), ("after", after)):
         columns |= {f"{label}_{name}": values for name, values in _columns(state).items()}
+    for label, state in (("before", before), ("after", after)):
+        columns |= {f"{label}_{name}": values for name, values in _outer_columns(state).items()}
+    for link, rates in link_rates(before).items():
+        for key, values in rates.items():
+            name, _, unit = key.partition("_m_")
+            own = {key: values} if "angular" in key else _parts(name, f"m_{unit}", values)
+            columns |= {f"{link}_{column}": each for column, each in own.items()}
     rows = np.column_stack(np.broadcast_arrays(*columns.values())) + 0.0
     lines = [",".join(columns), *(",".join(f"{value:.10g}" for value in row) for row in rows)]
     write_output(path, "\n".join(lines) + "\n", TURN_START)
 
 
-def _columns(state: Forces) -> dict[str, Floats]:
-    def parts(name: str, unit: str, values: Complexes) -> dict[str, Floats]:
-        return {f"{name}_x_{unit}": values.real, f"{name}_y_{unit}": values.imag}
+def _parts(name: str, unit: str, values: Complexes) -> dict[str, Floats]:
+    return {f"{name}_x_{unit}": values.real, f"{name}_y_{unit}": values.imag}
 
-    columns = parts("centre", "mm", state.centre_mm)
-    columns |= parts("shaking_force", "n", state.shaking_force_n)
+
+def _outer_columns(state: Forces) -> dict[str, Floats]:
+    columns = _parts("rocking_couple", "nm", state.rocking_couple_nm)
+    columns |= _parts("foundation_force", "n", state.foundation_force_n)
+    columns["foundation_moment_nm"] = state.foundation_moment_nm
+    return columns | {f"{joint}_friction_w": w for joint, w in state.joint_friction_w.items()}
+
+
+def _columns(state: Forces) -> dict[str, Floats]:
+    columns = _parts("centre", "mm", state.centre_mm)
+    columns |= _parts("shaking_force", "n", state.shaking_force_n)
     columns["shaking_moment_nm"] = state.shaking_moment_nm
     columns["torque_nm"] = state.torque_nm
     columns["virtual_torque_nm"] = state.virtual_torque_nm
@@ -59,5 +75,5 @@ def _columns(state: Forces) -> dict[str, Floats]:
         columns["friction_power_w"] = state.friction_power_w
         columns["efficiency"] = state.efficiency
     for joint, force in state.reactions_n.items():
-        columns |= parts(joint, "n", force)
+        columns |= _parts(joint, "n", force)
     return columns

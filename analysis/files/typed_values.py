@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from analysis.errors import InputError, concerning
-from analysis.typed_quantity import parse_quantity, unit_of
+from analysis.typed_quantity import parse_quantity, parse_share, unit_of
 from analysis.units import converted, split_unit
 
 Holes = Mapping[str, Sequence[float]]
@@ -24,6 +24,8 @@ def _table(place: str, table: dict[str, Any], holes_deg: Holes, depth: int) -> d
     def quantity(text: str, key: str) -> float | str:
         if key == "limit":
             return _limit(text, table.get("unit"))
+        if key == "share":
+            return parse_share(text)
         unit = "deg" if key == "holes" and isinstance(table[key], list) else unit_of(key)
         if not unit or text == _UNKNOWN:
             return text

@@ -1,15 +1,15 @@
 """Linkages: counterweights, joint reactions, torque and friction."""
 
 from analysis.linkage.analysis import Analysis, analyse
-from analysis.linkage.balance import Counterweight
-from analysis.linkage.chain import Linkage
 from analysis.linkage.dynamics import Forces, forces
-from analysis.linkage.tables import Drive, Friction, Group, Link, Load
+from analysis.linkage.linkage import Linkage
+from analysis.linkage.tables import Counterweight, Drive, Engine, Friction, Group, Link, Load
 
 __all__ = [
     "Analysis",
     "Counterweight",
     "Drive",
+    "Engine",
     "Forces",
     "Friction",
     "Group",

@@ -9,24 +9,21 @@ from typing import Literal
 import numpy as np
 from msgspec import Struct
 
-from analysis.arguments import check_fields
 from analysis.errors import InputError, named
-from analysis.linkage.chain import CRANK, BalanceMethod, Chain, Dyad, Linkage, Part, chain_of
-from analysis.linkage.motion import guide_of, move
+from analysis.linkage.chain import CRANK, Chain, Dyad, Part
+from analysis.linkage.linkage import BalanceMethod, Linkage, chain_of
+from analysis.linkage.loads import points_of
+from analysis.linkage.motion import guide_of, move, spread
+from analysis.linkage.tables import Counterweight, place_m, signed_kg
 from analysis.quantities import degrees, figure
-from analysis.vectors import angle_of, vector
+from analysis.vectors import Complexes, angle_of
 
-
-class Counterweight(Struct, frozen=True, kw_only=True):
-    """A point mass; its angle runs counter-clockwise from the link's axis, about its first pin."""
-
-    link: str
-    mass_kg: float
-    radius_mm: float
-    angle_deg: float
-
-    def __post_init__(self) -> None:
-        check_fields(self)
+# Half of a mass that goes to and fro turns with the crank, and half against it.
+_NEUTRAL_SHARE = 0.5
+# A fitted weight has metal to take off within this angle of its middle.
+_WEIGHT_REACH_DEG = 30
+# Places in a file are rounded. What is under this share of the links' own moments is that.
+_TRIFLE = 1e-10
 
 
 class Balance(Struct, frozen=True):
@@ -44,24 +41,45 @@ def balance(linkage: Linkage) -> Balance:
     share, notes = linkage.share, []
     if method == "full":
         share = None
+    elif share is None and linkage.engine:
+        share = _NEUTRAL_SHARE
     elif not isinstance(share, int | float):
         goal = share or "least-peak"
         share = _best_share(chain, goal)
         least = "RMS" if goal == "least-rms" else "peak"
         notes.append(f"A share of {share:.3f} makes the {least} shaking force least.")
+    if share is not None and linkage.engine and (over := linkage.engine.overbalance_percent):
+        notes.append(f"An overbalance of {over:g}% makes the share {share + over / 100:.3f}.")
+        share += over / 100
     ledger = _gather(chain, share)
+    others = ledger.counterweights[::-1]
     ledger.cancel(chain.crank)
-    return Balance(method, share, ledger.counterweights[::-1], notes + ledger.working)
+    on_crank = ledger.counterweights[len(others) :]
+    return Balance(method, share, on_crank + others, notes + ledger.working)
 
 
-def _has_place(part: Part) -> bool:
-    return bool(part.link.counterweight_radius_mm or part.link.counterweight_mass_kg)
+def balance_factor(chain: Chain) -> float | None:
+    """The share of the reciprocating masses that the crank balances as it is."""
+    rotating, step = _rotating_and_step(chain)
+    return -float(np.vdot(step, rotating).real / np.vdot(step, step).real) if step.any() else None
+
+
+def _rotating_and_step(chain: Chain) -> tuple[Complexes, Complexes]:
+    """In each plane of the crank: what rotates, and what a whole share adds."""
+    none, whole = _gather(chain, 0), _gather(chain, 1)
+    step = whole.on_crank - none.on_crank
+    return none.on_crank, step * (np.abs(step) > none.trifle)
+
+
+def _has_place(part: Part, chain: Chain) -> bool:
+    fitted = any(weight.link == part.name for weight in chain.fitted)
+    return bool(part.link.counterweight_radius_mm or part.link.counterweight_mass_kg or fitted)
 
 
 def _method(linkage: Linkage, chain: Chain) -> BalanceMethod:
     if linkage.balance is not None:
         return linkage.balance
-    places = [part.name for part in chain.parts if _has_place(part)]
+    places = [part.name for part in chain.parts if _has_place(part, chain)]
     if linkage.share is not None:
         return "partial"
     if places == [CRANK] and all(dyad.kind == "RRP" for dyad in chain.dyads):
@@ -82,17 +100,25 @@ class _Ledger:
     def __init__(self, chain: Chain) -> None:
         self.mass: defaultdict[str, complex] = defaultdict(complex)
         self.moment: defaultdict[str, complex] = defaultdict(complex)
-        for part in chain.parts:
-            self.put(part.name, part.link.mass_kg, part.centre_m)
-        self._trifle = 1e-13 * sum(
+        self.chain = chain
+        self.on_crank: Complexes = np.zeros_like(chain.axial.shares(0), complex)
+        """The crank's moment, shared between its counterweights' planes."""
+        for point in points_of(chain):
+            self.put(point.link, point.mass_kg, point.at_m, point.axial_mm)
+        self.trifle = _TRIFLE * sum(
             p.link.mass_kg * (abs(p.centre_m) + abs(p.at_m) + p.length_m) for p in chain.parts
         )
         self.counterweights: list[Counterweight] = []
         self.working: list[str] = []
 
-    def put(self, name: str, mass_kg: complex, at_m: complex) -> None:
+    def put(self, name: str, mass_kg: complex, at_m: complex, axial_mm: float = 0) -> None:
         self.mass[name] += mass_kg
-        self.moment[name] += mass_kg * at_m
+        self.turn(name, mass_kg * at_m, axial_mm)
+
+    def turn(self, name: str, moment_kg_m: complex, axial_mm: float) -> None:
+        self.moment[name] += moment_kg_m
+        if name == CRANK:
+            self.on_crank = self.on_crank + moment_kg_m * self.chain.axial.shares(axial_mm)
 
     def split(self, part: Part, other: Part) -> complex:
         """Replace the link by two masses, and return the one at its joint with the other."""
@@ -105,19 +131,32 @@ class _Ledger:
         return far
 
     def hang(self, part: Part) -> None:
-        self.put(part.parent, self.mass[part.name], part.at_m)
+        self.put(part.parent, self.mass[part.name], part.at_m, self.chain.axial.links_mm[part.name])
 
     def cancel(self, part: Part) -> None:
         """Fit the counterweight that brings all that the link carries to its first pin."""
-        moment_kg_mm, link = 1000 * self.moment[part.name], part.link
-        size = abs(moment_kg_mm)
-        if size <= 1000 * self._trifle:
+        moments: dict[float | None, complex] = {None: self.moment[part.name]}
+        if part.name == CRANK and (planes_mm := self.chain.axial.planes_mm):
+            moments = dict(zip(planes_mm, self.on_crank.tolist(), strict=True))
+        left = {mm: 1000 * moment for mm, moment in moments.items() if abs(moment) > self.trifle}
+        for axial_mm, moment_kg_mm in left.items():
+            self._fit(part, moment_kg_mm, axial_mm)
+        if not left and part.name == CRANK and len(self.chain.dyads) > 1:
+            self.working.append("What the crank carries cancels, so it takes no counterweight.")
+        elif not left:
             self.working.append(f"The {part.name} is in balance as it is.")
-            return
+
+    def _fit(self, part: Part, moment_kg_mm: complex, axial_mm: float | None) -> None:
+        link, size, axial = part.link, abs(moment_kg_mm), self.chain.axial
+        fitted = min(
+            (w for w in self.chain.fitted if w.link == part.name and not w.removed),
+            key=lambda weight: abs(axial.of(weight) - (axial_mm or 0)),
+            default=None,
+        )
         if link.counterweight_mass_kg:
             mass_kg, radius_mm = link.counterweight_mass_kg, size / link.counterweight_mass_kg
-        elif link.counterweight_radius_mm:
-            mass_kg, radius_mm = size / link.counterweight_radius_mm, link.counterweight_radius_mm
+        elif radius_mm := link.counterweight_radius_mm or (fitted.radius_mm if fitted else 0):
+            mass_kg = size / radius_mm
         else:
             partial = named("partial", 'set balance = "partial"')
             way_out = "" if part.name == CRANK else f", or {partial} for the crank only"
@@ -126,15 +165,29 @@ class _Ledger:
                 f"The {part.name} needs a counterweight of {figure(size)} kg·mm, which has nowhere "
                 f"to go. Give it {place}{way_out}."
             )
-        angle_deg = angle_of(-moment_kg_mm)
-        self.mass[part.name] += mass_kg
-        self.counterweights.append(
-            Counterweight(link=part.name, mass_kg=mass_kg, radius_mm=radius_mm, angle_deg=angle_deg)
+        removed = (
+            fitted is not None
+            and axial_mm in (None, axial.of(fitted))
+            and not link.counterweight_mass_kg
+            and mass_kg <= fitted.mass_kg
+            and abs(np.angle(moment_kg_mm / place_m(fitted), deg=True)) <= _WEIGHT_REACH_DEG
         )
+        angle_deg = angle_of(moment_kg_mm if removed else -moment_kg_mm)
+        weight = Counterweight(
+            link=part.name,
+            mass_kg=mass_kg,
+            radius_mm=radius_mm,
+            angle_deg=angle_deg,
+            axial_mm=axial_mm,
+            removed=bool(removed),
+        )
+        self.mass[part.name] += signed_kg(weight)
+        self.counterweights.append(weight)
+        plane = "" if axial_mm is None else f" in the plane at {axial_mm:g} mm"
         self.working.append(
             f"The {part.name}, with what it now carries, has {figure(size, 4)} kg·mm at "
-            f"{degrees(angle_of(moment_kg_mm))}; {figure(mass_kg, 4)} kg × {figure(radius_mm, 4)} mm "
-            f"at {degrees(angle_deg)} cancels it."
+            f"{degrees(angle_of(moment_kg_mm))}{plane}; {'taking off ' * bool(removed)}"
+            f"{figure(mass_kg, 4)} kg × {figure(radius_mm, 4)} mm at {degrees(angle_deg)} cancels it."
         )
 
 
@@ -145,7 +198,8 @@ def _gather(chain: Chain, share: float | None) -> _Ledger:
         if dyad.kind == "RRP":
             # The slider turns with its guide, and so does its own static moment.
             slider = dyad.second
-            ledger.moment[slider.parent] += ledger.moment[slider.name] * guide_of(slider)[1]
+            moment = ledger.moment[slider.name] * guide_of(slider)[1]
+            ledger.turn(slider.parent, moment, chain.axial.links_mm[slider.name])
         if share is None:
             _in_full(ledger, dyad)
         else:
@@ -158,7 +212,9 @@ def _gather(chain: Chain, share: float | None) -> _Ledger:
 
 def _in_full(ledger: _Ledger, dyad: Dyad) -> None:
     bare, weighted = dyad.first, dyad.second
-    if dyad.kind == "RRP" or (_has_place(bare) and not _has_place(weighted)):
+    if dyad.kind == "RRP" or (
+        _has_place(bare, ledger.chain) and not _has_place(weighted, ledger.chain)
+    ):
         bare, weighted = weighted, bare
     if dyad.kind == "RRR":
         ledger.put(weighted.name, ledger.split(bare, weighted), weighted.length_m)
@@ -190,13 +246,14 @@ def _in_part(ledger: _Ledger, dyad: Dyad, share: float) -> None:
 
 
 def _best_share(chain: Chain, goal: Literal["least-peak", "least-rms"]) -> float:
-    poses = move(chain).poses
-    rotating = _gather(chain, 0).moment[CRANK]
-    step = (_gather(chain, 1).moment[CRANK] - rotating) * poses[CRANK].axis
-    left = rotating * poses[CRANK].axis
-    for part in chain.parts:
-        left = left + part.link.mass_kg * poses[part.name].acceleration(part.centre_m)
-    if abs(step[0]) <= 1e-9 * np.abs(left).max():
+    """With two planes, of the forces in both."""
+    motion = move(chain)
+    pull = -motion.acceleration(CRANK, 1)
+    left, step = (np.outer(moments, pull).ravel() for moments in _rotating_and_step(chain))
+    for point in points_of(chain):
+        force = point.mass_kg * spread(motion.acceleration(point.link, point.at_m), motion)
+        left = left + np.outer(chain.axial.shares(point.axial_mm), force).ravel()
+    if np.abs(step).max() <= 1e-9 * np.abs(left).max():
         return 0.0
     if goal == "least-rms":
         return float(np.clip(-np.vdot(step, left).real / np.vdot(step, step).real, 0, 1))
@@ -209,7 +266,3 @@ def _best_share(chain: Chain, goal: Literal["least-peak", "least-rms"]) -> float
 
     # The peak is convex in the share, so it is least where its slope changes sign.
     return float(slope(0) < 0) if slope(0) * slope(1) >= 0 else round(bisect(slope, 0, 1), 11)
-
-
-def place_m(weight: Counterweight) -> complex:
-    return vector(weight.radius_mm / 1000, weight.angle_deg)

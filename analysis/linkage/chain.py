@@ -1,24 +1,22 @@
-"""A linkage as its file gives it, and the chain of groups that every kind comes down to."""
+"""The crank and the chain of groups that every kind of linkage comes down to."""
 
-from typing import Literal
+import math
+from collections.abc import Sequence
 
-from msgspec import Struct, field
+from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.limits import require_few
-from analysis.linkage.tables import Assembly, Drive, Friction, Group, Link, Load
-from analysis.table import NotNegative, Positive, Table
+from analysis.linkage.axial import Axial
+from analysis.linkage.tables import (
+    Counterweight,
+    Group,
+    Link,
+    Load,
+    cycle_of,
+)
 
 FRAME, CRANK = "frame", "crank"
-BalanceMethod = Literal["full", "partial", "none"]
-
-_NEEDS = {
-    "four-bar": ("ground_mm", "coupler", "rocker"),
-    "slider-crank": ("rod", "slider"),
-    "general": ("link", "group"),
-}
-_MAY_HAVE = {"four-bar": ("assembly",), "slider-crank": ("assembly", "offset_mm"), "general": ()}
 
 
 class Part(Struct, frozen=True):
@@ -37,15 +35,42 @@ class Dyad(Struct, frozen=True):
     first: Part
     second: Part
     side: int
+    parallel: bool = False
+    """With the crank and the frame, it is a parallelogram."""
 
     @property
     def title(self) -> str:
         return f"{self.first.name} and {self.second.name}"
 
 
+class PlacedLoad(Struct, frozen=True):
+    """A load of the file on one link. An engine's load is on each piston, in its own time."""
+
+    number: int
+    load: Load
+    link: str
+    start_deg: float = 0
+    sense: int = 1
+
+
 class Chain(Struct, frozen=True):
     crank: Part
     dyads: list[Dyad]
+    loads: list[PlacedLoad]
+    fitted: list[Counterweight]
+    throws: list[Counterweight]
+    axial: Axial
+    swing_deg: tuple[float, float] | None
+
+    @property
+    def cycle_deg(self) -> int:
+        return max((cycle_of(placed.load) for placed in self.loads), default=360)
+
+    @property
+    def unplaced_rods(self) -> list[Part]:
+        """The links on the crank, if they have several pins and nothing says where each lies."""
+        rods = [part for part in self.parts if part.parent == CRANK]
+        return rods if len({rod.at_m for rod in rods}) > 1 and not self.axial.stated else []
 
     @property
     def parts(self) -> list[Part]:
@@ -62,99 +87,6 @@ class Chain(Struct, frozen=True):
         return joints
 
 
-class Linkage(Table, frozen=True, kw_only=True):
-    """A crank at the origin, turning steadily, and what it drives."""
-
-    kind: Literal["four-bar", "slider-crank", "general"]
-    speed_rpm: float
-    """Counter-clockwise; negative for clockwise."""
-    crank: Link
-    gravity: bool = False
-    gravity_m_s2: NotNegative = 9.81
-    gravity_deg: float = 270
-    assembly: Assembly | None = None
-    ground_mm: Positive | None = None
-    coupler: Link | None = None
-    rocker: Link | None = None
-    offset_mm: float | None = None
-    rod: Link | None = None
-    slider: Link | None = None
-    links: tuple[Link, ...] = field(default=(), name="link")
-    groups: tuple[Group, ...] = field(default=(), name="group")
-    loads: tuple[Load, ...] = field(default=(), name="load")
-    balance: BalanceMethod | None = None
-    share: float | Literal["least-peak", "least-rms"] | None = None
-    inertia: Literal["exact", "substitute-masses"] = "exact"
-    friction: Friction | None = None
-    drive: Drive = field(default_factory=Drive)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_few(links=self.links, groups=self.groups, loads=self.loads)
-        if isinstance(self.share, int | float) and not 0 <= self.share <= 1:
-            raise InputError(f"share must lie between 0 and 1, not {self.share:g}.")
-        if self.share is not None and self.balance not in (None, "partial"):
-            raise InputError(f'share goes with partial balance, not "{self.balance}". Drop one.')
-        self._check_keys()
-        self._check_names(chain_of(self))
-
-    def _check_keys(self) -> None:
-        given: dict[str, object] = {"link": self.links or None, "group": self.groups or None}
-        for key in ("ground_mm", "coupler", "rocker", "rod", "slider", "offset_mm", "assembly"):
-            given[key] = getattr(self, key)
-        needs = _NEEDS[self.kind]
-        for key, value in given.items():
-            if value is None and key in needs:
-                raise InputError(f"a {self.kind} linkage needs `{key}`. Add it.")
-            if value is not None and key not in needs + _MAY_HAVE[self.kind]:
-                raise InputError(f"a {self.kind} linkage has no `{key}`. Remove it or change kind.")
-        for key in (CRANK, "coupler", "rocker", "rod", "slider"):
-            link: Link | None = getattr(self, key)
-            if link and (link.name or link.on or link.at_mm or link.guide_deg):
-                raise InputError(f"{key}: name, on, at_mm and guide_deg belong in a [[link]] only.")
-
-    def _check_names(self, chain: Chain) -> None:
-        names = [part.name for part in chain.parts]
-        sliders = [(d.first if d.kind == "RPR" else d.second, d.kind) for d in chain.dyads]
-        for number, load in enumerate(self.loads, 1):
-            if load.link not in names:
-                raise InputError(
-                    f"load {number}: there is no link {load.link!r}. Use one of: {', '.join(names)}."
-                )
-            if load.position_mm and all(p.name != load.link or k == "RRR" for p, k in sliders):
-                raise InputError(f"load {number}: position_mm is for a slider. Use crank_deg.")
-        pins = [name for name, slides in chain.joints.items() if not slides]
-        for name in self.friction.pin_radii_mm if self.friction else ():
-            if name not in pins:
-                raise InputError(f"friction: there is no pin {name!r}. Use: {', '.join(pins)}.")
-
-    def _general(self) -> tuple[tuple[Link, ...], tuple[Group, ...]]:
-        ways = ("above", "below") if self.kind == "four-bar" else ("forward", "back")
-        if self.assembly not in (None, *ways):
-            raise InputError(f'assembly of a {self.kind} is "{ways[0]}" or "{ways[1]}".')
-        usual = self.assembly != ways[1]
-        if self.coupler and self.rocker and self.ground_mm:
-            # At 0° a crank longer than the ground looks back at the rocker's pivot.
-            left = usual == ((self.crank.length_mm or 0) <= self.ground_mm)
-            links = (
-                replace(self.coupler, name="coupler", on=CRANK),
-                replace(self.rocker, name="rocker", on=FRAME, at_mm=(self.ground_mm, 0)),
-            )
-            names = ("coupler", "rocker")
-            return links, (Group(kind="RRR", links=names, assembly="left" if left else "right"),)
-        if self.rod and self.slider:
-            if self.offset_mm and self.slider.offset_mm:
-                raise InputError("offset_mm is given twice. Keep one.")
-            offset_mm = self.offset_mm or self.slider.offset_mm
-            links = (
-                replace(self.rod, name="rod", on=CRANK),
-                replace(self.slider, name="slider", on=FRAME, offset_mm=offset_mm),
-            )
-            names = ("rod", "slider")
-            return links, (Group(kind="RRP", links=names, assembly="forward" if usual else "back"),)
-        return self.links, self.groups
-
-
 _ROLES = {"RRR": ("bar", "bar"), "RRP": ("bar", "slider"), "RPR": ("block", "lever")}
 
 
@@ -168,6 +100,12 @@ def _part(link: Link, role: str, placed: dict[str, Part]) -> Part:
         raise InputError(f"{name}: only a slider or a slotted lever has offset_mm. Remove it.")
     if role == "slider" and (link.counterweight_radius_mm or link.counterweight_mass_kg):
         raise InputError(f"{name}: a counterweight cannot go on a slider. Put it on the rod.")
+    if link.counterweight_planes_mm and name != CRANK:
+        raise InputError(f"{name}: only the crank has counterweight_planes_mm. Remove it.")
+    if (link.slide_ends_mm or link.guide_ends_mm) and role not in ("slider", "block"):
+        raise InputError(f"{name}: only a slider or a block has ends that slide. Remove them.")
+    if link.big_end_kg:
+        link = _weighed(link, role)
     if parent != FRAME and parent not in placed:
         raise InputError(
             f"{name}: `on` must name the frame, the crank or a link of an earlier group, "
@@ -187,8 +125,32 @@ def _part(link: Link, role: str, placed: dict[str, Part]) -> Part:
     return Part(name, parent, at_m, length_m, centre_m, link)
 
 
-def chain_of(linkage: Linkage) -> Chain:
-    links, groups = linkage._general()
+def _weighed(link: Link, role: str) -> Link:
+    if role != "bar" or link.name == CRANK:
+        raise InputError(f"{link.name}: only a rod has a big and a small end. Give it mass_kg.")
+    big_kg, small_kg, length_mm = link.big_end_kg or 0, link.small_end_kg or 0, link.length_mm or 0
+    mass_kg = big_kg + small_kg
+    return replace(
+        link,
+        big_end_kg=None,
+        small_end_kg=None,
+        mass_kg=mass_kg,
+        centre_mm=(length_mm * small_kg / mass_kg, 0),
+        inertia_kg_m2=link.inertia_kg_m2 or big_kg * small_kg / mass_kg * (length_mm / 1000) ** 2,
+    )
+
+
+def _is_parallelogram(first: Part, second: Part) -> bool:
+    return (
+        (first.parent, second.parent) == (CRANK, FRAME)
+        and math.isclose(abs(first.at_m), second.length_m)
+        and math.isclose(abs(second.at_m), first.length_m)
+    )
+
+
+def assembled(
+    crank_link: Link, links: Sequence[Link], groups: Sequence[Group]
+) -> tuple[Part, list[Dyad]]:
     waiting: dict[str, Link] = {}
     for number, link in enumerate(links, 1):
         if not link.name.replace("_", "").replace(" ", "").isalnum():
@@ -196,7 +158,7 @@ def chain_of(linkage: Linkage) -> Chain:
         if link.name in (FRAME, CRANK, *waiting):
             raise InputError(f"link {number}: the name {link.name!r} is taken. Choose another.")
         waiting[link.name] = link
-    crank = _part(replace(linkage.crank, name=CRANK, on=FRAME, at_mm=(0, 0)), "bar", {})
+    crank = _part(replace(crank_link, name=CRANK, on=FRAME, at_mm=(0, 0)), "bar", {})
     placed, dyads = {CRANK: crank}, []
     for number, group in enumerate(groups, 1):
         pair = []
@@ -209,7 +171,8 @@ def chain_of(linkage: Linkage) -> Chain:
             pair.append(_part(waiting.pop(name), role, placed))
         placed |= {part.name: part for part in pair}
         side = -1 if group.assembly in ("right", "back") else 1
-        dyads.append(Dyad(group.kind, pair[0], pair[1], side))
+        parallel = group.kind == "RRR" and side > 0 and _is_parallelogram(pair[0], pair[1])
+        dyads.append(Dyad(group.kind, pair[0], pair[1], side, parallel))
     if waiting:
         raise InputError(f"{next(iter(waiting))} is in no group. Add it to one, or remove it.")
-    return Chain(crank, dyads)
+    return crank, dyads

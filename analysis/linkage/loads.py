@@ -7,10 +7,10 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import InputError
-from analysis.linkage.balance import Counterweight, place_m
-from analysis.linkage.chain import Chain, Linkage
+from analysis.linkage.chain import Chain, PlacedLoad
+from analysis.linkage.linkage import Linkage
 from analysis.linkage.motion import Motion, Series
-from analysis.linkage.tables import Column, Load
+from analysis.linkage.tables import Column, Counterweight, cycle_of, place_m, signed_kg
 from analysis.vectors import vector
 
 
@@ -21,6 +21,9 @@ class LinkAction(Struct, frozen=True):
     at_m: complex
     force_n: Series
     couple_nm: Series
+    label: str
+    separate_base: bool = False
+    """Nothing pushes back on the frame for it."""
 
 
 class LinkMass(Struct, frozen=True):
@@ -28,6 +31,22 @@ class LinkMass(Struct, frozen=True):
     mass_kg: float
     at_m: complex
     inertia_kg_m2: float
+
+
+class PointMass(Struct, frozen=True):
+    link: str
+    mass_kg: float
+    at_m: complex
+    axial_mm: float
+
+
+def points_of(chain: Chain, counterweights: Sequence[Counterweight] = ()) -> list[PointMass]:
+    """The links' centres and all weights, each in its own plane."""
+    places_mm, weights = chain.axial.links_mm, (*chain.throws, *chain.fitted, *counterweights)
+    points = [PointMass(p.name, p.link.mass_kg, p.centre_m, places_mm[p.name]) for p in chain.parts]
+    return points + [
+        PointMass(w.link, signed_kg(w), place_m(w), chain.axial.of(w)) for w in weights
+    ]
 
 
 def masses(
@@ -43,15 +62,12 @@ def masses(
         mass_kg, centre_m, inertia = part.link.mass_kg, part.centre_m, part.link.inertia_kg_m2
         if linkage.inertia == "substitute-masses" and part in bars:
             inertia = mass_kg * centre_m.real * (part.length_m - centre_m.real)
-        for weight in counterweights:
-            if weight.link == part.name and weight.mass_kg:
-                arm_m, part_of = (
-                    place_m(weight) - centre_m,
-                    weight.mass_kg / (mass_kg + weight.mass_kg),
-                )
-                inertia += mass_kg * part_of * abs(arm_m) ** 2
-                centre_m += part_of * arm_m
-                mass_kg += weight.mass_kg
+        own = [w for w in (*chain.throws, *chain.fitted, *counterweights) if w.link == part.name]
+        if own:
+            points = [(mass_kg, centre_m), *((signed_kg(w), place_m(w)) for w in own)]
+            mass_kg = sum(kg for kg, _ in points)
+            centre_m = sum(kg * at_m for kg, at_m in points) / mass_kg if mass_kg else centre_m
+            inertia += sum(kg * abs(at_m - centre_m) ** 2 for kg, at_m in points)
         bodies.append(LinkMass(part.name, mass_kg, centre_m, inertia))
     return bodies
 
@@ -62,34 +78,35 @@ def inertia_loads(bodies: list[LinkMass], motion: Motion, speed_rad_s: float) ->
         LinkAction(
             body.link,
             body.at_m,
-            -body.mass_kg * squared * motion.poses[body.link].acceleration(body.at_m),
-            -body.inertia_kg_m2 * squared * motion.poses[body.link].spin_rate,
+            -body.mass_kg * squared * motion.acceleration(body.link, body.at_m),
+            -body.inertia_kg_m2 * squared * motion.spin_rate(body.link),
+            f"inertia of {body.link}",
+            separate_base=True,
         )
         for body in bodies
     ]
 
 
-def outer_loads(linkage: Linkage, bodies: list[LinkMass], motion: Motion) -> list[LinkAction]:
+def weights(linkage: Linkage, bodies: list[LinkMass]) -> list[LinkAction]:
     pull = vector(linkage.gravity_m_s2, linkage.gravity_deg)
-    weights = [LinkAction(b.link, b.at_m, b.mass_kg * pull, 0.0) for b in bodies if linkage.gravity]
-    return weights + [_working(load, motion, sense_of(linkage)) for load in linkage.loads]
+    return [
+        LinkAction(b.link, b.at_m, b.mass_kg * pull, 0.0, f"weight of {b.link}", separate_base=True)
+        for b in bodies
+        if linkage.gravity
+    ]
 
 
-def sense_of(linkage: Linkage) -> int:
-    return -1 if linkage.speed_rpm < 0 else 1
-
-
-def _working(load: Load, motion: Motion, sense: int) -> LinkAction:
-    pose = motion.poses[load.link]
+def working_load(placed: PlacedLoad, motion: Motion, sense: Series) -> LinkAction:
+    load, pose = placed.load, motion.poses[placed.link]
 
     def value(column: Column) -> Series:
         if isinstance(column, int | float):
             return float(column)
         if load.position_mm and pose.slide is not None:
             return np.interp(1000 * pose.slide[0], load.position_mm, column)
-        start = load.crank_deg[0]
-        angles = (motion.angles_deg - start) % 360 + start
-        return np.interp(angles, (*load.crank_deg, start + 360), (*column, column[0]))
+        start, cycle = load.crank_deg[0], cycle_of(load)
+        angles = (placed.sense * motion.angles_deg - placed.start_deg - start) % cycle + start
+        return np.interp(angles, (*load.crank_deg, start + cycle), (*column, column[0]))
 
     force = value(load.force_x_n) + 1j * value(load.force_y_n)
     if load.bore_mm is not None:
@@ -99,4 +116,5 @@ def _working(load: Load, motion: Motion, sense: int) -> LinkAction:
         rate = sense * (pose.spin if pose.slide is None else pose.slide[1])
         acts = rate > 0 if load.during == "forward" else rate < 0
         force, couple = force * acts, couple * acts
-    return LinkAction(load.link, complex(*load.at_mm) / 1000, force, couple)
+    at_m, label = complex(*load.at_mm) / 1000, f"load {placed.number} on {placed.link}"
+    return LinkAction(placed.link, at_m, force, couple, label, load.separate_base)

@@ -7,7 +7,7 @@ from msgspec import Struct
 from numpy.typing import ArrayLike
 
 from analysis.arguments import as_floats
-from analysis.errors import InputError
+from analysis.errors import InputError, named
 from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad, Part
 from analysis.quantities import degrees
 from analysis.vectors import Complexes, Flags, Floats, vector
@@ -19,6 +19,10 @@ TURN_DEG = np.arange(3600) / 10
 TURN_DEG.flags.writeable = False
 # The squared sine of a transmission angle of 0.02°.
 _DEAD = 1e-7
+IN_LINE_DEG = 5
+"""So near to lying in line, a parallelogram's reactions depend on play and stiffness."""
+# In line they are 0/0 or endless, so the crank stands this far beside it.
+_BESIDE_RAD = 1e-6
 
 
 def cross(first: Series, second: Series) -> Series:
@@ -50,25 +54,91 @@ class Pose(Struct, frozen=True):
         return self.place(local_m), self.velocity(local_m), self.acceleration(local_m)
 
 
+class Cycle(Struct, frozen=True):
+    """In place of angles: so many positions, evenly spaced in time over a whole cycle."""
+
+    positions: int
+
+
 class Motion(Struct, frozen=True):
     angles_deg: Floats
     poses: dict[str, Pose]
     margins: list[Floats]
     """The squared sine of each group's transmission angle."""
+    whole: bool
+    """Whether the positions cover a cycle finely."""
+    rocking: tuple[Floats, Floats] | None
+    """A rocking crank's speed and acceleration, for a cycle of 2π seconds."""
+
+    @property
+    def speed(self) -> Series:
+        return self.rocking[0] if self.rocking else 1.0
+
+    def acceleration(self, link: str, local_m: complex) -> Series:
+        steady = self.poses[link].acceleration(local_m)
+        if self.rocking is None:
+            return steady
+        return self.speed**2 * steady + self.rocking[1] * self.poses[link].velocity(local_m)
+
+    def spin_rate(self, link: str) -> Series:
+        pose = self.poses[link]
+        if self.rocking is None:
+            return pose.spin_rate
+        return self.speed**2 * pose.spin_rate + self.rocking[1] * pose.spin
 
 
-def move(chain: Chain, angles_deg: ArrayLike = TURN_DEG) -> Motion:
-    angles = as_floats("angles_deg", angles_deg).astype(float, copy=False)
+def move(chain: Chain, angles_deg: ArrayLike | Cycle = TURN_DEG) -> Motion:
+    """`TURN_DEG` stands for a whole cycle, which may be two turns, or a swing there and back."""
+    if whole := angles_deg is TURN_DEG:
+        angles = TURN_DEG if chain.cycle_deg == 360 else np.append(TURN_DEG, TURN_DEG + 360)
+    elif isinstance(angles_deg, Cycle):
+        angles = np.arange(float(angles_deg.positions)) * chain.cycle_deg / angles_deg.positions
+    else:
+        angles = as_floats("angles_deg", angles_deg).astype(float, copy=False)
     if not angles.size or not np.isfinite(angles).all():
         raise InputError("Give the crank's angles as a list of finite numbers.")
+    rocking = None
+    if chain.swing_deg:
+        angles, rocking = _rocked(chain.swing_deg, angles, whole or isinstance(angles_deg, Cycle))
     still = (0j, 0j, 0j)
     turned, axis = np.radians(angles), np.empty(angles.size, complex)
+    for dyad in (dyad for dyad in chain.dyads if dyad.parallel):
+        off_line = np.sin(turned + np.angle(dyad.first.at_m / dyad.second.at_m))
+        turned = turned + 2 * _BESIDE_RAD * (np.abs(off_line) < _BESIDE_RAD)
     axis.real, axis.imag = np.cos(turned), np.sin(turned)
     poses = {FRAME: Pose(still, 1 + 0j, 0.0, 0.0), CRANK: Pose(still, axis, 1.0, 0.0)}
-    motion = Motion(angles, poses, [])
+    motion = Motion(angles, poses, [], whole, rocking)
     for dyad in chain.dyads:
-        poses[dyad.first.name], poses[dyad.second.name] = _SOLVERS[dyad.kind](dyad, motion)
+        solver = _parallelogram if dyad.parallel else _SOLVERS[dyad.kind]
+        poses[dyad.first.name], poses[dyad.second.name] = solver(dyad, motion)
     return motion
+
+
+def _rocked(
+    swing_deg: tuple[float, float], angles_deg: Floats, as_phases: bool
+) -> tuple[Floats, tuple[Floats, Floats]]:
+    """An angle that is asked for is passed on the way from the first end to the second."""
+    low, high = swing_deg
+    half_deg, phases = (high - low) / 2, np.radians(angles_deg)
+    if not as_phases:
+        into_deg = (angles_deg - low + 1e-9) % 360 - 1e-9
+        if (into_deg > high - low + 1e-9).any():
+            raise InputError(
+                f"The crank only rocks from {low:g}° to {high:g}°. Take an angle there."
+            )
+        phases = np.arccos(np.clip(1 - into_deg / half_deg, -1, 1))
+    half = np.radians(half_deg)
+    angles_deg = low + half_deg * (1 - np.cos(phases)) if as_phases else angles_deg
+    return angles_deg, (half * np.sin(phases), half * np.cos(phases))
+
+
+def clear_of_line(chain: Chain, motion: Motion) -> Flags:
+    """The positions at which no parallelogram is nearly in line; all, if there are none."""
+    clear = np.ones(motion.angles_deg.shape, bool)
+    for dyad, margin in zip(chain.dyads, motion.margins, strict=True):
+        if dyad.parallel:
+            clear &= margin >= np.sin(np.radians(IN_LINE_DEG)) ** 2 * (1 - 1e-9)
+    return clear if clear.any() else ~clear
 
 
 def guide_of(slider: Part) -> tuple[complex, complex]:
@@ -96,6 +166,14 @@ def _rrr(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:
     w1, w2 = (across1 * gap).real, (across2 * gap).real
     gap = a[2] - d[2] - l1 * w1**2 * u1 + l2 * w2**2 * u2
     return Pose(a, u1, w1, (across1 * gap).real), Pose(d, u2, w2, (across2 * gap).real)
+
+
+def _parallelogram(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:
+    first, second = dyad.first, dyad.second
+    along = np.full(motion.angles_deg.shape, second.at_m / abs(second.at_m))
+    axis = motion.poses[CRANK].axis * (first.at_m / abs(first.at_m))
+    motion.margins.append(cross(along, axis) ** 2)
+    return Pose(_pin(first, motion), along, 0.0, 0.0), Pose(_pin(second, motion), axis, 1.0, 0.0)
 
 
 def _rrp(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:
@@ -141,16 +219,24 @@ def _checked(margin: Series, dyad: Dyad, motion: Motion) -> Floats:
     motion.margins.append(margins)
     if margins.min() > 1e-3:
         return margins
-    lowest = _between_samples(margins) if angles is TURN_DEG else margins
-    if (apart := margins < -_DEAD).all() and angles is TURN_DEG:
+    lowest = _between_samples(margins) if motion.whole else margins
+    if (apart := margins < -_DEAD).all() and motion.whole and not motion.rocking:
         raise InputError(
             f"The {dyad.title} cannot be assembled at any crank angle from 0° to 360°. "
             "Check the lengths."
+        )
+    if apart.any() and motion.rocking:
+        out = slice(len(angles) // 2 + 1) if motion.whole else slice(None)
+        there = np.append(apart[out], np.zeros(int(motion.whole), bool))
+        raise InputError(
+            f"The crank cannot swing so far: the {dyad.title} cannot be assembled "
+            f"{arcs(angles[: len(there)], there)}. Narrow swing_deg, or check the lengths."
         )
     if apart.any():
         raise InputError(
             f"The crank cannot go round: the {dyad.title} cannot be assembled "
             f"{arcs(angles, apart)}. Check the lengths, or shorten the crank."
+            + named("or swing", " If it only rocks, give swing_deg.")
         )
     if (dead := lowest < _DEAD).any():
         raise InputError(

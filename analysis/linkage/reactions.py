@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
-from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad
+from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad, Part
 from analysis.linkage.loads import LinkAction
 from analysis.linkage.motion import Motion, Series, cross, spread
 from analysis.linkage.tables import Drive, Friction
@@ -20,8 +21,33 @@ class Reactions(Struct, frozen=True):
     """By joint: the force of the link named first on the other."""
     torque_nm: Floats
     tooth_force_n: Floats | None
-    friction_nm: Series = 0.0
-    """Work lost to friction for each radian of the crank."""
+    slides: dict[str, "Slide"]
+    drive_n: Series
+    """The force of the driving gear on the crank's."""
+    friction_nm: dict[str, Series] = {}
+    """By joint: the work lost for each radian of the crank."""
+
+
+class Slide(Struct, frozen=True):
+    """What a guide puts on its slider: a force to the left, and a couple about the slider's pin."""
+
+    part: Part
+    guide: str
+    force_n: Series
+    couple_nm: Series
+
+    def normal_n(self, motion: Motion) -> Series:
+        return cross(motion.poses[self.part.name].axis, self.force_n)
+
+    def pressed_n(self, motion: Motion) -> Series:
+        """A slider that tilts bears on opposite sides at its two ends, and so bears more in all."""
+        link, normal_n = self.part.link, self.normal_n(motion)
+        if not (ends_mm := link.slide_ends_mm or link.guide_ends_mm):
+            return np.abs(normal_n)
+        slide = motion.poses[self.part.name].slide
+        near_m = ends_mm[0] / 1000 - (slide[0] if slide and link.guide_ends_mm else 0)
+        far_n = (self.couple_nm - normal_n * near_m) * 1000 / (ends_mm[1] - ends_mm[0])
+        return np.abs(far_n) + np.abs(normal_n - far_n)
 
 
 class Wrenches:
@@ -54,20 +80,30 @@ class Wrenches:
 def react(chain: Chain, drive: Drive, loads: Wrenches) -> Reactions:
     """Uses up `loads`."""
     found: list[Series] = []
+    slides: dict[str, Slide] = {}
     for dyad in reversed(chain.dyads):
-        found += reversed(_group(dyad, loads))
+        on_first, inner, on_second = _group(dyad, loads)
+        found += (on_second, inner, on_first)
+        first, second = dyad.first, dyad.second
+        if dyad.kind == "RRP":
+            slide = Slide(second, second.parent, on_second, -loads.moment[second.name])
+            slides[f"{second.parent}-{second.name}"] = slide
+        elif dyad.kind == "RPR":
+            slide = Slide(first, second.name, -inner, -loads.moment[first.name])
+            slides[f"{first.name}-{second.name}"] = slide
     torque_nm = spread(-loads.moment[CRANK], loads.motion).real
     bearing_n, tooth_n = -loads.force[CRANK], None
+    drive_n: Series = 0j
     if drive.gear_radius_mm is not None:
         pressure = math.radians(drive.pressure_angle_deg)
         along_n = torque_nm / (drive.gear_radius_mm / 1000)
         tooth_n = np.abs(along_n) / math.cos(pressure)
         # Whichever flank bears, the radial part pushes the gear away from the mesh.
-        bearing_n = bearing_n - (1j * along_n - tooth_n * math.sin(pressure)) * vector(
-            1, drive.mesh_deg
-        )
+        drive_n = (1j * along_n - tooth_n * math.sin(pressure)) * vector(1, drive.mesh_deg)
+        bearing_n = bearing_n - drive_n
     series = (spread(force, loads.motion) for force in (bearing_n, *reversed(found)))
-    return Reactions(dict(zip(chain.joints, series, strict=True)), torque_nm, tooth_n)
+    forces_n = dict(zip(chain.joints, series, strict=True))
+    return Reactions(forces_n, torque_nm, tooth_n, slides, drive_n)
 
 
 def _group(dyad: Dyad, loads: Wrenches) -> tuple[Series, Series, Series]:
@@ -94,51 +130,54 @@ def _group(dyad: Dyad, loads: Wrenches) -> tuple[Series, Series, Series]:
 
 
 def react_with_friction(
-    chain: Chain, drive: Drive, loads: Wrenches, friction: Friction, sense: int
+    chain: Chain, drive: Drive, loads: Wrenches, friction: Friction, sense: Series
 ) -> tuple[Reactions, Flags]:
     """By successive approximation. Also gives the positions that do not settle: those jam."""
     now = react(chain, drive, loads.copy())
     size_n = np.max([np.abs(force) for force in now.forces_n.values()], axis=0)
+    # A slider that is only tilted loads no joint until it rubs.
+    size_n = np.max([size_n, *(s.pressed_n(loads.motion) for s in now.slides.values())], axis=0)
     runaway = np.zeros(size_n.shape, bool)
     for _ in range(_ROUNDS):
         last, rubbed = now, loads.copy()
-        lost_nm = _rub(chain, friction, sense, rubbed, last.forces_n, ~runaway)
+        lost_nm = _rub(chain, friction, sense, rubbed, last, ~runaway)
         now = react(chain, drive, rubbed)
         change_n = np.max([np.abs(now.forces_n[j] - f) for j, f in last.forces_n.items()], axis=0)
         runaway |= change_n > 1e9 * size_n
         if not (unsettled := (change_n > 1e-12 * size_n) & ~runaway).any():
             break
     jammed = runaway | (unsettled & (change_n > 1e-6 * size_n))
-    return Reactions(now.forces_n, now.torque_nm, now.tooth_force_n, lost_nm), jammed
+    return replace(now, friction_nm=lost_nm), jammed
 
 
 def _rub(
     chain: Chain,
     friction: Friction,
-    sense: int,
+    sense: Series,
     loads: Wrenches,
-    forces_n: dict[str, Complexes],
+    last: Reactions,
     where: Flags,
-) -> Series:
-    """Add each joint's friction against its motion, and return the work that it takes."""
-    poses, lost_nm = loads.motion.poses, 0.0
-    for joint, slides in chain.joints.items():
-        other, link = joint.split("-")
-        size_n = np.abs(forces_n[joint]) * where
-        if slides:
-            if poses[link].slide is None:  # A block in a lever is named first.
-                other, link = link, other
+) -> dict[str, Series]:
+    """Add each joint's friction against its motion, and return the work that each takes."""
+    poses, lost_nm = loads.motion.poses, {}
+    for joint in chain.joints:
+        if slide := last.slides.get(joint):
+            link, other = slide.part.name, slide.guide
             rate = (poses[link].slide or (0.0, 0.0))[1]
-            drag = friction.slide * size_n * _direction(sense * rate)
+            drag = friction.slide * slide.pressed_n(loads.motion) * where * _direction(sense * rate)
             loads.push(link, -drag * poses[link].axis, link)
             loads.push(other, drag * poses[link].axis, link)
+            couple_nm = drag * slide.part.link.slide_left_mm / 1000
         else:
+            other, link = joint.split("-")
             rate = poses[link].spin - poses[other].spin
             radius_mm = friction.pin_radii_mm.get(joint, friction.pin_radius_mm or 0)
+            size_n = np.abs(last.forces_n[joint]) * where
             drag = friction.pin * radius_mm / 1000 * size_n * _direction(sense * rate)
-            loads.turn(link, -drag)
-            loads.turn(other, drag)
-        lost_nm = lost_nm + np.abs(drag * rate)
+            couple_nm = -drag
+        loads.turn(link, couple_nm)
+        loads.turn(other, -couple_nm)
+        lost_nm[joint] = np.abs(drag * rate)
     return lost_nm
 
 

@@ -91,6 +91,8 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
             alternative = "metal may only be taken away"
         figures += [("Uncertainty", words.doubt_text(c))] if setup else []
         figures.append(("Unbalance", words.unbalance_text(c)))
+        if c.force_n is not None:
+            figures.append(("Rotating force", f"{amount(c.force_n, 'n', 3)} at the service speed"))
     if setup is not None and not disputed:
         constant = (
             c.stand_constant

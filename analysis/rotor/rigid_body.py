@@ -91,19 +91,22 @@ def placed_masses(job: Job) -> list[Placed]:
     ]
 
 
+def rotating_n(unbalance_gmm: float, rpm: float) -> float:
+    return 1e-6 * unbalance_gmm * (rpm * math.pi / 30) ** 2
+
+
 def bearing_forces(
     job: Job, before: Sequence[Placed], after: Sequence[Placed] | None
 ) -> list[Bearing]:
     bearings_mm, rpm = job.rotor.bearings_mm, job.rotor.service_rpm
     if bearings_mm is None or rpm is None:
         return []
-    newtons_per_gmm = 1e-6 * (rpm * math.pi / 30) ** 2
     found, left = resolve(before, bearings_mm), after and resolve(after, bearings_mm)
     return [
         Bearing(
             at_mm=at_mm,
-            before_n=abs(found[end]) * newtons_per_gmm,
-            after_n=abs(left[end]) * newtons_per_gmm if left else None,
+            before_n=rotating_n(abs(found[end]), rpm),
+            after_n=rotating_n(abs(left[end]), rpm) if left else None,
         )
         for end, at_mm in enumerate(bearings_mm)
     ]

@@ -42,6 +42,8 @@ class Correction(Struct, frozen=True, kw_only=True):
     status: Status = "sound"
     """Only a sound one is to be fitted. A negligible and a weak one are both under their
     uncertainty, which is small for the first. A disputed one rests on runs that disagree."""
+    force_n: float | None = None
+    """With which the plane's unbalance pulls at the service speed."""
 
     @property
     def vector_gmm(self) -> complex:

@@ -23,6 +23,7 @@ from analysis.rotor.rigid_body import (
     placed,
     placed_masses,
     resolve,
+    rotating_n,
 )
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import Solution, Status, correction
@@ -119,6 +120,9 @@ def _combine(parts: Sequence[Solution], job: Job) -> Solution:
     warnings += _slow_service(job)
     warnings += unused_keys(job, whole) if all_measured else []
     whole = replace(whole, grade=grade, warnings=whole.warnings + warnings, record=record_of(job))
+    if rpm := job.rotor.service_rpm:
+        pulling = [replace(c, force_n=rotating_n(c.needed_gmm, rpm)) for c in whole.corrections]
+        whole = replace(whole, corrections=pulling)
     settled = [c for c in whole.corrections if c.mirror_angle_deg is None]
     return _as_rigid_body(job, whole) if len(settled) == len(job.planes) else whole
 

@@ -90,7 +90,8 @@ def test_every_field_of_every_public_table_refuses_a_stranger():
         load_job(EXAMPLES / "known-masses.toml").masses[0], calibration.make_profile(job, solve(job), "a"),
         calibration.sensor_scale("a", seen=1, known=1, unit="mm"), FOUR_BAR, FOUR_BAR.crank,
         linkage.Drive(), linkage.Friction(), linkage.Group(kind="RRR", links=("a", "b")),
-        linkage.Load(link="a"), shaft, shaft.unbalance, machine.Section(), machine.Load(at_mm=0),
+        linkage.Load(link="a"), linkage.Engine(crank_deg=[0]), linkage.analyse(FOUR_BAR).counterweights[0],
+        shaft, shaft.unbalance, machine.Section(), machine.Load(at_mm=0),
         machine.Gear(at_mm=0, diameter_mm=1),
     ]  # fmt: skip
     assert set(map(type, tables)) == {c for c in public() if Table in getattr(c, "__mro__", ())}

@@ -1,13 +1,14 @@
 """Choose from a list, or type what it lacks."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from textual.app import ComposeResult
 from textual.content import Content
 from textual.widgets import Input, OptionList
 
 from analysis import InputError
-from analysis.files import load_job
+from analysis.files import load_job, load_linkage
 from rig.discovery import list_ports
 from tui.job_folders import jobs_folder, recent_jobs
 from tui.shell import Dialog, Text
@@ -54,3 +55,14 @@ def job_dialog() -> ChooseDialog:
     if not choices:
         return ChooseDialog("Open a job", [], "Type the path of a job file or folder:")
     return ChooseDialog(f"Jobs in {jobs_folder()}", choices, "Or press Tab and type a job's path:")
+
+
+def linkage_dialog() -> ChooseDialog:
+    choices = []
+    for file in sorted(Path().glob("*.toml"))[:200]:
+        try:
+            choices.append((str(file), f"{file.name:<48} {load_linkage(file).kind}"))
+        except InputError:
+            continue  # A job or a shaft. A damaged linkage says what is wrong when it is typed.
+    prompt = "Or press Tab and type a file's path:" if choices else "Type the path of its file:"
+    return ChooseDialog("Open a linkage", choices, prompt)

@@ -13,7 +13,10 @@ from textual.geometry import Size
 from textual.strip import Strip
 from textual.widget import Widget
 
-Points = list[tuple[float, float]]
+Point = tuple[float, float]
+Points = list[Point]
+Cell = tuple[str, str]
+"""A character and its colour."""
 Stroke = Literal["solid", "dashed", "dotted", "sparse"]
 
 # Columns for the numbers of the vertical axis.
@@ -32,7 +35,7 @@ _STROKES: dict[Stroke, tuple[tuple[bool, ...], str]] = {
 
 class Line(NamedTuple):
     points: Points
-    """Neither coordinate is negative."""
+    """In a plot, neither coordinate is negative."""
     label: str
     colour: str
     stroke: Stroke = "solid"
@@ -74,31 +77,60 @@ def plot(
     everything = [point for line in lines for point in line.points]
     right = 1.05 * max((x for x, _ in everything), default=empty_right) or 1
     top = 1.1 * max((y for _, y in everything), default=1) or 1
-    cells, owners = np.zeros((2, rows, columns), dtype=int)
-    for index, line in enumerate(lines):
-        if len(line.points) > 1:
-            x, up = _dots(line, left, (2 * columns - 1) / (right - left), (4 * rows - 1) / top)
-            y = 4 * rows - 1 - up
-            np.bitwise_or.at(cells, (y // 4, x // 2), _DOTS[y % 4, x % 2])
-            owners[y // 4, x // 2] = index + 1
-    styles = [None, *(Style(color=line.colour) for line in lines)]
+    scale = ((2 * columns - 1) / (right - left), (4 * rows - 1) / top)
+    cells = _cells(lines, Size(columns, rows), (left, 0), scale)
     heights = {rows - 1 - round(v / top * (4 * rows - 1)) // 4: v for v in _ticks(top, rows // 2)}
     strips = []
     for row in range(rows):
         label = f"{heights[row]:.4g} " if row in heights else ""
         segments = [Segment(label.rjust(_MARGIN), tick), Segment("┤" if label else "│", axis)]
-        drawn = zip(owners[row].tolist(), cells[row].tolist(), strict=True)
-        for owner, run in itertools.groupby(drawn, key=lambda cell: cell[0]):
-            text = "".join(chr(0x2800 + dots) if dots else " " for _, dots in run)
-            segments.append(Segment(text, styles[owner]))
-        strips.append(Strip(segments))
+        strips.append(Strip([*segments, *_joined(cells[row])]))
     return [*strips, *_bottom_axis(left, right, columns, axis, tick), *legend]
 
 
-def _dots(
-    line: Line, left: float, per_x: float, per_y: float
-) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
-    corners = (np.array(line.points) - [left, 0]) * [per_x, per_y]
+def sketch(
+    lines: Sequence[Line],
+    marks: Sequence[tuple[complex, str, str]],
+    corners: tuple[complex, complex],
+    size: Size,
+) -> list[Strip]:
+    """To one scale, with no axes. Each mark is a place, a character and a colour."""
+    span, dots = corners[1] - corners[0], complex(2 * size.width - 1, 4 * size.height - 1)
+    if size.width < 2 or size.height < 2 or not span:
+        return []
+    scale = 1 / max(span.real / dots.real, span.imag / dots.imag)
+    origin = corners[0] - (dots / scale - span) / 2
+    cells = _cells(lines, size, (origin.real, origin.imag), (scale, scale))
+    for place, sign, colour in marks:
+        dot = (place - origin) * scale
+        cells[round(dots.imag - dot.imag) // 4][round(dot.real) // 2] = (sign, colour)
+    return [Strip(_joined(row)) for row in cells]
+
+
+def _cells(lines: Sequence[Line], size: Size, origin: Point, scale: Point) -> list[list[Cell]]:
+    cells, owners = np.zeros((2, size.height, size.width), dtype=int)
+    for index, line in enumerate(lines):
+        if len(line.points) > 1:
+            x, up = _dots(line, origin, scale)
+            y = 4 * size.height - 1 - up
+            np.bitwise_or.at(cells, (y // 4, x // 2), _DOTS[y % 4, x % 2])
+            owners[y // 4, x // 2] = index + 1
+    colours = ["", *(line.colour for line in lines)]
+    return [
+        [(chr(0x2800 + dots) if dots else " ", colours[n]) for dots, n in zip(*row, strict=True)]
+        for row in zip(cells.tolist(), owners.tolist(), strict=True)
+    ]
+
+
+def _joined(row: list[Cell]) -> list[Segment]:
+    return [
+        Segment("".join(sign for sign, _ in run), Style(color=colour) if colour else None)
+        for colour, run in itertools.groupby(row, key=lambda cell: cell[1])
+    ]
+
+
+def _dots(line: Line, origin: Point, scale: Point) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
+    corners = (np.array(line.points) - origin) * scale
     along = np.cumsum([0, *np.abs(np.diff(corners, axis=0)).max(axis=1)])
     steps = np.arange(0, along[-1] + 1)
     x, y = (np.rint(np.interp(steps, along, c)).astype(int) for c in corners.T)

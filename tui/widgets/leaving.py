@@ -62,5 +62,9 @@ class FormPage(Page[Result], Generic[Result]):
     def mark_saved(self) -> None:
         self._saved_entries = entries(self)
 
+    @property
+    def unsaved(self) -> bool:
+        return entries(self) != self._saved_entries
+
     def action_back(self) -> None:
         leave(self, self._saved_entries)

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from msgspec.structs import replace
 from textual.app import ComposeResult
 from textual.containers import Grid
 from textual.widgets import Input
@@ -9,7 +10,8 @@ from textual.widgets import Input
 from analysis import InputError
 from analysis.errors import concerning
 from analysis.linkage import Link, Linkage
-from analysis.typed_quantity import parse_quantity, unit_of
+from analysis.linkage.linkage import chain_of
+from analysis.typed_quantity import parse_quantity, parse_share, unit_of
 from tui.shell import Text
 
 Kind = Literal["four-bar", "slider-crank"]
@@ -60,6 +62,27 @@ class LinkageForm(Grid):
     def __init__(self, kind: Kind) -> None:
         super().__init__(id=kind)
         self.kind = kind
+        self._opened: Linkage | None = None
+
+    def can_hold(self, linkage: Linkage) -> bool:
+        links: list[Link | None] = [getattr(linkage, name) for name in _LINKS[self.kind]]
+        return linkage.kind == self.kind and not any(
+            link is None or link.big_end_kg or link.offset_mm for link in links
+        )
+
+    def fill(self, linkage: Linkage) -> None:
+        """What has no field here, such as loads and friction, stays as the file has it."""
+        self._opened = linkage
+        centres = {part.name: 1000 * part.centre_m for part in chain_of(linkage).parts}
+        for field in self.query(Input):
+            link, _, key = (field.id or "").rpartition("-")
+            if key in ("along", "left"):
+                value = centres[link].real if key == "along" else centres[link].imag
+            else:
+                value = getattr(getattr(linkage, link) if link else linkage, key)
+            if key == "offset_mm":
+                value = value or 0
+            field.value = f"{value:.10g}" if isinstance(value, int | float) else value or ""
 
     def compose(self) -> ComposeResult:
         four_bar, links = self.kind == "four-bar", _LINKS[self.kind]
@@ -68,7 +91,7 @@ class LinkageForm(Grid):
             ("ground_mm", "Ground, mm", "300", "pivot to pivot")
             if four_bar
             else ("offset_mm", "Offset, mm", "0", "of the guide"),
-            ("share", "Share, 0 to 1", "", "for crank only"),
+            ("share", "Share", "", "as 2/3 or 50%"),
         ):
             yield Text(label)
             yield Input(text, id=key, name=label, compact=True)
@@ -90,9 +113,12 @@ class LinkageForm(Grid):
         for field in self.query(Input):
             key, problem = field.id or "", ""
             try:
-                if field.value.strip():
-                    values[key] = parse_quantity(field.value, _unit(key))
-                elif not key.endswith(("share", "radius_mm")):
+                if text := field.value.strip():
+                    share = key == "share"
+                    values[key] = parse_share(text) if share else parse_quantity(text, _unit(key))
+                elif key.endswith(("share", "radius_mm")):
+                    values[key] = None
+                else:
                     problem = "type a number."
             except InputError as error:
                 problem = str(error)
@@ -105,5 +131,11 @@ class LinkageForm(Grid):
             if "along" in keys:
                 keys["centre_mm"] = (keys.pop("along"), keys.pop("left"))
             with concerning(link):
-                values[link] = Link(**keys)
-        return Linkage(kind=self.kind, **values)
+                if keys.get("counterweight_radius_mm"):
+                    keys["counterweight_mass_kg"] = None
+                values[link] = replace(getattr(self._opened, link, Link()), **keys)
+        if self._opened is None:
+            return Linkage(kind=self.kind, **values)
+        if values["share"] is not None:
+            values["balance"] = "partial"
+        return replace(self._opened, **values)

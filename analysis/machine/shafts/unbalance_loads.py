@@ -1,12 +1,11 @@
 """The loads that a rotor's unbalance puts on its shaft, before and after correction."""
 
-import math
-
 from analysis.errors import InputError
 from analysis.machine.shafts.result import PlaneLoad
 from analysis.machine.shafts.shaft import Unbalance
 from analysis.machine.shafts.statics import Applied
 from analysis.rotor import Solution
+from analysis.rotor.rigid_body import rotating_n
 from analysis.vectors import vector
 
 
@@ -14,7 +13,6 @@ def plane_loads(unbalance: Unbalance, solution: Solution, speed_rpm: float) -> l
     names = [correction.plane for correction in solution.corrections]
     if sorted(names) != sorted(unbalance.planes_mm):
         raise InputError(f"unbalance: planes_mm must place the job's planes: {', '.join(names)}.")
-    newtons_per_gmm = 1e-6 * (speed_rpm * math.pi / 30) ** 2
     checked = {check.plane: check.at_most_gmm for check in solution.checks}
     loads = []
     for c in solution.corrections:
@@ -26,9 +24,9 @@ def plane_loads(unbalance: Unbalance, solution: Solution, speed_rpm: float) -> l
                 at_mm=unbalance.planes_mm[c.plane],
                 angle_deg=c.remove_angle_deg if c.mirror_angle_deg is None else None,
                 before_gmm=before_gmm,
-                before_n=before_gmm * newtons_per_gmm,
+                before_n=rotating_n(before_gmm, speed_rpm),
                 after_gmm=after_gmm,
-                after_n=after_gmm * newtons_per_gmm,
+                after_n=rotating_n(after_gmm, speed_rpm),
                 checked=c.plane in checked,
             )
         )

@@ -203,3 +203,13 @@ def test_a_checked_plane_and_one_as_found_add_up_with_their_true_angles(phase):
     accuracy = Accuracy(repeatability_percent=0.1, resolution=1e-6, cross_effect_percent=0)
     job = Job(rotor=ROTOR, planes=planes_at((-300, 700)), runs=tuple(runs), accuracy=accuracy)
     assert [b.residual_gmm for b in solve(job).grade.bearings] == approx([290, 290], rel=1e-3)
+
+
+def test_an_unbalance_has_a_force_wherever_the_speed_is_known():
+    job = Job(
+        planes=(Plane(name="I", radius_mm=100),),
+        masses=(Mass(mass_g=20, radius_mm=100, angle_deg=0),),
+    )
+    assert solve(job).corrections[0].force_n is None
+    (found,) = solve(replace(job, rotor=Rotor(service_rpm=3000))).corrections
+    assert found.force_n == approx(0.02 * 0.1 * (100 * math.pi) ** 2)

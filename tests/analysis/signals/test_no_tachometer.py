@@ -200,3 +200,8 @@ def test_a_frame_that_rings_on_has_not_been_switched_off():
     level = np.exp(-np.abs(np.arange(24_000) - 10_000) / 4000)
     result = inspect_recording(machine(speed_hz, [1], level=level))
     assert (result.motion, [round(peak.rpm / 10) for peak in result.resonances]) == ("sweep", [54])
+
+
+def test_faint_odd_orders_cast_doubt_on_a_speed_twice_too_high():
+    found = run_ups.case(9173)
+    assert found.right or found.doubted

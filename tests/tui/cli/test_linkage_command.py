@@ -41,11 +41,12 @@ def test_json_of_a_stored_four_bar(cli):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.stem)
 def test_examples_print_and_tabulate(cli, tmp_path, path):
-    outcome = cli("linkage", path, "--csv", tmp_path / "turn.csv", "--positions", 72)
+    count = 144 if "720" in path.read_text("utf-8") else 72
+    outcome = cli("linkage", path, "--csv", tmp_path / "turn.csv", "--positions", count)
     assert (outcome.status, "Warning" in outcome.out) == (0, False)
     rows = list(csv.DictReader((tmp_path / "turn.csv").read_text().splitlines()))
     there = cli("linkage", path, "--at-deg", 35, "--json").json
-    assert (len(rows), rows[7]["crank_deg"]) == (72, "35")
+    assert (len(rows), rows[7]["crank_deg"]) == (count, "35")
     assert float(rows[7]["after_torque_nm"]) == approx(there["after"]["torque_nm"])
     assert "Crank at 35.0°" in cli("linkage", path, "--at-deg", 35).out
 
@@ -119,3 +120,35 @@ async def test_the_screen_follows_what_is_typed(tmp_path, monkeypatch):
         await until(lambda: "crank: 2.917 kg" in screen_text(app))
         await pilot.press("ctrl+s")
     assert analyse(load_linkage("slider-crank-1.toml")).added_mass_kg == approx(175 / 60)
+
+
+@pytest.mark.parametrize("share", ["2/3", "66.667%", "0,66667"])
+def test_a_share_is_typed_as_people_say_it(cli, edited, share):
+    path = edited("slider-crank", ('"least-peak"', f'"{share}"'))
+    for given in ((path,), (STORED / "slider-crank.toml", "--share", share)):
+        assert cli("linkage", *given, "--json").json["share"] == approx(2 / 3, abs=1e-5)
+
+
+@in_event_loop
+async def test_the_screen_turns_what_it_opens_and_keeps_what_it_has_no_field_for(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    for path in (STORED / "slider-crank.toml", EXAMPLES / "inline-three.toml"):
+        (tmp_path / path.name).write_bytes(path.read_bytes())
+    app = RotorbalApp()
+    async with app.run_test(size=(80, 24)) as pilot:
+        await pilot.press("m")
+        await until(lambda: "●" in screen_text(app) and "2.104" in screen_text(app))
+        await pilot.press("ctrl+o", "enter")
+        await until(lambda: "axial 164 mm" in screen_text(app))
+        first = screen_text(app)
+        await until(lambda: screen_text(app) != first)
+        await pilot.press("ctrl+o", "down", "enter")
+        await until(lambda: "Slider-crank" in screen_text(app))
+        await pilot.press("down", "down", *"50%")
+        await until(lambda: "share 0.500" in screen_text(app))
+        await pilot.press("ctrl+s", "ctrl+o")
+        await until(lambda: "slider-crank-1.toml" in screen_text(app))
+    saved, opened = load_linkage("slider-crank-1.toml"), load_linkage("slider-crank.toml")
+    assert (saved.share, saved.loads, saved.friction) == (0.5, opened.loads, opened.friction)

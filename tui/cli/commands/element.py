@@ -10,7 +10,7 @@ import click
 
 from analysis import InputError, Notice, machine
 from analysis.errors import spelling
-from analysis.linkage.chain import chain_of
+from analysis.linkage.linkage import chain_of
 from analysis.machine.elements.common import Figures
 from analysis.quantities import figure
 from tui.cli.options import NUMBER, PATH, json_flag

@@ -2,7 +2,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 from msgspec.structs import replace
 
 from analysis import InputError
@@ -10,20 +9,20 @@ from analysis.errors import concerning
 from analysis.files.disk import behind_links
 from analysis.files.linkage import TURN_START, load_linkage, write_turn
 from analysis.files.outputs import require_replaceable
-from analysis.linkage import Analysis, Linkage, forces
+from analysis.linkage import Analysis, Forces, Linkage
 from analysis.linkage.analysis import analyse_at, study
-from analysis.quantities import degrees, parse_number
+from analysis.linkage.motion import Cycle
+from analysis.typed_quantity import parse_share
+from tui.cli.linkage_text import say_linkage
 from tui.cli.options import NUMBER, PATH, json_flag
-from tui.cli.output import print_json, say, say_warnings, say_wrapped
-from tui.text import linkage as words
-from tui.text.plain import lined_up
+from tui.cli.output import print_json
 
 
 @click.command()
 @click.argument("file", type=PATH)
 @click.option(
     "--share",
-    help="Balance on the crank only, with this share (0 to 1) of the reciprocating masses; "
+    help="Balance on the crank only, with this share (0.6, 2/3 or 50%) of the reciprocating masses; "
     "or least-peak, or least-rms.",
 )
 @click.option("--at-deg", type=NUMBER, help="Give the forces at this one angle of the crank.")
@@ -42,7 +41,7 @@ def command(
     plot: Path | None,
     json: bool,
 ) -> None:
-    """Counterweights and forces of a linkage.
+    """Counterweights and forces of a linkage or an engine.
 
     `rotorbal example four-bar` writes a file to start from.
 
@@ -69,47 +68,25 @@ def command(
 
         save_figure(linkage_figure(result.counterweights, before, after, at_deg), plot)
     if csv is not None:
-        angles_deg = np.arange(positions) * 360 / positions
         # As in the printed figures, friction is left out of a turn that jams anywhere.
         bare, weighted = (
             replace(linkage, friction=None) if state.jammed.any() else linkage
             for state in (before, after)
         )
-        write_turn(
-            csv, forces(bare, angles_deg), forces(weighted, angles_deg, result.counterweights)
-        )
+        cycle = Cycle(positions)
+        write_turn(csv, Forces(bare, cycle, ()), Forces(weighted, cycle, result.counterweights))
     if json:
         print_json(result)
     else:
-        _say(result, at_deg)
+        say_linkage(result, linkage)
 
 
 def _with_share(linkage: Linkage, text: str) -> Linkage:
     try:
-        share = text if text in ("least-peak", "least-rms") else parse_number(text)
+        share = parse_share(text)
         return replace(linkage, balance="partial", share=share)
     except InputError:
         raise InputError(
-            f"--share must be a number from 0 to 1, least-peak or least-rms, not {text!r}."
+            "--share must be from 0 to 1 (such as 0.6, 2/3 or 50%), least-peak or least-rms, "
+            f"not {text!r}."
         ) from None
-
-
-def _say(result: Analysis[Any], at_deg: float | None) -> None:
-    say(words.balance_text(result))
-    for weight in result.counterweights:
-        say(f"  {words.weight_text(weight)} counter-clockwise from the link's axis")
-    if result.working:
-        say("\nWorking")
-    for line in result.working:
-        say_wrapped(f"  {line}", "    ")
-    if at_deg is None:
-        title, rows = "Over a turn", words.turn_rows(result.before, result.after)
-    else:
-        title, rows = (
-            f"Crank at {degrees(at_deg)}",
-            words.position_rows(result.before, result.after),
-        )
-    say()
-    say(lined_up([(title, "Before", "After"), *((f"  {a}", b, c) for a, b, c in rows)]))
-    say(f"\nLeast transmission angle: {degrees(result.least_transmission_deg)}")
-    say_warnings(result.warnings)
