@@ -60,6 +60,8 @@ def balance(linkage: Linkage) -> Balance:
 
 def balance_factor(chain: Chain) -> float | None:
     """The share of the reciprocating masses that the crank balances as it is."""
+    if any(weight.link != CRANK for weight in chain.fitted):
+        return None
     rotating, step = _rotating_and_step(chain)
     return -float(np.vdot(step, rotating).real / np.vdot(step, step).real) if step.any() else None
 

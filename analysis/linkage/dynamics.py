@@ -61,7 +61,7 @@ class Forces:
         """What the drive must put on the crank."""
         self.tooth_force_n = found.tooth_force_n
         self._found = found
-        self._friction_nm = self._real(sum(found.friction_nm.values(), 0.0))
+        self._friction_nm = sum(found.friction_nm.values(), 0.0)
 
     def _real(self, value: Series) -> Floats:
         return spread(value, self._motion).real
@@ -82,7 +82,9 @@ class Forces:
     def torque_shares_nm(self) -> dict[str, Floats]:
         """What each load asks of the drive, by its virtual power. Only friction needs the reactions."""
         shares = {action.label: -self._work_nm(action) for action in self._actions}
-        return shares | ({"friction": self._sense * self._friction_nm} if self._rubs else {})
+        return shares | (
+            {"friction": self._real(self._sense * self._friction_nm)} if self._rubs else {}
+        )
 
     @cached_property
     def virtual_torque_nm(self) -> Floats:

@@ -29,6 +29,28 @@ def cross(first: Series, second: Series) -> Series:
     return (first.conjugate() * second).imag
 
 
+def plus(first: Series, second: Series) -> Series:
+    """With no copy of an array where the other is plain zero, as it is for a pin on the frame."""
+    return first if _is_zero(second) else second if _is_zero(first) else first + second
+
+
+def minus(first: Series, second: Series) -> Series:
+    return first if _is_zero(second) else first - second
+
+
+def _is_zero(value: Series) -> bool:
+    return not isinstance(value, np.ndarray) and not value
+
+
+def _joined(real: Series, imaginary: Series) -> Series:
+    """Quicker than `real + 1j * imaginary`."""
+    if not isinstance(imaginary, np.ndarray):
+        return real + 1j * imaginary
+    joined = np.empty(imaginary.shape, complex)
+    joined.real, joined.imag = real, imaginary
+    return joined
+
+
 class Pose(Struct, frozen=True):
     """A link's first pin and its axis, each with two derivatives."""
 
@@ -40,15 +62,15 @@ class Pose(Struct, frozen=True):
     """A slider's place along its guide, and its rate."""
 
     def place(self, local_m: complex) -> Series:
-        return self.pin[0] + local_m * self.axis if local_m else self.pin[0]
+        return plus(self.pin[0], local_m * self.axis) if local_m else self.pin[0]
 
     def velocity(self, local_m: complex) -> Series:
-        return self.pin[1] + 1j * local_m * self.axis * self.spin if local_m else self.pin[1]
+        return plus(self.pin[1], 1j * local_m * self.spin * self.axis) if local_m else self.pin[1]
 
     def acceleration(self, local_m: complex) -> Series:
         if not local_m:
             return self.pin[2]
-        return self.pin[2] + (1j * self.spin_rate - self.spin**2) * (local_m * self.axis)
+        return plus(self.pin[2], _joined(-(self.spin**2), self.spin_rate) * local_m * self.axis)
 
     def point(self, local_m: complex) -> tuple[Series, Series, Series]:
         return self.place(local_m), self.velocity(local_m), self.acceleration(local_m)
@@ -101,11 +123,11 @@ def move(chain: Chain, angles_deg: ArrayLike | Cycle = TURN_DEG) -> Motion:
     if chain.swing_deg:
         angles, rocking = _rocked(chain.swing_deg, angles, whole or isinstance(angles_deg, Cycle))
     still = (0j, 0j, 0j)
-    turned, axis = np.radians(angles), np.empty(angles.size, complex)
+    turned = np.radians(angles)
     for dyad in (dyad for dyad in chain.dyads if dyad.parallel):
         off_line = np.sin(turned + np.angle(dyad.first.at_m / dyad.second.at_m))
         turned = turned + 2 * _BESIDE_RAD * (np.abs(off_line) < _BESIDE_RAD)
-    axis.real, axis.imag = np.cos(turned), np.sin(turned)
+    axis = _joined(np.cos(turned), np.sin(turned))
     poses = {FRAME: Pose(still, 1 + 0j, 0.0, 0.0), CRANK: Pose(still, axis, 1.0, 0.0)}
     motion = Motion(angles, poses, [], whole, rocking)
     for dyad in chain.dyads:
@@ -158,14 +180,17 @@ def _rrr(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:
     squared = span.real**2 + span.imag**2
     cosine = (l1**2 + l2**2 - squared) / (2 * l1 * l2)
     sine = dyad.side * np.sqrt(_checked(1 - cosine**2, dyad, motion))
-    bend = cosine + 1j * sine  # From the first link's axis to the second's.
-    u1 = span * (l1 - l2 * bend.conjugate()) * (1 / squared)
-    u2 = u1 * bend
-    across1, across2 = u2.conjugate() * (-1 / (l1 * sine)), u1.conjugate() * (-1 / (l2 * sine))
-    gap = a[1] - d[1]
-    w1, w2 = (across1 * gap).real, (across2 * gap).real
-    gap = a[2] - d[2] - l1 * w1**2 * u1 + l2 * w2**2 * u2
-    return Pose(a, u1, w1, (across1 * gap).real), Pose(d, u2, w2, (across2 * gap).real)
+    inverse = 1 / squared
+    u1 = span * _joined((l1 - l2 * cosine) * inverse, l2 * sine * inverse)
+    u2 = u1 * _joined(cosine, sine)
+    back1, back2, per1 = u1.conjugate(), u2.conjugate(), (-1 / l1) / sine
+    per2, gap = per1 * (l1 / l2), minus(a[1], d[1])
+    w1, w2 = (back2 * gap).real * per1, (back1 * gap).real * per2
+    # The links' centripetal accelerations lie along their axes, which are `cosine` apart.
+    inward1, inward2, gap = l1 * w1**2, l2 * w2**2, minus(a[2], d[2])
+    e1 = ((back2 * gap).real - inward1 * cosine + inward2) * per1
+    e2 = ((back1 * gap).real - inward1 + inward2 * cosine) * per2
+    return Pose(a, u1, w1, e1), Pose(d, u2, w2, e2)
 
 
 def _parallelogram(dyad: Dyad, motion: Motion) -> tuple[Pose, Pose]:

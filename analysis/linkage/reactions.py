@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from analysis.linkage.chain import CRANK, FRAME, Chain, Dyad, Part
 from analysis.linkage.loads import LinkAction
-from analysis.linkage.motion import Motion, Series, cross, spread
+from analysis.linkage.motion import Motion, Series, cross, minus, plus, spread
 from analysis.linkage.tables import Drive, Friction
 from analysis.vectors import Complexes, Flags, Floats, vector
 
@@ -59,8 +59,8 @@ class Wrenches:
         self.moment: dict[str, Series] = dict.fromkeys(motion.poses, 0.0)
         for action in actions:
             arm_m = action.at_m * motion.poses[action.link].axis
-            self.force[action.link] = self.force[action.link] + action.force_n
-            self.turn(action.link, action.couple_nm + cross(arm_m, action.force_n))
+            self.force[action.link] = plus(self.force[action.link], action.force_n)
+            self.turn(action.link, plus(action.couple_nm, cross(arm_m, action.force_n)))
 
     def copy(self) -> "Wrenches":
         twin = Wrenches(self.motion)
@@ -68,13 +68,13 @@ class Wrenches:
         return twin
 
     def turn(self, link: str, couple_nm: Series) -> None:
-        self.moment[link] = self.moment[link] + couple_nm
+        self.moment[link] = plus(self.moment[link], couple_nm)
 
     def push(self, link: str, force_n: Series, at_pin_of: str) -> None:
         if link != FRAME:
             poses = self.motion.poses
             self.force[link] = self.force[link] + force_n
-            self.turn(link, cross(poses[at_pin_of].pin[0] - poses[link].pin[0], force_n))
+            self.turn(link, cross(minus(poses[at_pin_of].pin[0], poses[link].pin[0]), force_n))
 
 
 def react(chain: Chain, drive: Drive, loads: Wrenches) -> Reactions:
@@ -125,7 +125,8 @@ def _group(dyad: Dyad, loads: Wrenches) -> tuple[Series, Series, Series]:
         inner = (m1 * scale / first.length_m) * arm + (needed * scale) * one.axis
     on_first, on_second = inner - loads.force[first.name], -inner - f2
     loads.push(first.parent, -on_first, first.name)
-    loads.push(second.parent, -on_second, second.name)
+    if second.parent != FRAME:
+        loads.push(second.parent, -on_second, second.name)
     return on_first, inner, on_second
 
 

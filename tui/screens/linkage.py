@@ -109,7 +109,7 @@ class LinkageScreen(FormPage[None]):
     def on_mount(self) -> None:
         self._plot.can_focus = False
         self._plot.margin_left, self._plot.margin_top, self._plot.margin_bottom = 7, 1, 2
-        self._drawing.border_title = "To scale, with its centre of mass"
+        self._drawing.border_title = "Its centre of mass, to scale"
         self._drawing.border_subtitle = (
             f"[{BEFORE}]o before[/] [{AFTER}]x after[/] [{WEIGHT}]● weight[/]"
         )

@@ -157,7 +157,10 @@ def test_best_shares():
 
     others = [after(share) for share in np.linspace(0, 1, 41)]
     assert after("least-peak").peak_shaking_force_n <= min(o.peak_shaking_force_n for o in others)
-    assert after("least-rms").rms_shaking_force_n <= min(o.rms_shaking_force_n for o in others)
+    # A half is among the others, and is the best.
+    assert after("least-rms").rms_shaking_force_n == approx(
+        min(o.rms_shaking_force_n for o in others), rel=1e-12
+    )
     assert analyse(replace(linkage, offset_mm=0, share="least-rms")).share == approx(0.5)
 
 

@@ -8,6 +8,7 @@ from analysis.linkage import analyse
 from tests.support import FIXTURES, ROOT, in_event_loop, screen_text, until
 from tui.app import RotorbalApp
 from tui.screens.linkage import LinkageScreen
+from tui.widgets.mechanism import Mechanism
 
 STORED = FIXTURES / "linkage-1"
 EXAMPLES = ROOT / "examples" / "linkage"
@@ -137,18 +138,23 @@ async def test_the_screen_turns_what_it_opens_and_keeps_what_it_has_no_field_for
     for path in (STORED / "slider-crank.toml", EXAMPLES / "inline-three.toml"):
         (tmp_path / path.name).write_bytes(path.read_bytes())
     app = RotorbalApp()
+
+    def drawing():
+        return "".join(
+            w.render_line(y).text for w in app.screen.query(Mechanism) for y in range(24)
+        )
+
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.press("m")
-        await until(lambda: "●" in screen_text(app) and "2.104" in screen_text(app))
+        await until(lambda: "●" in drawing() and "2.104" in screen_text(app))
         await pilot.press("ctrl+o", "enter")
         await until(lambda: "axial 164 mm" in screen_text(app))
-        first = screen_text(app)
-        await until(lambda: screen_text(app) != first)
+        first = drawing()
+        await until(lambda: drawing() != first)
         await pilot.press("ctrl+o", "down", "enter")
         await until(lambda: "Slider-crank" in screen_text(app))
         await pilot.press("down", "down", *"50%")
         await until(lambda: "share 0.500" in screen_text(app))
-        await pilot.press("ctrl+s", "ctrl+o")
-        await until(lambda: "slider-crank-1.toml" in screen_text(app))
+        await pilot.press("ctrl+s")
     saved, opened = load_linkage("slider-crank-1.toml"), load_linkage("slider-crank.toml")
     assert (saved.share, saved.loads, saved.friction) == (0.5, opened.loads, opened.friction)
