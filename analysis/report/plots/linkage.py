@@ -123,7 +123,7 @@ def _mechanism(
         names[f"  {slider.name}"] = slider.start[index]
     for name, at in names.items() if len(names) <= _MOST_NAMED else ():
         label(name, at, _LINK)
-    draw(outline.pivots, "", ls="", marker=6, ms=14, color=_BEFORE)
+    draw(outline.pivots, " ", marker=6, ms=14, color=_BEFORE)
     for number, (weight, arm) in enumerate(outline.weights):
         fitted = number < len(chain.fitted)
         colour, verb = (_BEFORE, "fitted ") if fitted else (_WEIGHT, "take off " * weight.removed)

@@ -10,7 +10,17 @@ from pytest import approx
 
 from analysis import InputError
 from analysis.files import load_linkage
-from analysis.linkage import Counterweight, Drive, Friction, Link, Linkage, Load, analyse, forces
+from analysis.linkage import (
+    Counterweight,
+    Drive,
+    Friction,
+    Group,
+    Link,
+    Linkage,
+    Load,
+    analyse,
+    forces,
+)
 from analysis.linkage.analysis import analyse_at
 from tests.support import FIXTURES, codes
 
@@ -187,3 +197,15 @@ def test_what_looks_like_another_unit_is_questioned():
     ):
         first = analyse(replace(FOUR_BAR, **change)).warnings[0]
         assert (first.code, words in first.message) == ("implausible", True), first
+
+
+def test_where_a_slot_bears_on_its_block():
+    # With the crank at 0°, the lever lies along x, and the block is 400 mm from its pivot.
+    slotted = Linkage(
+        kind="general", speed_rpm=0, crank=Link(length_mm=100),
+        links=[Link(name="block", on="crank"), Link(name="lever", at_mm=(-300, 0))],
+        groups=[Group(kind="RPR", links=("block", "lever"))],
+        loads=[Load(link="lever", torque_nm=38), Load(link="block", torque_nm=2)],
+    )  # fmt: skip
+    # The lever pushes the block up with 100 N, and holds its couple by doing so behind the pin.
+    assert analyse_at(slotted, 0).before.slide_places_mm == approx({"block-lever": -20})

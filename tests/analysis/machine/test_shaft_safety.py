@@ -203,3 +203,13 @@ def test_what_no_material_has_is_refused(change, words):
 def test_what_looks_like_another_unit_is_questioned(change):
     assert codes(check_shaft(AXLE)) == []
     assert codes(check_shaft(replace(AXLE, **change)))[0] == "implausible"
+
+
+def test_an_advised_shaft_runs_clear_below_its_critical_speed():
+    shaft = Shaft(
+        length_mm=800, supports_mm=(0, 800), allowable_stress_mpa=80, speed_rpm=3000,
+        density_kg_m3=0, loads=[Load(at_mm=400, mass_kg=20, force_y_n=-50)],
+    )  # fmt: skip
+    n_per_mm = 20 * (100 * math.pi / 0.9) ** 2 / 1000
+    least_mm = (n_per_mm * 800**3 / (48 * STEEL_MPA) * 64 / math.pi) ** 0.25
+    assert check_shaft(shaft).min_diameter_mm == approx(least_mm)
