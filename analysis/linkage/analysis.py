@@ -46,8 +46,9 @@ def study(linkage: Linkage) -> tuple[Analysis[Turn], Forces, Forces]:
     before = forces(linkage)
     plan = balance(linkage)
     after = forces(linkage, counterweights=plan.counterweights) if plan.counterweights else before
-    figures = turn_of(before, linkage), turn_of(after, linkage)
-    return _analysis(linkage, plan, (before, after), *figures), before, after
+    bare = turn_of(before, linkage)
+    weighted = bare if after is before else turn_of(after, linkage)
+    return _analysis(linkage, plan, (before, after), bare, weighted), before, after
 
 
 def analyse_at(linkage: Linkage, angle_deg: float) -> Analysis[Position]:

@@ -172,9 +172,11 @@ def forces(
 
 
 def turn_efficiency(state: Forces) -> float | None:
+    if not state._rubs:
+        return None
     speed = np.abs(state._motion.speed)
     useful, lost = np.mean(state._useful_nm() * speed), np.mean(state._friction_nm * speed)
-    return round(float(_efficiency(useful, lost)), 12) if state._rubs else None
+    return round(float(_efficiency(useful, lost)), 12)
 
 
 def own_inertia_kg_m2(state: Forces) -> float:

@@ -41,12 +41,20 @@ class Line(NamedTuple):
     stroke: Stroke = "solid"
 
 
-class Plot(Widget):
-    COMPONENT_CLASSES: ClassVar[set[str]] = {"plot--axis", "plot--tick"}
+class Drawing(Widget):
+    """Shows rows that were drawn beforehand."""
 
     def __init__(self) -> None:
         super().__init__()
         self._strips: list[Strip] = []
+
+    def render_line(self, y: int) -> Strip:
+        strip = self._strips[y] if y < len(self._strips) else Strip([])
+        return strip.adjust_cell_length(self.size.width).apply_style(self.rich_style)
+
+
+class Plot(Drawing):
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"plot--axis", "plot--tick"}
 
     def draw(self, lines: Sequence[Line], *, empty_right: float = 1.0, left: float = 0.0) -> None:
         axis, tick = (self.get_component_rich_style(f"plot--{n}") for n in ("axis", "tick"))
@@ -54,10 +62,6 @@ class Plot(Widget):
             lines, self.size, axis=axis, tick=tick, empty_right=empty_right, left=left
         )
         self.refresh()
-
-    def render_line(self, y: int) -> Strip:
-        strip = self._strips[y] if y < len(self._strips) else Strip([])
-        return strip.adjust_cell_length(self.size.width).apply_style(self.rich_style)
 
 
 def plot(

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from textual.strip import Strip
-from textual.widget import Widget
 
 from analysis.linkage import Counterweight, Forces
 from analysis.linkage.dynamics import kinematics
 from analysis.linkage.outline import Outline, outline_of
 from analysis.vectors import Complexes
-from tui.widgets.braille import Line, sketch
+from tui.widgets.braille import Drawing, Line, sketch
 
 BEFORE, AFTER, WEIGHT = "#8b949e", "#6cb6ff", "#f0a04b"
 _LINK = "#e6edf3"
@@ -21,14 +20,13 @@ _SLIDER_SIZE = 0.04
 _BOX = np.array([1.5 + 1j, -1.5 + 1j, -1.5 - 1j, 1.5 - 1j, 1.5 + 1j])
 
 
-class Mechanism(Widget):
+class Mechanism(Drawing):
     def __init__(self) -> None:
         super().__init__()
         self._outline: Outline | None = None
         self._paths: list[Complexes] = []
         self._corners = (0j, 0j)
         self._frame, self._step = 0, 0
-        self._strips: list[Strip] = []
 
     def on_mount(self) -> None:
         self.set_interval(_FRAME_S, self._turn)
@@ -79,7 +77,3 @@ class Mechanism(Widget):
         marks += [(path[at], sign, colour) for path, colour, sign in paths]
         marks += [(arm.end[at], "○" if w.removed else "●", WEIGHT) for w, arm in outline.weights]
         return sketch(lines, marks, self._corners, self.size)
-
-    def render_line(self, y: int) -> Strip:
-        strip = self._strips[y] if y < len(self._strips) else Strip([])
-        return strip.adjust_cell_length(self.size.width).apply_style(self.rich_style)

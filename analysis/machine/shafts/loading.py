@@ -68,7 +68,7 @@ class Loading(Struct, frozen=True, dict=True):
 
     @property
     def follows_size(self) -> bool:
-        return self.shaft.gravity or bool(self.rotating)
+        return self.shaft.gravity or any(self.rotating)
 
     def at(self, sizes_mm: Floats) -> Loaded:
         shaft = self.shaft

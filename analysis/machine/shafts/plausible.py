@@ -4,7 +4,7 @@ from analysis.errors import InputError, Notice
 from analysis.machine.shafts.section import size_of_mm
 from analysis.machine.shafts.shaft import Shaft, sections_of
 
-# No material reaches these: carbon fibre bears 7000 MPa, diamond has 1200 GPa, osmium 22600 kg/m³.
+# No material reaches these: carbon fibre bears 7000 MPa, and diamond has 1200 GPa.
 _MOST = {
     "allowable_stress_mpa": (1e4, "Pa"),
     "allowable_shear_mpa": (1e4, "Pa"),

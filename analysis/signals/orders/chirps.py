@@ -16,7 +16,6 @@ from analysis.vectors import Floats
 # By how much of itself the speed may change across a frame. Slow changes need the finer steps.
 _RISES = np.array([0.015, 0.035, 0.06, 0.09, 0.13, 0.18, 0.25, 0.35, 0.5])
 CHANGES = np.concatenate([-_RISES[::-1], [0], _RISES])
-STILL = len(_RISES)
 FRAMES_PER_LENGTH = 3
 STEP = 0.005
 """Between the frequencies, as a share."""
