@@ -29,6 +29,7 @@ def logged_in(unit, kind):
     return job, recordings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("unit", "kind", "usual"),
     [

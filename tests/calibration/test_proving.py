@@ -124,6 +124,7 @@ def frame(monkeypatch):
     return url, *series.calibrate(url, None, series.PLANES[:1])
 
 
+@pytest.mark.slow
 def test_a_simulated_stand_achieves_what_its_proof_states(frame):
     url, blank, profile = frame
     profile = series.proved(f"{url}&rotor=1", blank, profile, 16)
@@ -136,6 +137,7 @@ def test_a_simulated_stand_achieves_what_its_proof_states(frame):
     assert abs(left) < profile.proof.claimed_umar_gmm
 
 
+@pytest.mark.slow
 def test_a_simulated_stand_with_a_loose_part_fails(frame):
     url, blank, profile = frame
     assert not series.proved(f"{url}&rotor=1&flaw=loose", blank, profile, 16).proof.passed

@@ -16,6 +16,7 @@ from tests.firmware.test_conformance import Bench
 from tui.cli.commands.demo import operate
 
 
+@pytest.mark.slow
 def test_a_plane_is_balanced_through_the_firmware(tmp_path):
     machine = Machine(Options(seed=1))
     job = Job(planes=(Plane(name="I", radius_mm=80, trial_mass_g=10),))
@@ -32,6 +33,7 @@ def test_a_plane_is_balanced_through_the_firmware(tmp_path):
     assert not folder.job.stand.simulated
 
 
+@pytest.mark.slow
 def test_it_holds_a_steady_speed(cli, tmp_path):
     machine, out = Machine(Options(seed=2, channels=2)), tmp_path / "run.csv"
     with on_terminal(Board(machine), machine) as (port, _):

@@ -98,6 +98,7 @@ def test_after_sigkill_the_stand_stops_by_itself(stand, tmp_path):
     Driver.open(stand.port).close()
 
 
+@pytest.mark.slow
 def test_a_job_resumes_after_kills(tmp_path):
     tally = kills.campaign(tmp_path, 3)
     assert tally["kills in a write"] + tally["other kills"] == 3

@@ -32,6 +32,7 @@ def burst(app, *keys):
         app.post_message(events.Key(key, {"space": " "}.get(key, key if len(key) == 1 else None)))
 
 
+@pytest.mark.slow
 def test_a_whole_job_in_one_burst_of_keys_and_pastes():
     form = b"tFan\t\t600\t31" + DOWN + b"12" + LEFT + b"." + UP + b"\x1b[F0\r"
     with Program() as program:
@@ -79,6 +80,7 @@ async def test_a_confirmation_counts_only_if_it_was_pressed_after_the_question(t
         assert [key.key for key in app.keys.waiting] == ["x"]
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_a_pasted_row_fills_the_fields_and_leaving_asks():
     app = RotorbalApp()

@@ -148,6 +148,7 @@ def random_shaft(rng):
     )  # fmt: skip
 
 
+@pytest.mark.slow
 def test_every_advised_size_passes_its_own_check():
     def rechecked(sizes_mm):
         pairs = zip(shaft.section, sizes_mm, strict=True)

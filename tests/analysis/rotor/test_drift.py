@@ -27,6 +27,7 @@ def outcome(random, drift, phased):
     return abs(c.vector_gmm / unbalance + 1), c.uncertainty_gmm / abs(unbalance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phased", [True, False])
 @pytest.mark.parametrize("drift", [0, 0.003, 0.01])
 @pytest.mark.statistical

@@ -91,6 +91,7 @@ class Bench:
         return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("errors", ["uniform", "normal"])
 @pytest.mark.parametrize("kind", PATTERNS)
 @pytest.mark.statistical

@@ -28,6 +28,7 @@ def hinted(made, rpm):
     return replace(made, parameters={NOMINAL_RPM: rpm})
 
 
+@pytest.mark.slow
 @pytest.mark.statistical
 @pytest.mark.parametrize("hint", [True, False])
 def test_random_sweeps_are_followed(hint):

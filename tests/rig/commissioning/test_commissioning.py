@@ -34,6 +34,7 @@ def at(step, *arguments, **fitted):
     return made
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "tach"), [("simulator", True), ("simulator", False), ("firmware", True)]
 )
@@ -49,6 +50,7 @@ def test_a_sound_stand_passes_and_gets_its_limits(kind, tach):
     assert 0.6 < checklist.settings["MAX_SWING"] / (STOP_MM / 5 * 512) < 0.9
 
 
+@pytest.mark.slow
 def test_the_cap_is_of_the_full_duty_whatever_cap_the_firmware_has():
     shop = at("duty-cap", "firmware", "-DDUTY_CAP_PERCENT=70", tach=False, **STRONG)
     result = shop.do("duty-cap")

@@ -69,6 +69,7 @@ def test_endless_noise_takes_bounded_memory(reader):
     assert peak < 100_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(FAULTS)), ids=FAULTS)
 def test_a_faulty_run_ends_safely(seed):
     assert faults.verdict(seed) in faults.SAFE

@@ -180,6 +180,7 @@ def test_any_bytes_give_only_finite_rows_of_one_width(pieces):
     assert all(len(line) <= 401 for line in rows.recent)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "tach"), [(1, 1), (2, 0), (3, 0)])
 def test_a_run_by_hand_ends_by_itself_and_reads_like_a_driven_one(seed, tach):
     port = f"sim://?speed=0&seed={seed}&tach={tach}"
@@ -203,6 +204,7 @@ def test_a_stand_with_no_drive_refuses_to_spin():
         stand.spin(300)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_measure_listens_on_a_port_and_remembers_how(cli, tmp_path):
     ours, theirs = os.openpty()

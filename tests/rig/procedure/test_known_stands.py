@@ -51,6 +51,7 @@ def roles(procedure):
     return [run.role or ("trial" if run.weights else "bare") for run in procedure.job.runs]
 
 
+@pytest.mark.slow
 def test_two_supports_take_five_runs_and_with_a_profile_one(balance):
     job = Job(planes=PLANES, stand=replace(SIMULATED, steady_rpm=1200))
     first, hidden = balance(job, "seed=2&stand=two-support")
@@ -63,6 +64,7 @@ def test_two_supports_take_five_runs_and_with_a_profile_one(balance):
     assert codes(first.solution) == codes(second.solution) == []
 
 
+@pytest.mark.slow
 def test_a_frame_profile_spares_the_trial_runs_until_the_resonance_moves(balance):
     job = Job(planes=PLANES[:1], stand=SIMULATED)
     first, _ = balance(job, "seed=4&pickup=acceleration")
@@ -77,6 +79,7 @@ def test_a_frame_profile_spares_the_trial_runs_until_the_resonance_moves(balance
     assert "profile-drift" in codes(third.solution)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaw", ["second-mode", "loose"])
 def test_a_flawed_frame_is_named_and_its_radius_holds(balance, flaw):
     procedure, hidden = balance(Job(planes=PLANES[:1]), f"seed=1&flaw={flaw}&effects=0")

@@ -37,6 +37,7 @@ def motor_on(stand):
     return stand.link._device.motor_on
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [("--seed", 7), ("--seed", 31), ("--seed", 3, "--no-tach")])
 def test_demo_balances_both_planes(cli, options):
     demo = cli("demo", "--json", *options).json
@@ -46,6 +47,7 @@ def test_demo_balances_both_planes(cli, options):
     assert cli("solve", demo["job"], "--json").json["warnings"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_both_planes_over_a_pseudo_terminal(tmp_path):
     with (
@@ -60,6 +62,7 @@ def test_both_planes_over_a_pseudo_terminal(tmp_path):
     assert folder.job.stand.simulated
 
 
+@pytest.mark.slow
 def test_a_wrong_sense_of_rotation_is_caught_before_the_end(tmp_path, stand):
     hands = hands_at(stand)
     job = Job(planes=(replace(PLANES[0], angles="with-rotation"),))

@@ -107,6 +107,7 @@ def test_a_fine_tolerance_takes_a_second_index_run_with_the_weights_on(lead):
     assert procedure.solution.grade.verdict == "pass"
 
 
+@pytest.mark.slow
 def test_an_index_run_on_the_simulated_stand():
     job = Job(planes=(PLANE,), stand=StandInfo(mark_on="rotor"))
     procedure, (left,) = series.led(job, "sim://?speed=0&seed=2&arbor_gmm=300&effects=0")
@@ -154,6 +155,7 @@ def test_the_residual_check_goes_round_and_repeats_its_first_place(lead, holes, 
     assert procedure.instruction.endswith("Take the test weight off.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("steady_rpm", "runs"), [(None, 40), (900, 20)])
 def test_a_proving_takes_twenty_runs_for_each_mounting(lead, steady_rpm, runs):
     job = Job(planes=(PLANE, replace(PLANE, name="II")), stand=StandInfo(steady_rpm=steady_rpm))

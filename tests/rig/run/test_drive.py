@@ -43,6 +43,7 @@ def test_with_no_tachometer_the_rotor_keeps_to_its_limit(motor, resonance_rpm):
     assert 1.3 * RESONANCE_RPM < trace.fastest_rpm < 1.1 * 600
 
 
+@pytest.mark.slow
 def test_the_firmware_and_the_host_start_a_sticky_motor_and_keep_the_limit():
     machine, speeds = Machine(Options()), []
     machine.motor = STICKY
@@ -159,6 +160,7 @@ def test_chatter_neither_ends_a_run_nor_moves_its_reading():
     assert chattering.vector == pytest.approx(clean.vector, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(motors.KINDS)))
 def test_a_run_with_a_random_motor_is_safe(seed):
     _, result, trace, limit_rpm, _ = motors.case(seed)

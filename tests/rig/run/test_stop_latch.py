@@ -64,6 +64,7 @@ def stand():
         yield stand
 
 
+@pytest.mark.slow
 def test_a_halt_at_any_line_of_a_run_ends_a_scripts_loop(stand):
     sent, device = watched(stand), stand.link._device
 

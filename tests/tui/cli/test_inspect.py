@@ -97,6 +97,7 @@ def test_a_job_reads_logs_as_inspect_does(cli, tmp_path):
     assert not result["warnings"]
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_open_see_and_attach(tmp_path, monkeypatch):
     write_runs(tmp_path)

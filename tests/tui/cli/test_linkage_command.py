@@ -106,6 +106,7 @@ def test_a_linkage_with_no_place_for_a_counterweight_is_still_analysed(cli, edit
     assert result["before"] == result["after"]
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_screen_follows_what_is_typed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -130,6 +131,7 @@ def test_a_share_is_typed_as_people_say_it(cli, edited, share):
         assert cli("linkage", *given, "--json").json["share"] == approx(2 / 3, abs=1e-5)
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_screen_turns_what_it_opens_and_keeps_what_it_has_no_field_for(
     tmp_path, monkeypatch

@@ -1,3 +1,5 @@
+import pytest
+
 from analysis.files.disk import data_folder
 from rig.commissioning.checklist import STEPS, StepResult
 from tests.support import in_event_loop, reach, screen_text, until
@@ -15,6 +17,7 @@ async def open_first_run(pilot):
     return pilot.app.screen, pilot.app.worker
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_whole_first_run_gives_the_limits_and_keeps_a_record():
     app = RotorbalApp(port="sim://?speed=20&motor_rpm=3000")

@@ -1,6 +1,7 @@
 import shutil
 from pathlib import Path
 
+import pytest
 from textual.widgets import Input
 
 from analysis.files import load_job
@@ -22,6 +23,7 @@ def fill(app, **texts):
         app.screen.query_one(f"#{name.replace('__', '-')} Input", Input).value = text
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_what_acts_once_a_turn_is_stated_in_the_details(tmp_path):
     file = Path(shutil.copy(EXAMPLES / "four-run.toml", tmp_path))
@@ -36,6 +38,7 @@ async def test_what_acts_once_a_turn_is_stated_in_the_details(tmp_path):
     assert load_job(file).stand.once_per_turn == "force"
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_details_report_and_profile_from_the_result(tmp_path):
     file = Path(shutil.copy(EXAMPLES / "four-run.toml", tmp_path))

@@ -33,6 +33,7 @@ async def begin_on_simulator(pilot):
     await until(lambda: can(pilot.app, "start"))
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_a_whole_two_plane_job():
     app = RotorbalApp(port="sim://?seed=4&speed=40")
@@ -111,6 +112,7 @@ async def test_a_start_that_waits_in_the_queue_is_overtaken_by_a_later_stop():
         await until(lambda: app.stand_worker.stand.link._device.motor_on)
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_typed_readings_from_form_to_dial():
     app = RotorbalApp()
@@ -163,6 +165,7 @@ async def test_a_missing_port_is_a_message():
         assert not can(app, "start")
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_listening_from_raw_lines_to_a_saved_run():
     port = "sim://?seed=1&lines=1&speed=15"
@@ -191,6 +194,7 @@ async def test_listening_from_raw_lines_to_a_saved_run():
     assert remembered(port).columns == ("v", "tach")
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_operator_ends_a_run_by_hand():
     app = RotorbalApp(port="sim://?drive=0&speed=1")

@@ -1,5 +1,6 @@
 import shutil
 
+import pytest
 from textual.widgets import DataTable, Input
 
 from analysis.files import load_job
@@ -38,6 +39,7 @@ async def test_fields_keep_their_size_when_the_units_change():
     assert (job.units, job.rotor.mass_kg, job.accuracy.trial_mass_g) == ("imperial", 2, 0.1)
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_from_a_result_to_the_next_rotor_and_the_list(tmp_path):
     file = shutil.copy(EXAMPLES / "two-plane.toml", tmp_path / "fan.toml")

@@ -59,12 +59,14 @@ def test_a_second_resonance_is_named_with_its_speed():
     assert float(message.split("near ")[1].split()[0]) == pytest.approx(60 * hz, rel=0.04)
 
 
+@pytest.mark.slow
 def test_hum_inside_the_band_is_no_misfit():
     for stand in made("high-f0", 3):
         solution = solve(*loaded(stand))
         assert (codes(solution), shares(solution, stand)[0] < 0.005) == ([], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tach", [True, False])
 @pytest.mark.parametrize("kind", ["noise", "flat", "walk", "steps"])
 def test_what_is_no_coast_down_gives_no_confident_answer(tach, kind):
@@ -84,6 +86,7 @@ def test_what_is_no_coast_down_gives_no_confident_answer(tach, kind):
     assert solution.corrections[0].uncertainty_deg > 15
 
 
+@pytest.mark.slow
 def test_a_sound_cards_records_are_thinned_as_they_are_read(tmp_path):
     stand = made("slow-coast", 1)[0]
     file = stands.write_job(stand, tmp_path)
@@ -107,6 +110,7 @@ def test_the_curves_show_the_resonance_where_it_is(tach):
     assert curve.fitted == pytest.approx(curve.measured, abs=0.01 * peak_mm)
 
 
+@pytest.mark.slow
 def test_a_swing_that_stays_within_the_play_is_not_taken_for_none():
     case = draw_cases(20, 1, flaw="backlash")[13]
     solution = solve(*case.job(tach=False))

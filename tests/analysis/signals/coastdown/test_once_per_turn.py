@@ -21,6 +21,7 @@ def as_unbalance_gmm(drawn):
     return 1e6 * pull_kgm + drawn["runout_um"] * drawn["mass_kg"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "which"), [("runout", "signal"), ("magnet-pull", "force")])
 def test_both_explanations_are_covered_until_one_is_stated(name, which):
     for stand in made(name, 3):

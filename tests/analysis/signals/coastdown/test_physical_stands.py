@@ -16,6 +16,7 @@ def outcomes(jobs, tach=True):
     return left, radius, [code for solution in solutions for code in codes(solution)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "median"),
     [
@@ -32,6 +33,7 @@ def test_whole_stands(name, median):
     assert set(warned) <= {"once-per-turn"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["student-lab", "hall-uno", "mems-hobby", "speaker-soundcard"])
 def test_whole_stands_with_no_tachometer(name):
     left, radius, _ = outcomes(made(name, 5)[:3], tach=False)
@@ -39,6 +41,7 @@ def test_whole_stands_with_no_tachometer(name):
     assert np.all(left < radius)
 
 
+@pytest.mark.slow
 def test_a_trembling_floor_costs_what_it_must_and_the_radius_says_so():
     floor_ms2, jobs = 0.012, made("ideal", 12, 0.012)
     left, radius, _ = outcomes(jobs)
@@ -71,6 +74,7 @@ def test_the_ideal_frame_has_a_small_radius():
     assert (np.median(radius) < 0.01, warned) == (True, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tach", [True, False])
 @pytest.mark.parametrize(
     "name", ["f0-drift", "air-damping", "sommerfeld-light", "hall-gap", "kick"]
@@ -80,6 +84,7 @@ def test_single_effects_are_taken_out(name, tach):
     assert (left.max() < 0.004, warned) == (True, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["student-lab", "hall-uno"])
 def test_a_check_run_bounds_what_the_hands_left_and_its_trim_removes_it(name):
     right = [-job.unbalance_gmm for job in made(name, 3, FLOOR_MS2[0])]

@@ -24,6 +24,7 @@ def test_a_plain_profile_gives_the_correction_that_it_gave(tmp_path, name, then_
     assert c.vector_gmm == pytest.approx(then_gmm, rel=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["geophone", "student-lab", "hall-uno"])
 def test_a_new_profile_keeps_the_whole_frame(name):
     stand = made(name, 1)[0]
