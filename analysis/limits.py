@@ -10,7 +10,7 @@ from analysis.errors import InputError
 MOST = {
     "planes": 32, "targets": 32, "sensors": 128, "readings": 128, "runs": 500, "weights": 1000,
     "masses": 5000, "links": 256, "groups": 128, "loads": 200, "gears": 100, "sections": 200,
-    "rows": 10_000, "sizes": 1000,
+    "rows": 10_000, "sizes": 1000, "changes": 1000, "skips": 1000,
 }  # fmt: skip
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # How the loader and the threads say that memory has run out.

@@ -36,7 +36,9 @@ def save_profile(profile: Profile, *, replace: bool = False, job: Job | None = N
 def blank(job: Job) -> Job:
     """Without all that is one rotor's own."""
     rotor = structs.replace(job.rotor, serial="")
-    return structs.replace(job, rotor=rotor, runs=(), profile=None, proving=None)
+    return structs.replace(
+        job, rotor=rotor, runs=(), changes=(), skips=(), profile=None, proving=None
+    )
 
 
 @checked

@@ -12,8 +12,9 @@ class ReportBlock(Struct, frozen=True):
     """All its text is plain: each format escapes it."""
 
     kind: Literal[
-        "heading", "text", "good", "alert", "facts", "table", "formulas", "figure", "signature"
-    ]
+        "heading", "text", "good", "alert", "facts", "table", "formulas", "figure", "signature",
+        "page-end",
+    ]  # fmt: skip
     text: str = ""
     rows: list[list[str]] = []
     figure: Figure | None = None

@@ -20,11 +20,14 @@ from analysis.signals import Recording
 from analysis.workshop import shown_in, terms
 
 
-def compose(job: Job, solution: Solution, recordings: Mapping[str, Recording]) -> Document:
+def compose(
+    job: Job, solution: Solution, recordings: Mapping[str, Recording], *, details: bool = True
+) -> Document:
     """The certificate, which ends in a line to sign, and then all that it rests on."""
     with shown_in(terms_of(job)):
         planes = plane_summaries(solution, remove_only=job.fitting.remove_only)
-        blocks = _certificate(job, solution, planes) + _details(job, solution, planes, recordings)
+        blocks = [*_certificate(job, solution, planes), ReportBlock("page-end")]
+        blocks += _details(job, solution, planes, recordings) if details else []
     title = "Balancing certificate" if solution.grade and solution.setups else "Balancing report"
     rotor = ", serial number ".join(filter(None, [job.rotor.name or "Rotor", job.rotor.serial]))
     return Document(

@@ -6,19 +6,21 @@ from typing import Literal
 
 from msgspec import field
 
-from analysis.errors import InputError, require_positive
+from analysis.errors import InputError, concerning, require_positive
 from analysis.limits import require_few
 from analysis.quantities import parse_number
 from analysis.rotor.profile import MarkOn, Profile, Sensor, allowed_repeatability
 from analysis.rotor.profile import Sense as Sense
 from analysis.signals.columns import Columns
 from analysis.signals.reading import Estimator, OncePerTurn, parse_reading, parse_typed
-from analysis.table import NotNegative, Positive, Table
+from analysis.table import Count, NotNegative, Positive, Table
 from analysis.units import TO_PEAK, Amplitudes
-from analysis.vectors import vector
+from analysis.vectors import degrees_apart, vector
 from analysis.workshop import Positions, Terms, Units
 
 Role = Literal["check", "probe", "slow-roll", "index", "residual", "umar", "known"]
+Readout = Literal["heavy-spot", "light-spot"]
+How = Literal["kept", "fixed", "drilled"]
 ASIDE: tuple[Role, ...] = ("index", "residual")
 """Read with a set-up's other runs, but not fitted with them."""
 PROVING: tuple[Role, ...] = ("umar", "known")
@@ -28,6 +30,8 @@ _MOST_HOLES, _MOST_IN_DRAWER = 3600, 200
 _GAUGE_PERCENT = 2.0
 # A nanogram. No scales weigh less, and dividing by far less overflows.
 _LIGHTEST_G = 1e-9
+# A turn of 30° magnifies the errors of the readings four times as much as one of 180°.
+_LEAST_INDEX_DEG = 30
 FOUR_W_N = "4W/N"
 
 
@@ -66,6 +70,8 @@ class Plane(Table, frozen=True, kw_only=True):
     angles: Sense | None = None
     trial_mass_g: Positive | None = None
     first_hole_deg: float = 0.0
+    holes_from: Literal[0, 1] = 1
+    """The number that the first hole bears."""
     axial_mm: float | None = None
     tolerance_gmm: Positive | None = None
     influence: tuple[float | str, ...] = ()
@@ -112,6 +118,8 @@ class Rotor(Table, frozen=True, kw_only=True):
     centre_mm: float | None = None
     """The axial place of the centre of mass."""
     bearings_mm: tuple[float, float] | None = None
+    disc: bool = False
+    """Whether the rotor is so thin that it has no couple, and one sensor shows all of it."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -136,6 +144,8 @@ class StandInfo(Table, frozen=True, kw_only=True):
     """Which carries the tachometer's mark, where the rotor sits on an arbor."""
     planes_separated: bool = False
     """Whether the machine shows each plane's unbalance by itself, in the order of the planes."""
+    readout: Readout | None = None
+    """Makes each reading the grams and the angle that a bought machine shows for one plane."""
 
 
 class Proving(Table, frozen=True, kw_only=True):
@@ -222,9 +232,16 @@ class Run(Table, frozen=True, kw_only=True):
     """Names the speed, in a job that is balanced at several."""
     amplitudes: Amplitudes | None = None
     date: str = ""
+    index_deg: float = 180.0
+    """In an index run: where the rotor's zero mark lies on the arbor's angle scale."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if degrees_apart(self.index_deg, 0) < _LEAST_INDEX_DEG:
+            raise InputError(
+                f"index_deg must turn the rotor by at least {_LEAST_INDEX_DEG}°, or the rotor "
+                "cannot be told from its arbor. 180° is best."
+            )
         require_few(weights=self.weights, readings=self.readings)
         for weight in self.weights:
             if 0 < weight.mass_g < _LIGHTEST_G:
@@ -239,6 +256,45 @@ class Run(Table, frozen=True, kw_only=True):
             raise InputError(
                 f"date {self.date!r} is not known. Write it like 2026-03-31."
             ) from None
+
+
+class Change(Table, frozen=True, kw_only=True):
+    """One weight fixed for good, one hole drilled, or the decision that a plane's weights stay.
+
+    Where a weight is fixed or metal is drilled out, the plane's removable weights come off.
+    """
+
+    after_run: Count
+    plane: str
+    how: How
+    mass_g: Positive | None = None
+    depth_mm: Positive | None = None
+    """Of a hole, to the tip of the job's drill. It gives the mass if `mass_g` is left out."""
+    angle_deg: float | None = None
+    radius_mm: Positive | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.how == "kept":
+            if (self.mass_g, self.depth_mm, self.angle_deg, self.radius_mm) != (None,) * 4:
+                raise InputError(
+                    'With how = "kept" the weights of that run stay as they are, so give no mass '
+                    'and no place. For another weight, write how = "fixed".'
+                )
+        elif self.depth_mm and self.how != "drilled":
+            raise InputError('depth_mm is for how = "drilled". Give the weight as mass_g.')
+        elif self.angle_deg is None or not (self.mass_g or self.depth_mm):
+            raise InputError(
+                "Say what was done: give angle_deg, and mass_g or, for a hole, depth_mm."
+            )
+
+
+class Skip(Table, frozen=True, kw_only=True):
+    """A step of the procedure that the operator chose to leave out."""
+
+    after_run: Count
+    plane: str
+    step: str
 
 
 class Job(Table, frozen=True, kw_only=True):
@@ -266,6 +322,8 @@ class Job(Table, frozen=True, kw_only=True):
     """Other planes or radii, to which the corrections are moved."""
     masses: tuple[Mass, ...] = field(default=(), name="mass")
     runs: tuple[Run, ...] = field(default=(), name="run")
+    changes: tuple[Change, ...] = field(default=(), name="change")
+    skips: tuple[Skip, ...] = field(default=(), name="skip")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -285,6 +343,24 @@ class Job(Table, frozen=True, kw_only=True):
                         f"run {number}: there is no plane {name!r}. "
                         f"The planes are {', '.join(names)}."
                     )
+        self._check_changes()
+
+    def _check_changes(self) -> None:
+        require_few(changes=self.changes, skips=self.skips)
+        tables: dict[str, tuple[Change | Skip, ...]] = {"change": self.changes, "skip": self.skips}
+        for key, entries in tables.items():
+            for number, entry in enumerate(entries, 1):
+                with concerning(f"{key} {number}"):
+                    self.plane(entry.plane)
+                    if entry.after_run > len(self.runs):
+                        raise InputError(
+                            f"There is no run {entry.after_run}. Set after_run to the number of "
+                            "the last run that was made before it."
+                        )
+        if not self.fitting.drill_mm and any(c.depth_mm and not c.mass_g for c in self.changes):
+            raise InputError(
+                "A change that gives only a depth needs drill_mm and density_kg_m3 under [fitting]."
+            )
 
     def plane(self, name: str) -> Plane:
         for plane in self.planes:
