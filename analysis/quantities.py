@@ -5,7 +5,7 @@ import re
 
 from analysis.errors import InputError, require_finite
 from analysis.vectors import degrees_apart
-from analysis.workshop import DEG_PER_CLOCK_MINUTE, terms
+from analysis.workshop import DEG_PER_CLOCK_MINUTE, NO_HOLES, terms
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -93,26 +93,30 @@ def under_gmm(bound_gmm: float) -> str:
 
 def position(angle_deg: float, plane: str = "", decimals: int | None = 1) -> str:
     """A place on the dial in the job's terms: `75°`, `2:30`, `hole 3` or `hole 3 + 15°`."""
-    chosen = terms()
-    if chosen.positions == "clock":
+    if terms().positions == "clock":
         hours, minutes = divmod(round(angle_deg / DEG_PER_CLOCK_MINUTE), 60)
         return f"{hours % 12 or 12}:{minutes:02d}"
-    if chosen.positions != "holes" or not (holes_deg := chosen.holes_deg.get(plane)):
+    if not (holes_deg := _shown_holes_deg(plane)):
         return degrees(angle_deg, decimals)
-    nearest = min(holes_deg, key=lambda place: degrees_apart(place, angle_deg))
+    number, nearest = min(holes_deg.items(), key=lambda hole: degrees_apart(hole[1], angle_deg))
     beside_deg = round((angle_deg - nearest + 180) % 360 - 180, 1 if decimals is None else decimals)
     offset = f" {'+' if beside_deg > 0 else '−'} {abs(beside_deg):g}°" if beside_deg else ""
-    return f"hole {holes_deg.index(nearest) + 1}{offset}"
+    return f"hole {number}{offset}"
 
 
 def dial_marks(plane: str) -> dict[float, str]:
     """The labels round a dial, by their angle. Empty if it is in degrees."""
-    chosen = terms()
-    if chosen.positions == "clock":
+    if terms().positions == "clock":
         return {30.0 * hour: str(hour or 12) for hour in range(12)}
-    holes_deg = chosen.holes_deg.get(plane, []) if chosen.positions == "holes" else []
+    holes_deg = _shown_holes_deg(plane)
     every = math.ceil(len(holes_deg) / _MOST_MARKS) or 1
-    return {place: f"#{index + 1}" for index, place in list(enumerate(holes_deg))[::every]}
+    return {place: f"#{number}" for number, place in list(holes_deg.items())[::every]}
+
+
+def _shown_holes_deg(plane: str) -> dict[int, float]:
+    """Return the angle of each hole by its number, or nothing if places are not shown as holes."""
+    chosen = terms()
+    return chosen.holes_deg.get(plane, NO_HOLES).by_number() if chosen.positions == "holes" else {}
 
 
 def position_within(angle_deg: float, doubt_deg: float, plane: str) -> str:

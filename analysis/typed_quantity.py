@@ -3,11 +3,18 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 
 from analysis.errors import InputError, require_finite
 from analysis.quantities import parse_number
-from analysis.workshop import DEG_PER_CLOCK_MINUTE, GRAVITY_M_S2, INCH_MM, OUNCE_G, POUND_KG
+from analysis.workshop import (
+    DEG_PER_CLOCK_MINUTE,
+    GRAVITY_M_S2,
+    INCH_MM,
+    NO_HOLES,
+    OUNCE_G,
+    POUND_KG,
+    Holes,
+)
 
 _INCH_M, _POUND_N, _GRAIN_G = INCH_MM / 1000, POUND_KG * GRAVITY_M_S2, POUND_KG / 7
 _FOOT_M = 12 * _INCH_M
@@ -108,7 +115,7 @@ def has_thousands_point(speed: str) -> bool:
 
 
 def parse_quantity(
-    text: str, unit: str, *, bare: float = 1.0, holes_deg: Sequence[float] = ()
+    text: str, unit: str, *, bare: float = 1.0, holes_deg: Holes = NO_HOLES
 ) -> float:
     """In the `unit` that `unit_of` gave. A number that has no unit is multiplied by `bare`."""
     if not unit:
@@ -138,6 +145,11 @@ def parse_quantity(
     require_finite(value=value)
     # 6 in is then 152.4 mm, and not a hair under it.
     return value if size == 1 else float(f"{value:.12g}")
+
+
+def names_a_hole(text: str) -> bool:
+    """Return whether a place is typed by a hole's number, as `hole 3` and `#3 + 10°` are."""
+    return _HOLE.match(" ".join(text.split())) is not None
 
 
 def parse_share(text: str) -> float | str:
@@ -178,7 +190,7 @@ def _spelled(unit: str) -> str:
     return "".join(_SPELLINGS.get(word, word) for word in words)
 
 
-def _position_deg(text: str, holes_deg: Sequence[float]) -> float | None:
+def _position_deg(text: str, holes: Holes) -> float | None:
     if (time := _CLOCK.fullmatch(text)) and (time[2] or time[3]):
         hours, minutes = int(time[1]), int(time[2] or 0)
         if hours > 12 or minutes > 59:
@@ -186,9 +198,13 @@ def _position_deg(text: str, holes_deg: Sequence[float]) -> float | None:
         return (60 * (hours % 12) + minutes) * DEG_PER_CLOCK_MINUTE
     if (hole := _HOLE.fullmatch(text)) is None:
         return None
-    if not holes_deg:
+    if not (places_deg := holes.by_number()):
         raise InputError(f"{text!r} takes a weight in a plane that has `holes`. Give an angle.")
-    if not 1 <= int(hole[1]) <= len(holes_deg):
-        raise InputError(f"There is no {text!r}. The holes count from 1 to {len(holes_deg)}.")
+    if (number := int(hole[1])) not in places_deg:
+        advice = " If the first hole is numbered 0, give the plane `holes_from = 0`."
+        raise InputError(
+            f"There is no {text!r}. The holes count from {holes.first} to {max(places_deg)}."
+            + (advice if number == 0 else "")
+        )
     beside_deg = parse_quantity(hole[3], "deg") * (-1 if hole[2] == "-" else 1) if hole[2] else 0
-    return (holes_deg[int(hole[1]) - 1] + beside_deg) % 360
+    return (places_deg[number] + beside_deg) % 360

@@ -32,11 +32,27 @@ _SHOWN = {
 _EITHER_WAY = {"deg": "°", "percent": "%", "hz": "Hz"}
 
 
+class Holes(Struct, frozen=True):
+    """The holes or blades of one plane, and the numbers that they bear."""
+
+    places_deg: tuple[float, ...] = ()
+    """The angle of each hole, in the order of their numbers."""
+    first: int = 1
+    """The number of the first hole."""
+
+    def by_number(self) -> dict[int, float]:
+        """Return the angle of each hole under its number."""
+        return dict(enumerate(self.places_deg, self.first))
+
+
+NO_HOLES = Holes()
+
+
 class Terms(Struct, frozen=True):
     units: Units = "metric"
     positions: Positions = "degrees"
-    holes_deg: Mapping[str, list[float]] = {}
-    """For each plane, from its hole 1 on."""
+    holes_deg: Mapping[str, Holes] = {}
+    """The holes of each plane, under the plane's name."""
 
     def unit(self, metric: str) -> ShownUnit:
         if metric not in _SHOWN:

@@ -15,6 +15,7 @@ from analysis.rotor.job import hole_places_deg
 from analysis.signals import Recording
 from analysis.signals.columns import JOB_KEYS, Columns, EdgeKind
 from analysis.signals.thinning import manageable
+from analysis.workshop import Holes
 
 JOB_FORMAT = 1
 JOB_FILE = "job.toml"
@@ -29,13 +30,18 @@ def job_file(path: str | Path) -> Path:
     return Path(path) / JOB_FILE if Path(path).is_dir() else Path(path)
 
 
+def holes_by_plane(planes: Sequence[Plane]) -> dict[str, Holes]:
+    """Return the holes by which a job's file may give an angle, under each plane's name."""
+    return {p.name: Holes(tuple(hole_places_deg(p)), p.holes_from) for p in planes}
+
+
 @checked
 def load_job(path: str | Path) -> Job:
     file = job_file(path)
     tables = read_toml(file, JOB_FORMAT, "job")
     # The planes come first, since a weight may lie at "hole 3".
     planes = in_own_units(str(file), {"plane": tables.get("plane", [])})
-    holes_deg = {p.name: hole_places_deg(p) for p in convert(file, planes, _Planes).plane}
+    holes_deg = holes_by_plane(convert(file, planes, _Planes).plane)
     return convert(file, in_own_units(str(file), tables, holes_deg), Job)
 
 

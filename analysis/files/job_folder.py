@@ -13,9 +13,9 @@ from msgspec.structs import replace
 
 from analysis.errors import InputError
 from analysis.files.disk import behind_links, read_text, write_atomic
-from analysis.files.job import JOB_FILE, JOB_FORMAT, job_file, load_job, load_run
+from analysis.files.job import JOB_FILE, JOB_FORMAT, holes_by_plane, job_file, load_job, load_run
 from analysis.files.recording import write_recording
-from analysis.files.toml_writer import edited, toml_text
+from analysis.files.toml_writer import edited, toml_text, with_holes_as_angles
 from analysis.files.windows_names import require_usable
 from analysis.rotor import Job, Run
 from analysis.rotor.job import kept_runs
@@ -102,7 +102,12 @@ class JobFolder:
         """Write the changes into the file, keeping its comments and layout."""
         if load_job(self.file) != self.job:
             raise InputError(f"{self.file} was edited while it was open. Open the job again.")
-        write_atomic(self.file, edited(read_text(self.file), self.job, job))
+        text = read_text(self.file)
+        before, after = holes_by_plane(self.job.planes), holes_by_plane(job.planes)
+        # With other holes or other numbers, a weight typed at "hole 3" would move.
+        if renumbered := [name for name in before if before[name] != after.get(name)]:
+            text = with_holes_as_angles(text, self.job, renumbered)
+        write_atomic(self.file, edited(text, self.job, job))
         self.job = job
 
     def add_run(self, run: Run, recording: Recording | None = None) -> None:

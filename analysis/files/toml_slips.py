@@ -9,6 +9,7 @@ from pathlib import Path
 from analysis.errors import InputError, concerning
 from analysis.files.toml_scan import PATH_KEYS, Token, replaced, tokens
 from analysis.typed_quantity import has_thousands_point, parse_quantity, unit_of
+from analysis.workshop import Holes
 
 _PAIR = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?")
 _THOUSANDS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -26,7 +27,7 @@ _OTHER_SLIPS = (
     (r"\{[^}]*$", "close its { with a }"),
 )
 # Any hole will do here: the job's own are known later.
-_ANY_HOLES = range(3600)
+_ANY_HOLES = Holes((0.0,) * 3601, first=0)
 
 
 def refuse_misread(path: Path, text: str) -> None:

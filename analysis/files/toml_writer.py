@@ -1,12 +1,13 @@
 """The one writer of TOML. It changes only what differs, so comments and layout stay."""
 
-from collections.abc import MutableMapping
+from collections.abc import Collection, MutableMapping
 from typing import Any
 
 import tomlkit
 
 from analysis.files.toml import as_tables
 from analysis.files.toml_mend import mended
+from analysis.typed_quantity import names_a_hole
 
 
 def toml_text(model: object, version: int) -> str:
@@ -17,6 +18,24 @@ def edited(text: str, old: object, new: object) -> str:
     """`text` holds the model `old`."""
     document = tomlkit.parse(mended(text))
     _update(document, _plain(old), _plain(new), top=True)
+    return tomlkit.dumps(document)
+
+
+def with_holes_as_angles(text: str, model: object, planes: Collection[str]) -> str:
+    """Return `text`, which holds `model`, with each hole number in those planes as its angle."""
+
+    def rewrite(typed: Any, read: Any) -> None:
+        if isinstance(typed, list) and isinstance(read, list):
+            for pair in zip(typed, read, strict=False):
+                rewrite(*pair)
+        elif isinstance(typed, dict) and isinstance(read, dict):
+            if names_a_hole(str(typed.get("angle_deg"))) and read["plane"] in planes:
+                typed["angle_deg"] = read["angle_deg"]
+            for key in typed.keys() & read.keys():
+                rewrite(typed[key], read[key])
+
+    document = tomlkit.parse(mended(text))
+    rewrite(document, _plain(model))
     return tomlkit.dumps(document)
 
 

@@ -1,26 +1,30 @@
 """A typed file's quantities, turned into numbers in the units that their keys end in."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from analysis.errors import InputError, concerning
 from analysis.typed_quantity import parse_quantity, parse_share, unit_of
 from analysis.units import converted, split_unit
+from analysis.workshop import NO_HOLES, Holes
 
-Holes = Mapping[str, Sequence[float]]
 # The one word that may stand in place of a quantity.
 _UNKNOWN = "unknown"
 # No table of ours lies deeper, and the model refuses what does.
 _DEEPEST = 12
 
 
-def in_own_units(place: str, table: dict[str, Any], holes_deg: Holes | None = None) -> Any:
+def in_own_units(
+    place: str, table: dict[str, Any], holes_deg: Mapping[str, Holes] | None = None
+) -> Any:
     """`holes_deg` lets a table that names its `plane` give an angle by a hole's number."""
     return _table(place, table, holes_deg or {}, 0)
 
 
-def _table(place: str, table: dict[str, Any], holes_deg: Holes, depth: int) -> dict[str, Any]:
+def _table(
+    place: str, table: dict[str, Any], holes_deg: Mapping[str, Holes], depth: int
+) -> dict[str, Any]:
     def quantity(text: str, key: str) -> float | str:
         if key == "limit":
             return _limit(text, table.get("unit"))
@@ -29,7 +33,8 @@ def _table(place: str, table: dict[str, Any], holes_deg: Holes, depth: int) -> d
         unit = "deg" if key == "holes" and isinstance(table[key], list) else unit_of(key)
         if not unit or text == _UNKNOWN:
             return text
-        return parse_quantity(text, unit, holes_deg=holes_deg.get(str(table.get("plane")), ()))
+        holes = holes_deg.get(str(table.get("plane")), NO_HOLES)
+        return parse_quantity(text, unit, holes_deg=holes)
 
     def read(value: Any, key: str, here: str, depth: int) -> Any:
         if depth > _DEEPEST:

@@ -16,7 +16,7 @@ from analysis.signals.reading import Estimator, OncePerTurn, parse_reading, pars
 from analysis.table import Count, NotNegative, Positive, Table
 from analysis.units import TO_PEAK, Amplitudes
 from analysis.vectors import degrees_apart, vector
-from analysis.workshop import Positions, Terms, Units
+from analysis.workshop import NO_HOLES, Holes, Positions, Terms, Units
 
 Role = Literal["check", "probe", "slow-roll", "index", "residual", "umar", "known"]
 Readout = Literal["heavy-spot", "light-spot"]
@@ -379,11 +379,11 @@ def hole_places_deg(plane: Plane) -> list[float]:
 
 
 def terms_of(job: Job) -> Terms:
-    holes_deg: dict[str, list[float]] = {}
+    holes_deg: dict[str, Holes] = {}
     for plane in (*job.planes, *job.targets):
         # Where a target has a plane's name and other holes, a number could be read on either.
-        own = hole_places_deg(plane)
-        holes_deg[plane.name] = own if holes_deg.get(plane.name, own) == own else []
+        own = Holes(tuple(hole_places_deg(plane)), plane.holes_from)
+        holes_deg[plane.name] = own if holes_deg.get(plane.name, own) == own else NO_HOLES
     return Terms(job.units, job.positions, holes_deg)
 
 

@@ -62,6 +62,8 @@ def _of_fitting(job: Job) -> Iterator[_Finding]:
         for key in ("first_hole_deg", "max_per_hole_g"):
             stated = getattr(plane, key) and not plane.holes
             yield stated, f"`{key}` of {plane.name}", "it needs `holes` too"
+        stated = plane.holes_from != 1 and not plane.holes
+        yield stated, f"`holes_from` of {plane.name}", "it needs `holes` too"
 
 
 def _of_runs(job: Job, solution: Solution) -> Iterator[_Finding]:

@@ -8,9 +8,9 @@ from analysis import InputError
 from analysis.quantities import position
 from analysis.signals.reading import parse_typed
 from analysis.typed_quantity import parse_quantities, parse_quantity, unit_of
-from analysis.workshop import Terms, shown_in
+from analysis.workshop import Holes, Terms, shown_in
 
-HOLES = [0, 70, 180, 250]
+HOLES = Holes((0, 70, 180, 250))
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from textual.widgets import Input
 from analysis import InputError
 from analysis.quantities import parse_number, position
 from analysis.typed_quantity import parse_quantities, parse_quantity
-from analysis.workshop import METRIC, Terms, shown_in
+from analysis.workshop import METRIC, NO_HOLES, Terms, shown_in
 from tui.shell import Dialog, Text
 from tui.widgets.buttons import primary
 from tui.widgets.leaving import entries, leave
@@ -141,7 +141,7 @@ class Field(Horizontal, Generic[Value]):
                 f"{text.strip()}:00" if self._terms.positions == "clock" else f"hole {text.strip()}"
             )
             raise InputError(f"Degrees or {other}? Type {text.strip()}° or {like}.")
-        holes_deg = self._terms.holes_deg.get(self._plane, ())
+        holes_deg = self._terms.holes_deg.get(self._plane, NO_HOLES)
         return [parse_quantity(text, self._unit, bare=size, holes_deg=holes_deg)]
 
     @property
