@@ -29,6 +29,17 @@ class Document(Struct, frozen=True):
 SIMULATED = ReportBlock("alert", "SIMULATED: these runs come from the simulator, not from a rotor.")
 
 
+def parts_of(document: Document) -> list[list[ReportBlock]]:
+    """Return the blocks, split at each "page-end". No part but the first is ever empty."""
+    parts: list[list[ReportBlock]] = [[]]
+    for block in document.blocks:
+        if block.kind == "page-end":
+            parts.append([])
+        else:
+            parts[-1].append(block)
+    return [parts[0], *filter(None, parts[1:])]
+
+
 def facts(rows: Rows) -> list[ReportBlock]:
     return [ReportBlock("facts", rows=[list(row) for row in rows])] if rows else []
 

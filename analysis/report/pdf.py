@@ -1,132 +1,94 @@
-"""A document as A4 pages."""
+"""A document as A4 pages, of which the certificate takes the first."""
 
 import io
-from html import escape
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-import matplotlib
-from reportlab.lib.colors import HexColor
+from msgspec.structs import replace
 from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import (
-    Flowable,
-    Image,
-    KeepTogether,
-    Paragraph,
-    SimpleDocTemplate,
-    Spacer,
-    Table,
+from reportlab.platypus import Flowable, PageBreak, SimpleDocTemplate
+
+from analysis.errors import Notice
+from analysis.report import pdf_blocks
+from analysis.report.blocks import Document, ReportBlock, parts_of
+from analysis.report.glyphs import BOLD, FONT, font_file
+from analysis.report.names import Name
+from analysis.report.pdf_blocks import GREY, MARGIN_PT, PADDING_PT
+from analysis.report.plots.labels import relabel
+from analysis.report.stand_ins import StandIns
+
+# Tried in turn on the certificate. The last gives tables of 6 pt, the least that is easily read.
+_SCALES = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75)
+_NOTE = (
+    "A number in square brackets stands for text that this PDF cannot print. "
+    "The same report as HTML shows it in full. {explanations}."
 )
 
-from analysis.report.blocks import Document, ReportBlock
 
-_MARGIN_PT = 50
-_WIDTH_PT = A4[0] - 2 * _MARGIN_PT - 12
-# matplotlib brings these along, and unlike PDF's own fonts they have Cyrillic and Greek.
-_FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
-_INK, _GREY, _BLUE = HexColor("#1c2430"), HexColor("#5b6572"), HexColor("#1f4e79")
-_BOXES = {
-    "good": ("#e6f4ec", "#1b7f4b"),
-    "alert": ("#fdf1dc", "#b26a00"),
-    "formulas": ("#f4f6f8", "#f4f6f8"),
-}
+class _Part(NamedTuple):
+    """Printable blocks that begin on a new page, and the note on their stand-ins."""
+
+    blocks: list[ReportBlock]
+    note: str
 
 
-def _text(text: str, size: float = 8.5, font: str = _FONT, **style: Any) -> Paragraph:
-    look = ParagraphStyle(
-        "text", fontName=font, fontSize=size, leading=1.35 * size, **{"textColor": _INK, **style}
-    )
-    return Paragraph(escape(text), look)
+def render(document: Document, names: Sequence[Name]) -> tuple[bytes, list[Notice]]:
+    """Return the file, and a warning for each name that it does not show as it was typed."""
+    for font in (FONT, BOLD):
+        pdfmetrics.registerFont(TTFont(font, font_file(font)))
+    stand_ins = StandIns(names)
+    title, subtitle = map(stand_ins.printable, (document.title, document.subtitle))
+    first, *later = [_printable(blocks, stand_ins) for blocks in parts_of(document)]
+
+    def first_part(scale: float) -> list[Flowable]:
+        return [*pdf_blocks.title(title, subtitle, scale), *_flowables(first, scale)]
+
+    scale = 1.0
+    if any(block.kind == "page-end" for block in document.blocks):
+        # What fits at no scale takes a second page anyway, so it keeps its full size.
+        scale = next((s for s in _SCALES if _build(first_part(s), title, subtitle)[1] == 1), 1.0)
+    story = first_part(scale)
+    for part in later:
+        story += [PageBreak(), *_flowables(part, 1.0)]
+    return _build(story, title, subtitle)[0], stand_ins.notices()
 
 
-def _table(block: ReportBlock) -> Table:
-    style: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
-    if block.kind == "facts":
-        style += [(f"{side}PADDING", (0, 0), (-1, -1), 1.5) for side in ("TOP", "BOTTOM")]
-        cells = [[_text(label, textColor=_GREY), _text(value)] for label, value in block.rows]
-        return Table(cells, [95, _WIDTH_PT - 95], style=style, splitInRow=1, spaceAfter=4)
-    # Each column as wide as its text asks, but no long one may squeeze the others.
-    asks = [
-        min(40, max(len(cell) for cell in column)) + 4 for column in zip(*block.rows, strict=True)
-    ]
-    style += [
-        ("LINEBELOW", (0, 0), (-1, -1), 0.4, HexColor("#d5dae0")),
-        ("LINEBELOW", (0, 0), (-1, 0), 0.7, _INK),
-    ]
-    cells = [
-        [_text(cell, 8, _FONT if index else _BOLD) for cell in row]
-        for index, row in enumerate(block.rows)
-    ]
-    widths = [_WIDTH_PT * ask / sum(asks) for ask in asks]
-    return Table(cells, widths, style=style, repeatRows=1, spaceBefore=4, spaceAfter=6)
+def _printable(blocks: list[ReportBlock], stand_ins: StandIns) -> _Part:
+    shown = []
+    for block in blocks:
+        if block.figure is not None:
+            relabel(block.figure, stand_ins)
+        text = stand_ins.printable(block.text)
+        rows = [[stand_ins.printable(cell) for cell in row] for row in block.rows]
+        shown.append(replace(block, text=text, rows=rows))
+    explanations = stand_ins.take_explanations()
+    return _Part(shown, _NOTE.format(explanations="; ".join(explanations)) if explanations else "")
 
 
-def _box(kind: str, lines: list[Paragraph]) -> Table:
-    fill, edge = map(HexColor, _BOXES[kind])
-    style: list[Any] = [
-        ("BACKGROUND", (0, 0), (-1, -1), fill),
-        ("LINEBEFORE", (0, 0), (0, -1), 3, edge),
-    ]
-    return Table([[line] for line in lines], [_WIDTH_PT], style=style, spaceBefore=2, spaceAfter=6)
+def _flowables(part: _Part, scale: float) -> list[Flowable]:
+    flowables = [pdf_blocks.flowable(block, scale) for block in part.blocks]
+    return [*flowables, pdf_blocks.footnote(part.note, scale)] if part.note else flowables
 
 
-def _flowable(block: ReportBlock) -> Flowable:
-    if block.figure is not None:
-        picture = io.BytesIO()
-        block.figure.savefig(picture, format="png", dpi=220)
-        picture.seek(0)
-        width_in, height_in = block.figure.get_size_inches()
-        image = Image(
-            picture, _WIDTH_PT, min(_WIDTH_PT * height_in / width_in, 650), kind="proportional"
-        )
-        return KeepTogether([image, _text(block.text, 7.5, textColor=_GREY, spaceAfter=6)])
-    if block.kind == "heading":
-        return _text(
-            block.text, 12, _BOLD, textColor=_BLUE, spaceBefore=12, spaceAfter=5, keepWithNext=1
-        )
-    if block.kind == "formulas":
-        title = _text(block.text, font=_BOLD, spaceBefore=4, spaceAfter=2)
-        return KeepTogether([title, _box(block.kind, [_text(row[0], 7.5) for row in block.rows])])
-    if block.kind == "signature":
-        first, second = (_text(label, 7.5, textColor=_GREY) for label in block.rows[0])
-        lines: list[Any] = [("LINEABOVE", (n, 0), (n, 0), 0.6, _INK) for n in (0, 2)]
-        widths = [0.4 * _WIDTH_PT, 0.05 * _WIDTH_PT, 0.55 * _WIDTH_PT]
-        table = Table([[first, "", second]], widths, style=lines, spaceAfter=14)
-        return KeepTogether([Spacer(1, 38), table])
-    if block.kind in _BOXES:
-        return _box(block.kind, [_text(block.text, font=_BOLD)])
-    return _table(block) if block.rows else _text(block.text, spaceAfter=4)
-
-
-def render(document: Document) -> bytes:
-    for name in (_FONT, _BOLD):
-        pdfmetrics.registerFont(
-            TTFont(name, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf"))
-        )
+def _build(story: list[Flowable], title: str, subtitle: str) -> tuple[bytes, int]:
+    """Return the file and the number of its pages."""
 
     def footer(canvas: Canvas, _: object) -> None:
-        canvas.setFont(_FONT, 7)
-        canvas.setFillColor(_GREY)
-        canvas.drawString(_MARGIN_PT + 6, 28, f"{document.title}, made with rotorbal")
-        canvas.drawRightString(A4[0] - _MARGIN_PT - 6, 28, f"page {canvas.getPageNumber()}")
+        edge_pt = MARGIN_PT + PADDING_PT
+        canvas.setFont(FONT, 7)
+        canvas.setFillColor(GREY)
+        canvas.drawString(edge_pt, 28, f"{title}, made with rotorbal")
+        canvas.drawRightString(A4[0] - edge_pt, 28, f"page {canvas.getPageNumber()}")
 
-    story = [
-        _text(document.title, 18, _BOLD),
-        _text(document.subtitle, 10, textColor=_GREY),
-        Spacer(1, 8),
-    ]
     pages = io.BytesIO()
     margins: dict[str, Any] = {
-        f"{side}Margin": _MARGIN_PT for side in ("left", "right", "top", "bottom")
+        f"{side}Margin": MARGIN_PT for side in ("left", "right", "top", "bottom")
     }
     template = SimpleDocTemplate(
-        pages, pagesize=A4, title=f"{document.title}: {document.subtitle}", author="", **margins
+        pages, pagesize=A4, title=f"{title}: {subtitle}", author="", **margins
     )
-    template.build(
-        [*story, *map(_flowable, document.blocks)], onFirstPage=footer, onLaterPages=footer
-    )
-    return pages.getvalue()
+    template.build(story, onFirstPage=footer, onLaterPages=footer)
+    return pages.getvalue(), template.page

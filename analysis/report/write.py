@@ -1,12 +1,13 @@
 """A job's report, or the record of a stand's proving, as a file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.arguments import checked
-from analysis.errors import InputError
+from analysis.errors import InputError, Notice
 from analysis.files.outputs import write_output
+from analysis.report.names import Name, names_in_job, names_in_profile
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import kept_runs
 from analysis.rotor.profile import Profile, Proof
@@ -22,27 +23,40 @@ def write_report(
     job: Job,
     solution: Solution,
     recordings: Mapping[str, Recording] | None = None,
-) -> None:
-    """HTML or PDF, by the file's ending. A job with recordings needs them for its curves."""
+    *,
+    details: bool = True,
+) -> list[Notice]:
+    """Write HTML or PDF, by the file's ending. A job with recordings needs them for its curves.
+
+    With `details=False` the file holds only the certificate. Return a `name-not-printed` warning
+    for each name that a PDF cannot show as it was typed. HTML shows every name.
+    """
     render = _renderer(path := Path(path))
     recordings = recordings or {}
-    if any(run.recording not in (None, *recordings) for _, run in kept_runs(job)):
+    if details and any(run.recording not in (None, *recordings) for _, run in kept_runs(job)):
         raise InputError(
             "The report needs the job's recordings. Pass those that `solve` was given."
         )
 
     from analysis.report.document import compose
 
-    write_output(path, render(compose(job, solution, recordings)))
+    document = compose(job, solution, recordings, details=details)
+    content, notices = render(document, names_in_job(job, solution))
+    write_output(path, content)
+    return notices
 
 
-def write_proof(path: Path, profile: Profile, proof: Proof) -> None:
+def write_proof(path: Path, profile: Profile, proof: Proof) -> list[Notice]:
+    """Write the record of a proving, and return warnings as `write_report` does."""
     from analysis.report.proof_document import compose_proof
 
-    write_output(path, _renderer(path)(compose_proof(profile, proof)))
+    render = _renderer(path)
+    content, notices = render(compose_proof(profile, proof), names_in_profile(profile, proof))
+    write_output(path, content)
+    return notices
 
 
-def _renderer(path: Path) -> "Callable[[Document], bytes]":
+def _renderer(path: Path) -> "Callable[[Document, Sequence[Name]], tuple[bytes, list[Notice]]]":
     """Loaded only here, since matplotlib and reportlab are slow to."""
     if path.suffix.lower() == ".pdf":
         from analysis.report.pdf import render
