@@ -30,7 +30,7 @@ from calibration.series import next_rotor
 from calibration.store import keep_proof, load_sensor, save_sensor, sensor_names
 from tui.cli.commands.solve import solve_file
 from tui.cli.options import NUMBER, PATH, json_flag
-from tui.cli.output import print_json, say, say_wrapped
+from tui.cli.output import print_json, say, say_warnings, say_wrapped
 from tui.cli.solution_text import say_rows
 from tui.job_folders import another_simulated, folder_for, jobs_folder
 from tui.text.profiles import (
@@ -144,16 +144,16 @@ def prove_stand(name: str, job: Path, out: Path | None, json: bool) -> None:
     assert loaded.profile is not None
     kept = keep_proof(replace(loaded.profile, name=profile.name), proof).proof == proof
     with shown_in(terms_of(loaded)):
-        if out is not None:
-            write_proof(out, profile, proof)
+        warnings = [] if out is None else write_proof(out, profile, proof)
         if json:
-            print_json({"proof": proof, "kept": kept})
+            print_json({"proof": proof, "kept": kept, "warnings": warnings})
             return
         which = "it" if kept else "its later proof"
         say(f"Proved on {proof_text(proof)}. Profile {profile.name} keeps {which}.")
         say_rows(proof_rows(proof))
     for fault in proof.faults:
         say_wrapped(fault)
+    say_warnings(warnings)
 
 
 @command.command("next")

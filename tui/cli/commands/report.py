@@ -14,6 +14,7 @@ from tui.cli.output import print_json, say, say_warnings
 @click.command()
 @click.argument("job", type=PATH)
 @click.option("--out", type=PATH, required=True, metavar="FILE", help="Ends in .html or .pdf.")
+@click.option("--certificate-only", is_flag=True, help="Leave out the pages after the certificate.")
 @method_option
 @estimator_option
 @units_option
@@ -22,6 +23,7 @@ from tui.cli.output import print_json, say, say_warnings
 def command(
     job: Path,
     out: Path,
+    certificate_only: bool,
     method: Method | None,
     estimator: EstimatorChoice | None,
     json: bool,
@@ -30,9 +32,10 @@ def command(
     """A job's certificate and report, as one HTML file or a PDF."""
     require_replaceable(out, inputs=[job])
     loaded, recordings, solution = solve_file(job, method, estimator, **shown)
-    write_report(out, loaded, solution, recordings)
+    unprinted = write_report(out, loaded, solution, recordings, details=not certificate_only)
+    warnings = [*solution.warnings, *unprinted]
     if json:
-        print_json({"file": str(out), "warnings": solution.warnings})
+        print_json({"file": str(out), "warnings": warnings})
     else:
         say(f"Wrote {out}")
-        say_warnings(solution.warnings)
+        say_warnings(warnings)
