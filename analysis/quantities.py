@@ -5,14 +5,10 @@ import re
 
 from analysis.errors import InputError, require_finite
 from analysis.vectors import degrees_apart
-from analysis.workshop import DEG_PER_CLOCK_MINUTE, NO_HOLES, terms
+from analysis.workshop import DEG_PER_CLOCK_MINUTE, NO_HOLES, angle_decimals, decimals_within, terms
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-# A ± spans at least so many steps of the last digit, so rounding adds at most a sixth of it.
-_STEPS_IN_DOUBT = 3
-# No scales in a workshop tell more, however small the ±.
-_MOST_DIGITS, _MOST_DECIMALS = 4, 9
 # More labels round a dial run into each other.
 _MOST_MARKS = 12
 
@@ -120,7 +116,7 @@ def _shown_holes_deg(plane: str) -> dict[int, float]:
 
 
 def position_within(angle_deg: float, doubt_deg: float, plane: str) -> str:
-    return position(angle_deg, plane, _angle_decimals(doubt_deg))
+    return position(angle_deg, plane, angle_decimals(doubt_deg))
 
 
 def degrees(angle_deg: float, decimals: int | None = 1) -> str:
@@ -132,36 +128,25 @@ def degrees(angle_deg: float, decimals: int | None = 1) -> str:
 
 def within(value: float, doubt: float) -> str:
     """A value to the last place that its ± warrants. With no doubt, to three digits."""
-    return f"{value:.{_decimals(value, doubt)}f}" if doubt else figure(value)
+    return f"{value:.{decimals_within(value, doubt)}f}" if doubt else figure(value)
 
 
 def plus_minus(value: float, doubt: float) -> str:
     """The ± of that value, rounded up to the same place."""
-    return f"±{rounded_up(doubt, _decimals(value, doubt))}" if doubt else "±0"
+    return f"±{rounded_up(doubt, decimals_within(value, doubt))}" if doubt else "±0"
 
 
 def degrees_within(angle_deg: float, doubt_deg: float) -> str:
-    return degrees(angle_deg, _angle_decimals(doubt_deg))
+    return degrees(angle_deg, angle_decimals(doubt_deg))
 
 
 def plus_minus_deg(doubt_deg: float) -> str:
-    return f"±{rounded_up(doubt_deg, _angle_decimals(doubt_deg))}°"
+    return f"±{rounded_up(doubt_deg, angle_decimals(doubt_deg))}°"
 
 
 def rounded_up(bound: float, decimals: int | None = None) -> str:
     """A bound that stays one. By default it has the digits of a ±."""
     if decimals is None:
-        decimals = _decimals(bound, bound) if bound else 0
+        decimals = decimals_within(bound, bound) if bound else 0
     # The factor keeps 0.30000000000000004 from becoming 0.4.
     return f"{math.ceil(bound * 10**decimals * (1 - 1e-9)) / 10**decimals:.{decimals}f}"
-
-
-def _decimals(value: float, doubt: float) -> int:
-    by_doubt = -math.floor(math.log10(doubt / _STEPS_IN_DOUBT) + 1e-9)
-    by_size = _MOST_DIGITS - 1 - math.floor(math.log10(max(abs(value), doubt)))
-    return max(0, min(by_doubt, by_size, _MOST_DECIMALS))
-
-
-def _angle_decimals(doubt_deg: float) -> int:
-    """Nobody sets a weight finer than to a tenth of a degree."""
-    return int(doubt_deg < _STEPS_IN_DOUBT)

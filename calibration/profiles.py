@@ -10,11 +10,12 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.arguments import checked
 from analysis.rotor import Job, Solution
+from analysis.rotor.correction import Load
 from analysis.rotor.job import mark_on, stated_once_per_turn
 from analysis.rotor.methods.known_response import RESONANCE_TOLERANCE
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.profile import Profile, ProfileSetup, setup_for
-from analysis.rotor.solution import Load, SetupResult
+from analysis.rotor.solution import SetupResult
 from analysis.signals.reading import Reading, typed_reading
 
 _UNFIT = (

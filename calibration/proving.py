@@ -16,12 +16,13 @@ from analysis.arguments import checked
 from analysis.errors import Notice
 from analysis.quantities import gram_mm
 from analysis.rotor import Job, Plane, Run
+from analysis.rotor.correction import TEST_PER_UMAR, UMAR_PLACES, UMAR_SPREAD_PERCENT
 from analysis.rotor.grouping import read_setup
 from analysis.rotor.job import PROVING, Proving, balancing_runs, kept_runs, terms_of
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit
-from analysis.rotor.methods.known_response import known_response, profile_warnings
+from analysis.rotor.methods.known_response import known_response, profile_findings
 from analysis.rotor.profile import PlaneProof, Proof, spread_percent
-from analysis.rotor.solution import TEST_PER_UMAR, UMAR_PLACES, UMAR_SPREAD_PERCENT
+from analysis.rotor.words.findings import Context, notice_of
 from analysis.signals import Recording
 from analysis.vectors import Complexes, angle_of, on_a_circle
 from analysis.workshop import shown_in
@@ -72,7 +73,9 @@ def read_alone(job: Job, number: int, recordings: Mapping[str, Recording]) -> Sh
         found = readings[[sensor]] / abs(known.matrix[sensor, 0])
     else:
         raise InputError(f"run {number}: planes that are measured at once need a phase. Add it.")
-    warnings = setup.measured.warnings + profile_warnings(setup)
+    with shown_in(terms_of(job)):
+        against_profile = [notice_of(finding, Context(job)) for finding in profile_findings(setup)]
+    warnings = setup.measured.warnings + against_profile
     shown = {plane.name: complex(u) for plane, u in zip(planes, found, strict=True)}
     return Shown(shown, readings[weights > 0], phased, warnings)
 

@@ -1,7 +1,7 @@
 """What every screen may ask of the application, and the frames that screens are built on."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
@@ -15,6 +15,7 @@ from textual.screen import ModalScreen, Screen
 from textual.widgets import Footer, Static
 
 from analysis import InputError
+from analysis.errors import Notice
 from analysis.limits import shortages_told
 from analysis.rotor import Job
 from analysis.workshop import METRIC, shown_in
@@ -80,6 +81,12 @@ class Shell(App[None]):
 
     def complain(self, problem: object) -> None:
         self.notify(harmless(str(problem)), severity="error", timeout=10, markup=False)
+
+    def wrote(self, file: Path, warnings: Sequence[Notice]) -> None:
+        """Say that a report has been written, and what is wrong with it. Any thread may use this."""
+        self.notify(harmless(f"Wrote {file}"), timeout=10, markup=False)
+        for warning in warnings:
+            self.notify(harmless(warning.message), severity="warning", timeout=30, markup=False)
 
     @contextmanager
     def complaining(self) -> Iterator[None]:

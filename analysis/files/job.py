@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from analysis.arguments import checked
 from analysis.errors import InputError, spelling
+from analysis.files.readouts import with_readouts_in_grams
 from analysis.files.toml import convert, read_toml
 from analysis.files.typed_values import in_own_units
 from analysis.rotor import Job, Plane, Run
@@ -41,8 +42,17 @@ def load_job(path: str | Path) -> Job:
     tables = read_toml(file, JOB_FORMAT, "job")
     # The planes come first, since a weight may lie at "hole 3".
     planes = in_own_units(str(file), {"plane": tables.get("plane", [])})
-    holes_deg = holes_by_plane(convert(file, planes, _Planes).plane)
-    return convert(file, in_own_units(str(file), tables, holes_deg), Job)
+    known = convert(file, planes, _Planes).plane
+    if isinstance(stand := tables.get("stand"), dict) and stand.get("readout"):
+        tables = with_readouts_in_grams(str(file), tables, known)
+    holes_deg = holes_by_plane(known)
+    job = convert(file, in_own_units(str(file), tables, holes_deg), Job)
+    if (latest := max((change.after_run for change in job.changes), default=0)) > len(job.runs):
+        raise InputError(
+            f"{file}: a [[change]] has after_run = {latest}, and there is no such run. Give the "
+            "number of the last run that was made before the change."
+        )
+    return job
 
 
 @checked

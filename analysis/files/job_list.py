@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 from collections.abc import Iterable, Sequence
-from importlib.metadata import PackageNotFoundError, version
+from functools import cache
 from pathlib import Path
 
 import msgspec
@@ -17,7 +17,7 @@ from analysis.files.job import JOB_FILE, load_job, load_recordings
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import kept_runs
 from analysis.rotor.record import record_of
-from analysis.rotor.solution import Record, plane_result
+from analysis.rotor.solution import Record, plane_result, unfit_reason
 from analysis.rotor.solver import solve_so_far
 
 # Fitting a job's recordings takes seconds, so its line is kept beside them.
@@ -25,7 +25,10 @@ _KEPT = ".summary.json"
 
 
 class PlaneLine(Struct, frozen=True, kw_only=True):
-    """A correction that is not to be fitted has no mass and no angle."""
+    """A correction that is not to be fitted has no mass and no angle.
+
+    `mass_g` and `angle_deg` are always for adding. What to do is in the last four fields.
+    """
 
     plane: str
     radius_mm: float
@@ -37,6 +40,10 @@ class PlaneLine(Struct, frozen=True, kw_only=True):
     residual_gmm: float | None = None
     residual_at_most_gmm: float | None = None
     permissible_gmm: float | None = None
+    action: str = ""
+    action_mass_g: float | None = None
+    action_angle_deg: float | None = None
+    instruction: str = ""
 
 
 class JobLine(Struct, frozen=True, kw_only=True):
@@ -49,11 +56,15 @@ class JobLine(Struct, frozen=True, kw_only=True):
     warnings: list[str] = []
     error: str = ""
     """Why the job has no result, or not yet."""
+    missing_evidence: list[str] = []
 
 
+# Columns are added at the end, so that each one stays in its place.
+_ADDED = ("action", "action_mass_g", "action_angle_deg", "instruction")
 HEADER = (
     "file", *Record.__struct_fields__, "simulated", "runs", "verdict",
-    *PlaneLine.__struct_fields__, "warnings", "error",
+    *(name for name in PlaneLine.__struct_fields__ if name not in _ADDED), "warnings", "error",
+    *_ADDED, "missing_evidence",
 )  # fmt: skip
 
 
@@ -84,11 +95,21 @@ def job_line(file: Path) -> JobLine:
     return line
 
 
+@cache
+def _rules() -> str:
+    """Return a fingerprint of all the code that reads, solves and judges a job.
+
+    A version number would serve only if nobody ever forgot to raise it.
+    """
+    digest = hashlib.sha256()
+    for file in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
 def _state(file: Path, job: Job) -> str:
-    """Changes with the job, with its recordings and with rotorbal's version."""
-    parts: list[object] = [job]
-    with contextlib.suppress(PackageNotFoundError):
-        parts.append(version("rotorbal"))
+    """Changes with the job, with its recordings and with the rules that judge it."""
+    parts: list[object] = [job, _rules()]
     for run in job.runs:
         with contextlib.suppress(OSError, ValueError):
             name = (run.recording or JOB_FILE).replace("\\", "/")
@@ -113,20 +134,29 @@ def _solved(file: Path, job: Job) -> JobLine:
         verdict=solution.grade.verdict if solution.grade else "",
         planes=[_plane_line(solution, p.name, p.radius_mm) for p in job.planes],
         warnings=list(dict.fromkeys(warning.code for warning in solution.warnings)),
+        missing_evidence=list(
+            dict.fromkeys(piece.name for piece in solution.evidence if piece.state == "missing")
+        ),
     )
 
 
 def _plane_line(solution: Solution, name: str, radius_mm: float) -> PlaneLine:
-    line, found = PlaneLine(plane=name, radius_mm=radius_mm), plane_result(solution, name)
+    found = plane_result(solution, name)
+    line = PlaneLine(
+        plane=name,
+        radius_mm=radius_mm,
+        action=found.instruction.action,
+        action_mass_g=found.instruction.mass_g,
+        action_angle_deg=found.instruction.angle_deg,
+        instruction=found.instruction.text,
+    )
     if c := found.correction:
-        doubted = found.setup and found.setup.remedy and c.status == "sound"
-        status = (
-            "two-answers" if c.mirror_angle_deg is not None else "disputed" if doubted else c.status
-        )
-        line = replace(line, status=status)
-        if status in ("sound", "negligible"):
+        reason = unfit_reason(solution, c)
+        status = "disputed" if reason == "doubted" else c.status
+        line = replace(line, status="two-answers" if c.mirror_angle_deg is not None else status)
+        if line.status in ("sound", "negligible"):
             line = replace(line, unbalance_gmm=c.needed_gmm, uncertainty_gmm=c.uncertainty_gmm)
-        if status == "sound":
+        if line.status == "sound" and reason is None:
             line = replace(line, mass_g=c.mass_g, angle_deg=c.angle_deg)
     if found.check and line.status != "disputed":
         line = replace(
@@ -134,11 +164,7 @@ def _plane_line(solution: Solution, name: str, radius_mm: float) -> PlaneLine:
             residual_gmm=found.check.residual_gmm,
             residual_at_most_gmm=found.check.at_most_gmm,
         )
-    limits = [
-        p.permissible_gmm
-        for p in (solution.grade.planes if solution.grade else [])
-        if p.plane == name
-    ]
+    limits = [limit.permissible_gmm for limit in solution.tolerances if limit.plane == name]
     return replace(line, permissible_gmm=limits[0]) if limits else line
 
 
@@ -147,6 +173,7 @@ def matches(line: JobLine, words: Sequence[str]) -> bool:
     r = line.record
     days = (date[:10] for date in (r.first_run, r.last_run) if date)
     texts = r.rotor, r.serial, r.customer, r.operator, r.stand, r.profile or "", *days, line.verdict
+    texts += ("not proven",) * (line.verdict == "too-close" and bool(line.missing_evidence))
     text = ("\n".join(texts).strip() or Path(line.file).parent.name).casefold()
     return all(word.casefold() in text for word in words)
 
@@ -154,7 +181,10 @@ def matches(line: JobLine, words: Sequence[str]) -> bool:
 def write_jobs(path: Path, lines: Iterable[JobLine]) -> None:
     """A row for each plane of each job, or one for a job with no result."""
     rows = [
-        asdict(line) | asdict(line.record) | plane | {"warnings": " ".join(line.warnings)}
+        asdict(line)
+        | asdict(line.record)
+        | plane
+        | {"warnings": " ".join(line.warnings), "missing_evidence": " ".join(line.missing_evidence)}
         for line in lines
         for plane in list(map(asdict, line.planes)) or [{}]
     ]

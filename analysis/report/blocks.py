@@ -5,7 +5,7 @@ from typing import Literal
 from matplotlib.figure import Figure
 from msgspec import Struct
 
-from analysis.report.summary import Rows
+from analysis.report.verdict_rows import Rows
 
 
 class ReportBlock(Struct, frozen=True):

@@ -2,8 +2,8 @@
 
 from analysis.quantities import figure, gram_mm, grams, position_within, with_doubt_gmm
 from analysis.report.wording import VERDICTS
+from analysis.rotor.correction import UMAR_PLACES, UMAR_SPREAD_PERCENT, ResidualCheck
 from analysis.rotor.profile import Proof, spread_percent
-from analysis.rotor.solution import UMAR_PLACES, UMAR_SPREAD_PERCENT, ResidualCheck
 from analysis.vectors import angle_doubt_deg
 
 

@@ -15,17 +15,28 @@ from analysis.quantities import (
     under_gmm,
 )
 from analysis.report import wording as words
-from analysis.report.now import now_text, weights_were_on
 from analysis.report.standard_tests import residual_rows
-from analysis.report.verdict_rows import shown_planes, verdict_rows
-from analysis.rotor.methods.suspects import runs_text
+from analysis.report.verdict_rows import (
+    Rows,
+    margin_rows,
+    shown_planes,
+    tolerance_rows,
+    verdict_row,
+)
+from analysis.rotor.correction import Correction
+from analysis.rotor.instruct.ways import FINEST_DEPTH_MM
 from analysis.rotor.placing.ways import Placing
-from analysis.rotor.solution import Correction, SetupResult, Solution, plane_result, unspun_gmm
+from analysis.rotor.solution import SetupResult, Solution, plane_result, unfit_reason, unspun_gmm
+from analysis.rotor.words.figures import at_text, left_text, runs_text, verb
 
-Rows = list[tuple[str, str]]
-
-# A depth stop holds no finer, however well the correction is known.
-_FINEST_DEPTH_MM = 0.03
+_WHY_NOT = {
+    "disputed": "the runs disagree: fit nothing and do not drill yet",
+    "doubted": "its reading is in doubt: fit nothing and do not drill yet",
+    "alike": "the planes act almost alike: do not drill",
+    "weak": "the answer is under its own uncertainty: do not drill",
+    "negligible": "balanced, as far as these runs can tell",
+    "corrected": "there is nothing more to fit",
+}
 
 
 class PlaneSummary(Struct, frozen=True, kw_only=True):
@@ -34,7 +45,7 @@ class PlaneSummary(Struct, frozen=True, kw_only=True):
     """None if the runs give a size but no angle, or an answer that is not to be fitted."""
     setup: SetupResult | None
     now: str
-    """What to do next, with the rotor as it was last run."""
+    """The plane's instruction."""
     headline: str
     alternative: str
     figures: Rows
@@ -45,16 +56,21 @@ class PlaneSummary(Struct, frozen=True, kw_only=True):
 
 def usable(solution: Solution) -> list[Correction]:
     """The corrections that may be shown as weights to fit."""
-    return [c for c in solution.corrections if instead_of(solution, c) is None]
+    return [c for c in solution.corrections if unfit_reason(solution, c) is None]
 
 
-def instead_of(solution: Solution, c: Correction, remove: bool = False) -> tuple[str, str] | None:
-    """What to do, and why, if the correction is not to be fitted."""
-    setup = plane_result(solution, c.plane).setup
-    unsure = c.status in ("negligible", "weak")
-    if unsure and solution.fewer_planes and setup and not setup.suspect_runs:
-        return "leave a plane out", "the planes act almost alike: do not drill"
-    return words.instead_text(c, setup, remove)
+def _instead_of(solution: Solution, c: Correction, remove: bool) -> tuple[str, str] | None:
+    """Return what stands in the place of a correction that is not to be fitted, and why."""
+    if (reason := unfit_reason(solution, c)) is None:
+        return None
+    found = plane_result(solution, c.plane)
+    if reason == "corrected" and found.work:
+        unverified = "it has not been measured since" if found.work.as_left is None else ""
+        return words.done_text(found.work), unverified or _WHY_NOT[reason]
+    return (
+        f"nothing to {verb(remove)}" if reason == "negligible" else found.instruction.text,
+        _WHY_NOT[reason],
+    )
 
 
 def plane_summaries(solution: Solution, *, remove_only: bool = False) -> list[PlaneSummary]:
@@ -66,19 +82,24 @@ def plane_summaries(solution: Solution, *, remove_only: bool = False) -> list[Pl
 
 
 def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
-    c, trim, check, setup = plane_result(solution, name)
+    c, trim, check, setup, work, instruction = plane_result(solution, name)
     figures: Rows = []
     headline, alternative = (
-        f"{words.left_text(check)} of unbalance" if check else "",
+        f"{left_text(check)} of unbalance" if check else "",
         "its angle is not known",
     )
-    instead = instead_of(solution, c, remove_only) if c else None
+    instead = _instead_of(solution, c, remove_only) if c else None
     disputed = c is not None and c.status == "disputed"
+    corrected = c is not None and unfit_reason(solution, c) == "corrected"
+    if work and work.as_found and any(weight.permanent for weight in work.done):
+        figures.append(("As found", words.amount_text(work.as_found, name)))
     if c is not None and instead is not None:
         headline, alternative = instead
         if setup and setup.suspect_runs:
             figures.append(("Suspect", runs_text(setup.suspect_runs)))
-        else:
+        elif corrected and work and work.as_left:
+            figures.append(("As left", words.amount_text(work.as_left, name)))
+        elif not corrected:
             figures.append(("Unbalance", words.unbalance_text(c)))
     elif c is not None:
         headline = words.add_text(c, remove_only)
@@ -100,12 +121,12 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
             else setup.influence[setup.sensor - 1][0].amplitude
         )
         figures.append(("Stand constant", per_gram_mm(constant, setup.unit)))
-    if check and trim and not disputed:
+    if check and trim and not (disputed or corrected):
         circled = any(
             circle.plane == name and circle.runs[-1] > check.run
             for circle in solution.residual_checks
         )
-        figures.append(("Left" if circled else f"Left in run {check.run}", words.left_text(check)))
+        figures.append(("Left" if circled else f"Left in run {check.run}", left_text(check)))
         figures.append(("Trim, on top", words.trim_text(trim, check, remove_only)))
     for label, loads, fate in (
         ("Arbor", solution.arbor, "left out of the correction"),
@@ -118,8 +139,9 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         if circle.plane == name:
             figures += residual_rows(circle, as_spun=bool(unspun_gmm(solution, name)))
     for verdict in shown_planes(solution.grade):
-        if verdict.plane == name:
-            said = f"{'now' if verdict.checked else 'as found'}: {words.VERDICTS[verdict.verdict]}"
+        if verdict.plane == name and solution.grade:
+            said = "now" if verdict.checked or corrected else "as found"
+            said += f": {words.verdict_text(verdict.verdict, solution.grade)}"
             figures.append(("Permissible", f"{gram_mm(verdict.permissible_gmm, 3)}; {said}"))
     c = None if instead else c
     located = trim if check and check.located else None
@@ -130,14 +152,14 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         for row in _placing(found, c, located, remove_only)
     ]
     settled = c is not None and c.mirror_angle_deg is None and check is None and not remove_only
-    if settled and weights_were_on(c, trim) and trim and setup:
+    if settled and c and trim and setup and _weights_were_on(c, trim):
         text = f"with those of run {setup.runs[-1].run} on, {words.add_text(trim)}"
         placing.append(("Weights left on", text))
     return PlaneSummary(
         plane=name,
         correction=c,
         setup=setup,
-        now=now_text(solution, name, instead[0] if instead else None, remove_only),
+        now=instruction.text,
         headline=headline,
         alternative=alternative,
         figures=figures,
@@ -147,13 +169,18 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
     )
 
 
+def _weights_were_on(c: Correction, trim: Correction) -> bool:
+    """Return whether the last run had removable weights, so that its trim is not the correction."""
+    return abs(trim.vector_gmm - c.vector_gmm) > 1e-9 * c.unbalance_gmm
+
+
 def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: bool) -> Rows:
     """`trim` is that of a check run, which has then gone into the placing."""
     rows: Rows = []
     total, doubt_g = placing.total, (trim or c).uncertainty_g
-    whole = words.at_text(c.plane, total.mass_g, total.angle_deg + 180 * remove, doubt_g)
-    if trim and whole != words.at_text(c.plane, c.mass_g, c.angle_deg + 180 * remove, doubt_g):
-        rows.append(("With the trim", f"{words.verb(remove)} {whole} in all"))
+    whole = at_text(c.plane, total.mass_g, total.angle_deg + 180 * remove, doubt_g)
+    if trim and whole != at_text(c.plane, c.mass_g, c.angle_deg + 180 * remove, doubt_g):
+        rows.append(("With the trim", f"{verb(remove)} {whole} in all"))
     if placing.holes:
         rows.append(("On the holes", words.weights_text(placing.holes, doubt_g)))
     if placing.drawer_leaves_gmm is not None:
@@ -164,7 +191,7 @@ def _placing(placing: Placing, c: Correction, trim: Correction | None, remove: b
         # On blades or side by side, drillings have their own places and not the answer's.
         bound = len(placing.drill) > 1 or any(hole.angle_deg == w.angle_deg for w in placing.holes)
         place = position_within(hole.angle_deg, 0.0 if bound else math.degrees(share), c.plane)
-        depth = millimetres(hole.depth_mm, doubt=max(share * hole.depth_mm, _FINEST_DEPTH_MM))
+        depth = millimetres(hole.depth_mm, doubt=max(share * hole.depth_mm, FINEST_DEPTH_MM))
         label = "Drill" if hole is placing.drill[0] else "and drill"
         rows.append((label, f"⌀{millimetres(hole.diameter_mm)} at {place}, {depth} to the tip"))
     if placing.sliding:
@@ -231,10 +258,13 @@ def _working(setup: SetupResult) -> Rows:
 def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
     """What concerns the rotor as a whole."""
     known = not any(s.suspect_runs for s in solution.setups)
-    rows = verdict_rows(solution.grade, reached=known) if solution.grade else []
+    rows = [verdict_row(solution.grade), *margin_rows(solution.grade)] if solution.grade else []
+    rows += [] if solution.setups or solution.corrections else tolerance_rows(solution)
     if not known or any(c.status == "weak" for c in solution.corrections):
         return rows
-    if (parts := solution.parts) is not None:
+    # Once the rotor has been corrected for good, these would describe only what is left.
+    as_found = not any(unfit_reason(solution, c) == "corrected" for c in solution.corrections)
+    if (parts := solution.parts) is not None and as_found:
         doubt_gmm = math.hypot(*(c.uncertainty_gmm for c in solution.corrections))
         couple = _part_text(parts.couple_gmm, parts.couple_angle_deg, doubt_gmm / 2)
         if parts.couple_gmm >= doubt_gmm / 2:
@@ -252,11 +282,11 @@ def rotor_rows(solution: Solution, *, remove_only: bool = False) -> Rows:
                 f"at {millimetres(bearing.at_mm)}: {amount(bearing.before_n, 'n', 3)} as found{after}",
             )
         )
-    for c in solution.moved:
+    for c in solution.moved if as_found else ():
         what = (
             words.add_text(c, remove_only)
             if c.status == "sound"
-            else f"nothing to {words.verb(remove_only)}"
+            else f"nothing to {verb(remove_only)}"
         )
         rows.append(("Or instead", f"in {c.plane}, {what}, radius {millimetres(c.radius_mm)}"))
         for placing in solution.moved_placing:

@@ -7,6 +7,7 @@ from analysis.quantities import (
     figure,
     gram_mm,
     grams,
+    millimetres,
     one_of_two_grams,
     plus_minus_deg,
     plus_minus_g,
@@ -15,15 +16,18 @@ from analysis.quantities import (
     under_gmm,
     with_doubt_gmm,
 )
-from analysis.rotor.job import Weight
-from analysis.rotor.methods.suspects import runs_text
-from analysis.rotor.solution import Check, Correction, SetupResult, too_small_to_place
-from analysis.rotor.verdict import Verdict
+from analysis.rotor.correction import Check, Correction
+from analysis.rotor.history import weight_of
+from analysis.rotor.job import Job, Weight
+from analysis.rotor.judge.values import Grade, Verdict
+from analysis.rotor.solution import Amount, SetupResult, Work
+from analysis.rotor.words.figures import at_text, in_a_row, verb
 from analysis.signals.reading import Estimator, Reading
 from analysis.vectors import angle_doubt_deg
 
 STRIPPED = "for the rotor with every removable weight taken off"
 VERDICTS: dict[Verdict, str] = {"pass": "pass", "fail": "FAIL", "too-close": "too close to call"}
+NOT_PROVEN = "not proven"
 
 _ESTIMATORS = {
     "typed": "typed readings",
@@ -33,14 +37,37 @@ _ESTIMATORS = {
 }
 
 
-def at_text(plane: str, mass_g: float, angle_deg: float, doubt_g: float = 0.0) -> str:
-    """To the digits that the radius of doubt around the weight warrants."""
-    doubt_deg = angle_doubt_deg(mass_g, doubt_g)
-    return f"{grams(mass_g, doubt=doubt_g)} at {position_within(angle_deg, doubt_deg, plane)}"
+def verdict_text(verdict: Verdict, grade: Grade) -> str:
+    return NOT_PROVEN if verdict == "too-close" and not grade.proven else VERDICTS[verdict]
 
 
-def verb(remove: bool) -> str:
-    return "remove" if remove else "add"
+def amount_text(amount: Amount, plane: str) -> str:
+    size_gmm, doubt_gmm = amount.unbalance_gmm, amount.uncertainty_gmm
+    if size_gmm <= doubt_gmm:
+        return under_gmm(size_gmm + doubt_gmm)
+    if amount.angle_deg is None:
+        return with_doubt_gmm(size_gmm, doubt_gmm)
+    place = position_within(amount.angle_deg, angle_doubt_deg(size_gmm, doubt_gmm), plane)
+    return f"{with_doubt_gmm(size_gmm, doubt_gmm)} at {place}"
+
+
+def done_text(work: Work, job: Job | None = None) -> str:
+    """Return what was added to a plane and removed from it. The job knows each hole's depth."""
+    holes = [change for change in job.changes if change.depth_mm] if job else []
+    depths_mm = {weight_of(job, hole): hole.depth_mm for hole in holes} if job else {}
+
+    def one(weight: Weight, count: int) -> str:
+        text = f"{f'{count} × ' * (count > 1)}{grams(float(f'{weight.mass_g:.4g}'))} at "
+        text += position(round(weight.angle_deg, 1), weight.plane, None)
+        if depth_mm := depths_mm.get(weight):
+            return f"{text} ({millimetres(depth_mm)} deep)"
+        return text + (f", radius {millimetres(weight.radius_mm)}" if weight.radius_mm else "")
+
+    parts = []
+    for removed, said in ((True, "removed"), (False, "added")):
+        own = Counter(weight for weight in work.done if weight.removed == removed and weight.mass_g)
+        parts += [f"{said} {in_a_row([one(*pair) for pair in own.items()])}"] if own else []
+    return "; ".join(parts) or "nothing"
 
 
 def add_text(c: Correction, remove: bool = False) -> str:
@@ -60,7 +87,11 @@ def add_text(c: Correction, remove: bool = False) -> str:
 def weights_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
     """The masses follow the doubt; the places are those of holes, and stay as they are."""
     action = verb(any(weight.removed for weight in weights))
-    return f"{action} {listed_text(weights, doubt_g)}" if weights else "add nothing"
+    # A part that is lost in the last digit of the whole is rounding, and no weight.
+    finest_g = doubt_g or 0.003 * sum(weight.mass_g for weight in weights)
+    shown = (w for w in weights if grams(w.mass_g, doubt=finest_g) != grams(0, doubt=finest_g))
+    weights = list(shown)
+    return f"{action} {listed_text(weights, doubt_g)}" if weights else f"{action} nothing"
 
 
 def listed_text(weights: Sequence[Weight], doubt_g: float = 0.0) -> str:
@@ -93,32 +124,6 @@ def gmm_text(size_gmm: float, doubt_gmm: float) -> str:
     return gram_mm(size_gmm, doubt=doubt_gmm) if doubt_gmm else gram_mm(round(size_gmm, 6), 4)
 
 
-def instead_text(
-    c: Correction, setup: SetupResult | None, remove: bool = False
-) -> tuple[str, str] | None:
-    """What to do, and why, in place of a correction that is not to be fitted."""
-    remedy = setup.remedy if setup else None
-    if c.status == "disputed":
-        why = "the runs disagree: fit nothing and do not drill yet"
-    elif remedy and remedy.action == "repeat":
-        why = "its reading is in doubt: fit nothing and do not drill yet"
-    elif c.status == "weak":
-        why = "the answer is under its own uncertainty: do not drill"
-    elif c.status == "negligible":
-        return f"nothing to {verb(remove)}", "balanced, as far as these runs can tell"
-    else:
-        return None
-    if remedy is None:
-        return "make more trial runs", why
-    if (weight := remedy.weight) is not None:
-        place = f"{grams(weight.mass_g, 3)} at {position(weight.angle_deg, weight.plane, 0)}"
-        return f"make a trial run with only {place} in plane {weight.plane}", why
-    if not remedy.runs:  # no run is at fault: the job leaves runout or magnet open
-        return "state what else acts once a turn", why
-    action = "look for the fault in" if remedy.action == "inspect" else remedy.action
-    return f"{action} {runs_text(remedy.runs)}", why
-
-
 def reading_label(estimator: Estimator) -> str:
     """The name, in every place, of the reading that the answer rests on."""
     return {"whole-record": "Fitted reading", "peak": "Greatest swing"}.get(estimator, "Reading")
@@ -134,12 +139,6 @@ def method_text(setup: SetupResult) -> str:
 
 def sense_text(setup: SetupResult) -> str:
     return f"angles grow {setup.angles.replace('-', ' ')}"
-
-
-def left_text(check: Check) -> str:
-    if too_small_to_place(check) or check.needs_place:
-        return under_gmm(check.at_most_gmm)
-    return with_doubt_gmm(check.residual_gmm, check.at_most_gmm - check.residual_gmm)
 
 
 def trim_text(trim: Correction, check: Check, remove: bool) -> str:

@@ -3,11 +3,13 @@
 from analysis.quantities import degrees, degrees_within, figure, gram_mm, millimetres, per_gram_mm
 from analysis.report.summary import usable
 from analysis.report.verdict_rows import shown_planes
-from analysis.report.wording import at_text, gmm_text
+from analysis.report.wording import gmm_text
 from analysis.rotor import Job, Solution
+from analysis.rotor.correction import Textbook
 from analysis.rotor.job import FOUR_W_N
-from analysis.rotor.solution import SetupResult, Textbook, unspun_gmm
-from analysis.rotor.verdict import Grade
+from analysis.rotor.judge.values import Grade
+from analysis.rotor.solution import SetupResult, unspun_gmm
+from analysis.rotor.words.figures import at_text
 from analysis.signals.reading import Reading
 from analysis.workshop import terms
 

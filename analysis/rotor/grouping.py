@@ -37,7 +37,7 @@ def planes_apart(job: Job) -> bool:
     In that test, all planes' weights go round together, and no other method could solve it.
     """
     runs = [run for _, run in balancing_runs(job)]
-    if len(job.planes) < 2 or any(run.measures for run in runs):
+    if len(job.planes) < 2 or job.stand.readout or any(run.measures for run in runs):
         return False
     if job.stand.planes_separated:
         return True
@@ -69,7 +69,7 @@ def read_setup(
         )
     runs, rows = _matched(list(by_speed.values()))
     readings.require_own_recordings(job, numbers, recordings)
-    profile, title = profile_for(job, planes), title_of(planes)
+    profile, title = profile_for(job, planes), title_of([plane.name for plane in planes])
     parts = [readings.read_runs(job, own, recordings, profile, title) for own in by_speed.values()]
     if slow:
         runout = readings.read_runs(job, slow, recordings, None, title)
@@ -96,7 +96,7 @@ def _matched(speeds: list[Numbered]) -> tuple[Numbered, list[list[int | None]]]:
     for column, runs in enumerate(speeds):
         seen = Counter[object]()
         for row, (_, run) in enumerate(runs):
-            seen[state := (run.weights, run.role)] += 1
+            seen[state := (frozenset(Counter(run.weights).items()), run.role)] += 1
             states.setdefault((state, seen[state]), [None] * len(speeds))[column] = row
 
     def made(rows: list[int | None]) -> Numbered:

@@ -352,11 +352,6 @@ class Job(Table, frozen=True, kw_only=True):
             for number, entry in enumerate(entries, 1):
                 with concerning(f"{key} {number}"):
                     self.plane(entry.plane)
-                    if entry.after_run > len(self.runs):
-                        raise InputError(
-                            f"There is no run {entry.after_run}. Set after_run to the number of "
-                            "the last run that was made before it."
-                        )
         if not self.fitting.drill_mm and any(c.depth_mm and not c.mass_g for c in self.changes):
             raise InputError(
                 "A change that gives only a depth needs drill_mm and density_kg_m3 under [fitting]."
@@ -371,7 +366,7 @@ class Job(Table, frozen=True, kw_only=True):
 
 
 def hole_places_deg(plane: Plane) -> list[float]:
-    """From hole 1 on."""
+    """Return the angle of each hole, in the order of their numbers."""
     places = plane.holes or ()
     if not isinstance(places, tuple | list):
         places = tuple(360 * hole / places for hole in range(int(places)))

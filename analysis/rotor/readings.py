@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import TypeVar
 
 import numpy as np
 from msgspec.structs import replace
@@ -22,6 +23,7 @@ from analysis.rotor.job import (
 from analysis.rotor.profile import ProfileSetup, Sensor
 from analysis.signals.reading import (
     REPEATABILITY,
+    Background,
     Measured,
     Reading,
     as_gauged,
@@ -32,6 +34,7 @@ from analysis.signals.recording import Recording
 from analysis.units import converted
 from analysis.vectors import angle_of
 
+_Cell = TypeVar("_Cell")
 Numbered = list[tuple[int, Run]]
 # One reading, taken several times, is worth a warning if their mean is this unsure.
 _WILD = 0.1
@@ -70,7 +73,7 @@ def read_runs(
         if run.recording is None or run.recording not in recordings:
             raise InputError(f"run {number}: the recording {run.recording!r} was not given.")
         recording = scaled(job, recordings[run.recording])
-        records.append(RecordedRun(f"Run {number}", recording, run.role is not None))
+        records.append(RecordedRun(f"Run {number}", recording, run.role is not None, number))
     peak_only = job.estimator == "peak" or (profile is not None and profile.estimator == "peak")
     mounting = Mounting(
         title=title,
@@ -259,21 +262,22 @@ def without_runout(measured: Measured, slow: Measured) -> Measured:
 def side_by_side(parts: list[Measured], rows: list[list[int | None]]) -> Measured:
     """Each speed's readings as further sensors. `rows` has each run's place in each part, if any."""
 
-    def joined(tables: list[list[list[Reading]]]) -> list[list[Reading]]:
+    def joined(tables: list[list[list[_Cell]]], absent: _Cell) -> list[list[_Cell]]:
         return [
             [
                 reading
                 for table, row in zip(tables, places, strict=True)
-                for reading in ([ABSENT] * len(table[0]) if row is None else table[row])
+                for reading in ([absent] * len(table[0]) if row is None else table[row])
             ]
             for places in rows
         ]
 
-    curves = parts[0].curves
+    curves, backgrounds = parts[0].curves, [part.backgrounds for part in parts]
     return replace(
         parts[0],
-        readings=joined([part.readings for part in parts]),
-        gauge=joined([part.gauge for part in parts]),
+        readings=joined([part.readings for part in parts], ABSENT),
+        gauge=joined([part.gauge for part in parts], ABSENT),
+        backgrounds=joined(backgrounds, Background()) if all(backgrounds) else [],
         curves=[[None] if row is None else curves[row] for row, *_ in rows] if curves else [],
         common_sigmas=[sigma for part in parts for sigma in part.common_sigmas],
         once_per_turn=[size for part in parts for size in part.once_per_turn],
@@ -287,6 +291,7 @@ def part_of(measured: Measured, rows: Sequence[int], columns: slice = slice(None
         readings=[measured.readings[row][columns] for row in rows],
         gauge=[measured.gauge[row][columns] for row in rows],
         curves=[measured.curves[row][columns] or [None] for row in rows if measured.curves],
+        backgrounds=[measured.backgrounds[row][columns] for row in rows if measured.backgrounds],
         common_sigmas=measured.common_sigmas[columns],
         once_per_turn=measured.once_per_turn[columns],
     )

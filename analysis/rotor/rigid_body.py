@@ -15,6 +15,8 @@ Placed = tuple[complex, float | None]
 
 # A part under this share of the other does not change the name.
 _MINOR = 0.1
+# Far over the rounding of floats, and far under the digits of any drawing.
+_ROUNDING = 1e-12
 Kind = Literal["none", "static", "couple", "dynamic"]
 
 
@@ -58,9 +60,32 @@ def resolve(loads: Sequence[Placed], ends_mm: Sequence[float | None]) -> list[co
     """The same force, and with two ends the same moment, at those ends."""
     shares = [levers(place_mm, ends_mm) for _, place_mm in loads]
     return [
-        sum((load * share[end] for (load, _), share in zip(loads, shares, strict=True)), 0j)
+        _sum([load * share[end] for (load, _), share in zip(loads, shares, strict=True)])
         for end in range(len(ends_mm))
     ]
+
+
+def couple_left_gmm2(loads: Sequence[Placed], plane_mm: float | None) -> float:
+    """Return the moment that stays if one plane takes the sum of these loads.
+
+    A plane with no stated place is taken to lie where the first load does.
+    """
+    known = [(load, at_mm) for load, at_mm in loads if at_mm is not None]
+    origin_mm = plane_mm if plane_mm is not None or not known else known[0][1]
+    return abs(_sum([load * (at_mm - (origin_mm or 0.0)) for load, at_mm in known]))
+
+
+def couple_of_masses(job: Job, bearings_mm: Sequence[float]) -> list[complex]:
+    """Return what known masses leave at the bearings, where a single plane takes only their sum."""
+    plane_mm = job.planes[0].axial_mm
+    masses = [(u, at) for u, at in placed_masses(job) if at is not None and len(job.planes) == 1]
+    return resolve([*masses, *((-u, plane_mm) for u, _ in masses)], bearings_mm)
+
+
+def _sum(parts: Sequence[complex]) -> complex:
+    """Return the sum, or zero where the parts cancel and only their rounding is left."""
+    total = sum(parts, 0j)
+    return total if abs(total) > _ROUNDING * sum(map(abs, parts)) else 0j
 
 
 def parts_of(job: Job, unbalance_gmm: Sequence[complex], doubt_gmm: float) -> Parts:
@@ -101,7 +126,9 @@ def bearing_forces(
     bearings_mm, rpm = job.rotor.bearings_mm, job.rotor.service_rpm
     if bearings_mm is None or rpm is None:
         return []
-    found, left = resolve(before, bearings_mm), after and resolve(after, bearings_mm)
+    couple = list(zip(couple_of_masses(job, bearings_mm), bearings_mm, strict=True))
+    found = resolve([*before, *couple], bearings_mm)
+    left = after and resolve([*after, *couple], bearings_mm)
     return [
         Bearing(
             at_mm=at_mm,

@@ -1,5 +1,6 @@
 """The runs made in one mounting of the rotor, as arrays."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ from msgspec.structs import replace
 from analysis.errors import InputError
 from analysis.quantities import grams
 from analysis.rotor.grade import suggested_trial_g
+from analysis.rotor.history import fixed_weights, same_weights
 from analysis.rotor.job import Job, Plane, Run, Sense, Weight, kept_runs, typed_repeatability
 from analysis.rotor.profile import ProfileSetup, setup_for
 from analysis.rotor.readings import ABSENT, part_of
@@ -36,6 +38,8 @@ class Tooling(Struct, frozen=True, eq=False):
 
     unbalance_gmm: Complexes
     radius_gmm: float
+    if_mark_on_rotor_gmm: Complexes | None = None
+    """What it would be with the tachometer's mark on the rotor, where the job does not say."""
 
 
 class Setup(Struct, frozen=True, eq=False, dict=True):
@@ -56,7 +60,11 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def title(self) -> str:
-        return title_of(self.planes)
+        return title_of(self.names)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(plane.name for plane in self.planes)
 
     @cached_property
     def sense(self) -> Sense:
@@ -132,7 +140,7 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         levels = np.abs(self.vectors).max(axis=0)
         judged = (
             len(self.runs) > 1
-            and not self.stated_influence
+            and not (self.stated_influence or self.job.stand.readout)
             and len({replace(s, limit=None) for s in self.job.sensors}) <= 1
         )
         return np.asarray(judged & (levels < _DEAD * levels.max()))
@@ -151,14 +159,8 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def fixed_weights(self) -> list[Weight]:
-        """In each plane, what cannot come off, by the last run that lists any."""
-        listings = [
-            [w for w in run.weights if w.permanent] for _, run in reversed(kept_runs(self.job))
-        ]
-        own = (
-            [[w for w in ws if w.plane == plane.name] for ws in listings] for plane in self.planes
-        )
-        return [weight for lists in own for weight in next(filter(None, lists), [])]
+        """What cannot come off the planes of this set-up."""
+        return [weight for plane in self.planes for weight in fixed_weights(self.job, plane.name)]
 
     @cached_property
     def trial_hint(self) -> str:
@@ -166,6 +168,11 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
             return (
                 f" Profile {self.job.profile.name!r} was made with other planes "
                 "measured together, so it does not apply."
+            )
+        if self.measured.estimator == "typed" and self.measured.unit == "g":
+            return (
+                " If the readings are the grams that a balancing machine shows, state "
+                '`readout = "heavy-spot"` or `"light-spot"` under [stand].'
             )
         mass_g = suggested_trial_g(self.job, self.planes[0])
         return "" if mass_g is None else f" About {grams(mass_g, 2)} suits this rotor."
@@ -183,7 +190,9 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
     def vectors(self) -> Complexes:
         """Readings with their phase counted the same way round as the dial."""
         lag = np.array([[r.vector for r in row] for row in self.measured.readings])
-        return lag if self.sense == "against-rotation" else lag.conj()
+        # A machine's readout is an angle on the rotor already, and not a phase.
+        counted_alike = self.sense == "against-rotation" or self.job.stand.readout
+        return lag if counted_alike else lag.conj()
 
     @cached_property
     def sigmas(self) -> Floats:
@@ -197,6 +206,10 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         clear = np.linalg.norm(self.vectors / self.sigmas, axis=0)
         return int(np.argmax(clear * (self.sensor_weights > 0)))
 
+    def carrying(self, weights: tuple[Weight, ...]) -> Flags:
+        """Return which runs were made with these weights on the rotor."""
+        return np.array([same_weights(run.weights, weights) for run in self.runs])
+
     def run_at(self, row: int, column: int) -> tuple[int, str]:
         """The number and the speed of the run that gave a reading, or that would have."""
         like, made = (
@@ -205,8 +218,12 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         )
         speeds = list(dict.fromkeys(run.speed for _, run in made if run.measures == like.measures))
         speed = speeds[column * len(speeds) // self.vectors.shape[1]]
-        state = like.measures, like.weights, like.role, speed
-        twins = [n for n, r in made if (r.measures, r.weights, r.role, r.speed) == state]
+        state = like.measures, like.role, speed
+        twins = [
+            n
+            for n, r in made
+            if (r.measures, r.role, r.speed) == state and same_weights(r.weights, like.weights)
+        ]
         return (twins[-1] if twins and speed != like.speed else self.numbers[row]), speed
 
     def only(self, rows: Flags) -> "Setup":
@@ -235,9 +252,8 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         return np.asarray(np.sqrt(rounding + (squares * factors**2)[rows].mean(axis=0)))
 
 
-def title_of(planes: tuple[Plane, ...]) -> str:
-    names = ", ".join(plane.name for plane in planes)
-    return f"Plane {names}" if len(planes) == 1 else f"Planes {names}"
+def title_of(names: Sequence[str]) -> str:
+    return f"Plane {names[0]}" if len(names) == 1 else f"Planes {', '.join(names)}"
 
 
 def profile_for(job: Job, planes: tuple[Plane, ...]) -> ProfileSetup | None:

@@ -5,134 +5,18 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 from analysis.errors import Notice
-from analysis.rotor.job import Plane, Sense, Weight
+from analysis.rotor.correction import Check, Correction, Load, ResidualCheck, Textbook
+from analysis.rotor.job import Sense, Weight
+from analysis.rotor.judge.values import Grade, Need, State
+from analysis.rotor.placing.drilling import Drilling
 from analysis.rotor.placing.ways import Placing
 from analysis.rotor.rigid_body import Bearing, Parts
-from analysis.rotor.verdict import Grade
 from analysis.signals.reading import Estimator, FitCurve, Frame, Reading
-from analysis.vectors import angle_doubt_deg, angle_of, vector
+from analysis.vectors import vector
 
-Status = Literal["sound", "negligible", "weak", "disputed"]
-# ISO 21940-21: a test weight of ten times Umar reads within this of its mean at every place.
-UMAR_SPREAD_PERCENT, UMAR_PLACES, TEST_PER_UMAR = 12.0, 12, 10
-
-
-class Correction(Struct, frozen=True, kw_only=True):
-    """A mass to add in one plane."""
-
-    plane: str
-    mass_g: float
-    radius_mm: float
-    angle_deg: float
-    remove_angle_deg: float
-    """Where taking the same mass away does the same."""
-    mirror_angle_deg: float | None
-    """The other answer that fits the runs, until the data decide the side."""
-    mirror_mass_g: float | None
-    unbalance_gmm: float
-    stand_constant: float | None
-    """Reading per g·mm. None where nothing was measured in this plane."""
-    uncertainty_gmm: float
-    """Radius around the answer that holds the truth 95 times in 100."""
-    uncertainty_g: float
-    uncertainty_deg: float
-    needed_gmm: float
-    """The plane's own unbalance. It differs from `unbalance_gmm` under a cap or min-max."""
-    needed_angle_deg: float
-    status: Status = "sound"
-    """Only a sound one is to be fitted. A negligible and a weak one are both under their
-    uncertainty, which is small for the first. A disputed one rests on runs that disagree."""
-    force_n: float | None = None
-    """With which the plane's unbalance pulls at the service speed."""
-
-    @property
-    def vector_gmm(self) -> complex:
-        return vector(self.unbalance_gmm, self.angle_deg)
-
-    @property
-    def needed_vector_gmm(self) -> complex:
-        return vector(self.needed_gmm, self.needed_angle_deg)
-
-
-def correction(
-    plane: Plane,
-    add_gmm: complex,
-    mirror_gmm: complex | None,
-    constant: float | None,
-    radius_gmm: float,
-    needed_gmm: complex | None = None,
-) -> Correction:
-    # What is left of nothing by rounding has no size and no angle.
-    add_gmm, needed = (
-        0j if abs(v) < 1e-5 * radius_gmm else v
-        for v in (add_gmm, add_gmm if needed_gmm is None else needed_gmm)
-    )
-    size = abs(add_gmm)
-    return Correction(
-        plane=plane.name,
-        mass_g=size / plane.radius_mm,
-        radius_mm=plane.radius_mm,
-        angle_deg=angle_of(add_gmm),
-        remove_angle_deg=(angle_of(add_gmm) + 180) % 360,
-        mirror_angle_deg=None if mirror_gmm is None else angle_of(mirror_gmm),
-        mirror_mass_g=None if mirror_gmm is None else abs(mirror_gmm) / plane.radius_mm,
-        unbalance_gmm=size,
-        needed_gmm=abs(needed),
-        needed_angle_deg=angle_of(needed),
-        stand_constant=constant,
-        uncertainty_gmm=radius_gmm,
-        uncertainty_g=radius_gmm / plane.radius_mm,
-        uncertainty_deg=angle_doubt_deg(size, radius_gmm),
-    )
-
-
-class Check(Struct, frozen=True, kw_only=True):
-    """What a plane's latest check run found."""
-
-    plane: str
-    run: int
-    residual_gmm: float
-    at_most_gmm: float
-    located: bool
-    """Whether the runs also say where the residual lies."""
-    needs_place: bool = False
-    """If a mass in service or an arbor may add to it or cancel it, for all that the runs say."""
-
-
-def too_small_to_place(check: Check) -> bool:
-    return check.at_most_gmm >= 2 * check.residual_gmm and not check.needs_place
-
-
-class Load(Struct, frozen=True, kw_only=True):
-    """Unbalance in a plane that is not the spun rotor's own."""
-
-    plane: str
-    unbalance_gmm: float
-    angle_deg: float
-    uncertainty_gmm: float
-
-
-class ResidualCheck(Struct, frozen=True, kw_only=True):
-    """What a test weight showed on its way round the rotor."""
-
-    plane: str
-    runs: list[int]
-    places: int
-    test_gmm: float
-    angles_deg: list[float]
-    shown_gmm: list[float]
-    """Each run's reading, on the scale that the test weight gives."""
-    spread_percent: float
-    """How far the furthest lies from their mean."""
-    within_umar_limit: bool
-    closure_percent: float | None
-    """How the first place read when it was repeated, as a share of the mean."""
-    residual_gmm: float
-    residual_g: float
-    angle_deg: float
-    uncertainty_gmm: float
-    size_settled: bool
-    """If not, the residual may be the greater of the two, and the test weight the smaller."""
+ActionName = Literal[
+    "add", "remove", "slide", "keep", "run", "state", "discard", "inspect", "nothing"
+]
 
 
 class Record(Struct, frozen=True, kw_only=True):
@@ -148,18 +32,6 @@ class Record(Struct, frozen=True, kw_only=True):
     profile: str | None = None
     proved_on: str | None = None
     proof_passed: bool | None = None
-
-
-class Textbook(Struct, frozen=True, kw_only=True):
-    """The three-run working, from the greatest swings."""
-
-    a1: float
-    a2: float
-    a3: float
-    at: float
-    stand_constant: float
-    unbalance_gmm: float
-    alpha_deg: float
 
 
 class RunReadings(Struct, frozen=True, kw_only=True):
@@ -225,6 +97,72 @@ class SetupResult(Struct, frozen=True, kw_only=True):
     """Index runs, and those of a residual check."""
 
 
+class Instruction(Struct, frozen=True, kw_only=True):
+    """The one thing to do next in a plane. Screens, tables and reports all print its `text`."""
+
+    plane: str
+    step: str
+    action: ActionName
+    text: str
+    because: str | None = None
+    mass_g: float | None = None
+    """What the action adds or removes, as one mass at the plane's radius and with full precision."""
+    angle_deg: float | None = None
+    """Where the action does so: for "remove", this is where the metal comes off."""
+    radius_mm: float
+    uncertainty_g: float | None = None
+    weights: list[Weight] = []
+    """As the text gives them: split onto the holes, and rounded. For a run, its new weights."""
+    drill: list[Drilling] = []
+    left: Weight | None = None
+    """What must still be added elsewhere, where the holes or the weights cannot make it all."""
+    weights_off: int | None = None
+    """The run whose weights come off first."""
+
+
+class Piece(Struct, frozen=True, kw_only=True):
+    """One piece of the evidence that a pass needs."""
+
+    name: str
+    plane: str
+    state: State
+    because: str
+    runs: list[int]
+    needs: Need | None
+    """What would supply it, if it is missing."""
+    keys: list[str]
+    message: str
+
+
+class Amount(Struct, frozen=True, kw_only=True):
+    """The unbalance of a plane at one time. Its angle is that of the heavy spot."""
+
+    unbalance_gmm: float
+    angle_deg: float | None
+    uncertainty_gmm: float
+    run: int
+
+
+class Work(Struct, frozen=True, kw_only=True):
+    """What a certificate says of one plane."""
+
+    plane: str
+    as_found: Amount | None
+    done: list[Weight]
+    """What stays on the rotor, or has been taken out of it, that was not so at first."""
+    as_left: Amount | None
+    """None until the finished rotor has been measured."""
+
+
+class Tolerance(Struct, frozen=True, kw_only=True):
+    """What may be left in one plane."""
+
+    plane: str
+    permissible_gmm: float
+    mass_g: float
+    radius_mm: float
+
+
 class Solution(Struct, frozen=True, kw_only=True):
     method: str
     corrections: list[Correction]
@@ -254,6 +192,10 @@ class Solution(Struct, frozen=True, kw_only=True):
     """What the masses that come in service add, which the corrections take in."""
     residual_checks: list[ResidualCheck] = []
     record: Record = Record()
+    instructions: list[Instruction] = []
+    evidence: list[Piece] = []
+    work: list[Work] = []
+    tolerances: list[Tolerance] = []
 
 
 class PlaneResult(NamedTuple):
@@ -261,6 +203,8 @@ class PlaneResult(NamedTuple):
     trim: Correction | None
     check: Check | None
     setup: SetupResult | None
+    work: Work | None
+    instruction: Instruction
 
 
 def plane_result(solution: Solution, plane: str) -> PlaneResult:
@@ -269,7 +213,25 @@ def plane_result(solution: Solution, plane: str) -> PlaneResult:
         next((c for c in solution.trim if c.plane == plane), None),
         next((check for check in solution.checks if check.plane == plane), None),
         next((setup for setup in solution.setups if plane in setup.planes), None),
+        next((work for work in solution.work if work.plane == plane), None),
+        next(each for each in solution.instructions if each.plane == plane),
     )
+
+
+def unfit_reason(solution: Solution, c: Correction) -> str | None:
+    """Return why a correction is not to be shown as a weight to fit, if it is not."""
+    found = plane_result(solution, c.plane)
+    setup, done = found.setup, found.work.done if found.work else []
+    if c.status == "disputed":
+        return "disputed"
+    if setup and setup.remedy and setup.remedy.action == "repeat":
+        return "doubted"
+    if c.status != "sound" and solution.fewer_planes:
+        return "alike"
+    for_good = done and all(weight.permanent for weight in done)
+    if for_good and found.instruction.mass_g is None and c.mirror_angle_deg is None:
+        return "corrected"
+    return None if c.status == "sound" else c.status
 
 
 def unspun_gmm(solution: Solution, plane: str) -> complex:

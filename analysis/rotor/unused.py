@@ -81,6 +81,13 @@ def _of_runs(job: Job, solution: Solution) -> Iterator[_Finding]:
     yield job.stand.once_per_turn and not coasted, "`once_per_turn`", for_coasts
     recorded = any(run.recording for run in job.runs)
     yield job.recordings != Columns() and not recorded, "[recordings]", "no run has a `recording`"
+    turned = any(run.index_deg != 180 and run.role != "index" for run in runs)
+    yield turned, "A run's `index_deg`", 'it is for a run with role = "index"'
+    yield (
+        job.stand.readout and (job.sensors or job.profile),
+        "[[sensor]] or [profile]",
+        "the job has `readout`",
+    )
     yield any(r.rpm and r.recording for r in runs), "A run's `rpm`", for_typed
     for key, stated in (
         ("`method`", job.method != "least-squares"),
@@ -90,7 +97,7 @@ def _of_runs(job: Job, solution: Solution) -> Iterator[_Finding]:
     ):
         yield stated and not runs, key, "there is no run"
     yield (
-        job.stand.planes_separated and not planes_apart(job),
+        job.stand.planes_separated and not (planes_apart(job) or job.stand.readout),
         "`planes_separated`",
         "it is for several planes whose runs have no `measures`",
     )

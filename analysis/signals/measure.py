@@ -10,7 +10,7 @@ from analysis.errors import InputError, spelling
 from analysis.signals.columns import JOB_KEYS
 from analysis.signals.orders.findings import held_part
 from analysis.signals.orders.motion import Sweep, motion_of
-from analysis.signals.quality import Mounting, RecordedRun, faults
+from analysis.signals.quality import Mounting, RecordedRun, backgrounds, faults
 from analysis.signals.reading import Measured
 from analysis.signals.recording import MARKS_ALIKE, TACH_EDGE, Recording, hint_hz
 from analysis.signals.spikes import without_spikes
@@ -63,7 +63,8 @@ def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) ->
         ]
         for rows in (measured.readings, measured.gauge)
     )
-    return replace(measured, readings=readings, gauge=gauge)
+    rest = [backgrounds(record.recording) for record in mended]
+    return replace(measured, readings=readings, gauge=gauge, backgrounds=rest)
 
 
 def _held_part(record: RecordedRun) -> RecordedRun:

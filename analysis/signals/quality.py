@@ -1,5 +1,6 @@
 """One run's recording, and what is wrong with it."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,9 +9,12 @@ from msgspec.structs import replace
 
 from analysis.errors import Notice
 from analysis.quantities import figure
-from analysis.signals.reading import Frame, OncePerTurn
+from analysis.signals.reading import Background, Frame, OncePerTurn
 from analysis.signals.recording import Recording, gap_starts_s
 from analysis.signals.tach.shaft_angle import ShaftAngle
+
+# Enough for a median within a few percent.
+_SAMPLES_FOR_NOISE = 4096
 
 
 class RecordedRun(Struct, frozen=True):
@@ -20,9 +24,15 @@ class RecordedRun(Struct, frozen=True):
     recording: Recording
     quiet: bool = False
     """The rotor is meant to be balanced, so a missing resonance is no fault."""
+    number: int | None = None
+    """Of the run in its job."""
 
     def about(self, notices: Iterable[Notice]) -> list[Notice]:
-        return [replace(n, message=f"{self.label}: {n.message}") for n in notices]
+        run = {} if self.number is None else {"run": self.number}
+        return [
+            replace(n, message=f"{self.label}: {n.message}", figures=n.figures | run)
+            for n in notices
+        ]
 
 
 class Mounting(Struct, frozen=True, kw_only=True):
@@ -59,6 +69,18 @@ def faults(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
             found.append(Notice("flat", message))
     if recording.edges_s is not None and (message := _tach_fault(recording, shaft)):
         found.append(Notice("tach-glitch", message))
+    return found
+
+
+def backgrounds(recording: Recording) -> list[Background]:
+    found = []
+    for channel in recording.channels:
+        part = channel.values[:_SAMPLES_FOR_NOISE] - channel.values[:_SAMPLES_FOR_NOISE].mean()
+        window = np.hanning(len(part))
+        median = float(np.median(np.abs(np.fft.rfft(part * window))))
+        # The sizes in the spectrum of white noise follow a Rayleigh distribution.
+        noise = median / math.sqrt(math.log(2) * float(np.sum(window**2)))
+        found.append(Background(float(channel.values.std()), noise))
     return found
 
 

@@ -72,6 +72,14 @@ class FitCurve(Struct, frozen=True, kw_only=True):
     fitted: list[float]
 
 
+class Background(Struct, frozen=True):
+    """What one sensor's recording holds besides its reading."""
+
+    overall_rms: float = 0.0
+    noise: float = 0.0
+    """The RMS level of white noise that has the recording's median spectrum."""
+
+
 class Measured(Struct, frozen=True, kw_only=True):
     """The readings of all runs of one set-up: a row for each run, a column for each sensor."""
 
@@ -88,6 +96,8 @@ class Measured(Struct, frozen=True, kw_only=True):
     once_per_turn: list[float] = []
     """For each sensor, the size of what turns with the rotor and is not unbalance, as a reading."""
     curves: list[list[FitCurve | None]] = []
+    backgrounds: list[list[Background]] = []
+    """Empty for typed readings."""
     warnings: list[Notice] = []
 
 

@@ -1,1 +1,1 @@
-"""The steps of a balancing job."""
+"""Leads a balancing job on a stand. Its steps are decided in `analysis.rotor.instruct`."""

@@ -1,39 +1,13 @@
-"""Each step in the operator's words."""
+"""What to do with the rotor before a step: which weights come off and go on, and how it lies."""
 
 from analysis.quantities import grams, millimetres, position
-from analysis.rotor import Job, Weight
+from analysis.rotor import Job, Solution, Weight
+from analysis.rotor.history import Weights, changes_since, fixed_weights, removable
+from analysis.rotor.instruct.values import Step
 from analysis.rotor.job import PROVING, terms_of
+from analysis.rotor.words.steps import STEP_WORDS
 from analysis.workshop import shown_in
-from rig.procedure.step import Step
 
-STEP_NAMES = {
-    "mount": "Mount",
-    "bare": "Bare",
-    "trial": "Trial",
-    "opposite": "Rotated",
-    "side": "Side",
-    "check": "Check",
-    "trim": "Trim",
-    "probe": "Probe",
-    "recheck": "Last check",
-    "repeat": "Repeat",
-    "extra": "Extra run",
-    "index": "Index",
-    "residual": "Residual check",
-    "umar": "Umar",
-    "known": "Known weight",
-    "stuck": "Problem",
-    "done": "Done",
-}
-
-_NEW_WEIGHTS = {
-    "check": "a removable correction of",
-    "trim": "a trim weight of",
-    "probe": "a probe weight of",
-    "residual": "a test weight of",
-    "umar": "a test weight of",
-    "known": "a known weight of",
-}
 _PASSING = {"against-rotation": "up", "with-rotation": "down"}
 
 
@@ -47,48 +21,68 @@ def _place(weight: Weight) -> str:
     return position(weight.angle_deg, weight.plane, None) + radius
 
 
-def weights_text(weights: tuple[Weight, ...]) -> str:
-    return ", ".join(f"{w.plane}: {weight_text(w)}" for w in weights) or "nothing"
+def weights_text(weights: Weights) -> str:
+    """Return the weights that can come off. What was fixed or drilled needs no checking."""
+    listed = ", ".join(f"{w.plane}: {weight_text(w)}" for w in removable(weights))
+    return listed or ("no removable weight" if weights else "nothing")
 
 
-def instruction(job: Job, step: Step, *, from_scratch: bool = False) -> str:
-    """What to do with the hands before the step, and why if it is not one of the usual ones."""
-    reason = ""
-    if step.kind == "repeat" and step.suspects:
-        reason = f"Repeat run {step.repeats}. "
-    elif step.kind == "extra":
-        reason = "The answer needs another run. "
+def instruction(job: Job, step: Step, solution: Solution, *, from_scratch: bool = False) -> str:
+    """Return what to do with the hands before the step, or what stands in its way."""
     with shown_in(terms_of(job)):
-        return reason + _handling(job, step, from_scratch)
-
-
-def _handling(job: Job, step: Step, from_scratch: bool) -> str:
+        if step.kind == "mount":
+            return _mounting(job, step)
+        if step.run is not None:
+            repeat = f"Repeat run {step.run.repeats}. " if step.suspects else ""
+            return repeat + (_whole_state(job, step) if from_scratch else _handling(job, step))
+    if step.ways:
+        return "Make the correction for good, and then say what you have done."
     if step.kind == "done":
         tested = job.runs and job.runs[-1].role in ("residual", *PROVING)
         return "The job is finished." + " Take the test weight off." * bool(tested)
-    if step.kind == "stuck":
-        return step.problem
-    if step.kind == "mount" and job.stand.steady_rpm:
-        return "Lay the rotor on the two supports."
+    text = next(
+        each.text
+        for each in solution.instructions
+        if (each.plane, each.step) == (step.plane, step.kind)
+    )
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _pivot(job: Job, step: Step) -> str:
     others = [plane.name for plane in job.planes if plane.name != step.plane]
-    pivot = f"plane {others[0]} over the pivot" if others else f"plane {step.plane} off the pivot"
-    turned = bool(job.runs) and (job.runs[-1].measures or step.plane) != step.plane
-    if step.kind == "mount":
-        return (
-            f"Turn the rotor end for end, with {pivot}."
-            if turned
-            else f"Mount the rotor with {pivot}."
+    return f"plane {others[0]} over the pivot" if others else f"plane {step.plane} off the pivot"
+
+
+def _is_turned(job: Job, step: Step) -> bool:
+    return bool(job.runs) and (job.runs[-1].measures or step.plane) != step.plane
+
+
+def _mounting(job: Job, step: Step) -> str:
+    if job.stand.steady_rpm:
+        return "Lay the rotor on the two supports."
+    if _is_turned(job, step):
+        return f"Turn the rotor end for end, with {_pivot(job, step)}."
+    return f"Mount the rotor with {_pivot(job, step)}."
+
+
+def _whole_state(job: Job, step: Step) -> str:
+    on_a_frame = len(job.planes) > 1 and not job.stand.steady_rpm
+    mounting = f", with {_pivot(job, step)}" if on_a_frame else ""
+    seat = "turned 180° on its arbor" if step.role == "index" else "mark to mark on its arbor"
+    mounting += f", and sits {seat}" if job.stand.mark_on else ""
+    only = "only " * bool(removable(step.weights))
+    return f"See that the rotor carries {only}{weights_text(step.weights)}{mounting}."
+
+
+def _handling(job: Job, step: Step) -> str:
+    actions, turned, pivot = _weight_actions(job, step), _is_turned(job, step), _pivot(job, step)
+    if _was_taken_out(job):
+        how = "" if job.stand.steady_rpm else f", with {pivot}"
+        seat = " and mark to mark on its arbor" * bool(job.stand.mark_on)
+        actions.append(
+            f"lay the corrected rotor back on the stand{how}, the same way round as before{seat}"
         )
-    if from_scratch:
-        mounting = f", with {pivot}" if others and not job.stand.steady_rpm else ""
-        seat = "turned 180° on its arbor" if step.role == "index" else "mark to mark on its arbor"
-        mounting += f", and sits {seat}" if job.stand.mark_on else ""
-        return (
-            "See that the rotor carries "
-            f"{'only ' * bool(step.weights)}{weights_text(step.weights)}{mounting}."
-        )
-    actions = _weight_actions(job, step)
-    if turned and any(run.measures == step.plane for run in job.runs):
+    elif turned and any(run.measures == step.plane for run in job.runs):
         actions.insert(0, f"turn the rotor back, with {pivot}")
     elif job.profile and step.kind == "bare" and (turned or not job.runs):
         # The next rotor of a series is not asked for its sense, so it is told.
@@ -109,38 +103,50 @@ def _handling(job: Job, step: Step, from_scratch: bool) -> str:
             return "Lift the rotor out and lay it in again, with its weights as they are."
         if step.suspects and step.weights:
             return f"See that the rotor really carries {weights_text(step.weights)}."
-        bare = step.kind == "bare"
         what = "the rotor" if job.stand.steady_rpm else f"plane {step.plane}"
-        return f"Leave {what} bare." if bare else "Leave the rotor as it is."
+        return f"Leave {what} bare." if step.kind == "bare" else "Leave the rotor as it is."
     sentence = ", then ".join(actions)
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
+def _was_taken_out(job: Job) -> bool:
+    return any(changes_since(job, plane.name, len(job.runs)) for plane in job.planes)
+
+
 def _weight_actions(job: Job, step: Step) -> list[str]:
     # A discarded run counts here: its weights are what is on the rotor now.
-    off = list(job.runs[-1].weights) if job.runs else []
-    on = []
+    off = list(removable(job.runs[-1].weights)) if job.runs else []
+    fixed, on = [w for plane in job.planes for w in fixed_weights(job, plane.name)], []
     for weight in step.weights:
         if weight in off:
             off.remove(weight)
-        else:
+        elif weight not in fixed:
             on.append(weight)
     if on and [(w.plane, w.mass_g) for w in off] == [(w.plane, w.mass_g) for w in on]:
         return [
             f"move the {grams(new.mass_g)} weight in plane {new.plane} from {_place(old)} to {_place(new)}"
             for old, new in zip(off, on, strict=True)
         ]
+    if off and _was_taken_out(job) and not removable(step.weights):
+        return ["see that every removable weight is off"]
     actions = []
-    kind = step.role if step.kind == "repeat" and step.role else step.kind
     for weight in off:
         same = on and all(w.plane == weight.plane for w in on)
         actions.append(
             f"take off the {weight_text(weight)}" + ("" if same else f" in plane {weight.plane}")
         )
     for weight in on:
-        what = f"{_NEW_WEIGHTS.get(kind, 'a trial weight of')} " if weight in step.fresh else ""
+        what = f"{_called(job, step)} of " if weight in step.fresh else ""
         radius = (
             "" if weight.radius_mm else f", radius {millimetres(job.plane(weight.plane).radius_mm)}"
         )
         actions.append(f"fit {what}{weight_text(weight)} in plane {weight.plane}{radius}")
     return actions
+
+
+def _called(job: Job, step: Step) -> str:
+    """Return what the step's new weight is called."""
+    kind = step.role if step.run and step.run.repeats and step.role else step.kind
+    if kind == "check" and job.fitting.remove_only:
+        return "clay, opposite the metal to remove, with a mass"
+    return STEP_WORDS[kind].weight

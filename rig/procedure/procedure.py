@@ -1,4 +1,7 @@
-"""The balancing procedure: one state machine for the screens and the command line."""
+"""Leads a job on a stand: the motor's state, recording and saving.
+
+What comes next is not decided here. It follows from the saved job, by `analysis.rotor.instruct`.
+"""
 
 import contextlib
 import math
@@ -12,19 +15,20 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Solution, Weight
-from analysis.rotor.grouping import groups, planes_apart, read_setup
-from analysis.rotor.job import PROVING, Sense, is_drawing, kept_runs, terms_of
+from analysis.rotor.estimate.values import Solved, Unsolved
+from analysis.rotor.grouping import read_setup
+from analysis.rotor.history import runs_of
+from analysis.rotor.instruct.facts import planned_trial_g
+from analysis.rotor.instruct.remedies import repeat_of
+from analysis.rotor.instruct.values import Discard, Step
+from analysis.rotor.job import PROVING, Change, Sense, Skip, kept_runs
 from analysis.rotor.profile import Proof
 from analysis.rotor.setup import Setup
-from analysis.rotor.solver import SetupOutcome, solve_each
+from analysis.rotor.solver import Stages, run_stages
 from analysis.signals import Recording
-from analysis.workshop import shown_in
 from calibration.proving import Shown, proof_of, read_alone
 from rig.driver import Driver
 from rig.procedure.instructions import instruction
-from rig.procedure.standard_tests import next_test
-from rig.procedure.step import Step, repeat_of, runs_of
-from rig.procedure.steps import good_unrotated, next_step
 from rig.protocol import SIMULATOR
 from rig.run.controller import RunPlan
 from rig.run.record import Interrupted, RunResult, Watcher, controller_for, record_run
@@ -51,20 +55,6 @@ _NOT_NOW = {
 STEADY_S = 36.0
 
 
-def can_lead(job: Job) -> bool:
-    """Whether the job fits the steps of a frame stand or of a two-support stand."""
-    special = any(run.role == "slow-roll" or run.speed for run in job.runs)
-    if (
-        special
-        or is_drawing(job)
-        or planes_apart(job)
-        or any(plane.influence for plane in job.planes)
-    ):
-        return False
-    at_once = any(len(planes) > 1 and runs for planes, runs in groups(job))
-    return len(job.planes) <= 2 and (bool(job.stand.steady_rpm) or not at_once)
-
-
 class Procedure:
     def __init__(self, folder: JobFolder) -> None:
         job = folder.job
@@ -72,10 +62,10 @@ class Procedure:
         # The program may have been killed beside a spinning rotor.
         self.state: State = "unconfirmed" if job.runs and job.stand.port else "ready"
         self.setups: dict[str, Setup] = {}
-        self.results: dict[str, SetupOutcome] = {}
-        self.solution: Solution | None = None
-        """For the planes that have an answer so far."""
+        self.stages: Stages
         self.step = Step("done")
+        self._problem = ""
+        """Why the runs of a proving cannot be read."""
         self.shown: dict[int, Shown] = {}
         """By run number, what the stand showed in each run of its proving."""
         self.proof: Proof | None = None
@@ -85,8 +75,8 @@ class Procedure:
         self.plan = RunPlan()
         """Of the run that is under way, or else of the last one."""
         self._unsaved: tuple[Run, Recording | None] | None = None
-        self._judging = ""
-        """The plane in which a repeat that the procedure asked for has just been made."""
+        self._just_repeated = False
+        """Whether the last run was a repeat that the procedure asked for."""
         self._set_aside: tuple[int, list[int]] = 0, []
         self.refresh()
 
@@ -99,7 +89,7 @@ class Procedure:
             folder.close()
             raise
         # Killed in its first run, a job has a mounted rotor and no run to show for it.
-        if procedure.job.stand.port and procedure.step.is_run:
+        if procedure.job.stand.port and procedure.step.run:
             procedure.state = "unconfirmed"
         procedure._reopened_at = len(procedure.job.runs)
         return procedure
@@ -109,11 +99,19 @@ class Procedure:
         return self.folder.job
 
     @property
+    def solution(self) -> Solution | None:
+        """For the planes that have an answer so far."""
+        return self.stages.solution if self.stages.rotor.solved else None
+
+    @property
     def instruction(self) -> str:
         # The program may have ended after the operator had done as the step says.
-        return instruction(
-            self.job, self.step, from_scratch=self._reopened_at == len(self.job.runs)
-        )
+        reopened = self._reopened_at == len(self.job.runs)
+        job, solution = self.stages.rotor.job, self.stages.solution
+        return self._problem or instruction(job, self.step, solution, from_scratch=reopened)
+
+    def mounting(self, plane: str) -> Solved | Unsolved:
+        return next(each for each in self.stages.rotor.mountings if plane in each.names)
 
     @property
     def set_aside(self) -> list[int]:
@@ -125,41 +123,34 @@ class Procedure:
     def refresh(self) -> None:
         """Solve what can be solved and find the next step. May take a moment."""
         self._solve()
-        result, self._judging = self.results.get(self._judging), ""
-        remedy = result.setups[0].remedy if isinstance(result, Solution) else None
+        repeated, self._just_repeated = self._just_repeated, False
+        actions = [each.order.action for each in self.stages.plan.instructions]
+        wrong = sorted(
+            {n for action in actions if isinstance(action, Discard) for n in action.runs}
+        )
         # Only straight after the repeat, so that a run which the operator takes back stays.
-        if remedy is not None and remedy.action == "discard":
+        if repeated and wrong:
             runs = tuple(
-                replace(run, discarded=True) if number in remedy.runs else run
+                replace(run, discarded=True) if number in wrong else run
                 for number, run in enumerate(self.job.runs, 1)
             )
             self.folder.save(replace(self.job, runs=runs))
-            self._set_aside = len(runs), remedy.runs
+            self._set_aside = len(runs), wrong
             self._solve()
 
     def _solve(self) -> None:
-        job = self.job
-        setups = dict[str, Setup]()
-
-        def read(planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
-            setup = self._read(planes, numbers)
-            setups.update(dict.fromkeys((plane.name for plane in planes), setup))
-            return setup
-
-        results, self.solution = solve_each(job, read)
-        if self._chosen is not None and self._chosen[0] != kept_runs(job):
+        stages = run_stages(self.job, self._read)
+        if self._chosen is not None and self._chosen[0] != kept_runs(self.job):
             self._chosen = None
-        step = self._chosen[1] if self._chosen else self._next(results)
-        self.setups, self.results, self.step = setups, results, self._with_proving(step)
-
-    def _next(self, results: dict[str, SetupOutcome], unrotated: str = "") -> Step:
-        with shown_in(terms_of(self.job)):
-            step = next_step(self.job, results, unrotated=unrotated)
-            return (next_test(self.job, self.solution) if step.kind == "done" else None) or step
+        setups = {
+            name: each.setup for each in stages.rotor.mountings if each.setup for name in each.names
+        }
+        step = self._with_proving(self._chosen[1] if self._chosen else stages.plan.step)
+        self.stages, self.setups, self.step = stages, setups, step
 
     def _with_proving(self, step: Step) -> Step:
         """Read the proving's runs, and judge the stand once they are all made."""
-        job, self.proof = self.job, None
+        job, self.proof, self._problem = self.job, None, ""
         numbers = [n for n, run in kept_runs(job) if run.role in PROVING and job.proving]
         try:
             self.shown = {
@@ -168,32 +159,38 @@ class Procedure:
             }
             self.proof = proof_of(job, self.shown) if numbers and step.kind == "done" else None
         except InputError as error:
-            return Step("stuck", step.plane or job.planes[0].name, problem=str(error))
+            self._problem = str(error)
+            return Step("stuck", step.plane)
         return step
 
-    def _read(self, planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
+    def _read(self, job: Job, planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
         """The recordings are fitted again only when something that they depend on has changed."""
-        job, known = self.job, self.setups.get(planes[0].name)
+        known = self.setups.get(planes[0].name)
+        steps = {"runs": job.runs, "planes": job.planes, "changes": job.changes, "skips": job.skips}
         if (
             known
             and (known.numbers, known.aside) == (numbers, None)
-            and replace(known.job, runs=job.runs, planes=job.planes) == job
+            and replace(known.job, **steps) == job
         ):
-            return replace(known, job=job, planes=planes, runs=[job.runs[n - 1] for n in numbers])
+            return Setup(job, planes, numbers, [job.runs[n - 1] for n in numbers], known.measured)
         return read_setup(job, planes, numbers, self.folder.recordings())
 
     def mount(self, sense: Sense) -> None:
         """The rotor is in place, and its dial counts this way."""
         job, at_once = self.job, bool(self.job.stand.steady_rpm)
         planes = tuple(
-            replace(p, angles=sense) if at_once or p.name == self.step.plane else p
+            replace(p, angles=sense, trial_mass_g=planned_trial_g(job, p))
+            if at_once or p.name == self.step.plane
+            else p
             for p in job.planes
         )
         self.edit(replace(job, planes=planes, angles=sense if at_once else job.angles))
 
     def adjust(self, *weights: Weight) -> None:
         """The operator has fitted other weights than those asked for."""
-        self._choose(replace(self.step, new=weights[-1], also=weights[:-1]))
+        if self.step.run is None:
+            raise InputError("There is no run to make now.")
+        self._choose(replace(self.step, run=replace(self.step.run, fresh=weights), may_skip=False))
 
     def _choose(self, step: Step) -> None:
         self._fire("edit")
@@ -201,7 +198,9 @@ class Procedure:
 
     def repeat(self, number: int) -> None:
         """Make the next run a copy of an earlier one. Both will count."""
-        self._choose(repeat_of(self.job, number))
+        job = self.stages.rotor.job
+        plane = job.runs[number - 1].measures or job.planes[0].name
+        self._choose(Step("repeat", plane, repeat_of(job, number)))
 
     def toggle_discard(self, number: int) -> None:
         run = self.job.runs[number - 1]
@@ -209,38 +208,27 @@ class Procedure:
             raise InputError(f"Run {number} recorded nothing, so it cannot count.")
         self._change_run(number, replace(run, discarded=not run.discarded))
 
-    @property
-    def can_skip(self) -> bool:
-        if self.step.kind == "opposite":
-            return good_unrotated(self.results[self.step.plane])
-        return self.step.kind in ("check", "trim", "probe", "residual", "index")
-
     def skip(self) -> None:
+        """Leave the step out. The job keeps that, so it stays left out when the job is resumed."""
         job, step = self.job, self.step
-        if not self.can_skip:
-            raise InputError("This run cannot be skipped: the answer needs it.")
-        if step.kind == "opposite":
-            self._choose(self._next(self.results, unrotated=step.plane))
-        elif step.kind == "residual":
-            self.edit(replace(job, residual_places=None))
-        elif step.kind == "index":
-            self.edit(replace(job, stand=replace(job.stand, mark_on=None)))
-        else:
-            self.accept()
+        if not step.may_skip:
+            raise InputError("This step cannot be skipped: the answer needs it.")
+        skips = (Skip(after_run=len(job.runs), plane=name, step=step.kind) for name in step.planes)
+        self.edit(replace(job, skips=(*job.skips, *skips)))
 
-    def accept(self) -> None:
-        """Leave this plane as it is, with no further check or trim."""
-        last = runs_of(self.job, self.step.plane)[-1:]
-        if self.step.role is None or self.step.kind in ("recheck", "repeat") or not last:
-            raise InputError("Only a check or a trim can be skipped.")
-        number = next(n for n, run in kept_runs(self.job) if run is last[0])
-        self._change_run(number, replace(last[0], accepted=True))
+    def correct(self, changes: Sequence[Change]) -> None:
+        """Store what the operator has really done to make the correction last."""
+        if self.state != "ready":
+            raise InputError(_NOT_NOW[self.state])
+        made = (replace(change, after_run=len(self.job.runs)) for change in changes)
+        self._reopened_at = -1
+        self.edit(replace(self.job, changes=(*self.job.changes, *made)))
 
     def enter(self, readings: Sequence[float | str]) -> None:
         """Take the step's readings from a gauge."""
         self._fire("edit")
         self.folder.add_run(replace(self._run(), readings=tuple(readings), discarded=False))
-        self._judging = self.step.plane if self.step.suspects else ""
+        self._just_repeated = bool(self.step.suspects)
         self.refresh()
 
     def start(self, stand: Driver, halts: int | None = None) -> None:
@@ -291,7 +279,7 @@ class Procedure:
         if self._unsaved is not None:
             self.folder.add_run(*self._unsaved)
             self._unsaved = None
-            self._judging = self.step.plane if self.step.suspects else ""
+            self._just_repeated = bool(self.step.suspects)
 
     def confirm_standstill(self) -> None:
         if self._unsaved is not None:
@@ -330,7 +318,7 @@ class Procedure:
     def _run(self) -> Run:
         """The step as a run that has no data yet."""
         step = self.step
-        if not step.is_run:
+        if step.run is None:
             raise InputError("There is no run to make now.")
         measures = None if self.job.stand.steady_rpm else step.plane
         date = datetime.now().isoformat(" ", "seconds")
@@ -341,7 +329,7 @@ class Procedure:
     def _safe_demand_rpm(self) -> float | None:
         """The latest demand that the vibration showed to be enough, and within today's limit."""
         recordings, limit_rpm = self.folder.recordings(), self.job.rotor.max_rpm or math.inf
-        for run in reversed(runs_of(self.job, self.step.plane)):
+        for _, run in reversed(runs_of(self.job, self.step.plane)):
             if (recording := recordings.get(run.recording or "")) is not None:
                 match recording.parameters:
                     case {
@@ -362,7 +350,7 @@ class Procedure:
         found += [stored.resonance_rpm for stored in job.profile.setups] if job.profile else []
         coasts = [
             float(recording.time_s[-1] - recording.released_s)
-            for run in runs_of(self.job, self.step.plane)
+            for _, run in runs_of(self.job, self.step.plane)
             if run.role is None
             and (recording := self.folder.recordings().get(run.recording or "")) is not None
             and recording.released_s is not None

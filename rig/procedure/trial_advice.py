@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from analysis import InputError
 from analysis.errors import Notice
 from analysis.quantities import grams
+from analysis.rotor.estimate.values import Unsolved
 from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.methods.answer import TooFewRunsError
+from analysis.rotor.publish.solution import refusal_of
 from rig.procedure.procedure import Procedure
 
 _LITTLE_CHANGE = 0.1
@@ -17,11 +18,7 @@ _SUSPICIOUS = 2.5
 def before_trial(procedure: Procedure) -> Notice | None:
     """A mass that would move the reading about as much as the rotor's own unbalance does."""
     job, step = procedure.job, procedure.step
-    if (
-        step.kind != "trial"
-        or step.new is None
-        or (setup := procedure.setups.get(step.plane)) is None
-    ):
+    if step.kind != "trial" or (setup := procedure.setups.get(step.plane)) is None:
         return None
     plane, mass_g = job.plane(step.plane), suggested_trial_g(job, job.plane(step.plane))
     reason = "the rotor's mass and speed"
@@ -48,11 +45,12 @@ def before_trial(procedure: Procedure) -> Notice | None:
 
 def after_trial(procedure: Procedure, plane: str) -> Notice | None:
     """Why a plane has no answer, if that is more than runs still to come."""
-    setup, result = procedure.setups.get(plane), procedure.results[plane]
-    if setup is None or not isinstance(result, InputError):
+    mounting = procedure.mounting(plane)
+    if (setup := mounting.setup) is None or not isinstance(mounting, Unsolved):
         return None
-    if not isinstance(result, TooFewRunsError):
-        return None if procedure.step.kind == "stuck" else Notice("no-answer", str(result), plane)
+    if not isinstance(mounting.error, TooFewRunsError):
+        why = Notice("no-answer", str(refusal_of(mounting)), plane)
+        return None if procedure.step.kind == "stuck" else why
     if len(setup.runs) < 2 or setup.runs[-1].weights == setup.runs[0].weights:
         return None
     bare, trial = setup.vectors[[0, -1]] if setup.has_phase else np.abs(setup.vectors[[0, -1]])

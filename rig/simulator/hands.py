@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from threading import RLock
 
 from analysis.rotor import Job, Weight
+from analysis.rotor.history import weights_that_stay
 from analysis.rotor.job import Role, Sense
 from rig.driver import Driver
 from rig.simulator.options import Options
@@ -52,6 +53,11 @@ class Hands:
             self._machine.arbor_sign = -1 if turned and marked else 1
             self._weights.arrange(wanted, self._machine.runs_begun)
             self._load_rotor()
+
+    def finish(self, job: Job) -> None:
+        """Leave just the masses that stay on the rotor, as at the end of a job."""
+        staying = [weight for plane in job.planes for weight in weights_that_stay(job, plane.name)]
+        self.prepare(job, job.planes[self._machine.mounted % len(job.planes)].name, staying)
 
     def add(self, placement: FittedWeight) -> None:
         """Wait for standstill, and put on one more weight."""

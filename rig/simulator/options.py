@@ -48,6 +48,8 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     """The hands weigh each weight to within this, either way."""
     angle_error_deg: Annotated[float, Meta(ge=0, le=180)] = 0.0
     """The hands place each weight to within this, either way."""
+    drill_error_percent: Annotated[float, Meta(ge=0, le=50)] = 5.0
+    """A hole takes out its mass to within this, either way. Its place is off in proportion."""
     rotor: Annotated[int, Meta(ge=0)] = 0
     """Another rotor of the same type on the same stand."""
     drive: bool = True

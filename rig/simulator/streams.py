@@ -16,6 +16,7 @@ class Stream(IntEnum):
     FLOOR = 6
     HANDS = 7
     MOTOR = 8
+    DRILL = 9
 
 
 def stream(options: Options, which: Stream) -> np.random.Generator:

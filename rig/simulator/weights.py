@@ -1,12 +1,18 @@
 """The weights at the simulated stand: as they were asked for, and as they really are."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from analysis.vectors import vector
 from rig.simulator.options import Options
 from rig.simulator.streams import Stream, stream
+
+# A drill that is 5% off in depth also wanders up to 1 mm from its mark.
+_WANDER_MM_PER_SHARE = 20.0
 
 
 class FittedWeight(NamedTuple):
@@ -40,6 +46,7 @@ class Weights:
 
     def __init__(self, options: Options) -> None:
         self._mass_error_g, self._angle_error_deg = options.mass_error_g, options.angle_error_deg
+        self._options = options
         self._random = stream(options, Stream.HANDS)
         self._made: list[Piece] = []
         self._in_place: list[Piece] = []
@@ -49,11 +56,15 @@ class Weights:
 
     def add(self, asked: FittedWeight) -> None:
         """Put on a piece of this mass: one just taken off, or a spare one, or else a new one."""
+        if asked.removed:
+            self.fitted.append(self._drilled(asked))
+            return
         spare = (
             piece
             for piece in self._in_place + self._made
             if piece not in self.fitted
-            and (piece.asked.mass_g, piece.asked.removed) == (asked.mass_g, asked.removed)
+            and piece.asked.mass_g == asked.mass_g
+            and not piece.asked.removed
         )
         piece = next(spare, None) or self._make(asked)
         piece.asked, piece.angle_error_deg = asked, self._error(self._angle_error_deg)
@@ -80,6 +91,18 @@ class Weights:
                 missing.append(asked)
         for asked in missing:
             self.add(asked)
+
+    def _drilled(self, asked: FittedWeight) -> Piece:
+        """Return a hole, which is too deep or too shallow and beside its mark, and stays so.
+
+        Its errors follow from the hole itself, so a job that is resumed finds it as it was.
+        """
+        which = [round(1000 * abs(value)) for value in (asked.plane, asked.mass_g, asked.angle_deg)]
+        seed = [self._options.seed, self._options.rotor, Stream.DRILL, *which]
+        depth, place = np.random.default_rng(seed).uniform(-1, 1, 2)
+        share = self._options.drill_error_percent / 100
+        beside_deg = math.degrees(share * _WANDER_MM_PER_SHARE / asked.radius_mm)
+        return Piece(asked, asked.mass_g * (1 + share * float(depth)), beside_deg * float(place))
 
     def _make(self, asked: FittedWeight) -> Piece:
         error_g = self._error(self._mass_error_g) if asked.mass_g else 0.0

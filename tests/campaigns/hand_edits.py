@@ -6,7 +6,8 @@ import tomlkit
 
 from analysis import InputError
 from analysis.files import load_job
-from rig.procedure.procedure import Procedure, can_lead
+from analysis.rotor.instruct.facts import can_lead
+from rig.procedure.procedure import Procedure
 from tests.support import polar, typed
 
 ROLES = ("check", "probe", "slow-roll", "index", "residual", "umar", "known")
@@ -156,9 +157,11 @@ def _act(procedure, rng):
     step, runs, chance = procedure.step, procedure.job.runs, rng.random()
     if step.kind == "mount":
         procedure.mount("against-rotation")
-    elif chance < 0.2 and procedure.can_skip:
+    elif chance < 0.2 and procedure.step.may_skip:
         procedure.skip()
-    elif runs and (chance > 0.75 or not step.is_run):
+    elif step.ways and chance < 0.75:
+        procedure.correct(rng.choice(list(step.ways.values())))
+    elif runs and (chance > 0.75 or not step.run):
         rng.choice((procedure.repeat, procedure.toggle_discard))(rng.randint(1, len(runs)))
     else:
         weights = [

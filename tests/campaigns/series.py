@@ -9,13 +9,14 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Weight, solve
+from analysis.rotor.history import fitted_weights
 from analysis.rotor.job import Proving, StandInfo
 from analysis.rotor.profile import Proof
 from calibration import Profile, make_profile, use_profile
+from calibration.store import blank
 from rig import RunPlan
 from rig.driver import Driver
 from rig.procedure.procedure import STEADY_S, Procedure
-from rig.procedure.step import fitted_weights
 from rig.run.record import record_run
 from rig.simulator.hands import hands_at
 from tui.cli.commands.demo import operate
@@ -39,7 +40,7 @@ def led(job: Job, url: str) -> tuple[Procedure, list[complex]]:
 
 def calibrate(url: str, steady_rpm: float | None, planes=PLANES) -> tuple[Job, Profile]:
     procedure, _ = led(Job(planes=planes, stand=StandInfo(steady_rpm=steady_rpm)), url)
-    return replace(procedure.job, runs=()), make_profile(procedure.job, procedure.solution, "type")
+    return blank(procedure.job), make_profile(procedure.job, procedure.solution, "type")
 
 
 def proved(url: str, blank: Job, profile: Profile, umar_gmm: float) -> Profile:

@@ -1,7 +1,8 @@
 """A solution as plain text."""
 
 from analysis.quantities import millimetres
-from analysis.report.summary import Rows, plane_summaries, rotor_rows, usable
+from analysis.report.summary import plane_summaries, rotor_rows, usable
+from analysis.report.verdict_rows import Rows, evidence_rows
 from analysis.report.wording import STRIPPED, sense_text
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import terms_of
@@ -21,10 +22,14 @@ def say_solution(solution: Solution, job: Job) -> None:
 
 def _say_solution(solution: Solution, remove_only: bool) -> None:
     planes = plane_summaries(solution, remove_only=remove_only)
-    for plane in planes:
-        say_wrapped(f"Now, in plane {plane.plane}: {plane.now}.")
+    for each in solution.instructions:
+        say_wrapped(f"Now, in plane {each.plane}: {each.text}.")
     if solution.simulated:
         say("Simulated job.")
+    if solution.setups and (missing := evidence_rows(solution, "missing")):
+        failed = solution.grade and solution.grade.verdict == "fail"
+        say("\nA pass will also need this:" if failed else "\nThe result is not proven:")
+        say_rows(missing)
     if usable(solution):
         say(f"\nCorrections, {STRIPPED}:")
     for plane in planes:
@@ -36,8 +41,12 @@ def _say_solution(solution: Solution, remove_only: bool) -> None:
     if rows := rotor_rows(solution, remove_only=remove_only):
         say("\nThe rotor:")
         say_rows(rows)
-    say()
-    say_wrapped(f"Assumed: {' '.join(solution.assumptions)}")
+    if evidence := evidence_rows(solution, "shown", "assumed"):
+        say("\nEvidence:")
+        say_rows(evidence)
+    if solution.assumptions:
+        say()
+        say_wrapped(f"Assumed: {' '.join(solution.assumptions)}")
     for advice in solution.advice:
         say()
         say_wrapped(f"Advice: {advice}")

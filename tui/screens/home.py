@@ -15,9 +15,10 @@ from textual.widgets.option_list import Option
 from analysis.files import load_job, load_recordings
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Solution, solve
+from analysis.rotor.instruct.facts import can_lead, is_planned
 from calibration import profile_names
 from rig.listen.settings import remember, remembered
-from rig.procedure.procedure import Procedure, can_lead
+from rig.procedure.procedure import Procedure
 from rig.simulator.options import Options
 from tui.job_folders import another_simulated, folder_for, recent_jobs
 from tui.screens.balance.new_job import JobForm
@@ -216,14 +217,8 @@ class HomeScreen(Page[None]):
         with app.complaining():
             job = load_job(path)
             # A job that was typed by hand, or made from logs, has no procedure to go on with.
-            begun_here = (
-                job.stand.port
-                or job.residual_places
-                or job.proving
-                or any(plane.trial_mass_g for plane in job.planes)
-            )
             logged = not job.stand.port and any(run.recording for run in job.runs)
-            if can_lead(job) and not logged and (begun_here or not job.runs):
+            if can_lead(job) and not logged and (is_planned(job) or not job.runs):
                 procedure = Procedure.open(path)
                 app.call_from_thread(self._lead, procedure)
             else:

@@ -13,6 +13,8 @@ def job_title(job: Job) -> str:
 def cells(line: JobLine) -> tuple[str, ...]:
     record = line.record
     state = {"fail": "FAIL", "too-close": "too close"}.get(line.verdict, line.verdict)
+    if line.verdict == "too-close" and line.missing_evidence:
+        state = "not proven"
     if line.error:
         state = "no result"
     texts = (record.last_run or "")[:10], record.rotor, record.serial, record.customer

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from analysis.quantities import figure, gram_mm, millimetres, position
 from analysis.report.standard_tests import proof_rows, proof_text
-from analysis.report.summary import Rows
+from analysis.report.verdict_rows import Rows
 from analysis.report.wording import reading_text
 from analysis.rotor import Job, Sensor
 from analysis.rotor.job import terms_of

@@ -2,18 +2,15 @@
 
 from textual.content import Content
 
-from analysis import InputError
 from analysis.errors import Notice
 from analysis.quantities import figure, gram_mm, grams, position
 from analysis.report import wording as words
-from analysis.report.summary import instead_of, usable
-from analysis.rotor import Correction, Run, Solution, Weight
-from analysis.rotor.corrections.advice import WEAK
-from analysis.rotor.job import PROVING
-from analysis.rotor.methods.suspects import runs_text
-from rig.procedure.instructions import STEP_NAMES
+from analysis.rotor import Run, Solution, Weight
+from analysis.rotor.history import removable
+from analysis.rotor.instruct.table import LABELS
+from analysis.rotor.solution import plane_result
+from analysis.rotor.words.figures import left_text, runs_text
 from rig.procedure.procedure import Procedure
-from rig.procedure.step import runs_of
 from rig.procedure.trial_advice import after_trial, before_trial
 from rig.run.meter import LiveReading
 
@@ -34,64 +31,30 @@ _KEYS = {
 }
 # The steps themselves see to these.
 _LED_THROUGH = ("mirror-ambiguous", "residual-unfinished", "arbor-unknown")
-_ORDER = ("mount", "bare", "trial", "opposite", "check")
+_SKIPS = {
+    "opposite": "The answer is good enough to fit. K skips this run, which would sharpen it.",
+    "recheck": "K skips this run.",
+}
+_STYLES = {"done": "$success", "now": "reverse bold", "to-come": "dim"}
 
 
 def progress(procedure: Procedure) -> Content:
-    """The steps of the plane in hand, between the planes before and after it."""
+    """Return the job's road, from the table of steps, with the step in hand marked."""
     step, job = procedure.step, procedure.job
-    names = [plane.name for plane in job.planes]
-    if step.count is not None:
-        where = "" if step.also else f"Plane {step.plane}: "
-        label = "{} {} of {}".format(STEP_NAMES[step.kind], *step.count)
-        return Content.assemble(
-            ("Balanced ✓  ", "$success"), (where, "bold"), (f" {label} ", "reverse bold")
-        )
-    if job.stand.steady_rpm:
-        trials = [*(f"Trial {name}" for name in names), *["Rotated"] * bool(job.stand.port)]
-        spared = job.profile is not None and step.kind not in ("trial", "opposite")
-        labels = ["Mount", "Bare", *([] if spared else trials), "Check", "Done"]
-        label = f"Trial {step.plane}" if step.kind == "trial" else STEP_NAMES[step.kind]
-        if label not in labels:
-            labels.insert(-1 - (step.kind == "index"), label)
-        return Content.assemble(*_trail(labels, label, "   "))
-    final = step.kind in ("recheck", "done") or (
-        step.role is not None
-        and step.plane == names[0]
-        and len(names) > 1
-        and runs_of(job, names[1])
+    one_plane = (
+        step.run and len(step.fresh) == 1 if job.stand.steady_rpm else step.planes == (step.plane,)
     )
-    here = len(names) if final else names.index(step.plane)
-    parts: list[tuple[str, str]] = []
-    for index, name in enumerate(names):
-        if index != here:
-            parts.append(
-                (f"Plane {name} ✓  ", "$success") if index < here else (f"Plane {name}  ", "dim")
-            )
-            continue
-        spared = job.profile is not None and step.kind not in ("trial", "opposite", "side")
-        kinds = [kind for kind in _ORDER if not (spared and kind in ("trial", "opposite"))]
-        if step.kind not in kinds:
-            kinds.insert(len(kinds) - (step.role in (None, "index")), step.kind)
-        parts.append((f"Plane {name}: ", "bold"))
-        parts += _trail([STEP_NAMES[kind] for kind in kinds], STEP_NAMES[step.kind])
-        parts.append((" ", ""))
-    if len(names) > 1 and step.kind != "done":
-        parts.append((" Last check ", "reverse bold") if final else ("Last check", "dim"))
-    if step.kind == "done":
-        parts.append((" Done ", "reverse bold"))
+    where = f"Plane {step.plane}: " if one_plane and len(job.planes) > 1 else ""
+    if step.run and step.run.count:
+        label = "{} {} of {}".format(LABELS[step.kind], *step.run.count)
+        return Content.assemble(
+            ("Balanced ✓  ", "$success"), (where, "bold"), (f" {label} ", _STYLES["now"])
+        )
+    parts = [(where, "bold")]
+    for milestone in procedure.stages.plan.road:
+        label = f" {LABELS[step.kind]} " if milestone.state == "now" else milestone.label
+        parts += [(label, _STYLES[milestone.state]), (" ", "")]
     return Content.assemble(*parts)
-
-
-def _trail(labels: list[str], current: str, gap: str = " ") -> list[tuple[str, str]]:
-    here = labels.index(current)
-    styled = [
-        (f" {label} ", "reverse bold")
-        if place == here
-        else (label, "$success" if place < here else "dim")
-        for place, label in enumerate(labels)
-    ]
-    return [part for item in styled for part in (item, (gap, ""))]
 
 
 def gauges(live: LiveReading | None, unit: str) -> str:
@@ -120,7 +83,7 @@ def _briefly(weight: Weight) -> str:
 
 
 def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
-    own = [weight for weight in run.weights if run.measures in (None, weight.plane)]
+    own = [weight for weight in removable(run.weights) if run.measures in (None, weight.plane)]
     plane = run.measures or (own[-1].plane if own else procedure.job.planes[0].name)
     what = _briefly(own[-1]) if own else "bare"
     setup = procedure.setups.get(plane)
@@ -141,55 +104,68 @@ def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
 
 
 def news(procedure: Procedure) -> tuple[str, str]:
-    """What the last run found, and what is wrong with it."""
-    job = procedure.job
-    plane = (job.runs[-1].measures if job.runs else None) or job.planes[0].name
-    result, setup = procedure.results[plane], procedure.setups.get(plane)
-    found = _with_keys(before_trial(procedure))
+    """Return each plane's instruction with what the last run found, and what is wrong with it."""
+    step, solution = procedure.step, procedure.stages.solution
+    lines = (
+        [] if step.kind in ("mount", "stuck") else [_plane_line(solution, n) for n in step.planes]
+    )
+    lines += filter(None, [_with_keys(before_trial(procedure))])
+    if step.kind == "index":
+        lines.append("The runs so far show the rotor and its arbor together.")
+    if step.may_skip and step.kind in _SKIPS:
+        lines.append(_SKIPS[step.kind])
     aside = procedure.set_aside
     discarded = (
         f"The repeat showed {runs_text(aside)} to be wrong: discarded. D takes it back."
         if aside
         else ""
     )
-    if isinstance(result, InputError):
+    return "\n".join(lines), f"{discarded} {_problem(procedure)}".strip()
+
+
+def _plane_line(solution: Solution, plane: str) -> str:
+    """Return the plane's instruction, after what its last check left if that still holds."""
+    found = plane_result(solution, plane)
+    left = ""
+    if (
+        found.check
+        and found.instruction.step != "verify"
+        and found.setup
+        and not found.setup.remedy
+    ):
+        left = f" has {left_text(found.check)} left"
+    return f"Plane {plane}{left}: {found.instruction.text}."
+
+
+def _problem(procedure: Procedure) -> str:
+    job, solution = procedure.job, procedure.stages.solution
+    plane = (job.runs[-1].measures if job.runs else None) or job.planes[0].name
+    described = plane_result(solution, plane).setup
+    if described is None:
+        setup = procedure.setups.get(plane)
         faults = [notice.message for notice in setup.measured.warnings[-1:]] if setup else []
-        return found, " ".join(
-            [discarded, *faults, _with_keys(after_trial(procedure, plane))]
-        ).strip()
-    problems = [notice.message for notice in result.warnings if notice.code not in _LED_THROUGH]
-    more = f" ({len(problems) - 1} more under V.)" if len(problems) > 1 else ""
-    if (described := result.setups[0]).suspect_runs:
-        disputes = [w.message for w in result.warnings if w.code == "inconsistent-runs"]
-        return "", (disputes or [described.remedy.message if described.remedy else ""])[0]
-    verdicts = (
-        {p.plane: f": {words.VERDICTS[p.verdict]}" for p in result.grade.planes}
-        if result.grade
-        else {}
-    )
-    lines = [
-        f"Plane {check.plane} has {words.left_text(check)}{verdicts.get(check.plane, '')}."
-        for check in result.checks
+        return " ".join([*faults, _with_keys(after_trial(procedure, plane))])
+    own = [notice for notice in solution.warnings if notice.plane in (None, *described.planes)]
+    if described.suspect_runs:
+        disputes = [notice.message for notice in own if notice.code == "inconsistent-runs"]
+        return (disputes or [described.remedy.message if described.remedy else ""])[0]
+    if procedure.step.kind in ("confirm", "question", "complete"):
+        missing = [piece for piece in solution.evidence if piece.state == "missing"]
+        because = plane_result(solution, procedure.step.plane).instruction.because
+        return next((piece.message for piece in missing if piece.because == because), "")
+    if problems := [notice.message for notice in own if notice.code not in _LED_THROUGH]:
+        return problems[-1] + (f" ({len(problems) - 1} more under V.)" if len(problems) > 1 else "")
+    weak = [
+        hint
+        for hint in solution.hints
+        if hint.code == "weak-answer" and hint.plane in described.planes
     ]
-    lines = lines or [_needs(c, result) for c in result.corrections]
-    if procedure.step.kind == "index":
-        lines = ["The runs so far show the rotor and its arbor together."]
-    if procedure.step.kind in PROVING:
-        lines = []
-    weak = any(c.uncertainty_gmm > WEAK * c.unbalance_gmm for c in usable(result))
-    if not problems and procedure.step.kind == "check" and weak:
-        problems, more = result.advice, " R and E make such a run."
-    if procedure.step.kind == "opposite" and procedure.can_skip:
-        lines.append("That is good enough to fit. K skips the rotated run, which would sharpen it.")
-    problem = problems[-1] + more if problems else ""
-    return found or "\n".join(lines), f"{discarded} {problem}".strip()
+    return (
+        f"{weak[-1].message} R and E make such a run."
+        if weak and procedure.step.kind == "check"
+        else ""
+    )
 
 
 def _with_keys(notice: Notice | None) -> str:
     return notice.message + _KEYS.get(notice.code, "") if notice else ""
-
-
-def _needs(c: Correction, result: Solution) -> str:
-    if instead := instead_of(result, c):
-        return f"Plane {c.plane}: {instead[1]}."
-    return f"Plane {c.plane} needs: {words.add_text(c)}, {words.doubt_text(c)}."

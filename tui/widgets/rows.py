@@ -3,7 +3,7 @@
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from analysis.report.summary import Rows
+from analysis.report.verdict_rows import Rows
 from tui.shell import Text
 
 

@@ -8,8 +8,8 @@ from matplotlib.projections.polar import PolarAxes
 
 from analysis.report.plots.dial import AMBER, GREEN, GREY, WIDTH_IN, dial
 from analysis.report.plots.figure import new_figure
+from analysis.rotor.correction import UMAR_SPREAD_PERCENT, ResidualCheck
 from analysis.rotor.profile import Proof
-from analysis.rotor.solution import UMAR_SPREAD_PERCENT, ResidualCheck
 from analysis.workshop import terms
 
 _ROUND_RAD = np.linspace(0, 2 * np.pi, 181)

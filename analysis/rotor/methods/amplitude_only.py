@@ -5,7 +5,8 @@ import math
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import Notice
+from analysis.rotor.finding import Dispute, Finding
+from analysis.rotor.history import same_weights
 from analysis.rotor.methods import suspects
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit, Candidate, distinct, in_line
 from analysis.rotor.methods.answer import (
@@ -19,9 +20,10 @@ from analysis.rotor.methods.answer import (
 )
 from analysis.rotor.methods.known_response import Known, known_response
 from analysis.rotor.methods.statistics import DECISIVE_CHI2, RADIUS_95, too_scattered
-from analysis.rotor.methods.suspects import Dispute, RunsDisagreeError
+from analysis.rotor.methods.suspects import RunsDisagreeError
 from analysis.rotor.methods.weight_errors import load_limits_gmm, load_sigmas_gmm
 from analysis.rotor.setup import Setup
+from analysis.rotor.unbalance import Located, SizeOnly
 from analysis.vectors import Flags, Floats, angle_of, on_a_circle
 
 # Three readings that miss every possible rotor by this share of the greatest hold a mistake.
@@ -58,7 +60,7 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
     effect, bare = best.constant * trial_gmm(setup, plane), best.constant * abs(best.unbalance_gmm)
     # A wrong run makes any trial weight look too light.
     fault = None if dispute and dispute.remedy else judge_trial(setup, plane, effect, bare, noise)
-    warnings = [fault] if isinstance(fault, Notice) else []
+    findings = [fault] if isinstance(fault, Finding) else []
     dispute = fault if isinstance(fault, Dispute) else dispute
     if len(candidates) == 2 and abs(candidates[1].chi2 - best.chi2) < 1e-3:
         # A true tie: lead with the textbook's +α from the trial's first place.
@@ -89,7 +91,7 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
         )
         if not fitted[-1]:
             residual = unplaced(float(sizes[-1] / best.constant), error_gmm, service)
-            if (trim := _probed_trim(setup, sensor, best.constant)) and service:
+            if (trim := probed_trim(setup, sensor, best.constant)) and service:
                 trim = replace(trim, add_gmm=trim.add_gmm - service)
                 residual = abs(trim.add_gmm), trim.radius_gmm
         if mirror is None and not (dispute and dispute.remedy):
@@ -107,12 +109,12 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
         add = -candidate.unbalance_gmm - fixed
         return add if abs(add) <= cap else add * cap / abs(add)
 
-    mirror_left: complex | float | None = None
+    mirror_left: Located | SizeOnly | None = None
     if mirror is not None and residual is not None:
-        mirror_left = float(sizes[-1] / mirror.constant) + abs(service)
         residual = residual[0], residual[1] * max(1.0, best.constant / mirror.constant)
+        mirror_left = SizeOnly(float(sizes[-1] / mirror.constant) + abs(service), residual[1])
     elif mirror is not None:
-        mirror_left = mirror.unbalance_gmm + fixed
+        mirror_left = Located(mirror.unbalance_gmm + fixed, radius)
     found = PlaneAnswer(
         stripped=Estimate(within_cap(best), radius, None if mirror is None else within_cap(mirror)),
         needed_gmm=-best.unbalance_gmm - fixed,
@@ -121,7 +123,7 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
         as_run_radius_gmm=as_run_radius,
         residual=residual,
         left_gmm=None if trim is None or mirror is not None else -trim.add_gmm,
-        mirror_left_gmm=mirror_left,
+        mirror_left=mirror_left,
         mirror_constant=None if mirror is None else mirror.constant,
     )
     shape = np.abs(best.unbalance_gmm + amplitude_fit.loads_gmm)
@@ -132,7 +134,7 @@ def solve_by_sensor(setup: Setup, sensor: int | None = None) -> Answer:
         method="three-run" if classic else "amplitude-only",
         planes=[found],
         sensor=sensor,
-        warnings=warnings,
+        findings=findings,
         influence=constants.astype(complex),
         influence_sigmas=constants * amplitude_fit.constant_error(best),
         worst_miss=float(misses.max()) if amplitude_fit.degrees_of_freedom else None,
@@ -176,13 +178,9 @@ def _judge_scatter(setup: Setup, sensor: int, misses: Floats) -> Dispute | None:
         and len(fitted) == 3
         and misses.max() > _IMPOSSIBLE * fitted.max()
     ):
-        raise RunsDisagreeError(
-            f"{setup.title}: no rotor could give the readings "
-            f"{', '.join(f'{size:.4g}' for size in fitted)}. {dispute.blame} Check their order "
-            f"and the trial weight's places, and repeat run {dispute.remedy.runs[0]}.",
-            dispute.suspects,
-            dispute.remedy.runs[0],
-        )
+        readings = {f"reading_{row}": float(size) for row, size in enumerate(fitted, 1)}
+        finding = replace(dispute.finding, figures=dispute.finding.figures | readings)
+        raise RunsDisagreeError(replace(dispute, finding=finding))
     return dispute
 
 
@@ -191,15 +189,21 @@ def _size_only(setup: Setup, known: Known) -> Answer:
     constants = np.abs(known.matrix)
     sensor = int((constants[:, 0] * (setup.sensor_weights > 0)).argmax())
     constant = float(constants[sensor, 0])
-    same = setup.loads_gmm[:, 0] == setup.loads_gmm[-1, 0]
-    size = float(np.abs(setup.vectors[same, sensor]).mean())
-    sigma = math.hypot(setup.sigmas[-1, sensor] / math.sqrt(same.sum()), known.sigma * size)
-    residual = unplaced(size / constant, RADIUS_95 * sigma / constant, setup.service_gmm[0])
+
+    def shown(row: int) -> tuple[float, float]:
+        same = setup.carrying(setup.runs[row].weights)
+        size = float(np.abs(setup.vectors[same, sensor]).mean())
+        sigma = math.hypot(setup.sigmas[row, sensor] / math.sqrt(same.sum()), known.sigma * size)
+        return unplaced(size / constant, RADIUS_95 * sigma / constant, setup.service_gmm[0])
+
+    found = PlaneAnswer(
+        stripped=None, constant=constant, residual=shown(-1), as_found=SizeOnly(*shown(0))
+    )
     return Answer(
         method="size-only",
-        planes=[PlaneAnswer(stripped=None, constant=constant, residual=residual)],
+        planes=[found],
         sensor=sensor,
-        warnings=[],
+        findings=[],
         influence=constants.astype(complex),
         influence_sigmas=constants * known.sigma,
         from_known=True,
@@ -234,11 +238,12 @@ def _proven_side(
     return candidates[int(np.argmin(scores))]
 
 
-def _probed_trim(setup: Setup, sensor: int, constant: float) -> Estimate | None:
-    """Locate the residual from check and probe runs made with the other planes as they are now."""
+def probed_trim(setup: Setup, sensor: int, constant: float) -> Estimate | None:
+    """Locate the residual from check and probe runs made with the rest of the rotor as it is now."""
     name = setup.planes[0].name
-    elsewhere = [[w for w in run.weights if w.plane != name] for run in setup.runs]
-    rows = ~setup.fitted & np.array([weights == elsewhere[-1] for weights in elsewhere])
+    # What was welded or drilled is never quite as the job says, so earlier checks do not count.
+    others = [[w for w in run.weights if w.plane != name or w.permanent] for run in setup.runs]
+    rows = ~setup.fitted & np.array([same_weights(weights, others[-1]) for weights in others])
     loads = setup.loads_gmm[rows, 0] - setup.loads_gmm[-1, 0]
     if distinct(loads) < 3 or in_line(loads):
         return None

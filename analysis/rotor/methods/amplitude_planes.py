@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from analysis.errors import Notice
+from analysis.rotor.finding import Finding
 from analysis.rotor.methods import suspects
 from analysis.rotor.methods.amplitude_fit import distinct, in_line
 from analysis.rotor.methods.answer import (
@@ -63,9 +63,9 @@ def solve_planes_at_once(setup: Setup) -> Answer:
     predicted = np.abs(model.bare + loads @ model.matrix.T)
     misses = np.abs(sizes - predicted) * (setup.sensor_weights > 0) * setup.present
     dispute = suspects.judge_scatter(setup, misses[fitted], refit)
-    warnings: list[Notice] = []
+    findings: list[Finding] = []
     if not (dispute and dispute.remedy):
-        warnings, dispute = judge_trials(setup, model.bare, model.matrix, setup.sigmas, dispute)
+        findings, dispute = judge_trials(setup, model.bare, model.matrix, setup.sigmas, dispute)
     if not (dispute and dispute.remedy) and (check := suspects.latest_check(setup)) is not None:
         allowed = suspects.CHECK_TOLERANCE * np.abs(model.bare).max() + 4 * setup.sigmas
         allowed += 4 * np.sqrt(model.variance(loads[check]))
@@ -83,7 +83,7 @@ def solve_planes_at_once(setup: Setup) -> Answer:
         method="amplitude-only",
         planes=planes,
         sensor=int(np.abs(model.matrix[:, 0]).argmax()),
-        warnings=warnings + ([balancer.dependence(dropped)] if dropped else []),
+        findings=findings + ([balancer.dependence(dropped)] if dropped else []),
         influence=model.matrix,
         influence_sigmas=model.matrix_sigmas,
         worst_miss=float(misses[fitted].max()),

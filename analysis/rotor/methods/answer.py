@@ -1,13 +1,15 @@
-"""What a balancing method gives for one set-up, and the warnings that all methods share."""
+"""What a balancing method gives for one set-up, and the findings that all methods share."""
 
 import numpy as np
 from msgspec import Struct
 
-from analysis.errors import InputError, Notice, about_plane
+from analysis.errors import InputError
 from analysis.quantities import grams
+from analysis.rotor.finding import Dispute, Finding
 from analysis.rotor.job import Plane
-from analysis.rotor.methods.suspects import Dispute, RunsDisagreeError, towering_reading
+from analysis.rotor.methods.suspects import RunsDisagreeError, towering_reading
 from analysis.rotor.setup import Setup
+from analysis.rotor.unbalance import Located, SizeOnly
 from analysis.vectors import Complexes, Floats
 
 # Under this share of the bare reading, any drift of the stand swamps a trial weight.
@@ -40,8 +42,10 @@ class PlaneAnswer(Struct, frozen=True, kw_only=True):
     """Size of what the last run left and its 95% radius, if that was a check run."""
     left_gmm: complex | None = None
     """The same as a vector, if the runs locate it."""
-    mirror_left_gmm: complex | float | None = None
-    """What the other answer that fits leaves: a size after a check run, else the rotor's vector."""
+    mirror_left: Located | SizeOnly | None = None
+    """What the other answer that fits leaves. The uncertainty is that of the first answer."""
+    as_found: Located | SizeOnly | None = None
+    """The unbalance in the first run, where it does not follow from `needed_gmm`."""
     mirror_constant: float | None = None
 
 
@@ -50,7 +54,7 @@ class Answer(Struct, frozen=True, kw_only=True, eq=False):
     planes: list[PlaneAnswer]
     sensor: int
     """The sensor that responds best, to which the stand constant refers."""
-    warnings: list[Notice]
+    findings: list[Finding]
     influence: Complexes
     influence_sigmas: Floats
     reversed_sense: bool = False
@@ -63,8 +67,6 @@ class Answer(Struct, frozen=True, kw_only=True, eq=False):
     from_known: bool = False
     dropped: list[Estimate | None] | None = None
     dispute: Dispute | None = None
-    contradicted: bool = False
-    """Whether a residual check casts doubt on the last run."""
 
     @property
     def disputed(self) -> bool:
@@ -102,10 +104,10 @@ def trial_gmm(setup: Setup, plane: Plane) -> float:
 
 def judge_trials(
     setup: Setup, bare: Complexes, matrix: Complexes, sigmas: Floats, dispute: Dispute | None
-) -> tuple[list[Notice], Dispute | None]:
+) -> tuple[list[Finding], Dispute | None]:
     """Each plane's trial weight, by the sensor that sees it best."""
     # The median, since one run that could only be bounded says nothing of the trial weight.
-    noise, warnings = np.median(sigmas[setup.fitted], axis=0), []
+    noise, findings = np.median(sigmas[setup.fitted], axis=0), []
     for index, plane in enumerate(setup.planes):
         effects = np.abs(matrix[:, index]) * trial_gmm(setup, plane)
         best = int(np.argmax(effects / noise))
@@ -113,13 +115,13 @@ def judge_trials(
         if isinstance(fault, Dispute):
             dispute = fault
         elif fault:
-            warnings.append(fault)
-    return warnings, dispute
+            findings.append(fault)
+    return findings, dispute
 
 
 def judge_trial(
     setup: Setup, plane: Plane, effect: float, bare: float, sigma: float
-) -> Notice | Dispute | None:
+) -> Finding | Dispute | None:
     """Warn of a trial weight that was too light, or refuse one that did nothing.
 
     If one reading may be to blame instead, that is named, and no heavier weight is advised.
@@ -129,20 +131,17 @@ def judge_trial(
     refused = effect < 1.5 * sigma
     if towering := towering_reading(setup):
         if refused:
-            raise RunsDisagreeError(towering.notice.message, towering.suspects, *towering.suspects)
+            raise RunsDisagreeError(towering)
         return towering
     mass_g = trial_gmm(setup, plane) / plane.radius_mm
     factor = min(10.0, max(0.6 * bare, 15 * sigma) / max(effect, 1e-300))
-    advice = f"Fit about {grams(factor * mass_g, 2)}, if that is safe, and repeat the trial runs."
     if refused:
         raise InputError(
             f"Plane {plane.name}: the trial weight changed the readings less than they scatter, "
-            f"so it is too light. {advice}"
+            f"so it is too light. Fit about {grams(factor * mass_g, 2)}, if that is safe, and "
+            "repeat the trial runs."
         )
-    share = (
-        f"only {100 * effect / bare:.0f}%"
-        if effect < _LEAST_EFFECT * bare
-        else "little more than it scatters"
-    )
-    text = f"the trial weight changed the reading by {share}. {advice}"
-    return about_plane(plane.name, "small-trial", text, mass_g=factor * mass_g)
+    figures = {"mass_g": factor * mass_g}
+    if effect < _LEAST_EFFECT * bare:
+        figures["change_percent"] = 100 * effect / bare
+    return Finding("small-trial", (plane.name,), figures=figures)

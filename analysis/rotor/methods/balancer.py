@@ -3,15 +3,15 @@
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice
-from analysis.quantities import figure, grams, position_within
+from analysis.errors import InputError
+from analysis.rotor.finding import Finding
+from analysis.rotor.methods.amplitude_only import probed_trim
 from analysis.rotor.methods.answer import Estimate, PlaneAnswer, unplaced
 from analysis.rotor.methods.influence_fit import Influence
 from analysis.rotor.methods.optimise import Method, cancel, condition
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.methods.weight_errors import hands_radii_gmm
 from analysis.rotor.setup import Setup
-from analysis.rotor.solution import correction
 from analysis.vectors import Complexes, Flags, Floats
 
 # Past this condition number, an error of 2% in the readings can move the weights by a third.
@@ -80,7 +80,7 @@ class Balancer:
         if setup.fitted[-1]:
             return found
         if not (setup.phased[-1] and setup.has_phase):
-            return [
+            return self._probed(found) or [
                 replace(plane, residual=unplaced(*residual, complex(service)))
                 for plane, residual, service in zip(
                     found, self._sizes_left(), setup.service_gmm, strict=True
@@ -100,6 +100,19 @@ class Balancer:
             for p, plane in enumerate(found)
         ]
 
+    def _probed(self, found: list[PlaneAnswer]) -> list[PlaneAnswer]:
+        """Return the answer with the residual that probe runs locate. Empty if they do not."""
+        setup, response = self._setup, np.abs(self._model.matrix[:, 0])
+        sensor = int(np.argmax(response * (self._weights > 0) * setup.present[-1]))
+        probed = setup.only(setup.present[:, sensor])
+        if len(found) > 1 or not (trim := probed_trim(probed, sensor, float(response[sensor]))):
+            return []
+        add_gmm = trim.add_gmm - complex(setup.service_gmm[0])
+        scale_error = RADIUS_95 * self._model.matrix_sigmas[sensor, 0] / response[sensor]
+        trim = Estimate(add_gmm, float(np.hypot(trim.radius_gmm, scale_error * abs(trim.add_gmm))))
+        residual = abs(add_gmm), trim.radius_gmm
+        return [replace(found[0], trim=trim, residual=residual, left_gmm=-add_gmm)]
+
     def _plain(self, vibration: Complexes) -> Complexes:
         """By least squares, with no cap."""
         return cancel(self._matrix, vibration * self._weights, self._caps * np.inf, "least-squares")
@@ -117,12 +130,12 @@ class Balancer:
     def _vibration_left(self, vectors: Complexes, as_run: Floats) -> tuple[Complexes, Floats]:
         """What the last check and its repeats read, and the radius of the unbalance that causes it."""
         setup, model, every = self._setup, self._model, np.ones(len(self._caps), dtype=bool)
-        same = np.array([run.weights == setup.runs[-1].weights for run in setup.runs])
+        same = setup.carrying(setup.runs[-1].weights)
         counted = (same & ~setup.fitted & setup.phased)[:, None] & setup.present
         counts = np.maximum(counted.sum(axis=0), 1)
         left = (vectors * counted).sum(axis=0) / counts
         noise = (setup.sigmas**2 * counted).sum(axis=0) / counts**2
-        weights = self._checked(present := counted.any(axis=0))
+        weights = self._checked(present := np.asarray(counted.any(axis=0)))
         if not present.all():
             # The speeds that were checked say how far the weights are from what the job says.
             predicted = model.bare + model.matrix @ setup.loads_gmm[-1]
@@ -170,19 +183,13 @@ class Balancer:
             for w, k in zip(loads, kept, strict=True)
         ]
 
-    def dependence(self, dropped: list[Estimate | None]) -> Notice:
-        pairs = list(zip(self._setup.planes, dropped, strict=True))
-        removing = self._setup.job.fitting.remove_only
-        offer = " and ".join(
-            f"{grams(c.mass_g, doubt=c.uncertainty_g)} at "
-            f"{position_within(c.angle_deg + 180 * removing, c.uncertainty_deg, c.plane)} "
-            f"in plane {c.plane}"
-            for c in (correction(p, e.add_gmm, None, None, e.radius_gmm) for p, e in pairs if e)
-        )
-        return Notice(
+    def dependence(self, dropped: list[Estimate | None]) -> Finding:
+        pairs = zip(self._setup.names, dropped, strict=True)
+        kept = {name: estimate for name, estimate in pairs if estimate}
+        return Finding(
             "dependent-planes",
-            f"{self._setup.title} act almost alike (condition number {figure(condition(self._matrix), 2)}),"
-            " so the weights may be large, opposed and wrong. Choose planes further apart, or leave "
-            f"plane {next(p.name for p, e in pairs if e is None)} out and "
-            f"{'remove' if removing else 'add'} {offer}.",
+            self._setup.names,
+            figures={"condition": condition(self._matrix)}
+            | {f"{name} uncertainty_gmm": e.radius_gmm for name, e in kept.items()},
+            loads_gmm={name: estimate.add_gmm for name, estimate in kept.items()},
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.errors import Notice
+from analysis.rotor.finding import Finding
 from analysis.rotor.methods import influence_fit, suspects
 from analysis.rotor.methods.answer import (
     Answer,
@@ -19,6 +19,9 @@ from analysis.rotor.methods.weight_errors import hands_radii_gmm, load_limits_gm
 from analysis.rotor.setup import Setup
 from analysis.vectors import Complexes, Flags, Floats
 
+# With less of the correction on, a wrong side could hide within a check's allowance.
+_PROVING_SHARE = 0.3
+
 
 def solve_with_phase(setup: Setup, method: Method) -> Answer:
     fitted, loads, vectors, sigmas = setup.fitted, setup.loads_gmm, setup.vectors, setup.sigmas
@@ -28,19 +31,14 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         else None
     )
     _require_enough(setup, known)
-    warnings, phased, used = [], setup.phased, setup.sensor_weights > 0
+    findings, phased, used = [], setup.phased, setup.sensor_weights > 0
     # A sensor that is left out may say anything, and contradict nothing.
     sigmas = np.where(used & setup.present, sigmas, 1e6 * np.abs(vectors).max() + 1)
     counted_right = None if known else _counted_right(setup, sigmas)
     reversed_sense = counted_right is False
     if reversed_sense:
         vectors = vectors.conj()
-        other = "with-rotation" if setup.sense == "against-rotation" else "against-rotation"
-        message = (
-            f"{setup.title}: the runs fit only if the dial counts the other way round than the "
-            f'job says. The answer follows the runs. Look, and set the sense to "{other}".'
-        )
-        warnings.append(Notice("angle-direction", message))
+        findings.append(Finding("angle-direction", setup.names))
 
     def fit(rows: Flags, readings: Complexes, errors: Floats) -> Influence:
         data = loads[rows], readings[rows], errors
@@ -63,25 +61,30 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         model = fit(fitted, vectors, sigmas[fitted])
     # What the hands explain is added to the radius as such, and must not widen it as well.
     model = model.widened(*refit(fitted, np.ones(vectors.shape)))
-    misses = np.abs(vectors - model.bare - loads @ model.matrix.T) * used * setup.present
+    predicted = model.bare + loads @ model.matrix.T
+    # A run that has no phase can still miss the predicted size.
+    misses = np.abs(
+        np.where(phased[:, None], vectors - predicted, np.abs(vectors) - np.abs(predicted))
+    )
+    misses *= used * setup.present
     dispute = suspects.judge_scatter(setup, misses[fitted], refit)
     # A wrong run makes any trial weight look too light.
     if known is None and not (dispute and dispute.remedy):
         light, dispute = judge_trials(setup, model.bare, model.matrix, sigmas, dispute)
-        warnings += light
+        findings += light
     check = suspects.latest_check(setup)
-    if not (dispute and dispute.remedy) and check is not None and phased[check]:
+    if not (dispute and dispute.remedy) and check is not None:
         surprising = (misses > _check_allowance(setup, model, check) + 4 * sigmas).any(axis=1)
-        dispute = suspects.judge_check(setup, check, surprising & phased) or dispute
+        dispute = suspects.judge_check(setup, check, np.asarray(surprising)) or dispute
     balancer = Balancer(setup, model, method)
     dropped = balancer.without_a_plane()
-    warnings += [balancer.dependence(dropped)] if dropped else []
+    findings += [balancer.dependence(dropped)] if dropped else []
     return Answer(
         method="influence-coefficients",
         planes=balancer.plane_answers(vectors),
         sensor=int(np.abs(model.matrix[:, 0] * used).argmax()),
-        side_proved=counted_right is not None or not fitted[-1],
-        warnings=warnings,
+        side_proved=counted_right is not None or _checked_the_side(setup, balancer),
+        findings=findings,
         reversed_sense=reversed_sense,
         influence=model.matrix,
         influence_sigmas=model.matrix_sigmas,
@@ -92,6 +95,13 @@ def solve_with_phase(setup: Setup, method: Method) -> Answer:
         dropped=dropped,
         dispute=dispute,
     )
+
+
+def _checked_the_side(setup: Setup, balancer: Balancer) -> bool:
+    """Return whether a check run carried enough of the correction to show a wrong side."""
+    wanted_gmm = balancer.add + setup.fixed_gmm - setup.loads_gmm[0]
+    changes_gmm = np.abs(setup.loads_gmm[~setup.fitted] - setup.loads_gmm[0])
+    return bool((changes_gmm.sum(axis=1) >= _PROVING_SHARE * np.abs(wanted_gmm).sum()).any())
 
 
 def _slip_sigmas(setup: Setup, rows: Flags, model: Influence) -> Floats:

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from msgspec import Struct
 
-from analysis.errors import InputError, Notice
+from analysis.errors import InputError
+from analysis.rotor.finding import Finding
 from analysis.rotor.job import to_peak, typed_repeatability
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup
-from analysis.signals.reading import SPEED_TOLERANCE, parse_reading
-from analysis.vectors import Complexes
+from analysis.signals.reading import SPEED_TOLERANCE, parse_reading, parse_typed
+from analysis.vectors import Complexes, Floats
 
 # Another rotor of one type moves the resonance a little; a changed spring or pivot moves it more.
 RESONANCE_TOLERANCE = 0.02
@@ -41,9 +42,17 @@ def _stated(setup: Setup) -> Known:
     matrix = np.array([[entry.vector for entry in column] for column in entries]).T
     # They are typed as the readings are.
     mirrored = (setup.job.phase == "lead") != (setup.sense == "with-rotation")
-    matrix = (matrix.conj() if mirrored else matrix) * to_peak(setup.job)
+    matrix = (matrix.conj() if mirrored else matrix) * to_peak(setup.job) * _scales(setup, matrix)
     phased = all(entry.phase_deg is not None for column in entries for entry in column)
     return Known(matrix, phased, typed_repeatability(setup.job))
+
+
+def _scales(setup: Setup, matrix: Complexes) -> Floats:
+    """Return the sensor's scale for each row. It does not apply to readings typed with a unit."""
+    scales = np.array([sensor.scale for sensor in setup.job.sensors] or [1.0])
+    for column, typed in enumerate(setup.runs[0].readings[: len(scales)]):
+        scales[column] = 1.0 if parse_typed(typed).unit else scales[column]
+    return np.resize(scales, len(matrix))[:, None]
 
 
 def _from_profile(setup: Setup) -> Known | None:
@@ -73,25 +82,16 @@ def _shift(setup: Setup) -> float:
     return now / then - 1 if isinstance(then, float | int) and now else 0.0
 
 
-def profile_warnings(setup: Setup) -> list[Notice]:
-    warnings = []
-    if (profile := setup.job.profile) and profile.proof and not profile.proof.passed:
-        message = (
-            f"The stand failed its proving on {profile.proof.date}, so every ± may be too small. "
-            "Find the fault, and prove it again."
-        )
-        warnings += [Notice("stand-failed", message)] * (setup.planes[0] is setup.job.planes[0])
+def profile_findings(setup: Setup) -> list[Finding]:
+    """Return what speaks against the job's profile in this set-up."""
+    findings, profile = [], setup.job.profile
+    if profile and profile.proof and not profile.proof.passed:
+        findings.append(Finding("stand-failed"))
     if abs(shift := _shift(setup)) > RESONANCE_TOLERANCE:
-        message = (
-            f"{setup.title}: the resonance has moved by {shift:+.1%}, so the profile no longer fits. "
-            "Check the rotor's type, the spring and the pivot, or make trial runs and save a new profile."
-        )
-        warnings.append(Notice("profile-drift", message, figures={"shift_percent": 100 * shift}))
+        figures = {"shift_percent": 100 * shift}
+        findings.append(Finding("profile-drift", setup.names, figures=figures))
     then, now = setup.profile.speed_rpm if setup.profile else None, setup.speed_rpm
     if then and now and abs(now / then - 1) > SPEED_TOLERANCE:
-        message = (
-            f"{setup.title}: the profile holds at {then:.0f} rpm, not "
-            f"{now:.0f}. Repeat the run at that speed."
-        )
-        warnings.append(Notice("speed-mismatch", message, figures={"wanted_rpm": then}))
-    return warnings
+        figures = {"wanted_rpm": then, "rpm": now}
+        findings.append(Finding("profile-speed", setup.names, figures=figures))
+    return findings

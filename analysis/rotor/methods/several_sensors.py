@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice, about_plane
-from analysis.quantities import grams, position
+from analysis.errors import InputError
+from analysis.rotor.finding import Finding
 from analysis.rotor.methods.amplitude_only import solve_by_sensor
 from analysis.rotor.methods.amplitude_planes import solve_planes_at_once
 from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer
 from analysis.rotor.methods.optimise import cancel
 from analysis.rotor.setup import Setup
-from analysis.vectors import Floats, angle_of
+from analysis.vectors import Floats
 
 
 def solve_without_phase(setup: Setup) -> Answer:
@@ -23,25 +23,20 @@ def solve_without_phase(setup: Setup) -> Answer:
     clearest = solve_by_sensor(setup)
     if clearest.from_known or clearest.disputed:
         return clearest
-    answers, warnings = [clearest], list(clearest.warnings)
+    answers, findings = [clearest], list(clearest.findings)
     for sensor in map(int, np.flatnonzero(setup.sensor_weights)):
         if sensor == clearest.sensor:
             continue
         if answer := _sound_answer(setup, sensor):
             answers.append(answer)
         else:
-            text = (
-                f"{_name(setup, sensor)} hardly responds, or its readings fit no rotor. The "
-                "correction leaves it out. Check it, or give it `weight = 0`."
-            )
-            warnings.append(
-                about_plane(setup.planes[0].name, "sensor-unused", text, sensor=sensor + 1)
-            )
+            findings.append(Finding("sensor-unused", setup.names, figures={"sensor": sensor + 1}))
     found = clearest.planes[0]
     if not all(_agree(found, answer.planes[0]) for answer in answers):
         found = _compromise(setup, answers)
-        warnings.append(_disagreement(setup, answers))
-    return replace(clearest, planes=[found], warnings=warnings)
+        wanted: dict[int | str, complex] = {a.sensor + 1: a.planes[0].needed_gmm for a in answers}
+        findings.append(Finding("sensors-disagree", setup.names, loads_gmm=wanted))
+    return replace(clearest, planes=[found], findings=findings)
 
 
 def _sound_answer(setup: Setup, sensor: int) -> Answer | None:
@@ -49,13 +44,7 @@ def _sound_answer(setup: Setup, sensor: int) -> Answer | None:
         answer = solve_by_sensor(setup, sensor)
     except InputError:
         return None
-    return None if answer.warnings or answer.disputed else answer
-
-
-def _name(setup: Setup, sensor: int) -> str:
-    sensors = setup.job.sensors
-    named = sensors[sensor].name if len(sensors) == len(setup.sensor_weights) else ""
-    return f"sensor {named or sensor + 1}"
+    return None if answer.findings or answer.disputed else answer
 
 
 def _stripped(found: PlaneAnswer) -> Estimate:
@@ -119,15 +108,3 @@ def _residual(
     sizes, doubts = shares * np.array(found).T
     least, most = max(0.0, 2 * sizes.max() - sizes.sum()), sizes.sum()
     return float(least + most) / 2, float((most - least) / 2 + doubts.sum())
-
-
-def _disagreement(setup: Setup, answers: Sequence[Answer]) -> Notice:
-    plane = setup.planes[0]
-    turn, verb = (180, " removed") if setup.job.fitting.remove_only else (0, "")
-    wants = " and ".join(
-        f"{_name(setup, a.sensor)} wants {grams(abs(a.planes[0].needed_gmm) / plane.radius_mm, 2)}"
-        f"{verb} at {position(angle_of(a.planes[0].needed_gmm) + turn, plane.name, 0)}"
-        for a in sorted(answers, key=lambda answer: answer.sensor)
-    )
-    text = f"{wants}. One plane cannot quiet them all, so vibration will stay. It takes a second."
-    return about_plane(plane.name, "sensors-disagree", text)

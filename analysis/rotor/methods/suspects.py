@@ -4,14 +4,12 @@ import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from msgspec import Struct
-from msgspec.structs import replace
 
-from analysis.errors import InputError, Notice
+from analysis.errors import InputError
+from analysis.rotor.finding import Dispute, Finding, Mend
 from analysis.rotor.job import was_cut_short
 from analysis.rotor.methods.statistics import too_scattered
 from analysis.rotor.setup import Setup
-from analysis.rotor.solution import Remedy
 from analysis.vectors import Flags, Floats
 
 Refit = Callable[[Flags, Floats], tuple[float, int]]
@@ -31,33 +29,17 @@ _MOST_RUNS_FOR_PAIRS = 10
 # A reading typed without its point, and with one, two or three decimals.
 _LOST_POINT = (0.1, 0.01, 0.001)
 # A trial weight of a sensible size does not make one reading so many times all the others.
-_TOWERING = 3.0
+TOWERING = 3.0
 # Nor so many times those of the other sensors, where it may well act on one alone.
 _TOWERING_OVER_ALL = 2.0
 
 
-class Dispute(Struct, frozen=True):
-    notice: Notice
-    suspects: list[int] = []
-    """Run numbers, in order. At least one of them is wrong."""
-    remedy: Remedy | None = None
-    """None if the radius allows for the disagreement."""
-    blame: str = ""
-    """The part of the notice that names the suspects."""
-
-
 class RunsDisagreeError(InputError):
-    """No answer at all fits the runs."""
+    """No answer at all fits the runs. The solver puts the dispute into words."""
 
-    def __init__(self, message: str, suspects: Sequence[int] = (), repeat: int = 0) -> None:
+    def __init__(self, dispute: Dispute, message: str = "") -> None:
         super().__init__(message)
-        self.suspects = list(suspects)
-        self.remedy = Remedy(action="repeat", runs=[repeat], message=message)
-
-
-def runs_text(numbers: Sequence[int], last: str = "and") -> str:
-    *others, final = map(str, numbers)
-    return f"runs {', '.join(others)} {last} {final}" if others else f"run {final}"
+        self.dispute = dispute
 
 
 def judge_scatter(setup: Setup, misses: Floats, refit: Refit) -> Dispute | None:
@@ -66,28 +48,27 @@ def judge_scatter(setup: Setup, misses: Floats, refit: Refit) -> Dispute | None:
     as_typed = np.ones(setup.vectors.shape)
     if share < _NEGLIGIBLE or not too_scattered(*refit(setup.fitted, as_typed)):
         return None
-    found = f"{setup.title}: the runs disagree by {100 * share:.0f}% of the readings."
+    figures = {"share_percent": 100 * share}
     culprits = _culprits(setup, refit)
     rows = sorted({row for rows in culprits for row in rows})
     rows = rows or np.flatnonzero(setup.fitted).tolist()
     slip = _lost_point(setup, rows, refit)
     if slip and _towers(setup, *slip[:2]) and (slip[0],) in culprits:
         rows, culprits = [slip[0]], [(slip[0],)]
-    suspects = [setup.numbers[row] for row in rows]
+    suspects = tuple(setup.numbers[row] for row in rows)
     if share < _MILD and repeats_made(setup) >= _REPEATS_FOR_MILD and len(culprits) != 1:
-        return _dispute(f"{found} Repeats single out no run, so the ± allows for it.")
+        return Dispute(Finding("mild-scatter", setup.names, figures=figures))
     if len(culprits) == 1 and _repeats_bear_out(setup, rows):
-        return _discard(found, suspects)
-    if len(rows) == 1:
-        blame = f"Run {suspects[0]} is the odd one out."
-    elif culprits and len(culprits[0]) == 1:
-        blame = f"One of {runs_text(suspects)} is wrong."
-    else:
-        blame = f"More than one of {runs_text(suspects)} is wrong, or a part is loose."
+        finding = Finding("outvoted-runs", setup.names, suspects, figures)
+        return Dispute(finding, suspects, Mend("discard", suspects))
+    just_one = len(rows) == 1 or (culprits and len(culprits[0]) == 1)
+    if slip:
+        figures |= {"slip_run": setup.numbers[slip[0]], "slip_times": 1 / slip[2]}
+        figures |= {"slip_sensor": slip[1] + 1} if setup.vectors.shape[1] > 1 else {}
+    finding = Finding("one-wrong-run" if just_one else "wrong-runs", setup.names, suspects, figures)
     # A run that has been repeated least tells most; the latest needs the least handling.
     row = min(rows, key=lambda r: (_twins(setup, r).sum(), not slip or r != slip[0], -r))
-    blame += f" {_lost_point_text(setup, *slip)}" if slip else ""
-    return replace(_repeat(f"{found} {blame}", suspects, setup.numbers[row]), blame=blame)
+    return Dispute(finding, suspects, Mend("repeat", (setup.numbers[row],)))
 
 
 def latest_check(setup: Setup) -> int | None:
@@ -102,18 +83,15 @@ def latest_check(setup: Setup) -> int | None:
 
 def judge_check(setup: Setup, check: int, surprising: Flags) -> Dispute | None:
     """Of the check in this row. `surprising` marks the runs that are far from its prediction."""
-    weights = setup.runs[check].weights
-    same = ~setup.fitted & np.array([run.weights == weights for run in setup.runs])
-    odd = [setup.numbers[row] for row in np.flatnonzero(same & surprising)]
+    same = ~setup.fitted & setup.carrying(setup.runs[check].weights)
+    odd = tuple(setup.numbers[row] for row in np.flatnonzero(same & surprising))
     if not odd:
         return None
-    verb = "is" if len(odd) == 1 else "are"
-    found = f"{setup.title}: {runs_text(odd)} {verb} far from what the trial runs predict."
+    finding = Finding("surprising-check", setup.names, odd)
     if not surprising[check]:
-        return _discard(found, odd)
+        return Dispute(finding, odd, Mend("discard", odd))
     if len(odd) == 1:
-        hint = "See that it lists every weight that was on, and that none is on the wrong side."
-        return _repeat(f"{found} {hint}", odd, odd[0])
+        return Dispute(finding, odd, Mend("repeat", odd))
     # The check repeats, so the doubt passes to the trial runs that nothing has borne out.
     fitted = np.flatnonzero(setup.fitted).tolist()
     spare = len(fitted) - repeats_kept(setup) > 1 + len(setup.planes) * (
@@ -121,14 +99,8 @@ def judge_check(setup: Setup, check: int, surprising: Flags) -> Dispute | None:
     )
     lone = [setup.numbers[row] for row in fitted if _twins(setup, row).sum() == 1]
     if lone and not spare:
-        return _repeat(
-            f"{found} The fault may lie in {runs_text(lone, 'or')}.", lone + odd, lone[0]
-        )
-    advice = (
-        "Look for a weight that is not where the job says, a loose part or a moved sensor, "
-        f"then discard {runs_text(odd)}."
-    )
-    return _dispute(f"{found} {advice}", odd, Remedy(action="inspect", runs=odd, message=advice))
+        return Dispute(finding, tuple(sorted((*lone, *odd))), Mend("repeat", (lone[0],)))
+    return Dispute(finding, odd, Mend("inspect", odd))
 
 
 def cross_effect_allowance_gmm(setup: Setup) -> Floats:
@@ -146,16 +118,11 @@ def towering_reading(setup: Setup) -> Dispute | None:
     rows = np.flatnonzero(setup.fitted).tolist()
     for row, sensor in itertools.product(rows, np.flatnonzero(setup.sensor_weights).tolist()):
         if setup.measured.estimator == "typed" and _towers(setup, row, sensor):
-            number = setup.numbers[row]
-            found = (
-                f"{setup.title}: run {number} reads over {_TOWERING:g} times as much as any other, "
-                "and hides what the trial weight does. Has it lost a decimal point?"
-            )
-            return _repeat(found, [number], number)
+            return _repeat("towering-reading", setup, row)
     return None
 
 
-def unverified_reading(setup: Setup) -> Remedy | None:
+def unverified_reading(setup: Setup) -> Dispute | None:
     """With no run to spare, nothing but its size shows that a typed reading has lost its point."""
     rows = np.flatnonzero(setup.fitted).tolist()
     sizes = np.abs(setup.vectors) * (setup.sensor_weights > 0)
@@ -166,12 +133,7 @@ def unverified_reading(setup: Setup) -> Remedy | None:
     for row, sensor in itertools.product(rows, range(sizes.shape[1])):
         others = sizes[_without(setup, [row])].max(initial=0)
         if _towers(setup, row, sensor) and sizes[row, sensor] > _TOWERING_OVER_ALL * others:
-            number = setup.numbers[row]
-            message = (
-                f"{setup.title}: run {number} reads far more than any other, and no run bears it "
-                "out. Has it lost a decimal point? Repeat it before you fit anything."
-            )
-            return Remedy(action="repeat", runs=[number], message=message)
+            return _repeat("unverified-reading", setup, row)
     return None
 
 
@@ -237,30 +199,11 @@ def _lost_point(setup: Setup, rows: list[int], refit: Refit) -> tuple[int, int, 
     return mends[0] if len(mends) == 1 else None
 
 
-def _lost_point_text(setup: Setup, row: int, sensor: int, factor: float) -> str:
-    which = f"reading {sensor + 1}" if setup.vectors.shape[1] > 1 else "the reading"
-    return (
-        f"They would agree if {which} of run {setup.numbers[row]} were {1 / factor:.0f} times "
-        "smaller: has it lost a decimal point?"
-    )
-
-
 def _towers(setup: Setup, row: int, sensor: int) -> bool:
     sizes = np.abs(setup.vectors[:, sensor])
-    return bool(sizes[row] > _TOWERING * sizes[_without(setup, [row])].max(initial=0) > 0)
+    return bool(sizes[row] > TOWERING * sizes[_without(setup, [row])].max(initial=0) > 0)
 
 
-def _repeat(found: str, suspects: list[int], number: int) -> Dispute:
-    advice = f"Check the weights of run {number}, and repeat it."
-    remedy = Remedy(action="repeat", runs=[number], message=advice)
-    return _dispute(f"{found} {advice}", suspects, remedy)
-
-
-def _discard(found: str, numbers: list[int]) -> Dispute:
-    advice = f"Discard {runs_text(numbers)}: the other runs agree, repeats included."
-    remedy = Remedy(action="discard", runs=numbers, message=advice)
-    return _dispute(f"{found} {advice}", numbers, remedy)
-
-
-def _dispute(message: str, suspects: Sequence[int] = (), remedy: Remedy | None = None) -> Dispute:
-    return Dispute(Notice("inconsistent-runs", message), sorted(suspects), remedy)
+def _repeat(code: str, setup: Setup, row: int) -> Dispute:
+    runs = (setup.numbers[row],)
+    return Dispute(Finding(code, setup.names, runs), runs, Mend("repeat", runs))

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from analysis.rotor.correction import Textbook
 from analysis.rotor.setup import Setup
-from analysis.rotor.solution import Textbook
 
 
 def textbook(setup: Setup, sensor: int) -> Textbook | None:

@@ -6,12 +6,17 @@ from contextlib import contextmanager
 
 from msgspec import Struct
 
-from analysis.errors import InputError, Notice, about_plane
-from analysis.quantities import gram_mm, grams
+from analysis.rotor.finding import Finding
 from analysis.rotor.job import Fitting, Plane, Weight, hole_places_deg
 from analysis.rotor.placing.drawer import Wish, choose
 from analysis.rotor.placing.drilling import Drilling, drillings
-from analysis.rotor.placing.holes import AT_THE_CAP, mass_at, on_holes
+from analysis.rotor.placing.holes import (
+    AT_THE_CAP,
+    CannotFitError,
+    best_on_holes,
+    mass_at,
+    on_holes,
+)
 from analysis.rotor.placing.movable import in_groove, in_slot
 from analysis.vectors import angle_of
 
@@ -41,44 +46,29 @@ def placing(
     fitting: Fitting,
     uncapped_gmm: complex | None = None,
     there: Sequence[Weight] = (),
-) -> tuple[Placing, list[Notice]]:
+) -> tuple[Placing, list[Finding]]:
     """The weights `there` cannot come off, and count towards the cap of their holes."""
     total = _weight(plane, abs(add_gmm) / plane.radius_mm, angle_of(add_gmm))
     removed = _weight(plane, total.mass_g, total.angle_deg + 180, removed=True)
     cap_g, adding = (plane.max_mass_g or math.inf) * AT_THE_CAP, not fitting.remove_only
-    holes, drawer, drill, sliding, slot, warnings = [], [], [], [], [], []
+    holes, drawer, drill, sliding, slot, findings = [], [], [], [], [], []
 
     @contextmanager
     def if_it_fits() -> Iterator[None]:
         try:
             yield
-        except InputError as error:
-            warnings.append(about_plane(plane.name, "cannot-fit", str(error), mass_g=total.mass_g))
+        except CannotFitError as error:
+            findings.append(error.finding)
 
     if plane.holes:
         with if_it_fits():
             holes = on_holes(total if adding else removed, plane, there=there if adding else ())
     if total.mass_g <= cap_g and any(weight.mass_g > cap_g for weight in holes):
-        text = f"split onto the holes, a weight is over the limit of {grams(cap_g)}. Use a greater radius."
-        warnings.append(about_plane(plane.name, "cannot-fit", text, limit_g=cap_g))
+        findings.append(Finding("hole-over-limit", (plane.name,), figures={"limit_g": cap_g}))
     if fitting.drawer_g and adding:
-        taken_g = {at: mass_at(at, plane, there) for at in hole_places_deg(plane)}
-        free_deg = [at for at, mass_g in taken_g.items() if not (mass_g and plane.max_per_hole_g)]
-        wish = Wish(
-            wanted_g=add_gmm / plane.radius_mm,
-            enough_g=radius_gmm / plane.radius_mm / 2,
-            cap_g=cap_g,
-            hole_cap_g=((plane.holes and plane.max_per_hole_g) or math.inf) * AT_THE_CAP,
-            places_deg=free_deg,
-        )
-        stacks = (
-            ([w for w in holes if w.angle_deg in free_deg] if plane.holes else [total])
-            if _may_stack(fitting)
-            else []
-        )
-        pairs = choose(wish, fitting.drawer_g, [(w.mass_g, w.angle_deg) for w in stacks])
-        drawer = [_weight(plane, *pair) for pair in pairs if free_deg or not plane.holes]
-    if fitting.drill_mm:
+        drawer = from_drawer(plane, add_gmm, radius_gmm, fitting, there)
+    # Where the holes bind the drill and cannot make the correction, the drill is not to blame.
+    if fitting.drill_mm and (holes or adding or not plane.holes):
         with if_it_fits():
             drill = drillings(removed, plane, fitting)
     if fitting.sliding_g and adding:
@@ -99,7 +89,31 @@ def placing(
         drill=drill,
         sliding=sliding,
         slot=slot,
-    ), warnings
+    ), findings
+
+
+def from_drawer(
+    plane: Plane, add_gmm: complex, radius_gmm: float, fitting: Fitting, there: Sequence[Weight]
+) -> list[Weight]:
+    """Return the best choice of the drawer's weights. It is empty if none of them helps."""
+    taken_g = {at: mass_at(at, plane, there) for at in hole_places_deg(plane)}
+    free_deg = [at for at, mass_g in taken_g.items() if not (mass_g and plane.max_per_hole_g)]
+    if plane.holes and not free_deg:
+        return []
+    wish = Wish(
+        wanted_g=add_gmm / plane.radius_mm,
+        enough_g=radius_gmm / plane.radius_mm / 2,
+        cap_g=(plane.max_mass_g or math.inf) * AT_THE_CAP,
+        hole_cap_g=((plane.holes and plane.max_per_hole_g) or math.inf) * AT_THE_CAP,
+        places_deg=free_deg,
+    )
+    stacks = [_weight(plane, abs(add_gmm) / plane.radius_mm, angle_of(add_gmm))]
+    if plane.holes:
+        stacks = [
+            w for w in best_on_holes(stacks[0], plane, there=there) if w.angle_deg in free_deg
+        ]
+    pairs = [(w.mass_g, w.angle_deg) for w in stacks] if _may_stack(fitting) else []
+    return [_weight(plane, *pair) for pair in choose(wish, fitting.drawer_g, pairs)]
 
 
 def _may_stack(fitting: Fitting) -> bool:
@@ -112,12 +126,9 @@ def _sliding(plane: Plane, add_gmm: complex, radius_gmm: float, fitting: Fitting
     weights = [_weight(plane, *pair) for pair in pairs]
     made_gmm = plane.load_gmm(weights)
     if abs(made_gmm - add_gmm) > radius_gmm / 2 + 1e-6 * sum(fitting.sliding_g) * plane.radius_mm:
-        bound, other = (
-            ("most", "heavier") if abs(made_gmm) < abs(add_gmm) else ("least", "more equal")
-        )
-        raise InputError(
-            f"the sliding weights make at {bound} {gram_mm(abs(made_gmm), 3)}, and "
-            f"{gram_mm(abs(add_gmm), 3)} is needed. Use {other} ones."
+        total = _weight(plane, abs(add_gmm) / plane.radius_mm, angle_of(add_gmm))
+        raise CannotFitError(
+            "sliders-unfit", total, made_gmm=abs(made_gmm), needed_gmm=abs(add_gmm)
         )
     return weights
 
@@ -126,7 +137,8 @@ def _slotted(plane: Plane, add_gmm: complex, fitting: Fitting) -> list[Weight]:
     if weights := in_slot(plane, add_gmm, fitting):
         return weights
     suits_g = abs(add_gmm) / (sum(fitting.slot_mm) / 2 if fitting.slot_mm else plane.radius_mm)
-    raise InputError(f"no weight makes it within the slot. About {grams(suits_g, 2)} would.")
+    total = _weight(plane, abs(add_gmm) / plane.radius_mm, angle_of(add_gmm))
+    raise CannotFitError("slot-unfit", total, suits_g=suits_g)
 
 
 def _weight(plane: Plane, mass_g: float, angle_deg: float, *, removed: bool = False) -> Weight:

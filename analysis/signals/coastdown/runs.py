@@ -133,10 +133,10 @@ def _without_resonance(
             resonant or (faint and _could_have_passed(trace, near_hz, max(waits_s, default=0)))
         ):
             message = (
-                f"{record.label}: the record does not pass through a resonance. Release the rotor "
+                "the record does not pass through a resonance. Release the rotor "
                 "at a higher speed and record until the swing has died down."
             )
-            found.append(Notice("no-resonance", message))
+            found += record.about([Notice("no-resonance", message)])
     return found
 
 

@@ -65,4 +65,6 @@ def test_planes_that_act_alike_are_not_called_balanced():
         for name, second in (("A", "1@90"), ("B", "1.03@90"))
     )
     solution = solve(Job(planes=planes, runs=(Run(readings=("500@0", "507@90")),)))
-    assert {plane.headline for plane in plane_summaries(solution)} == {"leave a plane out"}
+    assert {plane.headline for plane in plane_summaries(solution)} == {
+        "leave a plane out, since the planes act too much alike to be corrected apart"
+    }

@@ -29,9 +29,12 @@ def job_of(*runs, tolerance_gmm=None):
 TRIALS = run(), run(800)
 NO_PHASE = [run(load, phase=False) for load in (0, 800, -800, 800j)]
 CASES = [
-    (job_of(*TRIALS), r"add 10\.0 g at 230°, with the trial weights off"),
+    (job_of(*TRIALS), r"take the trial weights off, then add 10\.0 g at 230°"),
     (job_of(*TRIALS[::-1]), r"add 10\.0 g at 230°"),
-    (job_of(*TRIALS, tolerance_gmm=900), "take the trial weights off: the rotor passes as found"),
+    (
+        job_of(*TRIALS, tolerance_gmm=900),
+        "nothing to add: the rotor passes as found; take the trial weights off",
+    ),
     (
         job_of(*TRIALS, run(160 - HEAVY, "check")),
         r"add 2\.00? g at 180°; the weights of run 3 stay on",
@@ -41,14 +44,17 @@ CASES = [
         job_of(*TRIALS, run(160 - HEAVY, "check"), tolerance_gmm=200),
         "nothing more: the rotor passes .*",
     ),
-    (job_of(*TRIALS, run(-HEAVY, "check")), "nothing more: .* too small to place"),
+    (
+        job_of(*TRIALS, run(-HEAVY, "check")),
+        "nothing more: .* too small to place; the weights of run 3 stay on",
+    ),
     (job_of(*TRIALS, run(-HEAVY, "check", off=900)), "repeat run 3"),
-    (job_of(*NO_PHASE[:3]), r"make a run with only 10\.0 g at 90°, since two answers fit"),
+    (job_of(*NO_PHASE[:3]), r"make a run with only 10 g at 90°, since two answers fit"),
     (
         job_of(*NO_PHASE, run(160 - HEAVY, "check", phase=False)),
-        "accept what is left .160.* or make probe .*",
+        "make a probe run with a further 6 g at 0°, to find where the rest lies",
     ),
-    (job_of(run(heavy=0.1), run(800, heavy=0.1)), "nothing to add, with the trial weights off"),
+    (job_of(run(heavy=0.1), run(800, heavy=0.1)), "nothing to add; take the trial weights off"),
 ]
 
 
@@ -68,8 +74,10 @@ def test_where_metal_may_only_be_removed_nothing_says_add(job):
 
 
 def test_nobody_is_told_to_drill_on_a_side_that_no_run_has_proved():
-    now = plane_summaries(solve(job_of(*TRIALS[::-1])), remove_only=True)[0].now
-    assert now == "remove 10.0 g at 50°; prove the side first"
+    job = replace(job_of(*TRIALS[::-1]), fitting=Fitting(remove_only=True))
+    assert solve(job).instructions[0].text == (
+        "remove 10.0 g at 50°; prove the side first, with a removable weight opposite"
+    )
 
 
 def test_a_plane_at_its_cap_is_not_told_to_fit_the_weight_again():

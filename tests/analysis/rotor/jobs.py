@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from analysis.rotor import Job, Plane, Run, Weight
+from analysis.rotor.solver import run_stages
 from tests.support import polar, typed
 
 MATRIX = np.array([[polar(0.05, 20), polar(0.02, 140)], [polar(0.01, 300), polar(0.06, 75)]])
@@ -48,3 +49,8 @@ def loaded(load_gmm, welded_gmm=0):
         for w, permanent in ((welded_gmm, True), (load_gmm, False))
         if w
     )
+
+
+def solve_setup(setup):
+    """Solve a job whose runs have been read already."""
+    return run_stages(setup.job, lambda *_: setup).solution

@@ -58,7 +58,7 @@ def test_a_lost_decimal_point_is_named_and_asks_for_no_heavier_weight(phase, cou
             solution = solve(one_plane(*runs))
             suspects, said = solution.setups[0].suspect_runs, str(solution.warnings)
         except RunsDisagreeError as error:
-            suspects, said = error.suspects, str(error)
+            suspects, said = error.dispute.suspects, str(error)
         assert wrong + 1 in suspects
         assert "Fit about" not in said
 

@@ -9,7 +9,8 @@ from pytest import approx
 
 from analysis.rotor import Accuracy, Job, Mass, Plane, Rotor, Run, Weight, solve
 from analysis.rotor.grade import plane_limit_gmm
-from analysis.rotor.verdict import grade_of, judge
+from analysis.rotor.judge.margins import grade_of, plane_margin
+from analysis.rotor.unbalance import Located, Mirrored, SizeOnly
 from tests.support import codes, polar, typed
 
 # 1000 g·mm are permissible in all.
@@ -90,24 +91,21 @@ def test_a_planes_own_tolerance_and_the_grade_must_both_hold():
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "keys", "most_gmm", "verdict"),
+    ("first", "second", "most_gmm", "verdict"),
     [
-        (290 + 0j, 290 + 0j, {}, 290, "pass"),
-        (290 + 0j, 290.0, {}, 725, "too-close"),
-        (290 + 0j, 290 + 0j, {"mirror_gmm": -290 + 0j}, 725, "too-close"),
-        (290 + 0j, 290 + 0j, {"disputed": True}, 290, "too-close"),
-        (600.0, 400.0, {}, 1350, "fail"),
-        (480 + 0j, 480 + 0j, {}, 480, "too-close"),
+        (Located(290, 10), Located(290, 10), 290, "pass"),
+        (Located(290, 10), SizeOnly(290, 10), 725, "too-close"),
+        (Located(290, 10), Mirrored(Located(290, 10), Located(-290, 10)), 725, "too-close"),
+        (SizeOnly(600, 10), SizeOnly(400, 10), 1350, "fail"),
+        (Located(480, 10), Located(480, 10), 480, "too-close"),
     ],
 )
-def test_a_verdict_holds_for_every_angle_and_answer_that_fits(
-    first, second, keys, most_gmm, verdict
-):
+def test_a_verdict_holds_for_every_angle_and_answer_that_fits(first, second, most_gmm, verdict):
     job = Job(rotor=ROTOR, planes=planes_at((-300, 700)))
     a, b = job.planes
     verdicts = [
-        judge(job, a, first, 10, checked=True),
-        judge(job, b, second, 10, checked=True, **keys),
+        plane_margin(job, a, first, checked=True),
+        plane_margin(job, b, second, checked=True),
     ]
     grade = grade_of(job, verdicts)
     bearing = grade.bearings[0]
@@ -128,7 +126,8 @@ def test_a_verdict_holds_for_every_angle_and_answer_that_fits(
 )
 def test_geometry_is_asked_for_only_where_it_matters(loads_gmm, missing, warned):
     solution = drawn((100, 300), loads_gmm, **{missing: None})
-    assert codes(solution) == ["geometry-unknown"] * warned + ["slow-service"]
+    assert codes(solution) == ["slow-service"] + ["geometry-unknown"] * warned
+    assert solution.grade.proven != warned
 
 
 def random_job(rng, phase, over):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from analysis.rotor.corrections.per_setup import solve_setup
 from analysis.rotor.setup import Setup
 from analysis.signals.reading import Measured, Reading
+from tests.analysis.rotor.jobs import solve_setup
 from tests.support import one_plane, polar, run_with
 
 NOISE = 3e-4

@@ -6,7 +6,8 @@ import pytest
 
 from analysis.rotor import Accuracy, Job, Plane, Rotor, solve
 from analysis.rotor.grade import plane_limit_gmm, suggested_trial_g
-from analysis.rotor.verdict import grade_of, judge
+from analysis.rotor.judge.margins import grade_of, plane_margin
+from analysis.rotor.unbalance import SizeOnly
 from tests.analysis.rotor.jobs import STANDARD, two_planes
 from tests.support import codes, one_plane, run_with
 
@@ -83,14 +84,16 @@ def test_a_planes_share_follows_its_lever_within_the_standards_bounds(places_mm,
 )
 def test_a_verdict_holds_for_the_whole_radius(residual_gmm, verdict):
     plane = Plane(name="I", radius_mm=1, tolerance_gmm=100)
-    assert judge(Job(planes=(plane,)), plane, residual_gmm, 20, checked=True).verdict == verdict
+    left = SizeOnly(residual_gmm, 20)
+    assert plane_margin(Job(planes=(plane,)), plane, left, checked=True).verdict == verdict
 
 
 def test_the_grade_reached_is_the_worst_planes_and_an_unmeasured_plane_passes_nothing():
     planes = tuple(Plane(name=name, radius_mm=1) for name in "AB")
     job = Job(rotor=Rotor(mass_kg=1, grade=6.3, service_rpm=30 / math.pi), planes=planes)
     verdicts = [
-        judge(job, p, gmm, 100, checked=True) for p, gmm in zip(planes, (200, 1200), strict=True)
+        plane_margin(job, p, SizeOnly(gmm, 100), checked=True)
+        for p, gmm in zip(planes, (200, 1200), strict=True)
     ]
     grade = grade_of(job, verdicts)
     assert (grade.verdict, grade.permissible_gmm) == ("pass", pytest.approx(6300))

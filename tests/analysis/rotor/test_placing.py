@@ -11,6 +11,7 @@ from analysis import InputError
 from analysis.rotor import Accuracy, Fitting, Job, Plane, Run, Weight, solve, split_weight
 from analysis.rotor.job import hole_places_deg
 from analysis.rotor.placing.ways import placing
+from analysis.rotor.words.findings import Context, notice_of
 from tests.support import codes, one_plane, polar, run_with, typed
 
 
@@ -168,7 +169,8 @@ def test_a_correction_on_holes_is_split_on_the_side_that_is_worked_on():
             None,
             [],
         )
-    _, (warning,) = placing(replace(plane, holes=3), polar(950, 30), 0, Fitting())
+    _, (finding,) = placing(replace(plane, holes=3), polar(950, 30), 0, Fitting())
+    warning = notice_of(finding, Context(Job(planes=(plane,))))
     assert (warning.code, warning.figures) == ("cannot-fit", {"limit_g": pytest.approx(10)})
 
 

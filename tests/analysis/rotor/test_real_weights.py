@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from analysis.rotor import Fitting, Plane, Weight
+from analysis.rotor import Fitting, Job, Plane, Weight
 from analysis.rotor.placing.ways import placing
+from analysis.rotor.words.findings import Context, notice_of
 from analysis.vectors import degrees_apart
 from tests.support import polar
 
@@ -22,7 +23,7 @@ def placed(mass_g, angle_deg, doubt_g=0, plane=None, **fitting):
     found, warnings = placing(
         where, 100 * polar(mass_g, angle_deg), 100 * doubt_g, Fitting(**fitting)
     )
-    return found, [warning.code for warning in warnings]
+    return found, [notice_of(warning, Context(Job(planes=(where,)))).code for warning in warnings]
 
 
 def pairs(weights):

@@ -8,14 +8,21 @@ from msgspec.structs import replace
 from pytest import approx
 
 from analysis.rotor import Accuracy, Job, Mass, Plane, Rotor, Run, solve
-from analysis.rotor.corrections.per_setup import solve_setup
 from analysis.rotor.grouping import read_setup
 from analysis.rotor.job import StandInfo, stated_once_per_turn
 from analysis.rotor.profile import Profile
 from analysis.rotor.readings import typed_resolution
 from analysis.signals.reading import Reading
 from analysis.vectors import degrees_apart
-from tests.analysis.rotor.jobs import HEAVY, RADIUS_95, RESPONSE, STANDARD, loaded, two_planes
+from tests.analysis.rotor.jobs import (
+    HEAVY,
+    RADIUS_95,
+    RESPONSE,
+    STANDARD,
+    loaded,
+    solve_setup,
+    two_planes,
+)
 from tests.support import one_plane, polar, typed
 
 EXACT = Accuracy(repeatability_percent=1e-6, resolution=1e-9)
@@ -125,7 +132,7 @@ def test_angles_are_apart_by_the_shorter_way():
 
 
 @pytest.mark.parametrize("welded", [0, 300j])
-def test_a_disputed_check_is_in_doubt_by_all_that_was_expected(welded):
+def test_a_disputed_check_passes_nothing_however_little_it_reads(welded):
     runs = [
         replace(run(load + welded, role, off=off), weights=loaded(load, welded))
         for load, role, off in ((0, None, 0), (800, None, 0), (200, "check", -HEAVY - 200 - welded))
@@ -133,7 +140,7 @@ def test_a_disputed_check_is_in_doubt_by_all_that_was_expected(welded):
     plane = Plane(name="I", radius_mm=80, tolerance_gmm=100)
     (verdict,) = solve(Job(planes=(plane,), runs=tuple(runs), accuracy=EXACT)).grade.planes
     assert (verdict.checked, verdict.verdict) == (True, "too-close")
-    assert verdict.uncertainty_gmm == approx(abs(HEAVY + 200 + welded), rel=1e-4)
+    assert (verdict.disputed, verdict.residual_gmm) == (True, approx(0, abs=1e-6))
 
 
 def test_trial_runs_that_disagree_neither_pass_nor_fail_the_rotor_as_found():

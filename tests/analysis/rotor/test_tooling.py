@@ -42,6 +42,7 @@ def test_the_verdict_is_on_the_rotor_and_not_on_what_the_stand_shows():
     def verdict(load):
         runs = spun(), spun(800), spun(role="index"), spun(load, "check")
         job = replace(one_plane(*runs), planes=(replace(TOLERANCE[0], tolerance_gmm=150),))
+        job = replace(job, stand=StandInfo(mark_on="arbor"))
         return solve(job).grade.verdict
 
     assert [verdict(-HEAVY), verdict(-HEAVY - ARBOR)] == ["pass", "fail"]
@@ -101,7 +102,7 @@ def test_a_half_key_goes_into_the_correction_and_the_verdict(phase):
     assert solved((-HEAVY, "check")).grade.verdict == "fail"
     checked = solved((right, "check"))
     assert checked.grade.verdict == ("pass" if phase else "too-close")
-    assert ("probe runs" in plane_summaries(checked)[0].now) != phase
+    assert ("probe run" in plane_summaries(checked)[0].now) != phase
     probes = [(right + polar(300, at), "probe") for at in (0, 120, 240)]
     assert solved(*probes, (right, "check")).grade.verdict == "pass"
 

@@ -92,6 +92,6 @@ def test_slow_roll_is_subtracted():
 
 def test_an_unproved_side_is_called_so():
     runs = run_with(0, 0, "1000@40"), run_with(10, 0, typed(polar(1000, 40) + 800))
-    assert "no run has proved" in solve(one_plane(*runs)).advice[0]
+    assert "No run has proved" in solve(one_plane(*runs)).advice[0]
     proved = solve(one_plane(*runs, run_with(10, 90, typed(polar(1000, 40) + 800j))))
     assert "no run has proved" not in " ".join(proved.advice)

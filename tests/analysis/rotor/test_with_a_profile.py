@@ -8,7 +8,7 @@ from pytest import approx
 from analysis import InputError
 from analysis.rotor import Run, solve
 from analysis.rotor.grouping import read_setup
-from analysis.rotor.methods.known_response import profile_warnings
+from analysis.rotor.methods.known_response import profile_findings
 from analysis.rotor.profile import Profile, ProfileSetup
 from analysis.rotor.readings import read_runs, require_own_recordings
 from analysis.signals.reading import Frame
@@ -41,7 +41,7 @@ def test_a_resonance_that_has_moved_is_named_with_its_shift(rpm, shifts):
     job = one_plane(Run(readings=("8@50",)), profile=PROFILE)
     setup = read_setup(job, job.planes, [1], {})
     moved = replace(setup, measured=replace(setup.measured, resonance_rpm=rpm))
-    assert [w.figures["shift_percent"] for w in profile_warnings(moved)] == approx(shifts)
+    assert [w.figures["shift_percent"] for w in profile_findings(moved)] == approx(shifts)
 
 
 def recorded(*values):

@@ -25,17 +25,20 @@ def test_no_edit_crashes_the_procedure(tmp_path):
             kinds += work_on(file, seed, show)
         except InputError:
             kinds.append("refused")
-    assert {"check", "done", "stuck"} <= set(kinds)
+    assert {"check", "correct", "stuck"} <= set(kinds)
 
 
-@pytest.mark.parametrize("readings", ["[150, 50]", "[12, 9]", '["12@305", 9]'])
-def test_a_check_with_no_phase_on_two_supports_asks_for_no_trim(tmp_path, readings):
+@pytest.mark.parametrize(
+    ("readings", "kind"),
+    [("[150, 50]", "repeat"), ("[12, 9]", "check"), ('["12@305", 9]', "check")],
+)
+def test_a_check_with_no_phase_on_two_supports_asks_for_no_trim(tmp_path, readings, kind):
     job = (EXAMPLES / "two-plane.toml").read_text("utf-8").replace('["4@305", "2@270"]', readings)
     (tmp_path / "job.toml").write_text(f"{job}\n[stand]\nsteady_rpm = 1200\n", "utf-8")
     procedure = Procedure.open(tmp_path)
     with procedure.folder:
         step = procedure.step
-        assert (step.kind, step.weights) == ("check", procedure.job.runs[-1].weights)
+        assert (step.kind, step.weights) == (kind, procedure.job.runs[-1].weights)
         show(procedure)
         procedure.enter(["12@305", "9@270"])
         assert procedure.step.kind != "check"

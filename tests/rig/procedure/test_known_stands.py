@@ -41,10 +41,8 @@ def balance(tmp_path):
 
 
 def shares_left(procedure, hidden):
-    return [
-        abs(c.vector_gmm / u + 1)
-        for c, u in zip(procedure.solution.corrections, hidden, strict=False)
-    ]
+    found = [polar(w.as_found.unbalance_gmm, w.as_found.angle_deg) for w in procedure.solution.work]
+    return [abs(answer / u - 1) for answer, u in zip(found, hidden, strict=False)]
 
 
 def roles(procedure):
@@ -103,7 +101,7 @@ def test_advice_before_and_straight_after_the_trial_run(tmp_path):
         procedure.mount("against-rotation")
         procedure.enter([10.0])
         # A tenth of 981 N at 157 rad/s is 3976 g·mm.
-        assert procedure.step.new.mass_g == 20
+        assert procedure.step.fresh[-1].mass_g == 20
         assert before_trial(procedure).figures == {"mass_g": pytest.approx(3976 / 200, rel=1e-3)}
         assert news(procedure)[0].endswith("about 20 g would suit. E changes the weight.")
         procedure.enter([10.2])
@@ -126,7 +124,7 @@ def test_the_operators_own_weight_outlasts_a_change_of_settings(tmp_path):
         procedure = Procedure(folder)
         procedure.mount("against-rotation")
         procedure.enter([3.0])
-        procedure.adjust(replace(procedure.step.new, mass_g=20))
+        procedure.adjust(replace(procedure.step.fresh[-1], mass_g=20))
         procedure.edit(replace(procedure.job, method="min-max"))
         procedure.enter([5.0])
     assert folder.job.runs[-1].weights[0].mass_g == 20
@@ -141,7 +139,7 @@ def test_two_supports_with_holes_trim_a_nearly_balanced_plane_too(tmp_path):
     with JobFolder.create(tmp_path, Job(planes=planes, stand=StandInfo(steady_rpm=900))) as folder:
         procedure = Procedure(folder)
         procedure.mount("against-rotation")
-        while (step := procedure.step).kind != "done":
+        while (step := procedure.step).kind != "correct":
             kinds.append(step.kind)
             hidden = [polar(1100, 77), polar(70, 200)] if step.role else hidden
             one, two = (

@@ -9,7 +9,6 @@ from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Rotor
 from rig import RunPlan
 from rig.driver import Driver
-from rig.procedure.instructions import instruction
 from rig.procedure.procedure import Procedure
 from rig.run.record import record_run
 from rig.simulator.hands import hands_at
@@ -138,14 +137,11 @@ def test_typed_job_with_a_repeat_and_a_discard(procedure):
 
     read_gauge()
     read_gauge()
-    assert (
-        instruction(procedure.job, procedure.step)
-        == "Move the 10 g weight in plane I from 0° to 180°."
-    )
+    assert procedure.instruction == "Move the 10 g weight in plane I from 0° to 180°."
     procedure.toggle_discard(2)
     assert procedure.step.kind == "trial"
     procedure.repeat(1)
-    assert instruction(procedure.job, procedure.step) == "Take off the 10 g at 0° in plane I."
+    assert procedure.instruction == "Take off the 10 g at 0° in plane I."
     kinds = []
     while procedure.step.plane == "I":
         kinds.append(procedure.step.kind)

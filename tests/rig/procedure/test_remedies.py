@@ -28,8 +28,10 @@ class Operator:
         with JobFolder.create(path, job) as folder:
             self.procedure = Procedure(folder)
             self.procedure.mount("against-rotation")
-            while self.procedure.step.is_run:
+            while self.procedure.step.run:
                 self.run()
+            if kept := self.procedure.step.ways.get("kept"):
+                self.procedure.correct(kept)
 
     def left(self, weights):
         return self.hidden + [plane.load_gmm(weights) for plane in self.procedure.job.planes]
@@ -84,7 +86,7 @@ def test_a_run_that_is_taken_back_stays_and_is_named(tmp_path):
     procedure = Procedure.open(tmp_path / "job")
     procedure.toggle_discard(2)
     procedure.folder.close()
-    assert operator.steps[3].repeats == 2
+    assert operator.steps[3].run.repeats == 2
     assert (procedure.step.kind, procedure.step.suspects) == ("stuck", (2,))
     assert "Discard run 2" in procedure.instruction
 
@@ -108,7 +110,7 @@ def test_a_balanced_rotor_gets_no_weight(tmp_path, kind):
 def test_a_weak_answer_gets_another_run_before_any_correction(tmp_path):
     operator = Operator(tmp_path / "job", "two-support", HIDDEN, trial_g=0.8)
     assert operator.kinds[3] == "extra"
-    assert max(step.new.mass_g for step in operator.steps if step.kind == "extra") <= 1.6
+    assert max(step.fresh[-1].mass_g for step in operator.steps if step.kind == "extra") <= 1.6
 
 
 @pytest.mark.parametrize(
@@ -116,6 +118,6 @@ def test_a_weak_answer_gets_another_run_before_any_correction(tmp_path):
     [((0, 0), (11.5, 250.4)), ((0.1, 1), (11.5, 250)), ((2, 5), (12, 250))],
 )
 def test_weights_are_asked_for_as_finely_as_the_hands_can_fit_them(tmp_path, limits, asked):
-    accuracy = Accuracy(trial_mass_g=limits[0], trial_angle_deg=limits[1])
+    accuracy = Accuracy(repeatability_percent=1, trial_mass_g=limits[0], trial_angle_deg=limits[1])
     operator = Operator(tmp_path / "job", "phase", [polar(923, 70.43)], accuracy=accuracy)
-    assert (operator.steps[3].new.mass_g, operator.steps[3].new.angle_deg) == asked
+    assert (operator.steps[3].fresh[-1].mass_g, operator.steps[3].fresh[-1].angle_deg) == asked

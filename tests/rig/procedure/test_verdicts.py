@@ -8,8 +8,7 @@ from msgspec.structs import replace
 from analysis.rotor import Accuracy, Rotor, Sensor
 from analysis.rotor.grouping import read_setup
 from analysis.rotor.job import StandInfo
-from analysis.rotor.solver import solve_each
-from rig.procedure.steps import next_step
+from analysis.rotor.solver import run_stages
 from tests.analysis.rotor.jobs import STANDARD, two_planes
 
 
@@ -18,7 +17,7 @@ def step_after_a_check(left_gmm, places_mm=(100, 300), **keys):
     keys |= {"stand": StandInfo(steady_rpm=900), "accuracy": Accuracy(repeatability_percent=0.1)}
     job = two_planes([600, 500j], loads, places_mm=places_mm, **keys)
     job = replace(job, runs=(*job.runs[:3], replace(job.runs[3], role="check")))
-    return next_step(job, solve_each(job, partial(read_setup, job, recordings={}))[0]).kind
+    return run_stages(job, partial(read_setup, recordings={})).plan.step.kind
 
 
 @pytest.mark.parametrize(("limit", "kind"), [(0.2, "trim"), (0.3, "done")])

@@ -32,6 +32,9 @@ def lead(tmp_path):
                 if step.kind == "mount":
                     procedure.mount("against-rotation")
                     continue
+                if step.ways:
+                    procedure.correct(next(iter(step.ways.values())))
+                    continue
                 if step.kind in skip:
                     procedure.skip()
                     continue
@@ -82,8 +85,8 @@ def test_the_job_records_just_what_an_imperial_instruction_says(lead):
         r"correction of (\d\.\d{1,3} oz) at (\d+:\d\d) in plane I, radius 3 in\.", words
     ).groups()
     assert (parse_quantity(mass, "g"), parse_quantity(place, "deg")) == (
-        step.new.mass_g,
-        step.new.angle_deg,
+        step.fresh[-1].mass_g,
+        step.fresh[-1].angle_deg,
     )
     assert left_gmm(procedure) < 10
 
@@ -97,7 +100,7 @@ def test_an_arbor_is_indexed_once_and_turned_back(lead):
     assert left_gmm(procedure) < 5
     profile = make_profile(procedure.job, procedure.solution, "p")
     again, steps = lead(use_profile(job, profile), arbor=300j)
-    assert (kinds(steps), left_gmm(again) < 5) == (["bare", "check"], True)
+    assert (kinds(steps), left_gmm(again) < 5) == (["bare", "verify"], True)
 
 
 def test_a_fine_tolerance_takes_a_second_index_run_with_the_weights_on(lead):
@@ -125,8 +128,9 @@ def test_a_trim_keeps_each_hole_under_its_cap(lead):
         <= 5.005
     )
     assert left_gmm(procedure, 0.15 * HIDDEN) < 5
-    stuck, _ = lead(Job(planes=(replace(plane, max_per_hole_g=2),)))
-    assert "the holes cannot make" in stuck.step.problem
+    full, _ = lead(Job(planes=(replace(plane, max_per_hole_g=2),)))
+    assert "the holes cannot make" in full.solution.warnings[0].message
+    assert full.solution.instructions[0].text.endswith("must still be added by other means")
 
 
 @pytest.mark.parametrize(
@@ -144,7 +148,7 @@ def test_movable_weights_are_moved_for_the_trim(lead, fitting, masses_g):
 def test_the_residual_check_goes_round_and_repeats_its_first_place(lead, holes, places, made):
     plane = replace(PLANE, tolerance_gmm=80, holes=holes)
     procedure, steps = lead(Job(planes=(plane,), residual_places=places), phase=False, shift=20)
-    tests = [step.new for step, _ in steps if step.kind == "residual"]
+    tests = [step.fresh[-1] for step, _ in steps if step.kind == "residual"]
     assert [w.angle_deg for w in tests] == approx(
         [360 * n / made for n in (*range(made), 0)], abs=0.06
     )
@@ -164,7 +168,7 @@ def test_a_proving_takes_twenty_runs_for_each_mounting(lead, steady_rpm, runs):
         replace(job, proving=Proving(umar_gmm=16)), make_profile(first.job, first.solution, "p")
     )
     procedure, steps = lead(job)
-    assert len([step for step, _ in steps if step.count]) == runs
+    assert len([step for step, _ in steps if step.run.count]) == runs
     assert procedure.proof.passed
     assert [(p.plane, p.test_gmm, len(p.places_deg)) for p in procedure.proof.planes] == [
         ("I", 160, 12),

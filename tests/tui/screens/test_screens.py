@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from pypdf import PdfReader
 from textual import events
 from textual.widgets import DataTable
 
@@ -11,6 +12,7 @@ from rig.simulator.hands import hands_at
 from tests.support import in_event_loop, reach, screen_text, until
 from tui.app import RotorbalApp
 from tui.job_folders import recent_jobs
+from tui.screens.balance.correct import CorrectDialog
 from tui.screens.balance.dialogs import ReadingDialog, SenseDialog, WeightDialog
 from tui.screens.balance.new_job import JobForm
 from tui.screens.balance.result import ResultScreen
@@ -24,13 +26,68 @@ def can(app, action):
     return isinstance(app.screen, RunScreen) and app.screen.check_action(action, ())
 
 
-async def begin_on_simulator(pilot):
+async def begin_on_simulator(pilot, *, with_weights=False):
     await pilot.press("s")
     await reach(pilot, JobForm)
+    if with_weights:
+        pilot.app.screen.query_one("#tolerance Input").value = ""
+        pilot.app.screen.query_one("#drills .picker").focus()
+        await pilot.press("right")
     await pilot.press("enter")
     await reach(pilot, SenseDialog)
     await pilot.press("u")
     await until(lambda: can(pilot.app, "start"))
+
+
+async def work_to_the_result(pilot):
+    """Press what the screen asks for. Return the steps that were carried out."""
+    app, kinds = pilot.app, []
+    while not isinstance(app.screen, ResultScreen):
+        await pilot.pause()
+        if isinstance(app.screen, SenseDialog):
+            await pilot.press("d" if "count down" in screen_text(app) else "u")
+        elif isinstance(app.screen, CorrectDialog):
+            await pilot.press("enter")
+        elif can(app, "start") or (can(app, "proceed") and app.screen.procedure.step.ways):
+            kinds.append(app.screen.procedure.step.kind)
+            await pilot.press("s" if can(app, "start") else "enter")
+        elif can(app, "confirm"):
+            await pilot.press("y")
+        await until(
+            lambda: (
+                any(can(app, action) for action in ("start", "confirm", "proceed"))
+                or not isinstance(app.screen, RunScreen)
+            )
+        )
+    await pilot.pause()
+    return kinds
+
+
+@pytest.mark.slow
+@in_event_loop
+async def test_a_rotor_is_measured_drilled_verified_and_certified():
+    app = RotorbalApp(port="sim://?seed=4&speed=0&stand=two-support")
+    async with app.run_test(size=(80, 24)) as pilot:
+        await begin_on_simulator(pilot)
+        hands = hands_at(app.stand_worker.stand)
+        kinds = await work_to_the_result(pilot)
+        assert kinds[:8] == [
+            "bare",
+            *["trial"] * 2,
+            *["opposite"] * 2,
+            "check",
+            "correct",
+            "verify",
+        ]
+        assert "Tolerance: pass after balancing" in screen_text(app)
+        await pilot.press("p")
+        certificate = recent_jobs()[0].with_name("report.pdf")
+        await until(certificate.exists)
+    job = load_job(recent_jobs()[0])
+    assert {change.how for change in job.changes} == {"drilled"}
+    assert all(weight.removed and weight.permanent for weight in job.runs[-1].weights)
+    assert max(map(abs, hands.residual_gmm())) < job.planes[0].tolerance_gmm
+    assert "Balancing certificate" in PdfReader(certificate).pages[0].extract_text()
 
 
 @pytest.mark.slow
@@ -38,25 +95,10 @@ async def begin_on_simulator(pilot):
 async def test_a_whole_two_plane_job():
     app = RotorbalApp(port="sim://?seed=4&speed=40")
     async with app.run_test(size=(80, 24)) as pilot:
-        await begin_on_simulator(pilot)
+        await begin_on_simulator(pilot, with_weights=True)
         hands = hands_at(app.stand_worker.stand)
-        while not isinstance(app.screen, ResultScreen):
-            if isinstance(app.screen, SenseDialog):
-                await pilot.pause()
-                assert "count down" in screen_text(app)
-                await pilot.press("d")
-            elif can(app, "start"):
-                await pilot.press("s")
-            elif can(app, "confirm"):
-                await pilot.press("y")
-            await until(
-                lambda: (
-                    can(app, "start")
-                    or can(app, "confirm")
-                    or not isinstance(app.screen, RunScreen)
-                )
-            )
-        await pilot.pause()
+        assert (await work_to_the_result(pilot))[-2:] == ["recheck", "correct"]
+        assert app.screen.job.planes[1].angles == "with-rotation"
         assert "The simulator's secret" in screen_text(app)
         table = app.screen_stack[-2].query_one(DataTable)
         reading = reading_text(app.screen.solution.setups[0].runs[0].readings[0])

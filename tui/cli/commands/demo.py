@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files.job_folder import JobFolder, dated_folder
 from analysis.rotor import Accuracy, Job, Plane, Rotor
+from analysis.rotor.instruct.table import LABELS
 from analysis.rotor.job import StandInfo
 from rig import StandError
 from rig.driver import Driver
-from rig.procedure.instructions import STEP_NAMES, instruction
 from rig.procedure.procedure import Procedure
 from rig.simulator.hands import Hands, hands_at
 from rig.simulator.options import Options
@@ -83,13 +83,16 @@ def command(
 
 def operate(procedure: Procedure, stand: Driver, hands: Hands, *, quiet: bool = True) -> None:
     """Follow the procedure to its end, as an obedient operator would."""
-    while (step := procedure.step).kind != "done":
-        if step.kind == "stuck":
-            raise InputError(step.problem)
+    while (step := procedure.step).kind not in ("done", "complete"):
+        if not (step.run or step.ways or step.kind == "mount"):
+            raise InputError(procedure.instruction)
         if not quiet:
             where = "" if procedure.job.stand.steady_rpm else f"Plane {step.plane:<3}"
-            label = f"{where}{STEP_NAMES[step.kind]:<11}"
-            say_wrapped(label + instruction(procedure.job, step), " " * len(label))
+            label = f"{'' if step.ways else where:<{len(where)}}{LABELS[step.kind]:<11}"
+            say_wrapped(label + procedure.instruction, " " * len(label))
+        if step.ways:
+            procedure.correct(next(iter(step.ways.values())))
+            continue
         hands.prepare(procedure.job, step.plane, step.weights, step.role)
         if step.kind == "mount":
             procedure.mount(hands.watch_dial())

@@ -105,6 +105,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
                 _pair,
                 "such as 0 400; the grade holds there",
             ),
+            _Entry("Shape", ("rotor", "disc"), [("any", False), ("a thin disc", True)]),
         ],
     }
     for index, name in enumerate(_sensor_names(job)):
@@ -123,6 +124,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
                 _holes,
                 "how many, or the angle of each",
             ),
+            _Entry("They count from", ("plane", index, "holes_from"), [("1", 1), ("0", 0)]),
             _Entry("First hole at", ("plane", index, "first_hole_deg"), number),
             _Entry("Heaviest weight", ("plane", index, "max_mass_g"), positive),
             _Entry("Most to a hole", ("plane", index, "max_per_hole_g"), positive),

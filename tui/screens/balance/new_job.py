@@ -11,7 +11,7 @@ from textual.widgets import Checkbox, Input
 
 from analysis import InputError
 from analysis.quantities import grams
-from analysis.rotor import Accuracy, Job, Plane, Rotor
+from analysis.rotor import Accuracy, Fitting, Job, Plane, Rotor
 from analysis.rotor.grade import suggested_trial_g
 from analysis.rotor.job import StandInfo, parse_grade
 from analysis.workshop import Terms, shown_in
@@ -44,6 +44,8 @@ _WEIGHED_G, _PLACED_DEG = "0.1", "1"
 _COARSEST_WEIGHING = 0.1
 # A quarter of the simulated rotor's own, so that leaving it out would show.
 _SIMULATED_ARBOR_GMM = 250.0
+# The training rotor is steel. A drill's error can leave this much, so Verify has something to show.
+_TRAINING_TOLERANCE_GMM, _TRAINING_DRILL = "60", ("10", "7850")
 
 
 class JobForm(FormPage[Job]):
@@ -110,6 +112,29 @@ class JobForm(FormPage[Job]):
         self._grade = Field(
             "Grade", optional(parse_grade), id="grade", hint="optional: G6.3 for fans, or 4W/N"
         )
+        self._tolerance = Field(
+            "Or tolerance",
+            maybe,
+            _TRAINING_TOLERANCE_GMM if simulator else "",
+            id="tolerance",
+            unit="gmm",
+            hint="optional: for each plane",
+        )
+        drills = bool(simulator or (last and last.fitting.remove_only and not last.stand.simulated))
+        ways = [("adding weights", False), ("drilling metal out", True)]
+        self._drills = Choice("Correct by", ways, drills, id="drills")
+        drill_mm, density = _TRAINING_DRILL if simulator else ("", "")
+        self._drill = Field(
+            "Drill", maybe, drill_mm, id="drill", unit="mm", hint="optional: gives the depth"
+        )
+        self._density = Field(
+            "Density",
+            maybe,
+            density,
+            id="density",
+            unit="kg_m3",
+            hint="steel 7850, aluminium 2700 kg/m3",
+        )
         kinds = [("frame, coasting", False), ("two supports, steady", True)]
         self._steady = Choice(
             "Kind", kinds, simulator is not None and simulator.stand == "two-support", id="kind"
@@ -161,7 +186,8 @@ class JobForm(FormPage[Job]):
             yield self._two
             yield from self._radii
             yield from (self._trial, self._weighed, self._placed)
-            yield from (self._mass, self._service, self._grade)
+            yield from (self._drills, self._drill, self._density)
+            yield from (self._mass, self._service, self._grade, self._tolerance)
             where = f"Stand on {self._port}" if self._port else "Stand"
             yield Text("Simulated stand" if self._simulator else where, classes="section")
             yield self._steady
@@ -186,6 +212,7 @@ class JobForm(FormPage[Job]):
         steady = self._steady.value
         self._radii[1].display = self._two.value
         self._speed.display = steady
+        self._drill.display = self._density.display = self._drills.value
         self._resonance.display = not steady and self._port is not None
         self._tach.display = not steady
         self.terms = Terms(self._units.value)
@@ -222,6 +249,13 @@ class JobForm(FormPage[Job]):
             service_rpm=self._service.value,
             grade=self._grade.value,
         )
+
+    def _fitting(self) -> Fitting:
+        if not self._drills.value:
+            return Fitting()
+        drill_mm = self._drill.value
+        density = self._density.value if drill_mm else None
+        return Fitting(remove_only=True, drill_mm=drill_mm, density_kg_m3=density)
 
     def action_create(self) -> None:
         if not all_valid(self.query(Field)):
@@ -266,9 +300,15 @@ class JobForm(FormPage[Job]):
                 mark_on=self._arbor.value,
             ),
             accuracy=Accuracy(trial_mass_g=self._weighed.value, trial_angle_deg=self._placed.value),
+            fitting=self._fitting(),
             sensors=sensors,
             planes=tuple(
-                Plane(name=name, radius_mm=radius.value, trial_mass_g=self._trial.value)
+                Plane(
+                    name=name,
+                    radius_mm=radius.value,
+                    trial_mass_g=self._trial.value,
+                    tolerance_gmm=None if self._grade.value else self._tolerance.value,
+                )
                 for name, radius in zip(names, self._radii, strict=False)
             ),
         )

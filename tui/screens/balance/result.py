@@ -15,25 +15,30 @@ from textual.widgets import Static, TabbedContent, TabPane
 from analysis.files import load_recordings
 from analysis.files.job import JOB_FILE, job_file
 from analysis.files.job_folder import JobFolder
-from analysis.quantities import gram_mm, millimetres, position, position_within
+from analysis.quantities import gram_mm, millimetres, position
 from analysis.report import write_report
-from analysis.report.summary import PlaneSummary, Rows, plane_summaries, rotor_rows
-from analysis.report.wording import STRIPPED, gmm_text, sense_text
-from analysis.rotor import Correction, Job, Solution
+from analysis.report.summary import PlaneSummary, plane_summaries, rotor_rows
+from analysis.report.verdict_rows import Rows, evidence_rows, verdict_row
+from analysis.report.wording import STRIPPED, amount_text, sense_text
+from analysis.rotor import Job, Solution
 from analysis.rotor.job import terms_of
+from analysis.rotor.solution import plane_result
 from analysis.rotor.solver import solve_so_far
 from analysis.vectors import angle_of
-from rig.procedure.step import fitted_weights
 from tui.screens.balance.details import DetailsForm
 from tui.screens.balance.dialogs import PlacesDialog
 from tui.screens.calibration.dialogs import SaveProfileDialog
 from tui.screens.calibration.series import NextRotorDialog
 from tui.shell import HOLDS_KEYS, Page, StartJob, Text
 from tui.text.jobs import job_title
-from tui.text.plain import harmless
 from tui.widgets.dial import ADD, REMOVE, TRIAL, Dial
 from tui.widgets.fit_plot import FitPlot
 from tui.widgets.rows import section
+
+
+def _checks_residual(job: Job) -> int | None:
+    """Return at how many places the job has its residual checked, unless that was skipped."""
+    return None if any(skip.step == "residual" for skip in job.skips) else job.residual_places
 
 
 class ResultScreen(Page[None]):
@@ -56,10 +61,13 @@ class ResultScreen(Page[None]):
         job: Job,
         solution: Solution,
         path: Path,
-        hidden_gmm: Sequence[complex] | None = None,
+        hidden_gmm: Sequence[tuple[complex, complex]] | None = None,
         save: Callable[[Job], None] | None = None,
     ) -> None:
-        """`save` stores a changed job, where a procedure holds its folder."""
+        """`save` stores a changed job, where a procedure holds its folder.
+
+        `hidden_gmm` is what each plane of a simulated rotor truly had, and what it has now.
+        """
         super().__init__()
         self._save, self._led = save or self._save_alone, save is not None
         self.terms = terms_of(job)
@@ -69,6 +77,8 @@ class ResultScreen(Page[None]):
 
     def body(self) -> ComposeResult:
         remove_only = self.job.fitting.remove_only
+        if grade := self.solution.grade:
+            yield Text("{}: {}".format(*verdict_row(grade)), id="verdict", classes=grade.verdict)
         with TabbedContent():
             for plane in plane_summaries(self.solution, remove_only=remove_only):
                 with TabPane(Content(f"Plane {plane.plane}")), Horizontal():
@@ -89,6 +99,9 @@ class ResultScreen(Page[None]):
                         yield from self._figures(plane)
             with TabPane("Rotor"), VerticalScroll(classes="whole", can_focus=False):
                 yield from section("", rotor_rows(self.solution, remove_only=remove_only))
+                yield from section(
+                    "Evidence", evidence_rows(self.solution, "missing", "shown", "assumed")
+                )
                 yield Text("Assumed", classes="section")
                 yield Text(" ".join(self.solution.assumptions))
                 yield Text(f"The job is {self._path}", classes="aside")
@@ -105,12 +118,16 @@ class ResultScreen(Page[None]):
     def _figures(self, plane: PlaneSummary) -> ComposeResult:
         c = plane.correction
         sure = c is not None and c.mirror_angle_deg is None
-        answer = "answer" if sure else "answer doubtful"
-        if not plane.now.startswith(plane.headline):
-            yield Text(f"Now: {plane.now}", classes=answer)
+        action = plane_result(self.solution, plane.plane).instruction.action
+        answer = "answer" if sure or action == "nothing" else "answer doubtful"
+        yield Text(f"Now: {plane.now}", classes=answer)
+        for piece in self.solution.evidence:
+            if piece.plane == plane.plane and piece.state == "missing":
+                yield Text(piece.message, classes="warning")
+        if c is not None:
             yield Text("The whole correction", classes="section")
-            answer = ""
-        yield Text(plane.headline, classes=answer)
+        if plane.headline != plane.now:
+            yield Text(plane.headline)
         yield Text(plane.alternative)
         yield Text(
             f"at radius {millimetres(c.radius_mm)}, {STRIPPED}" if c else "", classes="scope"
@@ -119,24 +136,19 @@ class ResultScreen(Page[None]):
             if notice.plane in (None, plane.plane):
                 yield Text(notice.message, classes="warning")
         yield from section("", plane.figures)
-        if self._hidden is not None and c is not None:
-            yield from section("The simulator's secret", self._reveal(c, self._hidden))
+        if self._hidden is not None:
+            yield from section("The simulator's secret", self._reveal(plane.plane, self._hidden))
         yield from section("Ways to fit it", plane.placing)
         yield from section("Readings", plane.readings)
         yield from section("Working", plane.working)
 
-    def _reveal(self, c: Correction, hidden_gmm: Sequence[complex]) -> Rows:
-        plane = self.job.plane(c.plane)
-        hidden = hidden_gmm[self.job.planes.index(plane)]
-        left = abs(hidden + plane.load_gmm(fitted_weights(self.job, c.plane)))
-        size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
+    def _reveal(self, name: str, hidden_gmm: Sequence[tuple[complex, complex]]) -> Rows:
+        hidden, left = hidden_gmm[self.job.planes.index(self.job.plane(name))]
+        work = plane_result(self.solution, name).work
         return [
-            ("Hidden", f"{gram_mm(abs(hidden), 4)} at {position(angle_of(hidden), c.plane)}"),
-            (
-                "Your answer",
-                f"{size} at {position_within(c.remove_angle_deg, c.uncertainty_deg, c.plane)}",
-            ),
-            ("Left on it", f"{gram_mm(left, 2)}, {left / abs(hidden):.1%}"),
+            ("Hidden", f"{gram_mm(abs(hidden), 4)} at {position(angle_of(hidden), name)}"),
+            ("Your answer", amount_text(work.as_found, name) if work and work.as_found else "none"),
+            ("Left on it", f"{gram_mm(abs(left), 2)}, {abs(left / hidden):.1%}"),
         ]
 
     def action_turn(self, by: int) -> None:
@@ -159,13 +171,14 @@ class ResultScreen(Page[None]):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "residual":
-            return self._led and not self.job.residual_places
+            return self._led and not _checks_residual(self.job)
         return action != "next_rotor" or bool(self.solution.setups)
 
     @work
     async def action_residual(self) -> None:
         if places := await self.app.push_screen_wait(PlacesDialog()):
-            self._change(replace(self.job, residual_places=places))
+            skips = tuple(skip for skip in self.job.skips if skip.step != "residual")
+            self._change(replace(self.job, residual_places=places, skips=skips))
 
     @work
     async def action_next_rotor(self) -> None:
@@ -192,7 +205,7 @@ class ResultScreen(Page[None]):
             # Solved first, so that a setting that cannot work is not stored.
             solution = solve_so_far(job, load_recordings(job, self._path))
             self._save(job)
-            goes_on = self._led and job.residual_places not in (None, self.job.residual_places)
+            goes_on = self._led and _checks_residual(job) not in (None, _checks_residual(self.job))
             self.job, self.solution, self.terms = job, solution, terms_of(job)
             if goes_on:
                 self.app.call_from_thread(self.dismiss)
@@ -205,5 +218,5 @@ class ResultScreen(Page[None]):
         out = self._path.with_name(f"{stem}.{ending}")
         self.notify("Writing the report…", timeout=2)
         with self.app.complaining():
-            write_report(out, self.job, self.solution, load_recordings(self.job, self._path))
-            self.notify(harmless(f"Wrote {out}"), timeout=10, markup=False)
+            recordings = load_recordings(self.job, self._path)
+            self.app.wrote(out, write_report(out, self.job, self.solution, recordings))

@@ -12,16 +12,18 @@ from textual.widgets import Button, DataTable, Static
 
 from analysis import InputError
 from analysis.limits import shortages_told
-from analysis.rotor import Weight
-from analysis.rotor.job import Sense, terms_of
+from analysis.rotor import Job, Weight
+from analysis.rotor.history import runs_of
+from analysis.rotor.job import Change, Sense, terms_of
 from analysis.workshop import shown_in
 from calibration.store import keep_proof
 from rig.driver import Driver
 from rig.procedure.instructions import weights_text
 from rig.procedure.procedure import Procedure
-from rig.procedure.step import runs_of
 from rig.run.controller import Stage
 from rig.simulator.hands import Hands, hands_at
+from tui.screens.balance.correct import CorrectDialog
+from tui.screens.balance.details import DetailsForm
 from tui.screens.balance.dialogs import ReadingDialog, SenseDialog, WeightDialog
 from tui.screens.balance.result import ResultScreen
 from tui.screens.calibration.proof import ProofScreen
@@ -137,21 +139,33 @@ class RunScreen(Page[None]):
             return self._in_run and self._by_hand and not self.procedure.plan.steady_rpm
         step, state = self.procedure.step, self.procedure.state
         typed, linked = self._port is None, self._stand is not None
+        is_run = step.run is not None
         allowed = {
-            "start": state == "ready" and step.is_run and linked,
+            "start": state == "ready" and is_run and linked,
             "confirm": state == "unconfirmed",
-            "proceed": state == "ready" and step.kind != "stuck" and (typed or not step.is_run),
+            "proceed": state == "ready" and (typed if is_run else self._opens_something),
             "port": not typed and not linked and bool(self._problem),
             "listen": bool(self._port) and not linked and bool(self._problem),
-            "edit": state == "ready" and step.new is not None,
-            "mount": state == "ready" and step.is_run,
+            "edit": state == "ready" and bool(step.fresh),
+            "mount": state == "ready" and is_run,
             "repeat": bool(self.procedure.job.runs),
             "discard": bool(self.procedure.job.runs),
-            "skip": self.procedure.can_skip,
+            "skip": step.may_skip,
             "result": self.procedure.solution is not None,
             "back": True,
         }
         return action not in allowed or (allowed[action] and not self._in_run and not self._busy)
+
+    @property
+    def _opens_something(self) -> bool:
+        """Whether Enter leads on from a step that takes no run."""
+        step = self.procedure.step
+        return self._asks_for_a_fact or step.kind not in ("stuck", "confirm")
+
+    @property
+    def _asks_for_a_fact(self) -> bool:
+        step, instructions = self.procedure.step, self.procedure.stages.solution.instructions
+        return any((each.step, each.action) == (step.kind, "state") for each in instructions)
 
     def _tick(self) -> None:
         stand_worker = self.app.stand_worker
@@ -183,7 +197,7 @@ class RunScreen(Page[None]):
             sentence = "Working…"
         elif procedure.state == "unconfirmed":
             sentence = text.CONFIRM
-        elif step.kind == "stuck":
+        elif step.run is None and not self._opens_something:
             sentence += " D discards the selected run; R repeats it, and E then changes its weight."
         self.query_one("#instruction", Text).show(sentence)
         self.offer((step, sentence, self._allows("start"), self._allows("confirm")))
@@ -191,7 +205,10 @@ class RunScreen(Page[None]):
             self.query_one(f"#{action}").display = self._allows(action)
         start = "S  Done: start recording" if self._by_hand else _BUTTONS["start"]
         self.query_one("#start", Button).label = start
-        shown = step.is_run and procedure.state != "unconfirmed"
+        self.query_one("#proceed", Button).label = (
+            "Enter  I have done it" if step.ways else _BUTTONS["proceed"]
+        )
+        shown = step.run is not None and procedure.state != "unconfirmed"
         self.query_one("#load", Text).show(
             f"In this run: {weights_text(step.weights)}" if shown else ""
         )
@@ -207,7 +224,8 @@ class RunScreen(Page[None]):
         row = self._table.cursor_row if self._table.row_count == len(runs) else len(runs) - 1
         if (suspects := self.procedure.step.suspects) != self._suspects:
             self._suspects = suspects
-            row = (self.procedure.step.repeats or suspects[0]) - 1 if suspects else row
+            asked = self.procedure.step.run
+            row = ((asked and asked.repeats) or suspects[0]) - 1 if suspects else row
         self._table.clear(columns=True)
         heading = text.reading_heading(self.procedure)
         for label, width in (("#", 2), ("Pl", 2), ("Weight", 11), (heading, 14)):
@@ -219,8 +237,9 @@ class RunScreen(Page[None]):
     def _advance(self) -> None:
         """Show the step, and open the question or the result that it calls for."""
         self._show()
-        waiting = self.procedure.step.is_run or (self._port is not None and self._stand is None)
-        if self.is_active and not waiting and self.check_action("proceed", ()):
+        unlinked = self._port is not None and self._stand is None
+        at_once = self.procedure.step.kind in ("mount", "done") and not unlinked
+        if self.is_active and at_once and self.check_action("proceed", ()):
             self.action_proceed()
 
     def _change(self, change: Callable[[], object]) -> None:
@@ -297,14 +316,26 @@ class RunScreen(Page[None]):
             if readings is not None:
                 self._change(lambda: procedure.enter(readings))
 
+        def corrected(changes: Sequence[Change] | None) -> None:
+            if changes:
+                self._change(lambda: procedure.correct(changes))
+
+        def stated(job: Job | None) -> None:
+            if job is not None:
+                self._change(lambda: procedure.edit(job))
+
         if procedure.proof is not None:
             self._show_proof()
-        elif step.kind == "done":
-            self.action_result()
         elif step.kind == "mount":
             self.action_mount()
+        elif step.ways:
+            self.app.push_screen(CorrectDialog(procedure.job, step.ways), corrected)
+        elif self._asks_for_a_fact:
+            self.app.push_screen(DetailsForm(procedure.job), stated)
+        elif step.run is None:
+            self.action_result()
         else:
-            sensors = next((len(run.readings) for run in runs_of(procedure.job, step.plane)), None)
+            sensors = next((len(r.readings) for _, r in runs_of(procedure.job, step.plane)), None)
             job = procedure.job
             self.app.push_screen(
                 ReadingDialog(sentence, sensors, job.stand.steady_rpm, len(job.planes)), typed
@@ -365,7 +396,10 @@ class RunScreen(Page[None]):
 
     def action_result(self) -> None:
         procedure, hands = self.procedure, self._hands
-        hidden = hands.reveal_gmm() if hands and procedure.step.kind == "done" else None
+        hidden = None
+        if hands and procedure.step.kind == "done":
+            hands.finish(procedure.stages.rotor.job)
+            hidden = list(zip(hands.reveal_gmm(), hands.residual_gmm(), strict=True))
         if (solution := procedure.solution) is not None:
             self.app.push_screen(
                 ResultScreen(procedure.job, solution, procedure.folder.file, hidden, procedure.edit)

@@ -10,11 +10,10 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 
 from analysis.report.standard_tests import proof_rows, proof_text
 from analysis.report.write import write_proof
+from analysis.rotor.correction import UMAR_SPREAD_PERCENT
 from analysis.rotor.profile import Profile, Proof
-from analysis.rotor.solution import UMAR_SPREAD_PERCENT
 from analysis.workshop import Terms, shown_in
 from tui.shell import Page, Text
-from tui.text.plain import harmless
 from tui.widgets.dial import ReadingsDial
 from tui.widgets.rows import section
 
@@ -66,5 +65,4 @@ class ProofScreen(Page[None]):
     def action_report(self, ending: str) -> None:
         out = self._folder / f"proof.{ending}"
         with self.app.complaining(), shown_in(self.terms):
-            write_proof(out, self._profile, self._proof)
-            self.notify(harmless(f"Wrote {out}"), timeout=10, markup=False)
+            self.app.wrote(out, write_proof(out, self._profile, self._proof))

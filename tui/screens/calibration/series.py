@@ -4,8 +4,8 @@ from textual.app import ComposeResult
 
 from analysis.quantities import grams
 from analysis.rotor import Job
+from analysis.rotor.correction import TEST_PER_UMAR
 from analysis.rotor.job import Proving, terms_of
-from analysis.rotor.solution import TEST_PER_UMAR
 from analysis.workshop import shown_in
 from calibration.series import following, latest_job, next_rotor, proving_job
 from tui.job_folders import jobs_folder

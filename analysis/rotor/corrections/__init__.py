@@ -1,1 +1,0 @@
-"""From a method's answer to corrections with an honest radius, and what to run next."""

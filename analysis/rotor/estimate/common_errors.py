@@ -1,0 +1,47 @@
+"""Errors that all runs of a mounting share. No scatter shows them, and a check run confirms them."""
+
+import math
+
+import numpy as np
+
+from analysis.rotor.correction import Correction
+from analysis.rotor.methods.answer import Answer
+from analysis.rotor.methods.statistics import RADIUS_95
+from analysis.rotor.setup import Setup
+
+
+def with_unseen(setup: Setup, answer: Answer, radius_gmm: float, *, checked: bool) -> float:
+    """The radius of a correction or, if `checked`, of what the last run left, with these added."""
+    # A check run's own error holds the common one already.
+    common_gmm = (
+        0.0 if checked else RADIUS_95 * _as_gmm(setup, answer, setup.measured.common_sigmas)
+    )
+    cross_gmm = 0.0
+    if setup.cross is not None:
+        rows = -1 if checked or not setup.fitted.any() else setup.fitted
+        cross_gmm = float(np.max(setup.cross.doubt_gmm[rows]))
+    arbor_gmm = setup.arbor.radius_gmm if setup.arbor else 0.0
+    # The other explanation is no scatter about this one: the radius must reach it, and beyond.
+    return math.hypot(radius_gmm, common_gmm, cross_gmm, arbor_gmm) + once_per_turn_gmm(
+        setup, answer
+    )
+
+
+def once_per_turn_gmm(setup: Setup, answer: Answer) -> float:
+    """How far the answer moves if what was taken for runout is a force."""
+    return _as_gmm(setup, answer, setup.measured.once_per_turn)
+
+
+def mostly_once_per_turn(setup: Setup, answer: Answer, full: Correction) -> bool:
+    """Whether no further run could shrink the radius much."""
+    return once_per_turn_gmm(setup, answer) > full.uncertainty_gmm / 2
+
+
+def _as_gmm(setup: Setup, answer: Answer, sizes: list[float]) -> float:
+    """Each sensor's part as unbalance, weighted as least squares weighs the sensors."""
+    if len(sizes) != len(answer.influence):
+        return 0.0
+    all_count = setup.has_phase or len(setup.planes) > 1
+    counted = setup.sensor_weights if all_count else np.eye(len(sizes))[answer.sensor]
+    per_reading = np.abs(np.linalg.pinv(answer.influence * counted[:, None])) * counted
+    return float(np.max(per_reading @ sizes))

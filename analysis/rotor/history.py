@@ -1,0 +1,164 @@
+"""What a job's runs and changes say is on the rotor, in each run and at the end."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
+from analysis.rotor.job import Change, Job, Run, Weight, balancing_runs, kept_runs
+from analysis.rotor.placing.drilling import weight_of_hole
+from analysis.vectors import degrees_apart
+
+Weights = tuple[Weight, ...]
+# A run may list the weight of a change again by hand, and so with fewer digits.
+_SAME_PLACE_DEG, _SAME_MASS_SHARE = 1.0, 0.05
+
+
+def same_weights(first: Iterable[Weight], second: Iterable[Weight]) -> bool:
+    """Return whether two runs list the same weights, in whatever order."""
+    return Counter(first) == Counter(second)
+
+
+def masses_in(job: Job, weights: Iterable[Weight]) -> Counter[tuple[str, bool, float, float]]:
+    """Return the weights as a set that does not depend on how each was typed or is fastened."""
+    loads = ((w, job.plane(w.plane).load_gmm([w])) for w in weights)
+    return Counter(
+        (w.plane, w.removed, round(load.real, 6), round(load.imag, 6)) for w, load in loads if load
+    )
+
+
+def in_plane(plane: str, weights: Iterable[Weight]) -> Weights:
+    return tuple(weight for weight in weights if weight.plane == plane)
+
+
+def removable(weights: Iterable[Weight]) -> Weights:
+    return tuple(weight for weight in weights if not weight.permanent)
+
+
+def stuck_on(weights: Iterable[Weight]) -> Weights:
+    """Return the weights that are added to the rotor and can come off, as clay can."""
+    return tuple(weight for weight in removable(weights) if not weight.removed)
+
+
+def weight_of(job: Job, change: Change) -> Weight:
+    """Return the permanent weight that a change has fixed to the rotor or drilled out of it."""
+    assert change.angle_deg is not None
+    weight = Weight(
+        plane=change.plane,
+        mass_g=change.mass_g or 0.0,
+        angle_deg=change.angle_deg,
+        radius_mm=change.radius_mm,
+        removed=change.how == "drilled",
+        permanent=True,
+    )
+    if change.depth_mm and job.fitting.drill_mm:
+        return weight_of_hole(weight, change.depth_mm, job.plane(change.plane), job.fitting)
+    return weight
+
+
+def with_changes(job: Job) -> Job:
+    """Return the job with every run listing the changes that were made before it.
+
+    A job that has been cut short at an earlier run loses the changes that came later.
+    """
+    job = replace(job, changes=tuple(c for c in job.changes if c.after_run <= len(job.runs)))
+    made = [(c.after_run, weight_of(job, c)) for c in job.changes if c.how != "kept"]
+    if not made:
+        return job
+    runs = tuple(
+        replace(run, weights=_including(run.weights, [w for after, w in made if after < number]))
+        for number, run in enumerate(job.runs, 1)
+    )
+    return replace(job, runs=runs)
+
+
+def _including(listed: Weights, made: list[Weight]) -> Weights:
+    """Return the listed weights with all that were made, each of them counted once."""
+    weights, unmatched = list(listed), list(range(len(listed)))
+    for weight in made:
+        # A weight that can come off and is listed again is the one that has now been fixed.
+        twins = [index for index in unmatched if _alike(listed[index], weight)]
+        if twins:
+            twin = max(twins, key=lambda index: listed[index].permanent)
+            unmatched.remove(twin)
+            weights[twin] = weight
+        else:
+            weights.append(weight)
+    return tuple(weights)
+
+
+def _alike(listed: Weight, made: Weight) -> bool:
+    return (
+        (listed.plane, listed.removed) == (made.plane, made.removed)
+        and degrees_apart(listed.angle_deg, made.angle_deg) <= _SAME_PLACE_DEG
+        and abs(listed.mass_g - made.mass_g) <= _SAME_MASS_SHARE * made.mass_g
+    )
+
+
+def runs_of(job: Job, plane: str) -> list[tuple[int, Run]]:
+    """Return the runs that balance a plane, with their numbers. On two supports that is all."""
+    return [
+        (number, run)
+        for number, run in balancing_runs(job)
+        if run.role != "slow-roll" and (job.stand.steady_rpm or run.measures in (None, plane))
+    ]
+
+
+def changes_since(job: Job, plane: str, number: int) -> list[Change]:
+    """Return what was fixed or drilled in a plane after the run of this number."""
+    return [
+        c for c in job.changes if c.plane == plane and c.after_run >= number and c.how != "kept"
+    ]
+
+
+def fixed_weights(job: Job, plane: str) -> Weights:
+    """Return what cannot come off a plane: by the last run that lists any, and changes since."""
+    for number, run in reversed(kept_runs(job)):
+        if listed := tuple(w for w in in_plane(plane, run.weights) if w.permanent):
+            return listed + tuple(weight_of(job, c) for c in changes_since(job, plane, number))
+    return tuple(weight_of(job, change) for change in changes_since(job, plane, 0))
+
+
+def checked_weights(job: Job, plane: str) -> Weights:
+    """Return the removable weights of a plane's last check, unless a change has replaced them."""
+    for number, run in reversed(runs_of(job, plane)):
+        if run.role == "check":
+            replaced = changes_since(job, plane, number)
+            return () if replaced else removable(in_plane(plane, run.weights))
+    return ()
+
+
+def fitted_weights(job: Job, plane: str) -> Weights:
+    """Return the corrections that are on the rotor in one plane, whether they stay or not."""
+    return fixed_weights(job, plane) + checked_weights(job, plane)
+
+
+def weights_that_stay(job: Job, plane: str) -> Weights:
+    """Return all that the finished rotor carries in one plane.
+
+    Trial, probe and test weights are taken to come off. Where metal may only be removed, so is
+    every other weight that was stuck on.
+    """
+    loose = _left_on(job, plane)
+    if job.fitting.remove_only:
+        loose = tuple(weight for weight in loose if weight.removed)
+    return fixed_weights(job, plane) + loose
+
+
+def _left_on(job: Job, plane: str) -> Weights:
+    """Return the removable weights in a plane that the job's last run leaves on as corrections."""
+    own, checked = runs_of(job, plane), checked_weights(job, plane)
+    if not own:
+        return ()
+    number, last = [(n, run) for n, run in balancing_runs(job) if run.role != "slow-roll"][-1]
+    listed = removable(in_plane(plane, last.weights))
+    if changes_since(job, plane, number):
+        return ()
+    if number == own[-1][0]:
+        return tuple(weight for weight in listed if weight in checked)
+    # A frame's job that never lists the plane over the pivot says nothing of it in later runs.
+    if all(w.plane == run.measures for _, run in kept_runs(job) for w in removable(run.weights)):
+        return checked
+    # The plane lay over the pivot, where it carries no trial weight but one that was left on.
+    tried = {weight for _, run in own if run.role is None for weight in run.weights}
+    return tuple(weight for weight in listed if weight in checked or weight not in tried)

@@ -1,0 +1,78 @@
+"""Was the rotor measured under the conditions for which the stand's response is known?"""
+
+from analysis.rotor.finding import Finding
+from analysis.rotor.judge.case import Case
+from analysis.rotor.judge.values import NEVER, Ground, assumed, missing, shown
+from analysis.signals.reading import SPEED_TOLERANCE
+
+# Away from a resonance, a reading grows at most with this power of the speed.
+_STEEPEST_POWER = 4
+
+
+def same_conditions(case: Case) -> Ground:
+    """Return whether the speed, the sensors' scale and the frame were those of the calibration."""
+    job, mounting, setup = case.job, case.mounting, case.mounting.setup
+    if job.stand.readout:
+        return assumed("machine-set-up")
+    if job.profile and _by_profile(case):
+        if drift := mounting.found("profile-drift"):
+            return missing(drift, "runs", fails_over=NEVER)
+        then, now = (
+            [s.scale for s in own if s.scale != 1] for own in (job.profile.sensors, job.sensors)
+        )
+        if then != now:
+            return missing(Finding("other-scale", case.names), "inspect", fails_over=NEVER)
+    if setup.measured.estimator not in ("typed", "steady"):
+        return shown("same-resonance")
+    all_known = True
+    for column in [n for n, level in enumerate(mounting.sensors) if level.number == 1]:
+        speeds_rpm = _speeds_rpm(case, column)
+        all_known &= None not in speeds_rpm.values()
+        if ground := _odd_speed(case, column, {row: rpm for row, rpm in speeds_rpm.items() if rpm}):
+            return ground
+    return shown("same-speed") if all_known else assumed("same-speed")
+
+
+def _by_profile(case: Case) -> bool:
+    return case.mounting.answer.from_known and not case.mounting.setup.stated_influence
+
+
+def _speeds_rpm(case: Case, column: int) -> dict[int, float | None]:
+    """Return the speed of each run that the verdict rests on, by its row."""
+    setup = case.mounting.setup
+    several = len({level.speed for level in case.mounting.sensors}) > 1
+    typed = setup.measured.estimator == "typed"
+    usual_rpm = case.job.stand.steady_rpm if typed and not several else None
+    return {
+        row: setup.measured.readings[row][column].rpm or usual_rpm
+        for row, fitted in enumerate(setup.fitted)
+        if (fitted or row in case.judged_rows) and setup.present[row, column]
+    }
+
+
+def _odd_speed(case: Case, column: int, speeds_rpm: dict[int, float]) -> Ground | None:
+    """Return the run that is furthest from the right speed, if the speeds are too far apart."""
+    setup, speeds = case.mounting.setup, list(speeds_rpm.values())
+    stored_rpm = setup.profile.speed_rpm if setup.profile and _by_profile(case) else None
+    if not speeds:
+        return None
+
+    def ratio(rpm: float, other_rpm: float) -> float:
+        return max(rpm / other_rpm, other_rpm / rpm)
+
+    def alike(rpm: float) -> list[int]:
+        return [row for row, own in speeds_rpm.items() if ratio(rpm, own) <= 1 + SPEED_TOLERANCE]
+
+    trials = [rpm for row, rpm in speeds_rpm.items() if setup.fitted[row]] or speeds
+    wanted_rpm = stored_rpm or max(trials, key=lambda rpm: len(alike(rpm)))
+    spread = max(*speeds, wanted_rpm) / min(*speeds, wanted_rpm)
+    if spread <= 1 + SPEED_TOLERANCE:
+        return None
+    odd = max(speeds_rpm, key=lambda row: ratio(speeds_rpm[row], wanted_rpm))
+    twins = setup.carrying(setup.runs[odd].weights) & (setup.fitted == setup.fitted[odd])
+    repeated = any(twins[row] for row in alike(wanted_rpm) if row != odd)
+    figures = {"rpm": speeds_rpm[odd], "wanted_rpm": wanted_rpm}
+    finding = Finding("odd-speed", case.names, (setup.run_at(odd, column)[0],), figures)
+    # Trial runs at two speeds give a response that can be wrong by any factor.
+    fails_over = spread**_STEEPEST_POWER if stored_rpm or not setup.fitted[odd] else NEVER
+    return missing(finding, "discard" if repeated else "repeat", fails_over=fails_over)

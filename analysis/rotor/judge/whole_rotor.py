@@ -1,0 +1,64 @@
+"""Did the sensors see the whole rotor, and can the planes correct all that they show?"""
+
+from analysis.rotor.estimate.values import SensorLevel, Solved
+from analysis.rotor.finding import Finding
+from analysis.rotor.grade import plane_limit_gmm
+from analysis.rotor.judge.case import Case, at_tolerance
+from analysis.rotor.judge.values import Grade, Ground, assumed, missing, shown
+from analysis.rotor.unbalance import most_gmm
+
+
+def whole_rotor_measured(case: Case) -> Ground:
+    """Return whether the figures for the planes are all the unbalance that the rotor has.
+
+    A couple on a rotor with one plane, or a shaft that bows, shows at the sensors and in no plane.
+    """
+    job, mounting = case.job, case.mounting
+    for level in mounting.sensors:
+        limited = job.sensors and mounting.setup.job.sensors[level.number - 1].limit
+        if limited and not level.measured:
+            return missing(Finding("speed-unchecked", case.names, (level.run,)), "other-speed")
+    if case.limit_gmm is None:
+        return shown("limit-at-the-sensors")
+    if beyond := beyond_the_planes(mounting):
+        level, times = max(beyond, key=lambda pair: pair[1])
+        bearing = bearing_of(level, mounting, case.margins)
+        limit_gmm = case.limit_gmm
+        if case.margins and bearing is not None:
+            limit_gmm = case.margins.bearings[bearing].permissible_gmm
+        figures = {"sensor": level.number, "like_gmm": times * limit_gmm, "limit_gmm": limit_gmm}
+        code = "couple-shown" if len(job.planes) == 1 else "bow-shown"
+        return missing(Finding(code, case.names, (level.run,), figures), "inspect")
+    if len(job.planes) > 1:
+        return shown("all-planes")
+    if job.rotor.disc:
+        return shown("disc")
+    if job.rotor.bearings_mm is None:
+        return assumed("no-couple")
+    if len({level.number for level in mounting.sensors if level.counts}) > 1:
+        return shown("both-bearings")
+    return missing(Finding("bearing-unmeasured", case.names), "fact", "disc")
+
+
+def beyond_the_planes(mounting: Solved) -> list[tuple[SensorLevel, float]]:
+    """Return the sensors that show more than a rotor within its tolerance could.
+
+    Each comes with how many times as much it shows. What the residuals in the planes explain does
+    not count, because the margins judge that.
+    """
+    job, found = mounting.setup.job, []
+    most = [max(plane_limit_gmm(job, p.plane) or 0.0, most_gmm(p.as_left)) for p in mounting.planes]
+    for level in mounting.sensors if mounting.judged_row is not None else ():
+        allowed = float(level.response @ most)
+        clearly_over = level.size > allowed > level.noise
+        unexplained = level.size - level.explained > level.noise
+        if level.counts and (clearly_over or (unexplained and level.size + level.noise > allowed)):
+            found.append((level, level.size / (at_tolerance(mounting, level) or level.noise)))
+    return found
+
+
+def bearing_of(level: SensorLevel, mounting: Solved, margins: Grade | None) -> int | None:
+    """Return the bearing that a sensor stands at, if the grade has two and so has the stand."""
+    at_once = len(mounting.planes) == len(mounting.setup.job.planes)
+    two_sensors = {each.number for each in mounting.sensors} == {1, 2}
+    return level.number - 1 if margins and margins.bearings and at_once and two_sensors else None

@@ -1,0 +1,1 @@
+"""Builds the released `Solution`, and its sentences, from the three stages. No stage reads it."""
