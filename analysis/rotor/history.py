@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from analysis.rotor.job import Change, Job, Run, Weight, balancing_runs, kept_runs
-from analysis.rotor.placing.drilling import weight_of_hole
+from analysis.rotor.placing.drilling import depth_at, weight_of_hole
 from analysis.vectors import degrees_apart
 
 Weights = tuple[Weight, ...]
@@ -52,8 +52,24 @@ def weight_of(job: Job, change: Change) -> Weight:
         permanent=True,
     )
     if change.depth_mm and job.fitting.drill_mm:
-        return weight_of_hole(weight, change.depth_mm, job.plane(change.plane), job.fitting)
+        earlier = [other for other in job.changes if other.after_run < change.after_run]
+        from_mm = depth_at(change.angle_deg, _depths_mm(earlier, change.plane))
+        plane = job.plane(change.plane)
+        return weight_of_hole(weight, from_mm, change.depth_mm, plane, job.fitting)
     return weight
+
+
+def drilled_holes(job: Job, plane: str) -> dict[float, float | None]:
+    """Return the depth of each hole in a plane, by its angle. Only a change can state a depth."""
+    gone = (weight.angle_deg for weight in fixed_weights(job, plane) if weight.removed)
+    return {**dict.fromkeys(gone), **_depths_mm(job.changes, plane)}
+
+
+def _depths_mm(changes: Iterable[Change], plane: str) -> dict[float, float | None]:
+    drilled = sorted(
+        (c for c in changes if (c.plane, c.how) == (plane, "drilled")), key=lambda c: c.after_run
+    )
+    return {change.angle_deg or 0.0: change.depth_mm for change in drilled}
 
 
 def with_changes(job: Job) -> Job:

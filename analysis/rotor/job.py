@@ -269,7 +269,7 @@ class Change(Table, frozen=True, kw_only=True):
     how: How
     mass_g: Positive | None = None
     depth_mm: Positive | None = None
-    """Of a hole, to the tip of the job's drill. It gives the mass if `mass_g` is left out."""
+    """A hole's whole depth, to the tip of the job's drill. It gives the mass if that is left out."""
     angle_deg: float | None = None
     radius_mm: Positive | None = None
 

@@ -226,11 +226,11 @@ def unfit_reason(solution: Solution, c: Correction) -> str | None:
         return "disputed"
     if setup and setup.remedy and setup.remedy.action == "repeat":
         return "doubted"
-    if c.status != "sound" and solution.fewer_planes:
-        return "alike"
     for_good = done and all(weight.permanent for weight in done)
     if for_good and found.instruction.mass_g is None and c.mirror_angle_deg is None:
         return "corrected"
+    if c.status != "sound" and solution.fewer_planes:
+        return "alike"
     return None if c.status == "sound" else c.status
 
 

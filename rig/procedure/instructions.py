@@ -8,6 +8,7 @@ from analysis.rotor.job import PROVING, terms_of
 from analysis.rotor.words.steps import STEP_WORDS
 from analysis.workshop import shown_in
 
+_CLAY = "a clay test weight"
 _PASSING = {"against-rotation": "up", "with-rotation": "down"}
 
 
@@ -106,7 +107,8 @@ def _handling(job: Job, step: Step) -> str:
         what = "the rotor" if job.stand.steady_rpm else f"plane {step.plane}"
         return f"Leave {what} bare." if step.kind == "bare" else "Leave the rotor as it is."
     sentence = ", then ".join(actions)
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    clay = " The metal will come off opposite the clay." * (_CLAY in sentence)
+    return f"{sentence[0].upper()}{sentence[1:]}.{clay}"
 
 
 def _was_taken_out(job: Job) -> bool:
@@ -148,5 +150,5 @@ def _called(job: Job, step: Step) -> str:
     """Return what the step's new weight is called."""
     kind = step.role if step.run and step.run.repeats and step.role else step.kind
     if kind == "check" and job.fitting.remove_only:
-        return "clay, opposite the metal to remove, with a mass"
+        return _CLAY
     return STEP_WORDS[kind].weight

@@ -33,8 +33,10 @@ _KEYS = {
 _LED_THROUGH = ("mirror-ambiguous", "residual-unfinished", "arbor-unknown")
 _SKIPS = {
     "opposite": "The answer is good enough to fit. K skips this run, which would sharpen it.",
-    "recheck": "K skips this run.",
+    "check": "K leaves this check out, and goes on to the lasting correction.",
 }
+# What an 80-column screen leaves. The earliest steps give way first.
+_ROAD_WIDTH = 76
 _STYLES = {"done": "$success", "now": "reverse bold", "to-come": "dim"}
 
 
@@ -50,8 +52,12 @@ def progress(procedure: Procedure) -> Content:
         return Content.assemble(
             ("Balanced ✓  ", "$success"), (where, "bold"), (f" {label} ", _STYLES["now"])
         )
-    parts = [(where, "bold")]
-    for milestone in procedure.stages.plan.road:
+    parts, road = [(where, "bold")], procedure.stages.plan.road
+    while (
+        road[0].state == "done" and len(where) + sum(len(m.label) + 1 for m in road) > _ROAD_WIDTH
+    ):
+        road = road[1:]
+    for milestone in road:
         label = f" {LABELS[step.kind]} " if milestone.state == "now" else milestone.label
         parts += [(label, _STYLES[milestone.state]), (" ", "")]
     return Content.assemble(*parts)
@@ -112,7 +118,7 @@ def news(procedure: Procedure) -> tuple[str, str]:
     lines += filter(None, [_with_keys(before_trial(procedure))])
     if step.kind == "index":
         lines.append("The runs so far show the rotor and its arbor together.")
-    if step.may_skip and step.kind in _SKIPS:
+    if step.may_skip and step.kind in _SKIPS and step.fresh:
         lines.append(_SKIPS[step.kind])
     aside = procedure.set_aside
     discarded = (
@@ -133,7 +139,7 @@ def _plane_line(solution: Solution, plane: str) -> str:
         and found.setup
         and not found.setup.remedy
     ):
-        left = f" has {left_text(found.check)} left"
+        left = f" (run {found.check.run} left {left_text(found.check)})"
     return f"Plane {plane}{left}: {found.instruction.text}."
 
 

@@ -21,7 +21,7 @@ from analysis.rotor.methods.several_sensors import solve_without_phase
 from analysis.rotor.methods.suspects import unverified_reading
 from analysis.rotor.methods.weight_errors import load_limits_gmm
 from analysis.rotor.setup import Setup
-from analysis.rotor.unbalance import Located, Mirrored, SizeOnly, Unbalance
+from analysis.rotor.unbalance import Located, Mirrored, SizeOnly, Unbalance, least_gmm
 
 # An uncertainty under this share of the trial weight is what good runs give. More would not help.
 _RESOLVED = 0.25
@@ -80,9 +80,10 @@ def _judged_row(setup: Setup) -> int | None:
 def _plane(setup: Setup, answer: Answer, index: int) -> PlaneEstimate:
     found, check = answer.planes[index], _check(setup, answer, index)
     whole = trim = best = None
+    as_found = found.as_found or _as_found(setup, answer, index)
     if found.stripped is not None:
         whole, trim = _corrections(setup, answer, index, found.stripped)
-        whole = replace(whole, status=_status(setup, answer, whole, index))
+        whole = replace(whole, status=_status(setup, answer, whole, as_found, index))
     if whole and trim and whole.mirror_angle_deg is None:
         best = Located(whole.vector_gmm, whole.uncertainty_gmm)
         # A check run that agrees with the rest knows better than the trial runs.
@@ -90,7 +91,7 @@ def _plane(setup: Setup, answer: Answer, index: int) -> PlaneEstimate:
             best = _on_and_trim(setup, index, trim)
     return PlaneEstimate(
         plane=setup.planes[index],
-        as_found=found.as_found or _as_found(setup, answer, index),
+        as_found=as_found,
         as_left=_as_left(setup, answer, index, whole),
         checked=not setup.fitted[-1],
         correction=whole,
@@ -199,13 +200,16 @@ def _hidden(setup: Setup, answer: Answer, whole: Correction) -> bool:
     return bool(answer.dropped) or mostly_once_per_turn(setup, answer, whole)
 
 
-def _status(setup: Setup, answer: Answer, whole: Correction, index: int) -> Status:
+def _status(setup: Setup, answer: Answer, whole: Correction, as_found: Unbalance, index: int) -> Status:
     if answer.disputed:
         return "disputed"
     plane, radius = setup.planes[index], whole.uncertainty_gmm
     mirror_gmm = (whole.mirror_mass_g or 0) * plane.radius_mm
     if max(whole.needed_gmm, whole.unbalance_gmm, mirror_gmm) > radius:
         return "sound"
+    # An unbalance that was clearly found and has been corrected for good leaves nothing to find.
+    if setup.fixed_gmm[index] and least_gmm(as_found) > 0:
+        return "negligible"
     if _hidden(setup, answer, whole):
         return "weak"
     resolved = answer.from_known or radius <= _RESOLVED * trial_gmm(setup, plane)

@@ -14,6 +14,7 @@ from analysis.rotor.instruct.values import Discard, Due, Inspect, NextRun, State
 from analysis.rotor.job import ASIDE, PROVING, Job, Weight, was_cut_short
 from analysis.rotor.judge.values import Ground
 from analysis.rotor.methods.suspects import RunsDisagreeError
+from analysis.rotor.unbalance import least_gmm
 
 # Enough to repeat a check and every run of a set-up once. More would not mend a loose part.
 MOST_REPEATS = 6
@@ -178,8 +179,12 @@ def _suspects(facts: Facts) -> tuple[int, ...]:
 
 def _inseparable(facts: Facts) -> bool:
     """Planes that act alike hide any unbalance under its uncertainty. A wrong run can mimic that."""
-    unsure = {facts.judgement.statuses.get(name) for name in facts.names} & {"negligible", "weak"}
-    return bool(unsure and facts.solved and facts.solved.fewer_planes and not _suspects(facts))
+    if not (facts.solved and facts.solved.fewer_planes) or _suspects(facts):
+        return False
+    return any(
+        facts.judgement.statuses[plane.name] != "sound" and least_gmm(plane.as_found) <= 0
+        for plane in facts.solved.planes
+    )
 
 
 def _corrections_in(facts: Facts, weights: tuple[Weight, ...]) -> list[complex]:

@@ -17,12 +17,15 @@ from analysis.rotor.instruct.values import Due
 
 
 class Stage(IntEnum):
-    """On a frame, every mounting finishes one stage before any begins the next."""
+    """How urgent a step is, where a frame's two mountings ask for different ones.
+
+    All that was drilled is verified before more is drilled, which spares a trip to the drill.
+    """
 
     MEASURE = 0
     RECHECK = 1
-    CORRECT = 2
-    VERIFY = 3
+    VERIFY = 2
+    CORRECT = 3
     RESIDUAL = 4
     PROVE = 5
     COMPLETE = 6
@@ -108,7 +111,7 @@ TABLE = (
     StepRule(
         "verify", "Verify", correcting.verify, Stage.VERIFY, may_skip=_always, on_road=_always
     ),
-    StepRule("check", "Check", standard_tests.check_first, Stage.VERIFY),
+    StepRule("check", "Check", standard_tests.check_first, Stage.RESIDUAL),
     StepRule(
         "residual",
         "Residual check",

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from analysis.rotor.history import Weights, stuck_on
+from analysis.rotor.history import Weights, drilled_holes, stuck_on
 from analysis.rotor.instruct.rounding import (
     FINEST_DEG,
     doubt_of_g,
@@ -21,7 +21,7 @@ from analysis.rotor.placing.holes import best_on_holes
 from analysis.rotor.placing.movable import in_groove, in_slot
 from analysis.rotor.placing.ways import from_drawer
 from analysis.rotor.unbalance import Located
-from analysis.vectors import angle_of, vector
+from analysis.vectors import angle_doubt_deg, angle_of
 from analysis.workshop import decimals_within
 
 # A depth stop holds no finer, however well the correction is known.
@@ -84,8 +84,10 @@ def way_to_remove(job: Job, plane: Plane, load: Located, *, side_proved: bool = 
     # Blades and bolt holes bind a drill only where nothing can be added.
     free = replace(plane, holes=None)
     bound = plane if job.fitting.remove_only else free
-    holes = best_drillings(whole, plane, job.fitting) if job.fitting.drill_mm else []
+    holes, there = [], drilled_holes(job, plane.name)
     if job.fitting.drill_mm:
+        within_deg = angle_doubt_deg(load.size_gmm, load.uncertainty_gmm / 2)
+        holes = best_drillings(whole, plane, job.fitting, there, within_deg)
         parts = [_hole_as_weight(job, plane, hole) for hole in holes]
         together = replace(_as_weight(plane, -plane.load_gmm(parts)), removed=True)
         weights, doubt_g = _weighed(job, bound if len(holes) == 1 else free, [together], load)
@@ -96,7 +98,7 @@ def way_to_remove(job: Job, plane: Plane, load: Located, *, side_proved: bool = 
     return Remove(
         weights=weights,
         doubt_g=doubt_g,
-        holes=tuple(hole for hole in told if hole.depth_mm and weights),
+        holes=tuple(hole for hole in told if hole.mass_g and weights),
         side_proved=side_proved,
         **_figures(plane, load, parts),
     )
@@ -168,20 +170,20 @@ def _place_deg(job: Job, plane: Plane, weight: Weight, doubt_g: float) -> float:
 
 def _hole_as_weight(job: Job, plane: Plane, hole: Drilling) -> Weight:
     mouth = Weight(plane=plane.name, mass_g=0, angle_deg=hole.angle_deg, removed=True)
-    return weight_of_hole(mouth, hole.depth_mm, plane, job.fitting) if hole.depth_mm else mouth
+    return weight_of_hole(mouth, hole.deepens_mm, hole.depth_mm, plane, job.fitting)
 
 
 def _as_told(job: Job, plane: Plane, hole: Drilling, load: Located) -> Drilling:
     """Return the hole with its depth and place rounded, and with the mass of that depth."""
     size, share = terms_of(job).unit("mm").size, load.uncertainty_gmm / load.size_gmm
-    doubt = max(share * hole.depth_mm, FINEST_DEPTH_MM) / size
+    doubt = max(share * (hole.depth_mm - hole.deepens_mm), FINEST_DEPTH_MM) / size
     step = 10.0 ** -decimals_within(hole.depth_mm / size, doubt)
     depth = rounded(hole.depth_mm / size, step)
     # Rounding must not take a hole past the deepest that the job allows.
     if depth * size > (job.fitting.max_depth_mm or depth * size) * (1 + 1e-9):
         depth = rounded(depth - step, step)
-    angle_deg = _place_deg(
-        job, plane, _as_weight(plane, vector(plane.radius_mm, hole.angle_deg)), share
-    )
+    angle_deg = settable_deg(job, hole.angle_deg, 1.0, share)
+    if plane.holes or hole.deepens_mm:
+        angle_deg = rounded(hole.angle_deg, FINEST_DEG) % 360
     told = replace(hole, angle_deg=angle_deg, depth_mm=float(f"{depth * size:.12g}"))
     return replace(told, mass_g=_hole_as_weight(job, plane, told).mass_g)

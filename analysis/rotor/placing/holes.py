@@ -15,6 +15,8 @@ from analysis.vectors import degrees_apart
 
 # Rounding must not put a weight that meets its cap over it.
 AT_THE_CAP = 1 + 1e-9
+# A step gives a hole's angle to a tenth of a degree, or to a minute of the clock.
+SAME_HOLE_DEG = 0.25
 # So little that it moves no mass by a digit that is shown.
 _PER_GRAM = 1e-3
 
@@ -121,5 +123,4 @@ def _shared(weight: Weight, shares: Sequence[tuple[float, float]]) -> list[Weigh
 
 def mass_at(place_deg: float, plane: Plane, weights: Sequence[Weight]) -> float:
     here = (w for w in weights if w.plane == plane.name and not w.removed)
-    # A step gives a hole's angle to a tenth of a degree, or to a minute of the clock.
-    return sum(w.mass_g for w in here if degrees_apart(w.angle_deg, place_deg) <= 0.25)
+    return sum(w.mass_g for w in here if degrees_apart(w.angle_deg, place_deg) <= SAME_HOLE_DEG)

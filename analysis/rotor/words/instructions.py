@@ -118,10 +118,11 @@ def instruction_text(
             text = _INSPECTIONS[because.code].format_map(said)
         case Nothing():
             text = _NOTHING[because.code].format_map(said)
-    text = _with_the_weights(text, order, job)
     if isinstance(action, Remove) and not action.side_proved:
-        # Metal that is gone cannot be moved to the other side.
-        text += "; prove the side first, with a removable weight opposite"
+        # Metal that is gone cannot be moved to the other side, so this comes first.
+        text = f"prove the side first, with only a removable weight opposite; after that, {text}"
+    else:
+        text = _with_the_weights(text, order, job)
     return f"take the test weight off; then {text}" if instruction.test_weight_on else text
 
 
@@ -166,6 +167,17 @@ def _fit_text(fit: Fit, plane: Plane, job: Job) -> str:
 
 
 def _drilling_text(holes: Sequence[Drilling], plane: str) -> str:
+    new = [hole for hole in holes if not hole.deepens_mm]
+    deepened = [
+        f"deepen the hole at {position(hole.angle_deg, plane, None)} from "
+        f"{millimetres(hole.deepens_mm)} to {millimetres(hole.depth_mm)}"
+        for hole in holes
+        if hole.deepens_mm
+    ]
+    return ", and ".join([*deepened, *([_new_holes_text(new, plane)] if new else [])])
+
+
+def _new_holes_text(holes: Sequence[Drilling], plane: str) -> str:
     """Return the places of the holes, and then their depths in the same order."""
     places = in_a_row([position(hole.angle_deg, plane, None) for hole in holes])
     depths = [millimetres(hole.depth_mm) for hole in holes]

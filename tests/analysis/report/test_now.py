@@ -76,7 +76,7 @@ def test_where_metal_may_only_be_removed_nothing_says_add(job):
 def test_nobody_is_told_to_drill_on_a_side_that_no_run_has_proved():
     job = replace(job_of(*TRIALS[::-1]), fitting=Fitting(remove_only=True))
     assert solve(job).instructions[0].text == (
-        "remove 10.0 g at 50°; prove the side first, with a removable weight opposite"
+        "prove the side first, with only a removable weight opposite; after that, remove 10.0 g at 50°"
     )
 
 
