@@ -51,7 +51,7 @@ def first_page(job: Job, solution: Solution) -> list[ReportBlock]:
         blocks.append(
             ReportBlock(
                 "text",
-                "Angles are those of the heavy spot, on the rotor's own scale. Each ± holds 95 times in 100.",
+                "An unbalance has the angle of its heavy spot. Each ± holds 95 times in 100.",
             )
         )
     blocks += facts(margin_rows(grade)) if grade else []

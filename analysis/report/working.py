@@ -8,14 +8,15 @@ from analysis.rotor import Job, Solution
 from analysis.rotor.correction import Textbook
 from analysis.rotor.job import FOUR_W_N
 from analysis.rotor.judge.values import Grade
-from analysis.rotor.solution import SetupResult, unspun_gmm
+from analysis.rotor.solution import SetupResult, corrected_gmm, unspun_gmm
 from analysis.rotor.words.figures import at_text
 from analysis.signals.reading import Reading
+from analysis.vectors import angle_of
 from analysis.workshop import terms
 
 
 def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str, list[str]]]:
-    if setup.suspect_runs:
+    if setup.suspect_runs or job.stand.readout:
         return []
     parts = []
     if setup.textbook is not None:
@@ -23,16 +24,21 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
         parts.append((f"The three-run formulas{source}", _three_run(setup.textbook)))
     corrections = [c for c in usable(solution) if c.plane in setup.planes]
     lines, per_unit = [], terms().unit("gmm").size
+    made_gmm = [corrected_gmm(solution, job.plane(name)) for name in setup.planes]
     if setup.before:
         mirrored = setup.angles == "with-rotation"
-        for sensor, (before, row) in enumerate(zip(setup.before, setup.influence, strict=True), 1):
+        for sensor, (now, row) in enumerate(zip(setup.before, setup.influence, strict=True), 1):
+            # The working starts from the rotor as it came, before anything was fixed or drilled.
+            first = now.vector.conjugate() if mirrored else now.vector
+            first -= sum(h.vector * load_gmm for h, load_gmm in zip(row, made_gmm, strict=True))
+            before = Reading(amplitude=abs(first), phase_deg=angle_of(first))
             effects = " + ".join(
                 f"{_polar(h, scale=per_unit)} · W({name})"
                 for h, name in zip(row, setup.planes, strict=True)
             )
             after = setup.after[sensor - 1].amplitude
             left = figure(after) if after > 1e-6 * before.amplitude else "0"
-            lines.append(f"sensor {sensor}: {_polar(before, mirrored)} + {effects}  →  {left}")
+            lines.append(f"sensor {sensor}: {_polar(before)} + {effects}  →  {left}")
         title = f"V0 + H·W, made least ({setup.optimum}), with phases counted as the dial is"
     elif len(setup.planes) > 1:
         title = "Least squares over all runs"
@@ -47,10 +53,16 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
         lines.append(f"A = C·|U + T|, with C = {per_gram_mm(constant, digits=4)}")
     if any(unspun_gmm(solution, name) for name in setup.planes):
         lines.append("The unbalance is as in service: with the masses added, and less the arbor's.")
+    lines += [
+        f"W({name}) has {gram_mm(abs(load_gmm), 4)} ∠ {degrees(angle_of(load_gmm))} made for good"
+        for name, load_gmm in zip(setup.planes, made_gmm, strict=True)
+        if load_gmm
+    ]
     for c in corrections:
         size = gmm_text(c.unbalance_gmm, c.uncertainty_gmm)
+        further = " further" if made_gmm[setup.planes.index(c.plane)] else ""
         lines.append(
-            f"W({c.plane}) = {size} ∠ {degrees_within(c.angle_deg, c.uncertainty_deg)};  "
+            f"W({c.plane}){further} = {size} ∠ {degrees_within(c.angle_deg, c.uncertainty_deg)};  "
             f"{size} / {millimetres(c.radius_mm)} = "
             f"{at_text(c.plane, c.mass_g, c.angle_deg, c.uncertainty_g)}"
         )
@@ -75,8 +87,8 @@ def _permissible(grade: Grade) -> list[tuple[str, list[str]]]:
     return [(f"Permissible unbalance by {title}", [f"U = {formula} = {sizes}", *lines])]
 
 
-def _polar(reading: Reading, mirrored: bool = False, scale: float = 1.0) -> str:
-    angle_deg = (reading.phase_deg or 0.0) * (-1 if mirrored else 1)
+def _polar(reading: Reading, scale: float = 1.0) -> str:
+    angle_deg = reading.phase_deg or 0.0
     return f"{figure(scale * reading.amplitude, 4)} ∠ {degrees(angle_deg)}"
 
 

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from analysis.errors import Notice
 from analysis.rotor.correction import Check, Correction, Load, ResidualCheck, Textbook
-from analysis.rotor.job import Sense, Weight
+from analysis.rotor.job import Plane, Sense, Weight
 from analysis.rotor.judge.values import Grade, Need, State
 from analysis.rotor.placing.drilling import Drilling
 from analysis.rotor.placing.ways import Placing
@@ -241,3 +241,9 @@ def unspun_gmm(solution: Solution, plane: str) -> complex:
         for loads in (solution.in_service, solution.arbor)
     )
     return added - arbor
+
+
+def corrected_gmm(solution: Solution, plane: Plane) -> complex:
+    """Return what has been fixed to a plane or drilled out of it since its first run."""
+    work = plane_result(solution, plane.name).work
+    return plane.load_gmm(weight for weight in work.done if weight.permanent) if work else 0j

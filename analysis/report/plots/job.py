@@ -13,7 +13,7 @@ from analysis.report.plots.figure import literal, new_figure
 from analysis.report.summary import PlaneSummary
 from analysis.rotor import Job, Solution
 from analysis.rotor.readings import scaled
-from analysis.rotor.solution import SetupResult, readings_by_sensor, unspun_gmm
+from analysis.rotor.solution import SetupResult, corrected_gmm, readings_by_sensor, unspun_gmm
 from analysis.signals import Recording
 from analysis.signals.coastdown.peak import swing_envelope
 from analysis.signals.coastdown.trace import even_trace
@@ -81,7 +81,7 @@ def measurements(
     job: Job, solution: Solution, setup: SetupResult, recordings: Mapping[str, Recording]
 ) -> Figure | None:
     """The vector diagram, beside the coast-downs or the vibration before and after."""
-    drawable = setup.before or len(setup.planes) == 1
+    drawable = (setup.before or len(setup.planes) == 1) and not job.stand.readout
     if not (drawable and any(c.plane in setup.planes for c in solution.corrections)):
         return None
     figure = new_figure(WIDTH_IN, 3.2)
@@ -107,7 +107,7 @@ def measurements(
         elif coasted:
             _coast_downs(axes, job, setup, recordings)
         else:
-            _before_and_after(axes, job, setup)
+            _before_and_after(axes, job, solution, setup)
         axes.tick_params(labelsize=8)
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(fontsize=7, frameon=False)
@@ -131,7 +131,8 @@ def _parallelogram(axes: PolarAxes, job: Job, solution: Solution, setup: SetupRe
     plane = job.plane(setup.planes[0])
     c = next(c for c in solution.corrections if c.plane == plane.name)
     constant = setup.influence[setup.sensor - 1][0].amplitude
-    bare, reach = -constant * (c.needed_vector_gmm + unspun_gmm(solution, plane.name)), 0.0
+    bare_gmm = -c.needed_vector_gmm - corrected_gmm(solution, plane)
+    bare, reach = constant * (bare_gmm - unspun_gmm(solution, plane.name)), 0.0
     for index, row in enumerate(setup.runs):
         run = job.runs[row.run - 1]
         if run.role is not None:
@@ -198,15 +199,17 @@ def _coast_downs(
     axes.set_ylim(bottom=0)
 
 
-def _before_and_after(axes: Axes, job: Job, setup: SetupResult) -> None:
+def _before_and_after(axes: Axes, job: Job, solution: Solution, setup: SetupResult) -> None:
     last = setup.runs[-1]
     checked = job.runs[last.run - 1].role == "check" and last.sensors is None
     after = (
         (f"after, run {last.run}", last.readings) if checked else ("after, predicted", setup.after)
     )
+    corrected = any(corrected_gmm(solution, job.plane(name)) for name in setup.planes)
+    before = setup.runs[0].readings if corrected else setup.before
     sensors = np.arange(1, len(setup.before) + 1)
     for shift, colour, (label, readings) in (
-        (-0.2, GREY, ("before", setup.before)),
+        (-0.2, GREY, ("before", before)),
         (0.2, GREEN, after),
     ):
         axes.bar(

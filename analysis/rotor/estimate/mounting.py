@@ -200,7 +200,9 @@ def _hidden(setup: Setup, answer: Answer, whole: Correction) -> bool:
     return bool(answer.dropped) or mostly_once_per_turn(setup, answer, whole)
 
 
-def _status(setup: Setup, answer: Answer, whole: Correction, as_found: Unbalance, index: int) -> Status:
+def _status(
+    setup: Setup, answer: Answer, whole: Correction, as_found: Unbalance, index: int
+) -> Status:
     if answer.disputed:
         return "disputed"
     plane, radius = setup.planes[index], whole.uncertainty_gmm

@@ -142,7 +142,9 @@ def _expected(setup: Setup, answer: Answer, predicted: list[Located]) -> Floats:
         expected = np.where(surely_less, should.most, far_less * should.likeliest) * counts[row]
         if row - 1 > last_trial:
             expected *= ~_shows_known_weight(setup, answer, row - 1, row)
-        if not expected.any():
+        if not (
+            expected.any() or (answer.dispute and setup.numbers[row] in answer.dispute.suspects)
+        ):
             trusted = row
     return expected
 

@@ -1,0 +1,597 @@
+"""Each piece of evidence: when it is shown, assumed or missing, and what that does to a verdict."""
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+from pytest import approx
+
+from analysis.rotor import Accuracy, Fitting, Mass, Rotor, Run, Sensor, solve
+from analysis.rotor.finding import Finding
+from analysis.rotor.job import Change, StandInfo
+from analysis.rotor.judge.judgement import EVIDENCE
+from analysis.rotor.judge.values import assumed, missing
+from analysis.signals import Channel, Recording
+from calibration import make_profile, prove
+from tests.calibration.test_proving import proving
+from tests.models.linear_rotor import (
+    FINE,
+    NO_PHASE,
+    RESPONSE,
+    RIGHT,
+    RIGHT_II,
+    ROTATED,
+    TRIALS,
+    TWO_TRIALS,
+    both,
+    check,
+    drilled,
+    job_of,
+    left_g,
+    on,
+    on_supports,
+    out,
+    spun,
+    with_planes,
+)
+from tests.support import codes, polar, typed
+
+DRILL_ONLY = Fitting(remove_only=True)
+NEARLY = on(9.5, 230)
+GOOD = {"I": polar(0.5, 50), "II": polar(0.5, 200)}
+# 1000 G m / ω is 160 g·mm, or 1 g at each bearing.
+GRADED = Rotor(mass_kg=16, grade=1, service_rpm=3000 / np.pi)
+BETWEEN = replace(GRADED, bearings_mm=(0, 400), centre_mm=200)
+PROFILE = make_profile(first := job_of(*(replace(r, rpm=900) for r in ROTATED)), solve(first), "p")
+
+
+def judged(*runs, **keys):
+    return job_of(*runs, **{"tolerance_g": 1, **keys})
+
+
+def frame(*later, first=(RIGHT,)):
+    """Return a frame's job in which plane I is checked, and plane II's runs also list `later`."""
+    runs = [spun(*w, measures="I") for w in ((), (on(10, 0),))] + [check(*first, measures="I")]
+    runs += [spun(*first, *w, measures="II") for w in ((), (on(10, 0, "II"),))]
+    return judged(*runs, check(*later, RIGHT_II, measures="II"), planes=("I", "II"))
+
+
+def at_speeds(*speeds_rpm, weight=NEARLY):
+    runs = (*TRIALS, *[check(weight)] * (len(speeds_rpm) - 2))
+    return judged(*(replace(r, rpm=rpm) for r, rpm in zip(runs, speeds_rpm, strict=True)))
+
+
+def with_couple(couple_g, **keys):
+    """Return a drum between two sensors, each of which also feels half of a couple."""
+
+    def run(*weights, **more):
+        half = left_g(weights, "I") / 2
+        readings = (typed(half + polar(couple_g, 90)), typed(half - polar(couple_g, 90)))
+        return Run(weights=weights, readings=readings, **more)
+
+    job = job_of(run(), run(on(10, 0)), run(RIGHT, role="check"), plane={"axial_mm": 200})
+    return replace(job, **{"rotor": BETWEEN, **keys})
+
+
+def indexed(arbor_g, heavy=GOOD, **keys):
+    runs = [spun(*w, heavy=heavy, off=arbor_g) for w in ((), (on(2, 0),), (on(2, 180),))]
+    return judged(*runs, spun(heavy={"I": -heavy["I"]}, off=arbor_g, role="index"), **keys)
+
+
+def two_graded(left, rotor, places_mm=(100, 300)):
+    weights = (*(on(abs(g), np.angle(g, deg=True), p) for p, g in left.items()), RIGHT, RIGHT_II)
+    job = on_supports(*TWO_TRIALS, both(*weights, role="check"))
+    planes = (replace(p, axial_mm=at) for p, at in zip(job.planes, places_mm, strict=True))
+    return replace(job, planes=tuple(planes), rotor=rotor)
+
+
+def lacking(job, recordings=None):
+    solution = solve(job, recordings)
+    found = [p for p in solution.evidence if p.state == "missing"]
+    assert solution.grade.proven == (not found)
+    return solution.grade.verdict, [
+        (p.name, p.plane, p.because, p.runs, p.needs, p.keys) for p in found
+    ]
+
+
+SOUND = {
+    "bolted": judged(*TRIALS, check(NEARLY)),
+    "drilled": judged(*TRIALS, check(out(9.5, 50)), fitting=DRILL_ONLY),
+    "drilled by a change": judged(
+        *TRIALS, check(RIGHT), replace(check(out(9.5, 50)), weights=()), changes=(drilled(3, 9.5),)
+    ),
+    "removed, and not called permanent": judged(
+        *TRIALS, check(on(9.5, 50, removed=True)), fitting=DRILL_ONLY
+    ),
+    "kept": judged(*TRIALS, check(NEARLY), changes=(Change(after_run=3, plane="I", how="kept"),)),
+    "as found": judged(*(spun(*w, heavy=GOOD) for w in ((), (on(0.9, 0),)))),
+    "as found, with a heavy trial weight twice": judged(
+        *(spun(*w, heavy=GOOD) for w in ((), (on(5, 0),), (on(5, 0),)))
+    ),
+    "as found, by a profile": judged(spun(heavy=GOOD, rpm=915), profile=PROFILE),
+    "as found, with no bare run": judged(*(spun(on(1, at), heavy=GOOD) for at in (0, 120, 240))),
+    "no phase": judged(*NO_PHASE, check(NEARLY, phase=False)),
+    "a frame": frame(RIGHT),
+    "a frame, listed in another order": frame(
+        on(4, 230), on(6, 230), first=(on(6, 230), on(4, 230))
+    ),
+    "a frame, welded in place since": frame(replace(RIGHT, radius_mm=80, angle_deg=-130)),
+    "a discarded run with other weights": judged(
+        *TRIALS, check(NEARLY), check(on(5, 0), discarded=True)
+    ),
+    "two percent apart": at_speeds(1000, 1000, 1019),
+    "a couple within the tolerance": with_couple(0.6),
+    "a disc": judged(
+        *TRIALS, check(NEARLY), plane={"axial_mm": 200}, rotor=replace(BETWEEN, disc=True)
+    ),
+    "within wherever the mark is": indexed(polar(0.2, 50)),
+    "a small couple and no bearings": two_graded({"I": 0.2, "II": -0.2}, GRADED),
+    "trimmed after the rotor shifted": judged(
+        *TRIALS, check(RIGHT, off=2), check(RIGHT, on(1.9, 180), off=2)
+    ),
+    "quiet, and then proved by a known weight": judged(
+        *TRIALS,
+        check(on(8, 230), off=polar(-1.9, 50)),
+        spun(on(8, 230), on(10, 0), off=polar(-1.9, 50), role="probe"),
+        check(on(8, 230), off=polar(-1.9, 50)),
+    ),
+}
+
+
+@pytest.mark.parametrize("job", SOUND.values(), ids=SOUND)
+def test_sound_jobs_pass(job):
+    assert lacking(job) == ("pass", [])
+    assert [p.name for p in solve(job).evidence] == list(EVIDENCE) * len(job.planes)
+
+
+FINISHED, WHOLE, CONDITIONS, CALIBRATION, SENSORS, FACTS = (
+    "finished-rotor", "whole-rotor", "same-conditions", "calibration", "sensors-alive",
+    "facts-stated",
+)  # fmt: skip
+FAILED = replace(PROFILE, proof=replace(prove(proving(), {}), passed=False))
+SPOILT = {
+    "clay": (
+        judged(*TRIALS, check(RIGHT), fitting=DRILL_ONLY),
+        (FINISHED, "I", "not-drilled", [3], "correct", []),
+        "In run 3 a removable weight stood in for metal that is still there. Remove the metal, and "
+        "measure the rotor again.",
+    ),
+    "drilled since": (
+        judged(*TRIALS, check(on(8, 230)), changes=(drilled(3),)),
+        (FINISHED, "I", "changed-since", [3], "verify", []),
+        "The rotor was corrected after run 3, and not measured since. Make a check run.",
+    ),
+    "moved since": (
+        frame(on(10, 140)),
+        (FINISHED, "I", "other-weights-since", [3], "verify", []),
+        "The weights that stay on the rotor are not those of run 3. If they have not changed, list "
+        "them in every later run. Otherwise make a check run with them.",
+    ),
+    "taken off since": (frame(), (FINISHED, "I", "other-weights-since", [3], "verify", []), None),
+    "a trial run on top of a check": (
+        judged(
+            *(spun(*w, heavy=GOOD) for w in ((), (on(0.9, 0),))),
+            check(on(3, 0), heavy=GOOD),
+            spun(on(3, 0), on(1, 90), heavy=GOOD),
+        ),
+        (FINISHED, "I", "other-weights-since", [1], "verify", []),
+        None,
+    ),
+    "a probe is on": (
+        judged(*TRIALS, check(on(8, 230)), spun(on(8, 230), on(2, 230), role="probe")),
+        (FINISHED, "I", "probe-on", [4], "verify", []),
+        "In run 4 a probe weight was on, which does not stay. Make a check run without it.",
+    ),
+    "welded with a trial weight": (
+        judged(*TRIALS, spun(replace(RIGHT, permanent=True), on(10, 90))),
+        (FINISHED, "I", "never-run-bare", [], "verify", []),
+        "No run had just the masses that stay on the rotor. Make a check run with them.",
+    ),
+    "a profile and no bare run": (
+        judged(spun(on(5, 0), heavy=GOOD), profile=PROFILE),
+        (FINISHED, "I", "never-run-bare", [], "verify", []),
+        None,
+    ),
+    "a couple": (
+        with_couple(1.5),
+        (WHOLE, "I", "couple-shown", [3], "inspect", []),
+        "In run 3, sensor 1 shows as much as 120 g·mm would, and 80.0 g·mm is permissible. One plane "
+        "cannot correct that, since it is a couple or is not unbalance. A second plane is needed.",
+    ),
+    "one sensor for two bearings": (
+        judged(*TRIALS, check(NEARLY), plane={"axial_mm": 200}, rotor=BETWEEN),
+        (WHOLE, "I", "bearing-unmeasured", [], "fact", ["disc"]),
+        "The job has two bearings, but only one sensor was read, so a couple would not show. Make the "
+        "runs with a sensor at each bearing or, if the rotor is a thin disc, state `disc = true` "
+        "under [rotor].",
+    ),
+    "the second sensor is left out": (
+        with_couple(0, sensors=(Sensor(), Sensor(weight=0))),
+        (WHOLE, "I", "bearing-unmeasured", [], "fact", ["disc"]),
+        None,
+    ),
+    "a limit at a speed that was not checked": (
+        job_of(
+            *(replace(run, speed=speed) for speed in "ab" for run in TRIALS),
+            check(NEARLY, speed="a"),
+            sensors=(Sensor(limit=1),),
+        ),
+        (WHOLE, "I", "speed-unchecked", [5], "other-speed", []),
+        "The check was not made at every speed that has a limit. Make it at the others too.",
+    ),
+    "a slow check": (
+        at_speeds(1000, 1000, 970),
+        (CONDITIONS, "I", "odd-speed", [3], "repeat", []),
+        "The speed in run 3 was 970 rpm, and the calibration holds at 1000 rpm. Repeat the run at "
+        "that speed, and discard the first.",
+    ),
+    "a slow check that was repeated": (
+        at_speeds(1000, 1000, 900, 1000),
+        (CONDITIONS, "I", "odd-speed", [3], "discard", []),
+        None,
+    ),
+    "a fast bare run": (
+        at_speeds(1100, 1000, 1000),
+        (CONDITIONS, "I", "odd-speed", [1], "repeat", []),
+        None,
+    ),
+    "not the stand's speed": (
+        replace(at_speeds(None, None, 900), stand=StandInfo(steady_rpm=1000)),
+        (CONDITIONS, "I", "odd-speed", [3], "repeat", []),
+        None,
+    ),
+    "not the profile's speed": (
+        judged(spun(heavy=GOOD, rpm=800), profile=PROFILE),
+        (CONDITIONS, "I", "odd-speed", [1], "repeat", []),
+        None,
+    ),
+    "not the profile's scale": (
+        judged(spun(), profile=PROFILE, sensors=(Sensor(scale=0.05),)),
+        (CONDITIONS, "I", "other-scale", [], "inspect", []),
+        "The sensors have another `scale` than they had when the profile was made. Give them the "
+        "profile's, or make trial runs.",
+    ),
+    "a lone trial reading": (
+        judged(spun(), spun(on(10, 0), gain=20)),
+        (CALIBRATION, "I", "lone-trial", [2], "repeat", []),
+        "The trial reading of run 2 is several times the bare one, and no other run bears it out. It "
+        "may have lost a decimal point. Repeat that run.",
+    ),
+    "a lone trial reading, and a check that says little": (
+        judged(spun(), spun(on(10, 0), gain=20), check(on(0.05, 0))),
+        (CALIBRATION, "I", "lone-trial", [2], "repeat", []),
+        None,
+    ),
+    "a check that is far off": (
+        judged(*TRIALS, check(RIGHT, off=5)),
+        (CALIBRATION, "I", "runs-in-dispute", [3], "repeat", []),
+        "The runs do not fit together, and the fault may lie in run 3. Repeat it.",
+    ),
+    "a check that its repeat contradicts": (
+        judged(*TRIALS, check(RIGHT, off=5), check(RIGHT)),
+        (CALIBRATION, "I", "runs-in-dispute", [3], "discard", []),
+        "The runs do not fit together, and the fault may lie in run 3. Discard it.",
+    ),
+    "a stand that failed": (
+        judged(spun(heavy=GOOD), profile=FAILED),
+        (CALIBRATION, "I", "stand-failed", [], "inspect", []),
+        "The stand failed its last proving. Find the fault, and prove it again.",
+    ),
+    "a dead sensor": (
+        judged(*TRIALS, check(on(8, 230), gain=0.01)),
+        (SENSORS, "I", "too-quiet", [3], "known-weight", []),
+        "In run 3, sensor 1 reads far less than the earlier runs predict, as it would if it had come "
+        "off. Make a probe run with a known weight, and then the check again.",
+    ),
+    "a dead sensor, twice": (
+        judged(*TRIALS, *[check(on(8, 230), gain=0.01)] * 2),
+        (SENSORS, "I", "too-quiet", [4], "known-weight", []),
+        None,
+    ),
+    "a sensor that was turned down": (
+        judged(*NO_PHASE, check(on(8, 230), gain=0.3, phase=False)),
+        (SENSORS, "I", "too-quiet", [5], "known-weight", []),
+        None,
+    ),
+    "a sensor that died after a live check": (
+        judged(*TRIALS, check(RIGHT, off=2), check(RIGHT, on(0.1, 0), off=2, gain=0.01)),
+        (SENSORS, "I", "too-quiet", [4], "known-weight", []),
+        None,
+    ),
+    "a dead sensor and a profile": (
+        judged(spun(gain=0.004), profile=PROFILE),
+        (SENSORS, "I", "shows-nothing", [1], "known-weight", []),
+        "In run 1, sensor 1 shows next to nothing, as it would if it had come off. Make a further run "
+        "with a trial weight.",
+    ),
+    "a dead sensor, a profile and a vibration limit": (
+        job_of(spun(gain=0.004), profile=PROFILE, sensors=(Sensor(limit=1),)),
+        (SENSORS, "I", "shows-nothing", [1], "known-weight", []),
+        None,
+    ),
+    "a limit on a sensor that never shows anything": (
+        job_of(
+            *(replace(r, readings=(*r.readings, "0.001@0")) for r in (*TRIALS, check(NEARLY))),
+            sensors=(Sensor(limit=1), Sensor(limit=1)),
+        ),
+        (SENSORS, "I", "silent-sensor", [3], "inspect", []),
+        "In run 3, sensor 2 gave next to no signal. Check the sensor and its cable, discard that run, "
+        "and make it again.",
+    ),
+    "no index run": (
+        judged(*TRIALS, check(NEARLY), stand=StandInfo(mark_on="arbor")),
+        (FACTS, "I", "arbor-unknown", [], "index", []),
+        "The arbor's unbalance counts as the rotor's, so there is no pass. Make an index run with "
+        "phase.",
+    ),
+    "no mark_on": (
+        indexed(polar(1.5, 50)),
+        (FACTS, "I", "mark-unknown", [], "fact", ["mark_on"]),
+        "The job does not say whether the tachometer's mark is on the arbor or on the rotor, and the "
+        'two give different corrections. State `mark_on = "arbor"` or `"rotor"` under [stand].',
+    ),
+}
+
+
+@pytest.mark.parametrize(("job", "piece", "message"), SPOILT.values(), ids=SPOILT)
+def test_one_missing_piece_leaves_the_result_not_proven(job, piece, message):
+    assert lacking(job) == ("too-close", [piece])
+    solution = solve(job)
+    assert message in (None, next(p.message for p in solution.evidence if p.state == "missing"))
+    grade = solution.grade
+    own = [p for p in grade.planes if p.plane == piece[1]]
+    assert {part.verdict for part in (*own, *grade.bearings, *grade.vibration)} == {"too-close"}
+    assert grade.reached_grade is None
+    assert [p.disputed for p in own] == [piece[0] == CALIBRATION] * len(own)
+
+
+@pytest.mark.parametrize(
+    ("left", "rotor", "places_mm", "keys", "message"),
+    [
+        (
+            {"I": 0.5, "II": -0.5},
+            GRADED,
+            (None, None),
+            ["bearings_mm", "centre_mm", "axial_mm"],
+            "G1 holds at the bearings, and this rotor could fail there, depending on its shape. Give "
+            "`bearings_mm`, `centre_mm` and `axial_mm`.",
+        ),
+        (
+            {"I": 1.5, "II": -1.5},
+            GRADED,
+            (100, 300),
+            ["bearings_mm", "centre_mm"],
+            "G1 holds at the bearings, and this rotor could pass there, depending on its shape. Give "
+            "`bearings_mm` and `centre_mm`.",
+        ),
+        (
+            {"I": 0.75, "II": 0.75},
+            replace(BETWEEN, centre_mm=None),
+            (100, 300),
+            ["centre_mm"],
+            None,
+        ),
+        (
+            {"I": 0.4, "II": 2},
+            replace(GRADED, centre_mm=500),
+            (100, 300),
+            ["bearings_mm"],
+            "G1 holds at the bearings, and this rotor could fail there, depending on its shape. It has "
+            "192 g·mm of static unbalance left, and 160 g·mm is permissible. Give `bearings_mm`.",
+        ),
+    ],
+)
+def test_a_shape_that_could_turn_the_verdict_is_asked_for(left, rotor, places_mm, keys, message):
+    job = two_graded(left, rotor, places_mm)
+    assert lacking(job) == (
+        "too-close",
+        [(FACTS, p, "geometry-unknown", [], "fact", keys) for p in ("I", "II")],
+    )
+    assert message in (None, solve(job).evidence[-1].message)
+
+
+def test_a_drum_with_one_plane_needs_its_centre_of_mass():
+    # The plane's own place would give the near bearing 70% of 2 g, and the middle only half.
+    def run(*weights, **keys):
+        left = left_g(weights, "I")
+        return Run(weights=weights, readings=(typed(0.7 * left), typed(0.3 * left)), **keys)
+
+    runs = run(), run(on(10, 0)), run(on(8.4, 230), role="check")
+    job = job_of(*runs, plane={"axial_mm": 120}, rotor=replace(BETWEEN, centre_mm=None))
+    assert lacking(job) == (
+        "too-close",
+        [(FACTS, "I", "geometry-unknown", [], "fact", ["centre_mm"])],
+    )
+    assert lacking(replace(job, rotor=replace(job.rotor, disc=True))) == ("pass", [])
+
+
+def test_a_couple_is_given_at_each_bearing():
+    solution = solve(with_couple(1.5))
+    assert [b.residual_gmm for b in solution.grade.bearings] == approx([120, 120])
+    assert [b.after_n for b in solution.bearings] == approx([1.2, 1.2])
+
+
+def test_two_planes_that_cannot_quiet_a_third_sensor_are_not_proven():
+    def run(*weights, **keys):
+        made = both(*weights, **keys)
+        return replace(made, readings=(*made.readings, typed(left_g(weights, "I") + 3j)))
+
+    runs = run(), run(on(10, 0)), run(on(10, 0, "II")), run(RIGHT, RIGHT_II, role="check")
+    solution = solve(
+        on_supports(*runs, tolerance_g=1.2, sensors=(Sensor(), Sensor(), Sensor(weight=0.1)))
+    )
+    assert solution.grade.verdict == "too-close"
+    assert solution.evidence[1].message == (
+        "In run 4, sensor 3 shows as much as 240 g·mm would, and 96.0 g·mm is permissible. These "
+        "planes cannot correct that: the rotor is not rigid, or the cause is not unbalance. It takes "
+        "a further plane, or a look at the machine."
+    )
+
+
+@pytest.mark.parametrize(
+    ("job", "verdict"),
+    [
+        # At 900 rpm for 1000, a reading can be off by (10/9)⁴, which is 1.52.
+        (at_speeds(1000, 1000, 900, weight=on(8, 230)), "fail"),
+        (at_speeds(1000, 1000, 900, weight=on(8.6, 230)), "too-close"),
+        (at_speeds(900, 1000, 1000, weight=on(5, 230)), "too-close"),
+        (judged(spun(rpm=800), profile=PROFILE), "fail"),
+        (judged(spun(), profile=PROFILE, sensors=(Sensor(scale=2),)), "too-close"),
+        (judged(spun(), profile=FAILED), "fail"),
+        # A check that is in doubt fails the rotor only if the trial runs expect that too.
+        (judged(*TRIALS, check(on(8, 230), off=polar(5, 50))), "fail"),
+        (judged(*TRIALS, check(on(9, 230), off=polar(5, 50))), "too-close"),
+        (job_of(*TRIALS, check(RIGHT, off=5), sensors=(Sensor(limit=1),)), "fail"),
+        (judged(*TRIALS, spun(on(10, 180), off=8)), "too-close"),
+        (judged(*TRIALS, check(on(5, 230)), fitting=DRILL_ONLY), "fail"),
+        (
+            judged(
+                *(spun(*w, heavy=GOOD) for w in ((), (on(1, 0),))),
+                check(on(3, 0), heavy=GOOD),
+                fitting=DRILL_ONLY,
+            ),
+            "too-close",
+        ),
+        (judged(*TRIALS, check(RIGHT), spun(RIGHT, on(5, 0), role="probe")), "too-close"),
+        (frame(on(10, 140), first=(on(5, 230),)), "too-close"),
+        (judged(*TRIALS, plane={"axial_mm": 200}, rotor=BETWEEN), "fail"),
+        (indexed(polar(4, 50), {"I": polar(5, 50)}), "fail"),
+        (indexed(polar(0.5, 50), {"I": polar(5, 50)}), "too-close"),
+    ],
+)
+def test_a_rotor_fails_without_evidence_only_if_it_is_over_whatever_is_true(job, verdict):
+    found, pieces = lacking(job)
+    assert (found, bool(pieces)) == (verdict, True)
+
+
+def test_a_plane_that_is_proved_passes_though_the_other_is_not():
+    assert [p.verdict for p in solve(frame()).grade.planes] == ["too-close", "pass"]
+
+
+def test_a_frames_job_need_not_list_the_plane_over_the_pivot():
+    job = frame()
+    runs = tuple(
+        replace(r, weights=tuple(w for w in r.weights if w.plane == r.measures)) for r in job.runs
+    )
+    solution = solve(replace(job, runs=runs))
+    assert (solution.grade.verdict, [w.done for w in solution.work]) == (
+        "pass",
+        [[RIGHT], [RIGHT_II]],
+    )
+
+
+def recorded(noises=(0.05, 0.05, 0.05), second_order=0.0, ceiling=np.inf):
+    rng, time_s = np.random.default_rng(3), np.arange(4000) / 2000
+    angle = 2 * np.pi * 20 * time_s
+    recordings, runs = {}, []
+    for name, run, noise in zip("abc", (*TRIALS, check(NEARLY)), noises, strict=True):
+        seen = RESPONSE[0]["I"] * left_g(run.weights, "I")
+        values = (seen * np.exp(-1j * angle)).real + second_order * np.cos(2 * angle)
+        values = values + noise * rng.normal(size=len(time_s))
+        values = np.clip(values, -ceiling, ceiling) if run.role else values
+        channel = Channel(
+            name="x", values=values, full_scale=ceiling if run.role and ceiling < 99 else None
+        )
+        recordings[name] = Recording(time_s=time_s, channels=(channel,), edges_s=np.arange(40) / 20)
+        runs.append(replace(run, readings=(), recording=name))
+    return runs, recordings
+
+
+@pytest.mark.parametrize(
+    ("keys", "pieces"),
+    [
+        ({}, []),
+        ({"noises": (0.05, 0.05, 0.008)}, []),
+        ({"noises": (0, 0, 0)}, []),
+        ({"noises": (0.05, 0.05, 0.003)}, [(SENSORS, "I", "silent-sensor", [3], "inspect", [])]),
+        ({"ceiling": 0.45}, [(SENSORS, "I", "faulty-recording", [3], "inspect", [])]),
+    ],
+)
+def test_a_recording_shows_whether_its_sensor_worked(keys, pieces):
+    runs, recordings = recorded(**keys)
+    assert lacking(judged(*runs), recordings) == ("too-close" if pieces else "pass", pieces)
+
+
+@pytest.mark.parametrize(("second_order", "over"), [(0.7, False), (1.0, True)])
+def test_an_overall_level_over_the_limit_is_said_beside_the_pass(second_order, over):
+    runs, recordings = recorded(second_order=second_order)
+    solution = solve(job_of(*runs, sensors=(Sensor(limit=1),), accuracy=Accuracy()), recordings)
+    assert (solution.grade.verdict, solution.grade.scope) == ("pass", ["once-per-turn-only"])
+    assert solution.grade.vibration[0].overall == approx(np.hypot(0.5, second_order), rel=0.01)
+    assert codes(solution) == ["overall-over-limit"] * over
+
+
+def states(job, recordings=None):
+    evidence = solve(job, recordings).evidence
+    return [f"{p.state} {p.because} {p.runs}: {p.message}" for p in evidence if p.plane == "I"]
+
+
+def test_what_is_shown_and_what_is_assumed():
+    assert states(SOUND["bolted"]) == [
+        "shown checked [3]: The rotor was measured in run 3 with exactly the masses that stay on it.",
+        "assumed no-couple []: The rotor has no couple. One plane cannot show one.",
+        "assumed same-speed []: All runs were made at one speed. The job does not give the speed of each.",
+        "shown runs-agree [1, 2, 3]: The runs agree with each other.",
+        "assumed typed-readings []: The sensors worked. The readings were typed, and nothing "
+        "speaks against them.",
+        "shown nothing-left-out []: Nothing that the job leaves out would change the verdict.",
+    ]
+    runs, recordings = recorded()
+    readout = judged(Run(readings=("0.5@10",)), stand=StandInfo(readout="heavy-spot"))
+    drawing = judged(masses=(Mass(mass_g=1, radius_mm=40, angle_deg=0),))
+    for found, index, expected in [
+        (states(SOUND["as found"]), 0, "shown measured-as-found [1]"),
+        (states(SOUND["as found"]), 3, "assumed no-run-to-spare []"),
+        (
+            states(SOUND["as found, with a heavy trial weight twice"]),
+            3,
+            "shown runs-agree [1, 2, 3]",
+        ),
+        (states(SOUND["as found, with no bare run"]), 0, "shown measured-with-trials [1, 2, 3]"),
+        (states(SOUND["as found, by a profile"]), 2, "shown same-speed []"),
+        (states(SOUND["as found, by a profile"]), 3, "assumed known-response []"),
+        (states(SOUND["a frame"]), 1, "shown all-planes []"),
+        (states(SOUND["a disc"]), 1, "shown disc []"),
+        (states(SOUND["a couple within the tolerance"]), 1, "shown both-bearings []"),
+        (states(at_speeds(1000, None, 1000)), 2, "assumed same-speed []"),
+        (states(job_of(*TRIALS, sensors=(Sensor(limit=1),))), 1, "shown limit-at-the-sensors []"),
+        (states(judged(*runs), recordings), 4, "shown live-recording [3]"),
+        (states(readout), 2, "assumed machine-set-up []"),
+        (states(readout), 3, "assumed machine-calibrated []"),
+        (states(readout), 4, "assumed machine-sensors []"),
+        (states(drawing), 0, "assumed as-drawn []"),
+        (states(drawing), 1, "shown nothing-left-out []"),
+        (states(judged()), 0, "missing not-measured []"),
+    ]:
+        assert found[index].startswith(f"{expected}: ")
+
+
+@pytest.mark.parametrize(
+    ("job", "scope"),
+    [
+        (SOUND["bolted"], ["static-only"]),
+        (SOUND["a frame"], []),
+        (SOUND["a couple within the tolerance"], []),
+        (with_planes(SOUND["a disc"], tolerance_gmm=None), ["static-only"]),
+        (
+            judged(masses=(Mass(mass_g=1, radius_mm=40, angle_deg=0),)),
+            ["static-only", "calculated"],
+        ),
+    ],
+)
+def test_the_verdict_says_what_it_judged(job, scope):
+    assert (solve(job).grade.verdict, solve(job).grade.scope) == ("pass", scope)
+
+
+def test_a_piece_that_is_added_withholds_the_pass_until_it_is_supplied(monkeypatch):
+    grounds = iter([missing(Finding("stand-failed"), "inspect"), assumed("as-drawn")])
+    monkeypatch.setitem(EVIDENCE, "new", lambda case: next(grounds))
+    assert [solve(SOUND["bolted"]).grade.verdict for _ in range(2)] == ["too-close", "pass"]
+
+
+def test_a_weak_answer_is_negligible_if_the_plane_passes_anyway():
+    rough = replace(FINE, repeatability_percent=16)
+    runs = [spun(*w, heavy={"I": 0.01}) for w in ((), (on(1, 0),))]
+    statuses = [
+        solve(job_of(*runs, accuracy=rough, tolerance_g=t)).corrections[0].status for t in (0.2, 1)
+    ]
+    assert statuses == ["weak", "negligible"]
