@@ -105,7 +105,9 @@ async def test_every_output_prints_the_same_whole_text(cli, tmp_path, action, un
         run_screen = next(screen for screen in app.screen_stack if isinstance(screen, RunScreen))
         shown = [str(run_screen.query_one(part).render()) for part in ("#found", "#instruction")]
         line = re.sub(r"^Plane I( \(run \d left [^)]*\))?: ", "", shown[0].partition("\n")[0])
-        assert f"{text}." == (line or shown[1][0].lower() + shown[1][1:].partition(" D discards")[0])
+        assert f"{text}." == (
+            line or shown[1][0].lower() + shown[1][1:].partition(" D discards")[0]
+        )
         if app.screen is run_screen:
             await pilot.press("v")
         await reach(pilot, ResultScreen)

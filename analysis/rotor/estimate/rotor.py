@@ -5,7 +5,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.rotor.correction import correction
+from analysis.rotor.correction import Correction, correction
 from analysis.rotor.estimate.cross_effect import cross_effect
 from analysis.rotor.estimate.mounting import solve_mounting
 from analysis.rotor.estimate.values import PlaneEstimate, RotorEstimate, Solved, Unsolved
@@ -57,7 +57,7 @@ def _with_cross_effect(mountings: list[Solved | Unsolved]) -> list[Solved | Unso
 
 
 def _as_readout(job: Job) -> Job:
-    """Return a job of a machine's readouts with each run after the first made a check.
+    """Return a job of a machine's readouts with each plain run after the first made a check.
 
     Such a reading is a mass and an angle on the rotor, so no convention for vibration applies.
     """
@@ -65,7 +65,12 @@ def _as_readout(job: Job) -> Job:
         return job
     first = next((number for number, _ in kept_runs(job)), 0)
     runs = tuple(
-        replace(run, role=None if number <= first else "check", amplitudes=None, measures=None)
+        replace(
+            run,
+            role=None if number <= first else run.role or "check",
+            amplitudes=None,
+            measures=None,
+        )
         for number, run in enumerate(job.runs, 1)
     )
     return replace(job, runs=runs, phase="lag", amplitudes="peak", sensors=(), profile=None)
@@ -79,12 +84,17 @@ def _from_drawing(job: Job) -> list[PlaneEstimate]:
             plane=plane,
             as_found=Located(load, 0.0),
             as_left=Located(load, 0.0),
-            correction=(whole := correction(plane, -load, None, None, 0.0)),
+            correction=(whole := _exact_correction(plane, -load)),
             trim=whole,
             best=Located(-load, 0.0),
         )
         for plane, load in zip(job.planes, found, strict=True)
     ]
+
+
+def _exact_correction(plane: Plane, add_gmm: complex) -> Correction:
+    whole = correction(plane, add_gmm, None, None, 0.0)
+    return whole if add_gmm else replace(whole, status="negligible")
 
 
 def _about_the_job(job: Job) -> list[Finding]:

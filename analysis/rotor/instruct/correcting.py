@@ -112,7 +112,7 @@ def trim(facts: Facts) -> Due | None:
 
 def check_again(facts: Facts) -> Due | None:
     """The last check once more: with the probe off, or read with its phase."""
-    if not facts.answers or facts.solved is None:
+    if facts.solved is None or all(awaits_verify(facts, plane) for plane in facts.answers):
         return None
     run = NextRun(facts.corrected, role="check")
     if facts.runs[-1].role == "probe":

@@ -18,7 +18,9 @@ def done(facts: Facts) -> Due:
 def _at_the_end(facts: Facts, plane: PlaneEstimate) -> Order:
     grade = facts.judgement.grade
     if grade and grade.verdict == "pass":
-        return _leaving(facts, plane, Finding("passes" if plane.checked else "passes-as-found"))
+        code = "passes" if plane.checked else "passes-as-found"
+        rough = any(finding.code == "overall-over-limit" for finding in facts.judgement.findings)
+        return _leaving(facts, plane, Finding("passes-once-per-turn" if rough else code))
     lacking = facts.judgement.missing_in(plane.name)
     if lacking and grade and grade.verdict != "fail":
         return Order(Nothing(), Finding("not-proven"))

@@ -1,5 +1,7 @@
 """What each plane still wants, with the rotor as it was last run."""
 
+from collections import Counter
+
 from analysis.rotor.correction import too_small_to_place
 from analysis.rotor.estimate.cautions import side_is_proved
 from analysis.rotor.estimate.values import PlaneEstimate
@@ -87,7 +89,12 @@ def whole_of(facts: Facts, plane: PlaneEstimate) -> Located | None:
         gone_gmm = plane.plane.load_gmm(weight for weight in checked if weight.removed)
         whole = Located(plane.best.vector_gmm - gone_gmm, plane.best.uncertainty_gmm)
     else:
-        whole = Located(plane.plane.load_gmm(stuck_on(checked)), plane.as_left.uncertainty_gmm)
+        # The check showed a good load, and what has been fixed since is a part of that load.
+        run = next(run for run in reversed(facts.runs) if run.role == "check")
+        then_gmm = plane.plane.load_gmm(weight for weight in run.weights if weight.permanent)
+        since_gmm = plane.plane.load_gmm(fixed_weights(facts.job, plane.name)) - then_gmm
+        stuck_gmm = plane.plane.load_gmm(stuck_on(checked))
+        whole = Located(stuck_gmm - since_gmm, plane.as_left.uncertainty_gmm)
     return whole if whole.size_gmm > whole.uncertainty_gmm else None
 
 
@@ -100,10 +107,16 @@ def anew(facts: Facts, plane: PlaneEstimate, load: Located | None) -> Order | No
         proved = side_is_proved(facts.solved.answer)
         return Order(way_to_remove(job, plane.plane, load, side_proved=proved), weights_off=off)
     if slide := way_to_slide(job, plane.plane, load):
-        return Order(slide)
+        return Order(slide, weights_off=off if _others_on(facts, plane, slide) else None)
     return Order(
         way_to_add(job, plane.plane, load, fixed_weights(job, plane.name)), weights_off=off
     )
+
+
+def _others_on(facts: Facts, plane: PlaneEstimate, slide: Fit) -> bool:
+    """Return whether the last run had a weight on in the plane that is none of those that slide."""
+    on = Counter(w.mass_g for w in stuck_on(in_plane(plane.name, facts.runs[-1].weights)))
+    return bool(on - Counter(weight.mass_g for weight in slide.weights))
 
 
 def on_top(facts: Facts, plane: PlaneEstimate) -> tuple[Order, Weights] | None:

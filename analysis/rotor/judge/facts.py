@@ -14,6 +14,8 @@ from analysis.vectors import vector
 # Bearings of a narrow rotor, of one with a wheel at each end, and of an overhung one, with the
 # correction planes at 0 and 1.
 _USUAL_BEARINGS = ((-2.0, 3.0), (1 / 3, 2 / 3), (-2.0, -0.5), (1.5, 3.0))
+# Those layouts are rough guesses, so one that is over the limit by under a tenth shows nothing.
+_CLEARLY_OVER = 1.1
 
 
 def facts_stated(case: Case) -> Ground:
@@ -54,7 +56,9 @@ def shape_stated(job: Job, margins: Grade | None) -> Ground | None:
     layouts = [at_bearings(other, margins.planes) for other in others]
     figures: dict[str, float] = {"passes": verdict == "pass"}
     if verdict == "pass":
-        turns = any(b.residual_gmm > b.permissible_gmm for pair in layouts for b in pair)
+        turns = any(
+            b.residual_gmm > _CLEARLY_OVER * b.permissible_gmm for pair in layouts for b in pair
+        )
     else:
         turns = verdict == "fail" and any(all(b.verdict == "pass" for b in p) for p in layouts)
     if all(plane.residual_angle_deg is not None for plane in margins.planes) and turns:

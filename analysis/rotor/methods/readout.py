@@ -3,10 +3,15 @@
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.rotor.finding import Dispute, Finding, Mend
 from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer, unplaced
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup
 from analysis.rotor.unbalance import Located, SizeOnly
+from analysis.vectors import Floats
+
+# A correction that is made by hand seldom misses its aim by more than this share.
+_FITTING_ERROR = 0.25
 
 
 def solve_readout(setup: Setup) -> Answer:
@@ -23,13 +28,38 @@ def solve_readout(setup: Setup) -> Answer:
     towards_heavy = 1 if setup.job.stand.readout == "heavy-spot" else -1
     return Answer(
         method="machine-readout",
-        planes=[_plane(setup, index, towards_heavy * mm) for index, mm in enumerate(radii_mm)],
+        planes=[_plane(setup, n, float(towards_heavy * mm)) for n, mm in enumerate(radii_mm)],
         sensor=0,
         findings=[],
+        dispute=_contradiction(setup, towards_heavy * radii_mm),
         influence=np.diag(towards_heavy / radii_mm).astype(complex),
         influence_sigmas=np.zeros((len(radii_mm),) * 2),
         from_known=True,
     )
+
+
+def _contradiction(setup: Setup, gmm_per_g: Floats) -> Dispute | None:
+    """Return a dispute if the last readout is far less than the listed weights can have left.
+
+    Any one earlier run may bear it out. A job that lists no weights says nothing against it.
+    """
+    readings = setup.measured.readings
+    shown_gmm, doubts_gmm = setup.vectors * gmm_per_g, RADIUS_95 * setup.sigmas * np.abs(gmm_per_g)
+    for index in range(len(setup.planes)):
+        added_gmm = setup.loads_gmm[-1, index] - setup.loads_gmm[:, index]
+        changed = ~np.isclose(added_gmm, 0)
+        before_gmm = np.abs(shown_gmm[:, index])
+        left_gmm = np.where(
+            [row[index].phase_deg is None for row in readings],
+            np.abs(before_gmm - np.abs(added_gmm)),
+            np.abs(shown_gmm[:, index] + added_gmm),
+        )
+        allowed_gmm = _FITTING_ERROR * before_gmm + doubts_gmm[:, index] + doubts_gmm[-1, index]
+        if changed.any() and (left_gmm - before_gmm[-1] > allowed_gmm)[changed].all():
+            odd = tuple(setup.numbers[row] for row in np.flatnonzero(~changed))
+            finding = Finding("readout-contradicted", setup.names, odd)
+            return Dispute(finding, odd, Mend("repeat" if len(odd) == 1 else "inspect", odd))
+    return None
 
 
 def _plane(setup: Setup, index: int, gmm_per_g: float) -> PlaneAnswer:

@@ -56,6 +56,11 @@ def _found(dispute: Dispute) -> str:
                 f"{runs} reads far more than any other, and no run bears it out. Has it lost a "
                 "decimal point?"
             )
+        case "readout-contradicted":
+            return (
+                f"the machine showed far less in {runs} than the listed weights can have left. See "
+                "that the job lists every weight that was on, and that the machine measured."
+            )
         case "index-runs-differ":
             return f"the index {runs} disagree about the arbor."
         case "surprising-check":

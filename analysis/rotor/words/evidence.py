@@ -22,7 +22,7 @@ _SHOWN = {
     "measured-as-found": "The rotor was measured in {runs} as it came, and has not been changed.",
     "measured-with-trials": "The rotor was measured as it came, in {runs}, with only test weights on it.",
     "all-planes": "Every plane was measured, and the planes explain what the sensors show.",
-    "both-bearings": "Two sensors were read, and neither shows more than the tolerance allows.",
+    "both-bearings": "Two sensors were read, and neither shows a couple that is over the tolerance.",
     "disc": "The job states that the rotor is a disc, which has no couple.",
     "limit-at-the-sensors": "The limit is for the sensors themselves, and each one was read.",
     "same-speed": "The runs were made at the speed of the calibration.",

@@ -75,6 +75,10 @@ _INSPECTIONS = {
 _NOTHING = {
     "passes": "nothing more: the rotor passes",
     "passes-as-found": "nothing to {verb}: the rotor passes as found",
+    "passes-once-per-turn": (
+        "nothing to {verb}: the once-per-turn part is within its limit, but the overall level is "
+        "over it, and no weight can cure that"
+    ),
     "within-limits": "nothing to {verb}: this plane is within its limit",
     "negligible": "nothing to {verb}",
     "too-small-to-place": "nothing more: what {runs} left is too small to place{undecided}",

@@ -255,7 +255,8 @@ CASES = {
     ),
     "slide, too light": (
         job_of(*TRIALS, fitting=Fitting(sliding_g=(4, 4))),
-        "check slide None: slide 2 × 4 g to 230°; 2.0 g at 230° must still be added by other means",
+        "check slide None: take the trial weights off, then slide 2 × 4 g to 230°; "
+        "2.0 g at 230° must still be added by other means",
     ),
     "slide in a series": (
         job_of(spun(), profile=PROFILE, fitting=Fitting(sliding_g=(10, 10))),
@@ -267,7 +268,7 @@ CASES = {
     ),
     "slot": (
         job_of(*TRIALS, fitting=Fitting(slot_g=(16, 40), slot_mm=(30, 60))),
-        "check slide None: set the 16 g weight at 230°, radius 50 mm",
+        "check slide None: take the trial weights off, then set the 16 g weight at 230°, radius 50 mm",
     ),
     "trim": (
         job_of(*TRIALS, SHORT),
