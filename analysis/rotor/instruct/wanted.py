@@ -114,9 +114,9 @@ def anew(facts: Facts, plane: PlaneEstimate, load: Located | None) -> Order | No
 
 
 def _others_on(facts: Facts, plane: PlaneEstimate, slide: Fit) -> bool:
-    """Return whether the last run had a weight on in the plane that is none of those that slide."""
+    """Return whether the last run had other weights on in the plane than just those that slide."""
     on = Counter(w.mass_g for w in stuck_on(in_plane(plane.name, facts.runs[-1].weights)))
-    return bool(on - Counter(weight.mass_g for weight in slide.weights))
+    return on != Counter(weight.mass_g for weight in slide.weights)
 
 
 def on_top(facts: Facts, plane: PlaneEstimate) -> tuple[Order, Weights] | None:

@@ -251,7 +251,7 @@ CASES = {
     ),
     "slide": (
         job_of(*TRIALS, fitting=Fitting(sliding_g=(10, 10))),
-        "check slide None: slide 10 g to 170° and 10 g to 290°",
+        "check slide None: take the trial weights off, then slide 10 g to 170° and 10 g to 290°",
     ),
     "slide, too light": (
         job_of(*TRIALS, fitting=Fitting(sliding_g=(4, 4))),
