@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from analysis.rotor.job import Change, Job, Run, Weight, balancing_runs, kept_runs
+from analysis.rotor.job import Change, Job, Run, Weight, balancing_runs, kept_runs, was_cut_short
 from analysis.rotor.placing.drilling import depth_at, weight_of_hole
 from analysis.vectors import degrees_apart
 
@@ -77,15 +77,59 @@ def with_changes(job: Job) -> Job:
 
     A job that has been cut short at an earlier run loses the changes that came later.
     """
-    job = replace(job, changes=tuple(c for c in job.changes if c.after_run <= len(job.runs)))
-    made = [(c.after_run, weight_of(job, c)) for c in job.changes if c.how != "kept"]
+    changes = (c for c in job.changes if c.after_run <= len(job.runs))
+    job = replace(job, changes=tuple(each for c in changes for each in _spelt_out(job, c)))
+    made = [(c.after_run + 1, weight_of(job, c)) for c in job.changes if c.how != "kept"]
+    made += [each for change in job.changes for each in _built_on(job, change)]
     if not made:
         return job
     runs = tuple(
-        replace(run, weights=_including(run.weights, [w for after, w in made if after < number]))
+        replace(run, weights=_including(run.weights, [w for first, w in made if first <= number]))
         for number, run in enumerate(job.runs, 1)
     )
     return replace(job, runs=runs)
+
+
+def _last_check(job: Job, change: Change) -> tuple[int, Weights]:
+    """Return the number and the removable weights of the plane's last check before a change."""
+    for number, run in reversed(runs_of(job, change.plane)):
+        if run.role == "check" and number <= change.after_run:
+            return number, removable(in_plane(change.plane, run.weights))
+    return 0, ()
+
+
+def _built_on(job: Job, change: Change) -> list[tuple[int, Weight]]:
+    """Return kept weights as permanent from their check on, once the work has gone on from there."""
+    later = [number for number, _ in runs_of(job, change.plane) if number > change.after_run]
+    if change.how != "kept" or not (later or changes_since(job, change.plane, change.after_run)):
+        return []
+    number, weights = _last_check(job, change)
+    return [(number, replace(weight, permanent=True)) for weight in weights]
+
+
+def _spelt_out(job: Job, change: Change) -> list[Change]:
+    """Return the change. Kept weights that no check has measured are as good as newly fixed."""
+    if change.how != "kept" or not change.after_run:
+        return [change]
+    run = job.runs[change.after_run - 1]
+    kept = removable(in_plane(change.plane, run.weights))
+    may_stay = run.role in (None, "check") and run.measures in (None, change.plane)
+    if (
+        not (kept and may_stay)
+        or was_cut_short(run)
+        or same_weights(kept, _last_check(job, change)[1])
+    ):
+        return [change]
+    return [
+        replace(
+            change,
+            how="drilled" if weight.removed else "fixed",
+            mass_g=weight.mass_g,
+            angle_deg=weight.angle_deg,
+            radius_mm=weight.radius_mm,
+        )
+        for weight in kept
+    ]
 
 
 def _including(listed: Weights, made: list[Weight]) -> Weights:

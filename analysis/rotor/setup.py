@@ -135,15 +135,20 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
         return sum(speeds) / len(speeds) if speeds and steady else None
 
     @cached_property
-    def dead(self) -> Flags:
-        """Sensors that show next to nothing in any run, where the job does not tell them apart."""
+    def faint(self) -> Flags:
+        """Sensors that show next to nothing in any run, beside others of the same kind."""
         levels = np.abs(self.vectors).max(axis=0)
         judged = (
             len(self.runs) > 1
             and not (self.stated_influence or self.job.stand.readout)
-            and len({replace(s, limit=None) for s in self.job.sensors}) <= 1
+            and len({replace(s, limit=None, name="") for s in self.job.sensors}) <= 1
         )
         return np.asarray(judged & (levels < _DEAD * levels.max()))
+
+    @cached_property
+    def dead(self) -> Flags:
+        """The faint sensors, where the job does not tell them apart. They are left out."""
+        return np.asarray(self.faint & (len({s.name for s in self.job.sensors}) <= 1))
 
     @cached_property
     def sensor_weights(self) -> Floats:

@@ -75,6 +75,7 @@ def sensor_levels(
     )
     noise = np.hypot(noise, response.sum(axis=1) * (setup.arbor.radius_gmm if setup.arbor else 0))
     expected, silent = _expected(setup, answer, predicted), _silent(setup, row)
+    quiet_rows = expected.argmax(axis=0)
     places = [setup.run_at(row, column) for column in range(len(sizes))]
     per_speed = len(places) // len({speed for _, speed in places})
     return [
@@ -90,7 +91,8 @@ def sensor_levels(
             noise=float(noise[column]),
             explained=float(explained[column]),
             miss=float(misses[column]),
-            expected=float(expected[column]) or None,
+            expected=float(expected[:, column].max()) or None,
+            quiet_run=setup.run_at(int(quiet_rows[column]), column)[0],
             silent=bool(silent[column]),
         )
         for column, (run, speed) in enumerate(places)
@@ -119,15 +121,19 @@ def _by_trial_runs(setup: Setup, answer: Answer, predicted: list[Located], row: 
 
 
 def _expected(setup: Setup, answer: Answer, predicted: list[Located]) -> Floats:
-    """Return what each sensor should have shown in the last check, where it showed far less.
+    """Return what each sensor should have shown in the last run and the last probe, if far more.
+
+    The rows of all other runs are zero. A probe that a sensor missed counts until a later probe
+    shows, since a quiet check after it is just what a dead sensor gives.
 
     Each check is held against the latest one that could be trusted, or else against the trial
     runs. It is trusted in its turn if it reads no less than they allow. It is also trusted if it
     shows a known weight as it should, because that proves the sensors.
     """
-    expected = np.zeros(len(answer.influence))
+    by_run = np.zeros(setup.vectors.shape)
     if setup.fitted[-1] or setup.job.stand.readout:
-        return expected
+        return by_run
+    probes = [row for row, run in enumerate(setup.runs) if run.role == "probe"]
     sizes, counts = np.abs(_seen(setup, answer)), setup.present & (setup.sensor_weights > 0)
     trusted = None if predicted else int(np.flatnonzero(setup.fitted)[0])
     last_trial = int(np.flatnonzero(setup.fitted)[-1])
@@ -146,7 +152,9 @@ def _expected(setup: Setup, answer: Answer, predicted: list[Located]) -> Floats:
             expected.any() or (answer.dispute and setup.numbers[row] in answer.dispute.suspects)
         ):
             trusted = row
-    return expected
+        if row in (*probes[-1:], len(setup.runs) - 1):
+            by_run[row] = expected
+    return by_run
 
 
 def _from_trial_runs(setup: Setup, answer: Answer, predicted: list[Located], row: int) -> _Range:

@@ -59,6 +59,8 @@ class SensorLevel(Struct, frozen=True, kw_only=True, eq=False):
     """How far it lies from what the trial runs predict. Infinite if they predict nothing."""
     expected: float | None = None
     """What earlier runs say that it should have shown, if it showed far less."""
+    quiet_run: int = 0
+    """The run in which it did so."""
     silent: bool = False
     """Whether its recording lacks the noise that it has in the other runs."""
 

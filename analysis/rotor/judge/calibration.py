@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from analysis.rotor.estimate.values import SensorLevel
 from analysis.rotor.finding import Finding
+from analysis.rotor.job import was_cut_short
 from analysis.rotor.judge.case import Case, at_any_limit
 from analysis.rotor.judge.values import NEVER, Ground, Need, assumed, missing, shown
 from analysis.rotor.methods.influence_fit import design_matrix
@@ -93,27 +95,42 @@ def sensors_alive(case: Case) -> Ground:
             continue
         figures: dict[str, float] = {"sensor": level.number}
         has_own_limit = setup.job.sensors and setup.job.sensors[level.number - 1].limit
-        dead = setup.dead[mounting.sensors.index(level)]
+        dead = setup.faint[mounting.sensors.index(level)]
         if (level.counts and level.silent) or (dead and has_own_limit):
             return missing(Finding("silent-sensor", case.names, runs, figures), "inspect")
         if tested or not level.counts:
             continue
         if level.expected is not None and level.expected > limit:
-            return missing(Finding("too-quiet", case.names, runs, figures), "known-weight")
+            return missing(
+                Finding("too-quiet", case.names, (level.quiet_run,), figures), "known-weight"
+            )
         nothing = max(_NEXT_TO_NOTHING * limit, level.noise * mounting.answer.from_known)
-        if level.spun < nothing and _one_run_decides(case):
+        never_more = mounting.answer.from_known and _loudest(case, level) < nothing
+        if level.spun < nothing and (never_more or _one_state_decides(case)):
             return missing(Finding("shows-nothing", case.names, runs, figures), "known-weight")
+        if mounting.answer.from_known and _one_state_decides(case) and _any_discarded(case):
+            return missing(Finding("after-a-discard", case.names, runs, figures), "known-weight")
     if setup.measured.estimator == "typed":
         return assumed("typed-readings")
     return shown("live-recording", setup.numbers[case.judged_rows[-1]])
 
 
-def _one_run_decides(case: Case) -> bool:
-    """Return whether the rotor is judged as found, by a bare run that no other run bears out."""
+def _loudest(case: Case, level: SensorLevel) -> float:
+    return float(np.abs(case.mounting.setup.vectors[:, case.mounting.sensors.index(level)]).max())
+
+
+def _any_discarded(case: Case) -> bool:
+    """Return whether a whole run of this mounting was set aside. It may have been the right one."""
+    own = (run for run in case.job.runs if run.measures in (None, case.plane.name))
+    return any(run.discarded and not was_cut_short(run) for run in own)
+
+
+def _one_state_decides(case: Case) -> bool:
+    """Return whether the rotor is judged bare, and no run with other weights bears that out."""
     setup, answer = case.mounting.setup, case.mounting.answer
     states = len(np.unique(setup.loads_gmm.round(6), axis=0))
     fewest = 1 if answer.from_known else 1 + len(setup.planes)
-    return not case.plane.checked and states <= fewest
+    return states <= fewest
 
 
 def _faulty_recording(case: Case) -> Ground | None:

@@ -1,12 +1,15 @@
 """Was the rotor measured under the conditions for which the stand's response is known?"""
 
 from analysis.rotor.finding import Finding
+from analysis.rotor.job import ASIDE, kept_runs
 from analysis.rotor.judge.case import Case
 from analysis.rotor.judge.values import NEVER, Ground, assumed, missing, shown
 from analysis.signals.reading import SPEED_TOLERANCE
 
 # Away from a resonance, a reading grows at most with this power of the speed.
 _STEEPEST_POWER = 4
+# At this share of the speed, unbalance shows a ninth as much. Faster runs are no slow roll.
+_SLOW_ROLL_SHARE = 1 / 3
 
 
 def same_conditions(case: Case) -> Ground:
@@ -30,7 +33,36 @@ def same_conditions(case: Case) -> Ground:
         all_known &= None not in speeds_rpm.values()
         if ground := _odd_speed(case, column, {row: rpm for row, rpm in speeds_rpm.items() if rpm}):
             return ground
+    if ground := _odd_helping_run(case):
+        return ground
     return shown("same-speed") if all_known else assumed("same-speed")
+
+
+def _odd_helping_run(case: Case) -> Ground | None:
+    """Return an index or slow-roll run at the wrong speed. Both are subtracted from the others."""
+    setup = case.mounting.setup
+    if len({level.speed for level in case.mounting.sensors}) > 1:
+        return None
+    if (wanted_rpm := setup.speed_rpm or case.job.stand.steady_rpm) is None:
+        return None
+    aside = setup.aside
+    read_rpm = (
+        dict(zip(aside.numbers, (r[0].rpm for r in aside.measured.readings), strict=True))
+        if aside
+        else {}
+    )
+    for number, run in kept_runs(case.job):
+        rpm = read_rpm.get(number) or run.rpm
+        if rpm is None or run.measures not in (None, *case.mounting.names):
+            continue
+        figures = {"rpm": rpm, "wanted_rpm": wanted_rpm}
+        if run.role == "slow-roll" and rpm > _SLOW_ROLL_SHARE * wanted_rpm:
+            finding = Finding("fast-slow-roll", case.names, (number,), figures)
+            return missing(finding, "discard", fails_over=NEVER)
+        if run.role in ASIDE and abs(rpm / wanted_rpm - 1) > SPEED_TOLERANCE:
+            finding = Finding("odd-speed", case.names, (number,), figures)
+            return missing(finding, "discard", fails_over=NEVER if run.role == "index" else 1.0)
+    return None
 
 
 def _by_profile(case: Case) -> bool:

@@ -33,10 +33,30 @@ def measured_as_finished(case: Case) -> Ground:
     if run.role is None:
         # Weights that cancel each other, as sliding ones may, leave the rotor bare.
         on = tuple(weight for weight in on if weight.permanent)
-    if masses_in(job, on) != masses_in(job, staying):
+    if masses_in(job, on) != masses_in(job, staying) or _altered_after(case, number):
         finding = Finding("other-weights-since", case.names, (number,))
         return missing(finding, "verify", fails_over=NEVER)
-    return shown("checked" if case.plane.checked else "measured-as-found", number)
+    if not case.plane.checked and changes_since(job, name, 1):
+        return missing(Finding("not-a-check", case.names, (number,)), "verify")
+    as_it_came = not case.plane.checked and masses_in(job, on) == masses_in(
+        job, (w for w in in_plane(name, setup.runs[0].weights) if w.permanent)
+    )
+    return shown("measured-as-found" if as_it_came else "checked", number)
+
+
+def _altered_after(case: Case, number: int) -> bool:
+    """Return whether a later run lists something that cannot be undone, even a run that is discarded.
+
+    Discarding a run takes back its readings, and not the hole that was drilled for it.
+    """
+    job, name = case.job, case.plane.name
+    then = masses_in(job, in_plane(name, job.runs[number - 1].weights))
+    later = (in_plane(name, run.weights) for run in job.runs[number:])
+    return any(
+        masses_in(job, (w for w in on if w.permanent or (w.removed and job.fitting.remove_only)))
+        - then
+        for on in later
+    )
 
 
 def _only_trial_weights_differ(case: Case) -> bool:

@@ -58,7 +58,9 @@ def judge_scatter(setup: Setup, misses: Floats, refit: Refit) -> Dispute | None:
     suspects = tuple(setup.numbers[row] for row in rows)
     if share < _MILD and repeats_made(setup) >= _REPEATS_FOR_MILD and len(culprits) != 1:
         return Dispute(Finding("mild-scatter", setup.names, figures=figures))
-    if len(culprits) == 1 and _repeats_bear_out(setup, rows):
+    # Runs that could not disagree with each other outvote nothing.
+    outvoted = len(culprits) == 1 and refit(_without(setup, rows), as_typed)[1] > 0
+    if outvoted and _repeats_bear_out(setup, rows):
         finding = Finding("outvoted-runs", setup.names, suspects, figures)
         return Dispute(finding, suspects, Mend("discard", suspects))
     just_one = len(rows) == 1 or (culprits and len(culprits[0]) == 1)

@@ -53,6 +53,10 @@ _MISSING = {
         "The weights that stay on the rotor are not those of {runs}. If they have not changed, list "
         "them in every later run. Otherwise make a check run with them."
     ),
+    "not-a-check": (
+        "The rotor was corrected before {runs}, but that run is not marked as a check. Give it "
+        '`role = "check"`, or make a check run.'
+    ),
     "probe-on": "In {runs} a probe weight was on, which does not stay. Make a check run without it.",
     "never-run-bare": "No run had just the masses that stay on the rotor. Make a check run with them.",
     "speed-unchecked": "The check was not made at every speed that has a limit. Make it at the others too.",
@@ -79,6 +83,10 @@ _MISSING = {
         "The speed in {runs} was {rpm:.0f} rpm, and the calibration holds at {wanted_rpm:.0f} rpm. "
         "Repeat the run at that speed, and discard the first."
     ),
+    "fast-slow-roll": (
+        "The slow-roll speed in {runs} was {rpm:.0f} rpm, so that run shows unbalance as well as "
+        "run-out. Discard it, and make it again at under a third of {wanted_rpm:.0f} rpm."
+    ),
     "runs-in-dispute": "The runs do not fit together, and the fault may lie in {runs}. {mend}",
     "residual-differs": "The residual check does not bear out {runs}. Repeat that run.",
     "stand-failed": "The stand failed its last proving. Find the fault, and prove it again.",
@@ -92,6 +100,10 @@ _MISSING = {
     ),
     "shows-nothing": (
         "In {runs}, sensor {sensor:g} shows next to nothing, as it would if it had come off. Make a "
+        "further run with a trial weight."
+    ),
+    "after-a-discard": (
+        "A run was discarded, and nothing shows that the sensors still worked in {runs}. Make a "
         "further run with a trial weight."
     ),
     "silent-sensor": (

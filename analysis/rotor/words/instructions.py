@@ -42,6 +42,7 @@ _RUNS = {
     "residual-differs": "repeat {runs}, since the residual check contradicts it",
     "too-quiet": "make a probe run with a further {weights}, to prove that the sensors work",
     "shows-nothing": "make a trial run with only {weights}, to prove that the sensors work",
+    "after-a-discard": "make a trial run with only {weights}, to prove that the sensors work",
     "speed-unchecked": "make the check at every speed",
     "probe-on": "take the probe weight off, and make a check run",
     "needs-phase": "repeat {runs} and read its phase, since a size alone gives a trim no angle",
@@ -95,6 +96,10 @@ _NOTHING = {
     "no-answer": "nothing, since the runs give no answer to act on",
     "waits": "nothing yet: plane {planes} comes first",
 }
+_UNDECIDED: dict[Verdict | None, str] = {
+    "too-close": ", but the runs cannot prove a pass",
+    "fail": ", but the rotor fails, so look for another cause",
+}
 
 
 def instruction_text(
@@ -105,7 +110,7 @@ def instruction_text(
     because = order.because or Finding("")
     said = _figures(because, plane, job) | {
         "left": left_text(check) if check else "",
-        "undecided": ", but the runs cannot prove a pass" * (verdict == "too-close"),
+        "undecided": _UNDECIDED.get(verdict, ""),
     }
     match action := order.action:
         case Fit():
@@ -144,7 +149,13 @@ def _figures(because: Finding, plane: Plane, job: Job) -> dict[str, object]:
 def _run_text(instruction: Instruction, because: Finding, said: dict[str, object]) -> str:
     run = instruction.run
     fresh = in_plane(instruction.plane, run.fresh if run else ())
-    words = _RUNS.get(because.code) or STEP_WORDS[instruction.step].run
+    # After a check, any known weight goes on beside the corrections, as a probe.
+    code = (
+        "too-quiet"
+        if instruction.step == "confirm" and run and run.role == "probe" and run.repeats is None
+        else because.code
+    )
+    words = _RUNS.get(code) or STEP_WORDS[instruction.step].run
     return words.format_map(
         said
         | {

@@ -9,7 +9,8 @@ from analysis.rotor import Accuracy, Fitting, Mass, Rotor, Run, Sensor, solve
 from analysis.rotor.finding import Finding
 from analysis.rotor.job import Change, StandInfo
 from analysis.rotor.judge.judgement import EVIDENCE
-from analysis.rotor.judge.values import assumed, missing
+from analysis.rotor.judge.margins import at_bearings
+from analysis.rotor.judge.values import PlaneVerdict, assumed, missing
 from analysis.signals import Channel, Recording
 from calibration import make_profile, prove
 from tests.calibration.test_proving import proving
@@ -93,6 +94,15 @@ def lacking(job, recordings=None):
     ]
 
 
+def kept(after_run):
+    return (Change(after_run=after_run, plane="I", how="kept"),)
+
+
+def at_900(*runs):
+    return [replace(run, rpm=run.rpm or 900) for run in runs]
+
+
+WELL_BALANCED = tuple(spun(*w, heavy=GOOD) for w in ((), (on(0.9, 0),)))
 SOUND = {
     "bolted": judged(*TRIALS, check(NEARLY)),
     "drilled": judged(*TRIALS, check(out(9.5, 50)), fitting=DRILL_ONLY),
@@ -102,7 +112,19 @@ SOUND = {
     "removed, and not called permanent": judged(
         *TRIALS, check(on(9.5, 50, removed=True)), fitting=DRILL_ONLY
     ),
-    "kept": judged(*TRIALS, check(NEARLY), changes=(Change(after_run=3, plane="I", how="kept"),)),
+    "kept": judged(*TRIALS, check(NEARLY), changes=kept(3)),
+    "kept, and not listed again": judged(
+        *TRIALS,
+        check(on(8, 230)),
+        replace(check(NEARLY), weights=(on(1.5, 230),)),
+        changes=kept(3),
+    ),
+    "a slow roll at under a third of the speed": judged(
+        Run(role="slow-roll", rpm=290, readings=("0.001@0",)), *at_900(*TRIALS, check(NEARLY))
+    ),
+    "a discard, and then a known weight": judged(
+        spun(discarded=True), *WELL_BALANCED[::-1], profile=PROFILE
+    ),
     "as found": judged(*(spun(*w, heavy=GOOD) for w in ((), (on(0.9, 0),)))),
     "as found, with a heavy trial weight twice": judged(
         *(spun(*w, heavy=GOOD) for w in ((), (on(5, 0),), (on(5, 0),)))
@@ -176,6 +198,32 @@ SPOILT = {
         (FINISHED, "I", "other-weights-since", [1], "verify", []),
         None,
     ),
+    "a trial weight that is kept": (
+        judged(*WELL_BALANCED, spun(on(3, 90), heavy=GOOD), changes=kept(3)),
+        (FINISHED, "I", "changed-since", [3], "verify", []),
+        None,
+    ),
+    "kept from a discarded run": (
+        judged(*TRIALS, check(NEARLY), check(NEARLY, on(2, 0), discarded=True), changes=kept(4)),
+        (FINISHED, "I", "changed-since", [3], "verify", []),
+        None,
+    ),
+    "drilled for a run that is discarded": (
+        judged(*TRIALS, check(NEARLY), check(NEARLY, out(3, 0), discarded=True)),
+        (FINISHED, "I", "other-weights-since", [3], "verify", []),
+        None,
+    ),
+    "drilled for a trial run": (
+        judged(*WELL_BALANCED, spun(on(3, 90, removed=True), heavy=GOOD), fitting=DRILL_ONLY),
+        (FINISHED, "I", "other-weights-since", [1], "verify", []),
+        None,
+    ),
+    "drilled, and then a run with no role": (
+        judged(*TRIALS, replace(spun(out(9.5, 50)), weights=()), changes=(drilled(2, 9.5),)),
+        (FINISHED, "I", "not-a-check", [3], "verify", []),
+        "The rotor was corrected before run 3, but that run is not marked as a check. Give it "
+        '`role = "check"`, or make a check run.',
+    ),
     "a probe is on": (
         judged(*TRIALS, check(on(8, 230)), spun(on(8, 230), on(2, 230), role="probe")),
         (FINISHED, "I", "probe-on", [4], "verify", []),
@@ -238,6 +286,22 @@ SPOILT = {
         replace(at_speeds(None, None, 900), stand=StandInfo(steady_rpm=1000)),
         (CONDITIONS, "I", "odd-speed", [3], "repeat", []),
         None,
+    ),
+    "a slow index run": (
+        judged(
+            *at_900(*TRIALS, check(NEARLY), spun(NEARLY, role="index", gain=-1, rpm=870)),
+            stand=StandInfo(mark_on="arbor"),
+        ),
+        (CONDITIONS, "I", "odd-speed", [4], "discard", []),
+        None,
+    ),
+    "a slow roll that is not slow": (
+        judged(
+            Run(role="slow-roll", rpm=310, readings=("0.001@0",)), *at_900(*TRIALS, check(NEARLY))
+        ),
+        (CONDITIONS, "I", "fast-slow-roll", [1], "discard", []),
+        "The slow-roll speed in run 1 was 310 rpm, so that run shows unbalance as well as run-out. "
+        "Discard it, and make it again at under a third of 900 rpm.",
     ),
     "not the profile's speed": (
         judged(spun(heavy=GOOD, rpm=800), profile=PROFILE),
@@ -303,6 +367,32 @@ SPOILT = {
         "In run 1, sensor 1 shows next to nothing, as it would if it had come off. Make a further run "
         "with a trial weight.",
     ),
+    "a dead sensor, a profile and a check": (
+        judged(spun(gain=0.004), check(gain=0.004), profile=PROFILE),
+        (SENSORS, "I", "shows-nothing", [2], "known-weight", []),
+        None,
+    ),
+    "a dead sensor, a profile and a tiny correction": (
+        judged(spun(gain=0.004), check(on(0.02, 230), gain=0.002), profile=PROFILE),
+        (SENSORS, "I", "shows-nothing", [2], "known-weight", []),
+        None,
+    ),
+    "a check after a probe that did not show": (
+        judged(
+            spun(gain=0.05),
+            spun(on(8, 0), role="probe", gain=0.05),
+            check(gain=0.05),
+            profile=PROFILE,
+        ),
+        (SENSORS, "I", "too-quiet", [2], "known-weight", []),
+        None,
+    ),
+    "the loud run is discarded": (
+        judged(spun(discarded=True), spun(gain=0.05), profile=PROFILE),
+        (SENSORS, "I", "after-a-discard", [2], "known-weight", []),
+        "A run was discarded, and nothing shows that the sensors still worked in run 2. Make a "
+        "further run with a trial weight.",
+    ),
     "a dead sensor, a profile and a vibration limit": (
         job_of(spun(gain=0.004), profile=PROFILE, sensors=(Sensor(limit=1),)),
         (SENSORS, "I", "shows-nothing", [1], "known-weight", []),
@@ -311,7 +401,7 @@ SPOILT = {
     "a limit on a sensor that never shows anything": (
         job_of(
             *(replace(r, readings=(*r.readings, "0.001@0")) for r in (*TRIALS, check(NEARLY))),
-            sensors=(Sensor(limit=1), Sensor(limit=1)),
+            sensors=(Sensor(name="a", limit=1), Sensor(name="b", limit=1)),
         ),
         (SENSORS, "I", "silent-sensor", [3], "inspect", []),
         "In run 3, sensor 2 gave next to no signal. Check the sensor and its cable, discard that run, "
@@ -595,3 +685,28 @@ def test_a_weak_answer_is_negligible_if_the_plane_passes_anyway():
         solve(job_of(*runs, accuracy=rough, tolerance_g=t)).corrections[0].status for t in (0.2, 1)
     ]
     assert statuses == ["weak", "negligible"]
+
+
+def test_one_run_does_not_outvote_another():
+    [instruction] = solve(judged(spun(), spun(gain=0.01), profile=PROFILE)).instructions
+    assert instruction.text == "repeat run 1"
+
+
+@pytest.mark.parametrize(
+    ("sizes_gmm", "most_gmm", "verdicts"),
+    [
+        ((160, 32), [128, 64], ["fail", "pass"]),
+        ((128, 60), [111, 77], ["fail", "pass"]),
+        ((128, 68), [113, 83], ["too-close", "too-close"]),
+    ],
+)
+def test_with_no_angles_a_bearing_is_judged_for_every_angle(sizes_gmm, most_gmm, verdicts):
+    """A bearing carries 3/4 of the near plane and 1/4 of the far one, and may carry 80 g·mm."""
+    sure = {"permissible_gmm": 80, "uncertainty_gmm": 0, "checked": True, "verdict": "fail"}
+    planes = [
+        PlaneVerdict(plane=name, residual_gmm=size_gmm, **sure)
+        for name, size_gmm in zip(("I", "II"), sizes_gmm, strict=True)
+    ]
+    bearings = at_bearings(two_graded({}, BETWEEN), planes)
+    assert [b.residual_gmm for b in bearings] == approx(most_gmm)
+    assert [b.verdict for b in bearings] == verdicts

@@ -441,6 +441,18 @@ CASES = {
         "done nothing out-of-checks: stop and look for a loose part, since 3 checks have not removed "
         "what is left (160 ±8 g·mm)",
     ),
+    "partly removed, and clay for the rest": (
+        job_of(*TRIALS, check(on(4, 50, removed=True), on(6, 230)), fitting=DRILL_ONLY),
+        "correct remove None: take the weights of run 3 off, then remove 6.00 g at 50°",
+    ),
+    "a fail that no weight mends": (
+        job_of(
+            *(replace(run, readings=(*run.readings, "3@0")) for run in (*TRIALS, check(RIGHT))),
+            sensors=(Sensor(limit=1), Sensor(limit=1, weight=0)),
+        ),
+        "done nothing too-small-to-place: nothing more: what run 3 left is too small to place, but "
+        "the rotor fails, so look for another cause; the weights of run 3 stay on",
+    ),
     "two checks": (
         led(*ROTATED, *(check(on(mass_g, 230)) for mass_g in (7.9, 8))),
         "trim add None: add 2.00 g at 230°; the weights of run 5 stay on",
@@ -504,6 +516,19 @@ TWO_PLANES = {
             "check run needs-phase: repeat run 4 and read its phase, since a size alone gives a trim no angle"
         ]
         * 2,
+    ),
+    "welded after a check with no phase": (
+        job_of(
+            *(replace(run, measures="I") for run in (*NO_PHASE, check(RIGHT, phase=False))),
+            *(
+                spun(RIGHT, on(4, 230, permanent=True), *trial, measures="II")
+                for trial in ((on(10, 0, "II"),), (on(10, 90, "II"),), ())
+            ),
+            planes=("I", "II"),
+            fitting=DRILL_ONLY,
+        ),
+        "correct remove None: take the weights of run 5 off, then remove 6.00 g at 50°",
+        "check remove None: remove 5.00 g at 200°",
     ),
     "no bearings": (
         two_graded({"I": 0.5, "II": -0.5}, GRADED),
