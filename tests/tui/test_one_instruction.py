@@ -12,7 +12,7 @@ from pypdf import PdfReader
 from analysis.files.job_folder import JobFolder
 from analysis.rotor.instruct.values import Action
 from analysis.rotor.publish.outcome import ACTION_NAMES
-from tests.analysis.rotor.test_instructions import CASES
+from tests.analysis.rotor.instruction_cases import CASES
 from tests.models.linear_rotor import with_planes
 from tests.support import in_event_loop, reach, screen_text, until
 from tui.app import RotorbalApp

@@ -50,6 +50,9 @@ def instructions_of(rotor: RotorEstimate, judgement: Judgement, plan: Plan) -> l
         name: m.error for m in rotor.mountings if isinstance(m, Unsolved) for name in m.names
     }
     verdict, found = judgement.grade.verdict if judgement.grade else None, []
+    if verdict == "fail" and plan.step.kind != "done":
+        # The work that is still to come may yet turn it.
+        verdict = None
     for each in plan.instructions:
         if each.order.because and each.order.because.code == "refused":
             error = refused[each.plane]

@@ -35,14 +35,15 @@ from analysis.rotor.words.figures import (
 from analysis.rotor.words.steps import STEP_WORDS
 from analysis.vectors import angle_of
 
+_PROVE_THE_SENSORS = "make a {run_with} {weights}, to prove that the sensors work"
 # In place of the step's own words, where a run is made for one of these reasons.
 _RUNS = {
     "odd-speed": "repeat {runs} at {wanted_rpm:.0f} rpm",
     "lone-trial": "repeat {runs}, since no other run bears out its large reading",
     "residual-differs": "repeat {runs}, since the residual check contradicts it",
-    "too-quiet": "make a probe run with a further {weights}, to prove that the sensors work",
-    "shows-nothing": "make a trial run with only {weights}, to prove that the sensors work",
-    "after-a-discard": "make a trial run with only {weights}, to prove that the sensors work",
+    "too-quiet": _PROVE_THE_SENSORS,
+    "shows-nothing": _PROVE_THE_SENSORS,
+    "after-a-discard": _PROVE_THE_SENSORS,
     "speed-unchecked": "make the check at every speed",
     "probe-on": "take the probe weight off, and make a check run",
     "needs-phase": "repeat {runs} and read its phase, since a size alone gives a trim no angle",
@@ -149,17 +150,12 @@ def _figures(because: Finding, plane: Plane, job: Job) -> dict[str, object]:
 def _run_text(instruction: Instruction, because: Finding, said: dict[str, object]) -> str:
     run = instruction.run
     fresh = in_plane(instruction.plane, run.fresh if run else ())
-    # After a check, any known weight goes on beside the corrections, as a probe.
-    code = (
-        "too-quiet"
-        if instruction.step == "confirm" and run and run.role == "probe" and run.repeats is None
-        else because.code
-    )
-    words = _RUNS.get(code) or STEP_WORDS[instruction.step].run
+    words = _RUNS.get(because.code) or STEP_WORDS[instruction.step].run
     return words.format_map(
         said
         | {
             "weights": told_text(fresh) if fresh else "the weights that cannot come off",
+            "run_with": "probe run with a further" if run and run.role else "trial run with only",
             "repeats": run and run.repeats,
             "count": "{} of {}".format(*run.count) if run and run.count else "",
         }

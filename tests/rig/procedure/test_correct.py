@@ -14,8 +14,8 @@ from analysis.rotor.job import Skip, StandInfo
 from rig.procedure.procedure import Procedure
 from rig.simulator.options import Options
 from rig.simulator.weights import FittedWeight, Weights
+from tests.analysis.rotor.instruction_cases import DRILL
 from tests.analysis.rotor.test_evidence import PROFILE, recorded
-from tests.analysis.rotor.test_instructions import DRILL
 from tests.models.linear_rotor import LED, RIGHT, TRIALS, check, drilled, job_of, on, spun
 from tests.support import polar
 
