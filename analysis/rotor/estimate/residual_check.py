@@ -10,6 +10,8 @@ from analysis.rotor.finding import Finding
 from analysis.rotor.job import Plane
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit
 from analysis.rotor.methods.answer import Answer, Estimate, PlaneAnswer
+from analysis.rotor.methods.statistics import RADIUS_95
+from analysis.rotor.methods.suspects import CHECK_TOLERANCE
 from analysis.rotor.methods.weight_errors import load_sigmas_gmm
 from analysis.rotor.setup import Setup
 from analysis.vectors import Flags, Floats, angle_of, on_a_circle, vector
@@ -28,7 +30,9 @@ def with_residual_checks(setup: Setup, answer: Answer) -> tuple[Answer, list[Res
         if check := _after_balancing(setup, answer, index):
             planes[index], differs = _heeding(setup, plane, planes[index], check)
             findings += [Finding("residual-differs", (plane.name,), last)] * differs
-        elif not (check := _by_itself(setup, answer, index)):
+        elif _contradicts_so_far(setup, answer, index):
+            findings.append(Finding("residual-differs", (plane.name,), last))
+        if not (check := check or _by_itself(setup, answer, index)):
             continue
         checks.append(check)
         if abs(closure := check.closure_percent or 0) > _CLOSES_PERCENT:
@@ -49,6 +53,26 @@ def _after_balancing(setup: Setup, answer: Answer, index: int) -> ResidualCheck 
     if not on_a_circle(tests[rows]):
         return None
     return _check(aside, rows, complex(setup.loads_gmm[-1, index]), answer, index, setup)
+
+
+def _contradicts_so_far(setup: Setup, answer: Answer, index: int) -> bool:
+    """Return whether a test weight, short of a full circle, shows more left than the last run did."""
+    aside, found = setup.aside, answer.planes[index]
+    if aside is None or (len(setup.planes) > 1 and not setup.has_phase):
+        return False
+    tests_gmm = np.abs(aside.loads_gmm[:, index] - setup.loads_gmm[-1, index])
+    sizes_gmm, sigmas_gmm = _shown_gmm(aside, answer, index)
+    counts = (np.array(aside.numbers) > setup.numbers[-1]) & (sigmas_gmm > 0)
+    counts &= [run.role == "residual" for run in aside.runs]
+    allowed_gmm = sum(_left_gmm(setup, found, index)) + abs(setup.service_gmm[index])
+    allowed_gmm += RADIUS_95 * sigmas_gmm + CHECK_TOLERANCE * tests_gmm
+    return bool((np.abs(sizes_gmm - tests_gmm) > allowed_gmm)[counts].any())
+
+
+def _left_gmm(setup: Setup, found: PlaneAnswer, index: int) -> tuple[float, float]:
+    """Return the size of what the last run left, and its uncertainty."""
+    predicted_gmm = float(abs(found.needed_gmm - setup.removable_gmm[index]))
+    return found.residual or (predicted_gmm, found.as_run_radius_gmm)
 
 
 def _by_itself(setup: Setup, answer: Answer, index: int) -> ResidualCheck | None:
@@ -124,10 +148,7 @@ def _heeding(
     index = setup.planes.index(plane)
     left = vector(check.residual_gmm, check.angle_deg) + complex(setup.service_gmm[index])
     radius = check.uncertainty_gmm
-    size, doubt = found.residual or (
-        abs(found.needed_gmm - setup.removable_gmm[index]),
-        found.as_run_radius_gmm,
-    )
+    size, doubt = _left_gmm(setup, found, index)
     apart = abs(abs(left) - size) if found.left_gmm is None else abs(left - found.left_gmm)
     if differs := bool(apart > radius + doubt):
         radius = float(apart + doubt)

@@ -165,6 +165,18 @@ def verify(facts: Facts) -> Due | None:
     return None
 
 
+def decide(facts: Facts) -> Due | None:
+    """A verdict that is too close to call gets the check that is missing, which is far sharper."""
+    if not (facts.solved and facts.answers) or "too-close" not in facts.margins(*facts.names):
+        return None
+    run = NextRun(facts.corrected, role="check")
+    if facts.runs[-1].role is None and not worth_correcting(facts):
+        return facts.run(run, Finding("undecided", facts.names))
+    if not all(level.measured for level in facts.solved.sensors):
+        return facts.run(run, Finding("speed-unchecked", facts.names))
+    return None
+
+
 def _to_verify(facts: Facts, name: str) -> Weights:
     """Return what stays in a plane. A correction that later runs did not list goes back on."""
     job, staying = facts.job, weights_that_stay(facts.job, name)

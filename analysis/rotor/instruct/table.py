@@ -111,6 +111,7 @@ TABLE = (
     StepRule(
         "verify", "Verify", correcting.verify, Stage.VERIFY, may_skip=_always, on_road=_always
     ),
+    StepRule("check", "Check", correcting.decide, Stage.VERIFY, may_skip=_always),
     StepRule("check", "Check", standard_tests.check_first, Stage.RESIDUAL),
     StepRule(
         "residual",

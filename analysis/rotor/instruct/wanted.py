@@ -151,4 +151,7 @@ def does_something(order: Order | None) -> bool:
 
 def run_with_weights(facts: Facts, plane: PlaneEstimate) -> int | None:
     """Return the last run's number, if it left a weight in the plane that can come off."""
-    return facts.last_number if stuck_on(in_plane(plane.name, facts.runs[-1].weights)) else None
+    last = facts.runs[-1]
+    # What was taken off for a trial goes back on. What was taken off for a check stays off.
+    loose = stuck_on if last.role else removable
+    return facts.last_number if loose(in_plane(plane.name, last.weights)) else None

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from analysis.rotor.history import Weights, drilled_holes, stuck_on
+from analysis.rotor.history import Weights, drilled_holes
 from analysis.rotor.instruct.rounding import (
     FINEST_DEG,
     doubt_of_g,
@@ -37,7 +37,7 @@ def way_to_add(job: Job, plane: Plane, load: Located, there: Weights = ()) -> Ad
 
     The weights `there` stay on, so they are not in the drawer and they count towards a hole's cap.
     """
-    spare_g = Counter(job.fitting.drawer_g) - Counter(w.mass_g for w in stuck_on(there))
+    spare_g = Counter(job.fitting.drawer_g) - Counter(w.mass_g for w in there if not w.removed)
     stock = replace(job.fitting, drawer_g=tuple(spare_g.elements()))
     # Two opposed weights could make less than the lightest, but each is a little off itself.
     heavy_enough = spare_g and load.size_gmm >= _LIGHTEST_SHARE * min(spare_g) * plane.radius_mm

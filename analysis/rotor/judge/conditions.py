@@ -15,8 +15,6 @@ _SLOW_ROLL_SHARE = 1 / 3
 def same_conditions(case: Case) -> Ground:
     """Return whether the speed, the sensors' scale and the frame were those of the calibration."""
     job, mounting, setup = case.job, case.mounting, case.mounting.setup
-    if job.stand.readout:
-        return assumed("machine-set-up")
     if job.profile and _by_profile(case):
         if drift := mounting.found("profile-drift"):
             return missing(drift, "runs", fails_over=NEVER)
@@ -35,6 +33,10 @@ def same_conditions(case: Case) -> Ground:
             return ground
     if ground := _odd_helping_run(case):
         return ground
+    if job.stand.readout:
+        return assumed("machine-set-up")
+    if setup.stated_influence and not job.stand.steady_rpm:
+        return assumed("stated-speed")
     return shown("same-speed") if all_known else assumed("same-speed")
 
 
@@ -69,6 +71,14 @@ def _by_profile(case: Case) -> bool:
     return case.mounting.answer.from_known and not case.mounting.setup.stated_influence
 
 
+def _stored_rpm(case: Case) -> float | None:
+    """Return the speed for which a response that was not measured in this job holds."""
+    setup = case.mounting.setup
+    if setup.stated_influence and len({level.speed for level in case.mounting.sensors}) == 1:
+        return case.job.stand.steady_rpm
+    return setup.profile.speed_rpm if setup.profile and _by_profile(case) else None
+
+
 def _speeds_rpm(case: Case, column: int) -> dict[int, float | None]:
     """Return the speed of each run that the verdict rests on, by its row."""
     setup = case.mounting.setup
@@ -85,7 +95,7 @@ def _speeds_rpm(case: Case, column: int) -> dict[int, float | None]:
 def _odd_speed(case: Case, column: int, speeds_rpm: dict[int, float]) -> Ground | None:
     """Return the run that is furthest from the right speed, if the speeds are too far apart."""
     setup, speeds = case.mounting.setup, list(speeds_rpm.values())
-    stored_rpm = setup.profile.speed_rpm if setup.profile and _by_profile(case) else None
+    stored_rpm = _stored_rpm(case)
     if not speeds:
         return None
 

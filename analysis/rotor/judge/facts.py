@@ -25,7 +25,9 @@ def facts_stated(case: Case) -> Ground:
         finding = Finding("planes-assumed-apart", case.names)
         return missing(finding, "fact", "planes_separated", fails_over=NEVER)
     on_an_arbor = job.stand.mark_on or any(mounting.setup.arbor for mounting in rotor.solved)
-    if on_an_arbor and case.mounting.setup.arbor is None:
+    # Whoever began an index run, or left one out, has a rotor on an arbor.
+    meant = [run.role for run in job.runs] + [skip.step for skip in job.skips]
+    if (on_an_arbor or "index" in meant) and case.mounting.setup.arbor is None:
         return missing(Finding("arbor-unknown", case.names), "index")
     return _mark_stated(case) or shape_stated(job, case.margins) or shown("nothing-left-out")
 

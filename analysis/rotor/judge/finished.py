@@ -2,6 +2,7 @@
 
 from analysis.rotor.finding import Finding
 from analysis.rotor.history import changes_since, in_plane, masses_in, stuck_on, weights_that_stay
+from analysis.rotor.job import ASIDE, PROVING
 from analysis.rotor.judge.case import Case
 from analysis.rotor.judge.values import NEVER, Ground, missing, shown
 from analysis.rotor.unbalance import least_gmm
@@ -38,6 +39,8 @@ def measured_as_finished(case: Case) -> Ground:
         return missing(finding, "verify", fails_over=NEVER)
     if not case.plane.checked and changes_since(job, name, 1):
         return missing(Finding("not-a-check", case.names, (number,)), "verify")
+    if _discarded_with_other_weights(case, number):
+        return shown("checked-before-a-discard", number)
     as_it_came = not case.plane.checked and masses_in(job, on) == masses_in(
         job, (w for w in in_plane(name, setup.runs[0].weights) if w.permanent)
     )
@@ -45,18 +48,27 @@ def measured_as_finished(case: Case) -> Ground:
 
 
 def _altered_after(case: Case, number: int) -> bool:
-    """Return whether a later run lists something that cannot be undone, even a run that is discarded.
+    """Return whether a later run, of any kind, shows that the rotor is no longer as in this one.
 
-    Discarding a run takes back its readings, and not the hole that was drilled for it.
+    Discarding a run takes back its readings, and not the hole that was drilled for it. A test weight
+    goes on beside the corrections, so a run that lists it alone was made without them.
     """
     job, name = case.job, case.plane.name
     then = masses_in(job, in_plane(name, job.runs[number - 1].weights))
-    later = (in_plane(name, run.weights) for run in job.runs[number:])
-    return any(
-        masses_in(job, (w for w in on if w.permanent or (w.removed and job.fitting.remove_only)))
-        - then
-        for on in later
-    )
+    for run in job.runs[number:]:
+        on = in_plane(name, run.weights)
+        if masses_in(job, (weight for weight in on if weight.permanent or weight.removed)) - then:
+            return True
+        tests = run.role in ASIDE + PROVING and run.measures in (None, name) and not run.discarded
+        if tests and then - masses_in(job, on):
+            return True
+    return False
+
+
+def _discarded_with_other_weights(case: Case, number: int) -> bool:
+    job, name, last = case.job, case.plane.name, case.job.runs[-1]
+    then, now = (masses_in(job, in_plane(name, r.weights)) for r in (job.runs[number - 1], last))
+    return last.discarded and then != now
 
 
 def _only_trial_weights_differ(case: Case) -> bool:

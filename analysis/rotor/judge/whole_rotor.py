@@ -27,7 +27,9 @@ def whole_rotor_measured(case: Case) -> Ground:
         if case.margins and bearing is not None:
             limit_gmm = case.margins.bearings[bearing].permissible_gmm
         figures = {"sensor": level.number, "like_gmm": times * limit_gmm, "limit_gmm": limit_gmm}
-        code = "couple-shown" if len(job.planes) == 1 else "bow-shown"
+        # It takes two sensors to show a couple. One can differ only from itself at another speed.
+        couple = len(job.planes) == 1 and len({each.number for each in mounting.sensors}) > 1
+        code = "couple-shown" if couple else "bow-shown"
         return missing(Finding(code, case.names, (level.run,), figures), "inspect")
     if len(job.planes) > 1:
         return shown("all-planes")

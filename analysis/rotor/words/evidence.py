@@ -19,6 +19,10 @@ SCOPES: dict[Scope, str] = {
 }
 _SHOWN = {
     "checked": "The rotor was measured in {runs} with exactly the masses that stay on it.",
+    "checked-before-a-discard": (
+        "The rotor was measured in {runs} with the masses that are to stay on it. The last run is "
+        "discarded and lists others, so see that the rotor is as in {runs} again."
+    ),
     "measured-as-found": "The rotor was measured in {runs} as it came, and has not been changed.",
     "measured-with-trials": "The rotor was measured as it came, in {runs}, with only test weights on it.",
     "all-planes": "Every plane was measured, and the planes explain what the sensors show.",
@@ -28,12 +32,13 @@ _SHOWN = {
     "same-speed": "The runs were made at the speed of the calibration.",
     "same-resonance": "Every run coasted down through the frame's own resonance.",
     "runs-agree": "The runs agree with each other.",
-    "live-recording": "The recording of {runs} shows working sensors.",
+    "live-recording": "The sensors gave a signal in {runs}, and no fault was found in it.",
     "nothing-left-out": "Nothing that the job leaves out would change the verdict.",
 }
 _ASSUMED = {
     "no-couple": "The rotor has no couple. One plane cannot show one.",
     "same-speed": "All runs were made at one speed. The job does not give the speed of each.",
+    "stated-speed": "The stated response holds at the speed of these runs.",
     "known-response": "The response that was found earlier still holds for this rotor and stand.",
     "no-run-to-spare": "The trial readings are right. There is no run to spare that could test them.",
     "typed-readings": "The sensors worked. The readings were typed, and nothing speaks against them.",
@@ -66,8 +71,8 @@ _MISSING = {
     ),
     "bow-shown": (
         "In {runs}, sensor {sensor:g} shows as much as {like} would, and {limit} is permissible. These "
-        "planes cannot correct that: the rotor is not rigid, or the cause is not unbalance. It takes "
-        "a further plane, or a look at the machine."
+        "planes cannot correct that: the rotor is not rigid, it has changed between the runs, or the "
+        "cause is not unbalance. It takes a further plane, or a look at the machine."
     ),
     "bearing-unmeasured": (
         "The job has two bearings, but only one sensor was read, so a couple would not show. Make the "

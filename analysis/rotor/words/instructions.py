@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from analysis.quantities import grams, millimetres, position
 from analysis.rotor.correction import Check
 from analysis.rotor.finding import Finding
-from analysis.rotor.history import in_plane
+from analysis.rotor.history import in_plane, removable
 from analysis.rotor.instruct.values import (
     Add,
     Discard,
@@ -45,6 +45,7 @@ _RUNS = {
     "shows-nothing": _PROVE_THE_SENSORS,
     "after-a-discard": _PROVE_THE_SENSORS,
     "speed-unchecked": "make the check at every speed",
+    "undecided": "make a check run with the trial weights off, since it can decide the verdict",
     "probe-on": "take the probe weight off, and make a check run",
     "needs-phase": "repeat {runs} and read its phase, since a size alone gives a trim no angle",
 }
@@ -98,7 +99,7 @@ _NOTHING = {
     "waits": "nothing yet: plane {planes} comes first",
 }
 _UNDECIDED: dict[Verdict | None, str] = {
-    "too-close": ", but the runs cannot prove a pass",
+    "too-close": ", but the ± is too wide to prove a pass, which takes steadier readings",
     "fail": ", but the rotor fails, so look for another cause",
 }
 
@@ -213,13 +214,12 @@ def _with_the_weights(text: str, order: Order, job: Job) -> str:
         text += f"; the weights of run {order.weights_on} stay on"
     if not order.weights_off:
         return text
-    role = job.runs[order.weights_off - 1].role
-    if role is None:
-        return (
-            f"take the trial weights off, then {text}"
-            if isinstance(order.action, Fit)
-            else f"{text}; take the trial weights off"
-        )
-    just_the_probe = role == "probe" and isinstance(order.action, Add)
+    run = job.runs[order.weights_off - 1]
+    if run.role is None:
+        undo = "take the trial weights off"
+        if any(weight.removed for weight in removable(run.weights)):
+            undo = f"undo the trial of run {order.weights_off}, so that what was removed is back on"
+        return f"{undo}, then {text}" if isinstance(order.action, Fit) else f"{text}; {undo}"
+    just_the_probe = run.role == "probe" and isinstance(order.action, Add)
     which = "the probe weight" if just_the_probe else f"the weights of run {order.weights_off}"
     return f"take {which} off, then {text}"

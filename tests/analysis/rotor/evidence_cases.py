@@ -9,6 +9,7 @@ from calibration import make_profile, prove
 from tests.calibration.test_proving import proving
 from tests.models.linear_rotor import (
     NO_PHASE,
+    RESPONSE,
     RIGHT,
     RIGHT_II,
     ROTATED,
@@ -83,6 +84,7 @@ def at_900(*runs):
     return [replace(run, rpm=run.rpm or 900) for run in runs]
 
 
+STATED = {"influence": (typed(RESPONSE[0]["I"] / 80),)}
 WELL_BALANCED = tuple(spun(*w, heavy=GOOD) for w in ((), (on(0.9, 0),)))
 SOUND = {
     "bolted": judged(*TRIALS, check(NEARLY)),
@@ -193,6 +195,16 @@ SPOILT = {
         (FINISHED, "I", "other-weights-since", [1], "verify", []),
         None,
     ),
+    "taken off for a trial run": (
+        judged(*WELL_BALANCED, spun(on(3, 90, removed=True), heavy=GOOD)),
+        (FINISHED, "I", "other-weights-since", [1], "verify", []),
+        None,
+    ),
+    "a test weight with the correction off": (
+        judged(*TRIALS, check(NEARLY), spun(on(2, 0), role="residual")),
+        (FINISHED, "I", "other-weights-since", [3], "verify", []),
+        None,
+    ),
     "drilled, and then a run with no role": (
         judged(*TRIALS, replace(spun(out(9.5, 50)), weights=()), changes=(drilled(2, 9.5),)),
         (FINISHED, "I", "not-a-check", [3], "verify", []),
@@ -281,6 +293,29 @@ SPOILT = {
     "not the profile's speed": (
         judged(spun(heavy=GOOD, rpm=800), profile=PROFILE),
         (CONDITIONS, "I", "odd-speed", [1], "repeat", []),
+        None,
+    ),
+    "not the speed of a stated response": (
+        judged(spun(heavy=GOOD, rpm=500), plane=STATED, stand=StandInfo(steady_rpm=1000)),
+        (CONDITIONS, "I", "odd-speed", [1], "repeat", []),
+        None,
+    ),
+    "a readout at another speed": (
+        judged(
+            Run(readings=("10@50",), rpm=900),
+            Run(readings=("0.1@50",), rpm=100),
+            stand=StandInfo(readout="heavy-spot"),
+        ),
+        (CONDITIONS, "I", "odd-speed", [2], "repeat", []),
+        None,
+    ),
+    "a readout that the weights cannot have left": (
+        judged(
+            Run(readings=("10@50",)),
+            Run(readings=("0.1@50",), weights=(on(7, 230),)),
+            stand=StandInfo(readout="heavy-spot"),
+        ),
+        (CALIBRATION, "I", "runs-in-dispute", [2], "repeat", []),
         None,
     ),
     "not the profile's scale": (
@@ -387,6 +422,11 @@ SPOILT = {
         (FACTS, "I", "arbor-unknown", [], "index", []),
         "The arbor's unbalance counts as the rotor's, so there is no pass. Make an index run with "
         "phase.",
+    ),
+    "the index run is discarded": (
+        judged(*TRIALS, check(NEARLY), spun(NEARLY, role="index", discarded=True)),
+        (FACTS, "I", "arbor-unknown", [], "index", []),
+        None,
     ),
     "no mark_on": (
         indexed(polar(1.5, 50)),

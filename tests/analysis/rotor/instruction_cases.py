@@ -4,7 +4,7 @@ import math
 
 from msgspec.structs import replace
 
-from analysis.rotor import Fitting, Mass, Sensor
+from analysis.rotor import Accuracy, Fitting, Mass, Sensor
 from analysis.rotor.job import Skip, StandInfo
 from tests.analysis.rotor.evidence_cases import (
     BETWEEN,
@@ -394,7 +394,7 @@ CASES = {
     "too small to place": (
         job_of(*TRIALS, check(RIGHT), tolerance_g=0.01),
         "done nothing too-small-to-place: nothing more: what run 3 left is too small to place, but the "
-        "runs cannot prove a pass; the weights of run 3 stay on",
+        "± is too wide to prove a pass, which takes steadier readings; the weights of run 3 stay on",
     ),
     "good enough": (
         job_of(*TRIALS, check(on(9.81, 230))),
@@ -434,6 +434,34 @@ CASES = {
         ),
         "done nothing too-small-to-place: nothing more: what run 3 left is too small to place, but "
         "the rotor fails, so look for another cause; the weights of run 3 stay on",
+    ),
+    "too close as found": (
+        judged(
+            *(spun(*w, heavy=GOOD) for w in ((), (on(15, 0),), (on(15, 0),))), accuracy=Accuracy()
+        ),
+        "check run undecided: make a check run with the trial weights off, since it can decide the "
+        "verdict",
+    ),
+    "too close at the duller speed": (
+        judged(
+            *(replace(run, speed="a") for run in TRIALS),
+            *(spun(*run.weights, gain=0.01, speed="b") for run in TRIALS),
+            check(on(9.5, 230), gain=0.01, speed="b"),
+        ),
+        "check run speed-unchecked: make the check at every speed",
+    ),
+    "a screw taken out as the trial": (
+        job_of(spun(), spun(on(10, 180, removed=True))),
+        "check add None: undo the trial of run 2, so that what was removed is back on, then add "
+        "10.0 g at 230°",
+    ),
+    "the drawer's weight is already fixed": (
+        job_of(*TRIALS, check(on(5, 230, permanent=True)), fitting=Fitting(drawer_g=(5, 4))),
+        "correct add None: add 4 g at 230°; 1.00 g at 230° must still be added by other means",
+    ),
+    "a depth in inches": (
+        job_of(*SIDE_PROVED, fitting=DRILL, units="imperial"),
+        "check remove None: remove 0.353 oz at 50°: drill ⌀0.3937 in at 50°, 0.394 in deep to the tip",
     ),
     "two checks": (
         led(*ROTATED, *(check(on(mass_g, 230)) for mass_g in (7.9, 8))),

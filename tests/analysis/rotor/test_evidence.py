@@ -25,6 +25,8 @@ from tests.analysis.rotor.evidence_cases import (
     SENSORS,
     SOUND,
     SPOILT,
+    STATED,
+    WHOLE,
     at_speeds,
     frame,
     indexed,
@@ -155,8 +157,8 @@ def test_two_planes_that_cannot_quiet_a_third_sensor_are_not_proven():
     assert solution.grade.verdict == "too-close"
     assert solution.evidence[1].message == (
         "In run 4, sensor 3 shows as much as 240 g·mm would, and 96.0 g·mm is permissible. These "
-        "planes cannot correct that: the rotor is not rigid, or the cause is not unbalance. It takes "
-        "a further plane, or a look at the machine."
+        "planes cannot correct that: the rotor is not rigid, it has changed between the runs, or the "
+        "cause is not unbalance. It takes a further plane, or a look at the machine."
     )
 
 
@@ -272,6 +274,12 @@ def test_what_is_shown_and_what_is_assumed():
     readout = judged(Run(readings=("0.5@10",)), stand=StandInfo(readout="heavy-spot"))
     drawing = judged(masses=(Mass(mass_g=1, radius_mm=40, angle_deg=0),))
     for found, index, expected in [
+        (
+            states(SOUND["a discarded run with other weights"]),
+            0,
+            "shown checked-before-a-discard [3]",
+        ),
+        (states(judged(spun(heavy=GOOD, rpm=500), plane=STATED)), 2, "assumed stated-speed []"),
         (states(SOUND["as found"]), 0, "shown measured-as-found [1]"),
         (states(SOUND["as found"]), 3, "assumed no-run-to-spare []"),
         (
@@ -353,3 +361,9 @@ def test_with_no_angles_a_bearing_is_judged_for_every_angle(sizes_gmm, most_gmm,
     bearings = at_bearings(two_graded({}, BETWEEN), planes)
     assert [b.residual_gmm for b in bearings] == approx(most_gmm)
     assert [b.verdict for b in bearings] == verdicts
+
+
+def test_one_sensor_that_differs_between_two_speeds_is_not_called_a_couple():
+    runs = [replace(run, speed=speed) for speed in "ab" for run in TRIALS]
+    job = judged(*runs, check(RIGHT, speed="a"), check(RIGHT, off=1.8, speed="b"))
+    assert lacking(job)[1] == [(WHOLE, "I", "bow-shown", [6], "inspect", [])]

@@ -60,10 +60,16 @@ def test_the_readings_lie_within_12_percent_up_to_that_share_of_the_test_weight(
 @pytest.mark.parametrize(
     "places", [range(0, 300, 60), range(0, 180, 30), (0, 50, 120, 180, 240, 300)]
 )
-def test_an_unfinished_circle_is_named_and_changes_nothing(places):
-    solution = checked(40, phase=False, places=places, moved=100)
-    assert (codes(solution), solution.residual_checks) == (["residual-unfinished"], [])
+@pytest.mark.parametrize(
+    ("moved", "more", "verdict"), [(10, [], "pass"), (100, ["residual-differs"], "too-close")]
+)
+def test_an_unfinished_circle_changes_no_figure_but_can_contradict_the_check(
+    places, moved, more, verdict
+):
+    solution = checked(40, phase=False, places=places, moved=moved)
+    assert (codes(solution), solution.residual_checks) == ([*more, "residual-unfinished"], [])
     assert solution.checks[0].residual_gmm == approx(40)
+    assert solution.grade.verdict == verdict
 
 
 def test_on_two_supports_the_other_plane_does_not_show_in_it():
