@@ -81,13 +81,47 @@ def with_changes(job: Job) -> Job:
     job = replace(job, changes=tuple(each for c in changes for each in _spelt_out(job, c)))
     made = [(c.after_run + 1, weight_of(job, c)) for c in job.changes if c.how != "kept"]
     made += [each for change in job.changes for each in _built_on(job, change)]
-    if not made:
-        return job
     runs = tuple(
         replace(run, weights=_including(run.weights, [w for first, w in made if first <= number]))
         for number, run in enumerate(job.runs, 1)
     )
-    return replace(job, runs=runs)
+    job = replace(job, runs=_carried_on(runs))
+    return replace(job, changes=job.changes + _made_for_discarded_runs(job))
+
+
+def _carried_on(runs: tuple[Run, ...]) -> tuple[Run, ...]:
+    """Return the runs, each with the permanent weights of the planes in which it lists none."""
+    standing: dict[tuple[str, str], list[Weight]] = {}
+    completed = []
+    for run in runs:
+        listed = [weight for weight in run.weights if weight.permanent]
+        own = {(run.speed, w.plane): list(in_plane(w.plane, listed)) for w in listed}
+        # The runs of each speed may be typed together, whatever their order in time.
+        unlisted = (ws for key, ws in standing.items() if key[0] == run.speed and key not in own)
+        weights = _including(run.weights, [weight for each in unlisted for weight in each])
+        completed.append(replace(run, weights=weights))
+        standing |= {} if run.discarded else own
+    return tuple(completed)
+
+
+def _made_for_discarded_runs(job: Job) -> tuple[Change, ...]:
+    """Return what a discarded last run lists as permanent and no other run has. It is still there."""
+    if not (job.runs and job.runs[-1].discarded and kept_runs(job)):
+        return ()
+    known = Counter(w for plane in job.planes for w in fixed_weights(job, plane.name))
+    new = Counter(weight for weight in job.runs[-1].weights if weight.permanent) - known
+    return tuple(as_change(weight, len(job.runs) - 1) for weight in new.elements())
+
+
+def as_change(weight: Weight, after_run: int) -> Change:
+    return Change(
+        after_run=after_run,
+        plane=weight.plane,
+        how="drilled" if weight.removed else "fixed",
+        mass_g=weight.mass_g,
+        angle_deg=weight.angle_deg,
+        radius_mm=weight.radius_mm,
+    )
 
 
 def _last_check(job: Job, change: Change) -> tuple[int, Weights]:
@@ -120,16 +154,7 @@ def _spelt_out(job: Job, change: Change) -> list[Change]:
         or same_weights(kept, _last_check(job, change)[1])
     ):
         return [change]
-    return [
-        replace(
-            change,
-            how="drilled" if weight.removed else "fixed",
-            mass_g=weight.mass_g,
-            angle_deg=weight.angle_deg,
-            radius_mm=weight.radius_mm,
-        )
-        for weight in kept
-    ]
+    return [as_change(weight, change.after_run) for weight in kept]
 
 
 def _including(listed: Weights, made: list[Weight]) -> Weights:

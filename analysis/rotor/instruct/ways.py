@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from analysis.rotor.history import Weights, drilled_holes
+from analysis.rotor.history import Weights, as_change, drilled_holes
 from analysis.rotor.instruct.rounding import (
     FINEST_DEG,
     doubt_of_g,
@@ -119,16 +119,7 @@ def changes_for(fit: Fit, after_run: int) -> tuple[Change, ...]:
             )
             for hole in fit.holes
         )
-    return tuple(
-        Change(
-            after_run=after_run,
-            plane=weight.plane,
-            how="drilled" if weight.removed else "fixed",
-            mass_g=weight.mass_g,
-            angle_deg=weight.angle_deg,
-        )
-        for weight in fit.weights
-    )
+    return tuple(as_change(weight, after_run) for weight in fit.weights)
 
 
 def _as_weight(plane: Plane, load_gmm: complex) -> Weight:

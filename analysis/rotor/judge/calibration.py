@@ -106,6 +106,8 @@ def sensors_alive(case: Case) -> Ground:
             )
         nothing = max(_NEXT_TO_NOTHING * limit, level.noise * mounting.answer.from_known)
         never_more = mounting.answer.from_known and _loudest(case, level) < nothing
+        if ground := _quiet_index_run(case, level, _NEXT_TO_NOTHING * limit):
+            return ground
         if level.spun < nothing and (never_more or _one_state_decides(case)):
             return missing(Finding("shows-nothing", case.names, runs, figures), "known-weight")
         if mounting.answer.from_known and _one_state_decides(case) and _any_discarded(case):
@@ -113,6 +115,25 @@ def sensors_alive(case: Case) -> Ground:
     if setup.measured.estimator == "typed":
         return assumed("typed-readings")
     return shown("live-recording", setup.numbers[case.judged_rows[-1]])
+
+
+def _quiet_index_run(case: Case, level: SensorLevel, nothing: float) -> Ground | None:
+    """Return the index run if it shows next to nothing. Turning a rotor can knock a sensor off."""
+    setup, column = case.mounting.setup, case.mounting.sensors.index(level)
+    if (aside := setup.aside) is None or setup.arbor is None:
+        return None
+    rows = [row for row, run in enumerate(aside.runs) if run.role == "index"]
+    if not rows or not aside.present[rows[-1], column]:
+        return None
+    runs, figures = (aside.numbers[rows[-1]],), {"sensor": float(level.number)}
+    if abs(aside.vectors[rows[-1], column]) >= nothing:
+        return None
+    if runs[0] > setup.numbers[-1]:
+        return missing(Finding("shows-nothing", case.names, runs, figures), "known-weight")
+    # An arbor that matters, and happens to cancel the turned rotor, needs a second witness.
+    if len(rows) == 1 and level.response @ np.abs(setup.arbor.unbalance_gmm) > TOWERING * nothing:
+        return missing(Finding("quiet-index", case.names, runs, figures), "repeat")
+    return None
 
 
 def _loudest(case: Case, level: SensorLevel) -> float:

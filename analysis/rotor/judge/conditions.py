@@ -45,7 +45,9 @@ def _odd_helping_run(case: Case) -> Ground | None:
     setup = case.mounting.setup
     if len({level.speed for level in case.mounting.sensors}) > 1:
         return None
-    if (wanted_rpm := setup.speed_rpm or case.job.stand.steady_rpm) is None:
+    run_rpm = setup.speed_rpm or case.job.stand.steady_rpm
+    # Hardly a rotor is balanced above its service speed, so that also bounds a slow roll.
+    if (wanted_rpm := run_rpm or case.job.rotor.service_rpm) is None:
         return None
     aside = setup.aside
     read_rpm = (
@@ -61,7 +63,7 @@ def _odd_helping_run(case: Case) -> Ground | None:
         if run.role == "slow-roll" and rpm > _SLOW_ROLL_SHARE * wanted_rpm:
             finding = Finding("fast-slow-roll", case.names, (number,), figures)
             return missing(finding, "discard", fails_over=NEVER)
-        if run.role in ASIDE and abs(rpm / wanted_rpm - 1) > SPEED_TOLERANCE:
+        if run_rpm and run.role in ASIDE and abs(rpm / wanted_rpm - 1) > SPEED_TOLERANCE:
             finding = Finding("odd-speed", case.names, (number,), figures)
             return missing(finding, "discard", fails_over=NEVER if run.role == "index" else 1.0)
     return None

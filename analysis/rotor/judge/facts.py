@@ -24,6 +24,8 @@ def facts_stated(case: Case) -> Ground:
     if any(finding.code == "planes-assumed-apart" for finding in rotor.findings):
         finding = Finding("planes-assumed-apart", case.names)
         return missing(finding, "fact", "planes_separated", fails_over=NEVER)
+    if case.limit_gmm is None and case.margins and case.margins.planes:
+        return missing(Finding("no-tolerance", case.names), "fact", "tolerance_gmm")
     on_an_arbor = job.stand.mark_on or any(mounting.setup.arbor for mounting in rotor.solved)
     # Whoever began an index run, or left one out, has a rotor on an arbor.
     meant = [run.role for run in job.runs] + [skip.step for skip in job.skips]

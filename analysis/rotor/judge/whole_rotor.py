@@ -18,9 +18,9 @@ def whole_rotor_measured(case: Case) -> Ground:
         limited = job.sensors and mounting.setup.job.sensors[level.number - 1].limit
         if limited and not level.measured:
             return missing(Finding("speed-unchecked", case.names, (level.run,)), "other-speed")
-    if case.limit_gmm is None:
+    if case.limit_gmm is None and any(sensor.limit for sensor in job.sensors):
         return shown("limit-at-the-sensors")
-    if beyond := beyond_the_planes(mounting):
+    if case.limit_gmm is not None and (beyond := beyond_the_planes(mounting)):
         level, times = max(beyond, key=lambda pair: pair[1])
         bearing = bearing_of(level, mounting, case.margins)
         limit_gmm = case.limit_gmm

@@ -45,16 +45,18 @@ def _contradiction(setup: Setup, gmm_per_g: Floats) -> Dispute | None:
     """
     readings = setup.measured.readings
     shown_gmm, doubts_gmm = setup.vectors * gmm_per_g, RADIUS_95 * setup.sigmas * np.abs(gmm_per_g)
+    changed = ~np.isclose(setup.loads_gmm, setup.loads_gmm[-1]).all(axis=1)
+    # A part of an error in one plane shows in the other.
+    slips_gmm = _FITTING_ERROR * np.abs(shown_gmm).max(axis=1)
     for index in range(len(setup.planes)):
         added_gmm = setup.loads_gmm[-1, index] - setup.loads_gmm[:, index]
-        changed = ~np.isclose(added_gmm, 0)
         before_gmm = np.abs(shown_gmm[:, index])
         left_gmm = np.where(
             [row[index].phase_deg is None for row in readings],
             np.abs(before_gmm - np.abs(added_gmm)),
             np.abs(shown_gmm[:, index] + added_gmm),
         )
-        allowed_gmm = _FITTING_ERROR * before_gmm + doubts_gmm[:, index] + doubts_gmm[-1, index]
+        allowed_gmm = slips_gmm + doubts_gmm[:, index] + doubts_gmm[-1, index]
         if changed.any() and (left_gmm - before_gmm[-1] > allowed_gmm)[changed].all():
             odd = tuple(setup.numbers[row] for row in np.flatnonzero(~changed))
             finding = Finding("readout-contradicted", setup.names, odd)

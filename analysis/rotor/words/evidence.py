@@ -107,6 +107,10 @@ _MISSING = {
         "In {runs}, sensor {sensor:g} shows next to nothing, as it would if it had come off. Make a "
         "further run with a trial weight."
     ),
+    "quiet-index": (
+        "In {runs}, the only index run, sensor {sensor:g} shows next to nothing, as it would if it had "
+        "come off. Repeat that run."
+    ),
     "after-a-discard": (
         "A run was discarded, and nothing shows that the sensors still worked in {runs}. Make a "
         "further run with a trial weight."
@@ -123,6 +127,7 @@ _MISSING = {
         "Each reading was taken for one plane's alone. If the machine does separate the planes, state "
         "`planes_separated = true` under [stand]."
     ),
+    "no-tolerance": "Another plane has a tolerance, and this one has none. Give it its {keys}.",
     "arbor-unknown": (
         "The arbor's unbalance counts as the rotor's, so there is no pass. Make an index run with "
         "phase."

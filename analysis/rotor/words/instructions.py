@@ -40,6 +40,7 @@ _PROVE_THE_SENSORS = "make a {run_with} {weights}, to prove that the sensors wor
 _RUNS = {
     "odd-speed": "repeat {runs} at {wanted_rpm:.0f} rpm",
     "lone-trial": "repeat {runs}, since no other run bears out its large reading",
+    "quiet-index": "repeat {runs}, since no other index run bears out its small reading",
     "residual-differs": "repeat {runs}, since the residual check contradicts it",
     "too-quiet": _PROVE_THE_SENSORS,
     "shows-nothing": _PROVE_THE_SENSORS,
@@ -54,6 +55,7 @@ _FACTS = {
     "mark-unknown": "state whether the tachometer's mark is on the arbor or on the rotor",
     "planes-assumed-apart": "state whether the machine shows each plane by itself",
     "bearing-unmeasured": "measure at both bearings, or state that the rotor is a thin disc",
+    "no-tolerance": "state a tolerance for every plane",
     "geometry-unknown": "state the rotor's shape, which could turn the verdict",
 }
 _INSPECTIONS = {

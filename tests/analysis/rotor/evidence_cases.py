@@ -85,6 +85,7 @@ def at_900(*runs):
 
 
 STATED = {"influence": (typed(RESPONSE[0]["I"] / 80),)}
+ON_AN_ARBOR = StandInfo(mark_on="arbor")
 WELL_BALANCED = tuple(spun(*w, heavy=GOOD) for w in ((), (on(0.9, 0),)))
 SOUND = {
     "bolted": judged(*TRIALS, check(NEARLY)),
@@ -101,6 +102,9 @@ SOUND = {
         check(on(8, 230)),
         replace(check(NEARLY), weights=(on(1.5, 230),)),
         changes=kept(3),
+    ),
+    "a hole that only the first check lists": judged(
+        *TRIALS, check(out(9.5, 50)), replace(check(out(9.5, 50)), weights=())
     ),
     "a slow roll at under a third of the speed": judged(
         Run(role="slow-roll", rpm=290, readings=("0.001@0",)), *at_900(*TRIALS, check(NEARLY))
@@ -187,7 +191,7 @@ SPOILT = {
     ),
     "drilled for a run that is discarded": (
         judged(*TRIALS, check(NEARLY), check(NEARLY, out(3, 0), discarded=True)),
-        (FINISHED, "I", "other-weights-since", [3], "verify", []),
+        (FINISHED, "I", "changed-since", [3], "verify", []),
         None,
     ),
     "drilled for a trial run": (
@@ -416,6 +420,35 @@ SPOILT = {
         (SENSORS, "I", "silent-sensor", [3], "inspect", []),
         "In run 3, sensor 2 gave next to no signal. Check the sensor and its cable, discard that run, "
         "and make it again.",
+    ),
+    "a dead sensor in the last index run": (
+        judged(*TRIALS, check(RIGHT), spun(RIGHT, role="index", gain=0), stand=ON_AN_ARBOR),
+        (SENSORS, "I", "shows-nothing", [4], "known-weight", []),
+        None,
+    ),
+    "a dead sensor in the only index run": (
+        judged(*TRIALS, spun(role="index", gain=0), check(on(5, 230)), stand=ON_AN_ARBOR),
+        (SENSORS, "I", "quiet-index", [3], "repeat", []),
+        "In run 3, the only index run, sensor 1 shows next to nothing, as it would if it had come "
+        "off. Repeat that run.",
+    ),
+    "a slow roll at the service speed": (
+        judged(
+            Run(role="slow-roll", rpm=900, readings=("0.001@0",)),
+            *TRIALS,
+            check(NEARLY),
+            rotor=Rotor(service_rpm=900),
+        ),
+        (CONDITIONS, "I", "fast-slow-roll", [1], "discard", []),
+        None,
+    ),
+    "a plane with no tolerance": (
+        replace(
+            ONE_FRAME := frame(RIGHT),
+            planes=(ONE_FRAME.planes[0], replace(ONE_FRAME.planes[1], tolerance_gmm=None)),
+        ),
+        (FACTS, "II", "no-tolerance", [], "fact", ["tolerance_gmm"]),
+        "Another plane has a tolerance, and this one has none. Give it its `tolerance_gmm`.",
     ),
     "no index run": (
         judged(*TRIALS, check(NEARLY), stand=StandInfo(mark_on="arbor")),

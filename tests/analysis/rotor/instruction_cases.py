@@ -463,6 +463,10 @@ CASES = {
         job_of(*SIDE_PROVED, fitting=DRILL, units="imperial"),
         "check remove None: remove 0.353 oz at 50°: drill ⌀0.3937 in at 50°, 0.394 in deep to the tip",
     ),
+    "drilled for a check that is discarded": (
+        judged(*SIDE_PROVED, check(out(9.9, 50), discarded=True), fitting=DRILL_ONLY),
+        "verify run changed-since: measure the rotor again, with just the masses that stay on it",
+    ),
     "two checks": (
         led(*ROTATED, *(check(on(mass_g, 230)) for mass_g in (7.9, 8))),
         "trim add None: add 2.00 g at 230°; the weights of run 5 stay on",

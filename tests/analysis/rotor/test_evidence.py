@@ -42,6 +42,7 @@ from tests.models.linear_rotor import (
     TRIALS,
     both,
     check,
+    drilled,
     job_of,
     left_g,
     on,
@@ -74,7 +75,9 @@ def test_one_missing_piece_leaves_the_result_not_proven(job, piece, message):
     assert message in (None, next(p.message for p in solution.evidence if p.state == "missing"))
     grade = solution.grade
     own = [p for p in grade.planes if p.plane == piece[1]]
-    assert {part.verdict for part in (*own, *grade.bearings, *grade.vibration)} == {"too-close"}
+    parts = (*own, *grade.bearings, *grade.vibration)
+    assert [part.verdict for part in parts] == ["too-close"] * len(parts)
+    assert parts or piece[2] == "no-tolerance"
     assert grade.reached_grade is None
     assert [p.disputed for p in own] == [piece[0] == CALIBRATION] * len(own)
 
@@ -367,3 +370,11 @@ def test_one_sensor_that_differs_between_two_speeds_is_not_called_a_couple():
     runs = [replace(run, speed=speed) for speed in "ab" for run in TRIALS]
     job = judged(*runs, check(RIGHT, speed="a"), check(RIGHT, off=1.8, speed="b"))
     assert lacking(job)[1] == [(WHOLE, "I", "bow-shown", [6], "inspect", [])]
+
+
+def test_a_readout_cannot_vanish_in_a_plane_where_nothing_was_done():
+    runs = Run(readings=("10@50", "8@200")), Run(readings=("0.1@0", "0.1@0"))
+    job = judged(*runs, planes=("I", "II"), stand=StandInfo(readout="heavy-spot"))
+    assert solve(job).grade.verdict == "pass"
+    assert solve(replace(job, changes=(drilled(1),))).grade.verdict == "too-close"
+    assert solve(replace(job, changes=(drilled(1), drilled(1, 8, 200, "II")))).grade.proven

@@ -274,3 +274,25 @@ def test_a_sensor_limit_asks_for_a_trim_until_it_is_met():
         for limit in (1.5, 2.5)
     ]
     assert steps == ["trim", "done"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (
+            "a dead sensor in the only index run",
+            "repeat run 3, since no other index run bears out its small reading",
+        ),
+        (
+            "a dead sensor, a profile and a check",
+            "make a probe run with a further 10 g at 0°, to prove that the sensors work",
+        ),
+        (
+            "the loud run is discarded",
+            "make a trial run with only 10 g at 0°, to prove that the sensors work",
+        ),
+        ("a plane with no tolerance", "state a tolerance for every plane (`tolerance_gmm`)"),
+    ],
+)
+def test_a_doubt_about_the_sensors_or_the_limits_has_its_own_instruction(name, text):
+    assert solve(spoilt(name)).instructions[-1].text == text
