@@ -378,3 +378,15 @@ def test_a_readout_cannot_vanish_in_a_plane_where_nothing_was_done():
     assert solve(job).grade.verdict == "pass"
     assert solve(replace(job, changes=(drilled(1),))).grade.verdict == "too-close"
     assert solve(replace(job, changes=(drilled(1), drilled(1, 8, 200, "II")))).grade.proven
+
+
+def test_a_couple_that_the_noise_may_take_over_the_tolerance_gets_no_pass():
+    assert lacking(with_couple(0.998))[1] == [(WHOLE, "I", "couple-shown", [3], "inspect", [])]
+
+
+@pytest.mark.parametrize(("left_g", "verdict"), [(2.28, "too-close"), (2.6, "fail")])
+def test_at_another_speed_a_bearing_fails_only_if_it_is_surely_over(left_g, verdict):
+    """A check that is 3% slow may read 1.13 times too much, and the disc may have 2 g left."""
+    job = with_planes(at_speeds(1000, 1000, 970, weight=on(10 - left_g, 230)), axial_mm=200)
+    job = replace(with_planes(job, tolerance_gmm=None), rotor=replace(BETWEEN, disc=True))
+    assert [bearing.verdict for bearing in solve(job).grade.bearings] == [verdict] * 2

@@ -10,14 +10,18 @@ from pytest import approx
 from analysis.rotor import Accuracy, Run, Sensor, solve
 from analysis.rotor.grouping import read_setup
 from analysis.rotor.instruct.table import TABLE
-from analysis.rotor.job import Change, StandInfo
+from analysis.rotor.job import Change, Proving, StandInfo
 from analysis.rotor.solver import run_stages
 from analysis.rotor.words.steps import STEP_WORDS
 from tests.analysis.rotor.evidence_cases import (
+    BETWEEN,
     DRILL_ONLY,
     GRADED,
     PROFILE,
+    SPOILT,
+    WELL_BALANCED,
     frame,
+    judged,
     two_graded,
 )
 from tests.analysis.rotor.instruction_cases import (
@@ -295,4 +299,27 @@ def test_a_sensor_limit_asks_for_a_trim_until_it_is_met():
     ],
 )
 def test_a_doubt_about_the_sensors_or_the_limits_has_its_own_instruction(name, text):
-    assert solve(spoilt(name)).instructions[-1].text == text
+    assert solve(SPOILT[name][0]).instructions[-1].text == text
+
+
+def test_a_rotor_that_is_left_failing_at_its_bearings_is_not_said_to_have_a_couple():
+    job = job_of(
+        *TRIALS, check(on(7.6, 230)), plane={"axial_mm": 200}, rotor=replace(BETWEEN, disc=True)
+    )
+    solution = solve(skipping(job, "trim"))
+    assert (solution.grade.verdict, solution.instructions[0].because) == ("fail", "left-as-it-is")
+
+
+def test_the_umar_test_takes_ten_times_the_claim_round_twelve_places():
+    tests = (spun(RIGHT, on(2, 30 * place), role="umar") for place in range(11))
+    job = job_of(*ROTATED, check(RIGHT), proving=Proving(umar_gmm=16))
+    first, last = (solve(replace(job, runs=job.runs + runs)) for runs in ((), tuple(tests)))
+    words = "make run {} of 12 of the Umar test, with a test weight of 2 g at {}°"
+    assert first.instructions[0].text == words.format(1, 0)
+    assert last.instructions[0].text == words.format(12, 330)
+
+
+def test_a_residual_check_starts_from_a_check_with_just_the_corrections():
+    job = judged(*WELL_BALANCED, residual_places=6)
+    step = stages_of(job).plan.step
+    assert (step.kind, step.run.role, step.run.fresh) == ("check", "check", ())
