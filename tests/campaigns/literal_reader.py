@@ -91,6 +91,10 @@ def read_now(text, radius, holes, fitting):
     off, rest = None, (0j, 0.0)
     if found := re.match(r"take (the trial weights|the weights of run \d+) off, then ", text):
         off, text = found[1], text[found.end() :]
+    if found := re.match(
+        r"prove the side first, with only a removable weight opposite; after that, ", text
+    ):
+        off, text = "the trial weights", text[found.end() :]
     if found := re.search(r"[;:] ([^;]*?) must still be added by other means", text):
         rest, text = read_weights(found[1], radius, holes), text[: found.start()]
     deed, _, drilling = text.partition("; ")[0].partition(": drill ")

@@ -16,7 +16,9 @@ def say(text: str = "", *, error: bool = False) -> None:
 def print_json(value: object) -> None:
     import json
 
-    print(json.dumps(msgspec.to_builtins(value), allow_nan=False), flush=True)
+    # A figure that comes from an array is one of numpy's own numbers.
+    plain = msgspec.to_builtins(value, enc_hook=lambda number: number.item())
+    print(json.dumps(plain, allow_nan=False), flush=True)
 
 
 def say_wrapped(text: str, indent: str = "  ") -> None:

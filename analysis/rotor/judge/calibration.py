@@ -104,10 +104,10 @@ def sensors_alive(case: Case) -> Ground:
             return missing(
                 Finding("too-quiet", case.names, (level.quiet_run,), figures), "known-weight"
             )
-        nothing = max(_NEXT_TO_NOTHING * limit, level.noise * mounting.answer.from_known)
-        never_more = mounting.answer.from_known and _loudest(case, level) < nothing
         if ground := _quiet_index_run(case, level, _NEXT_TO_NOTHING * limit):
             return ground
+        nothing = max(_NEXT_TO_NOTHING * limit, level.noise * mounting.answer.from_known)
+        never_more = mounting.answer.from_known and _loudest(case, level) < nothing
         if level.spun < nothing and (never_more or _one_state_decides(case)):
             return missing(Finding("shows-nothing", case.names, runs, figures), "known-weight")
         if mounting.answer.from_known and _one_state_decides(case) and _any_discarded(case):

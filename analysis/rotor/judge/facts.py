@@ -1,5 +1,6 @@
 """Does the job state every fact that could turn the verdict?"""
 
+import numpy as np
 from msgspec.structs import replace
 
 from analysis.rotor.finding import Finding
@@ -7,6 +8,7 @@ from analysis.rotor.job import Job
 from analysis.rotor.judge.case import Case
 from analysis.rotor.judge.margins import at_bearings, worst_of
 from analysis.rotor.judge.values import NEVER, Grade, Ground, missing, shown
+from analysis.rotor.methods.influence_fit import design_matrix
 from analysis.rotor.rigid_body import levers
 from analysis.rotor.unbalance import least_gmm, most_gmm
 from analysis.vectors import vector
@@ -31,7 +33,23 @@ def facts_stated(case: Case) -> Ground:
     meant = [run.role for run in job.runs] + [skip.step for skip in job.skips]
     if (on_an_arbor or "index" in meant) and case.mounting.setup.arbor is None:
         return missing(Finding("arbor-unknown", case.names), "index")
+    if _sense_rests_on_the_check(case):
+        return missing(Finding("sense-unknown", case.names), "fact", "angles")
     return _mark_stated(case) or shape_stated(job, case.margins) or shown("nothing-left-out")
+
+
+def _sense_rests_on_the_check(case: Case) -> bool:
+    """Return whether only the check that is judged says that the dial counts the other way round.
+
+    By the job's own sense that check contradicts the trial runs, so it cannot bear itself out.
+    """
+    setup = case.mounting.setup
+    if not (case.mounting.answer.reversed_sense and case.plane.checked):
+        return False
+    others = setup.phased & ~np.isin(np.arange(len(setup.runs)), case.judged_rows)
+    design = design_matrix(setup.loads_gmm[others])
+    with_mirror = np.hstack([design, design.conj()])
+    return bool(np.linalg.matrix_rank(with_mirror) == np.linalg.matrix_rank(design))
 
 
 def _mark_stated(case: Case) -> Ground | None:

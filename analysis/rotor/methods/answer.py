@@ -141,7 +141,7 @@ def judge_trial(
             f"so it is too light. Fit about {grams(factor * mass_g, 2)}, if that is safe, and "
             "repeat the trial runs."
         )
-    figures = {"mass_g": factor * mass_g}
+    figures = {"mass_g": float(factor * mass_g)}
     if effect < _LEAST_EFFECT * bare:
         figures["change_percent"] = 100 * effect / bare
     return Finding("small-trial", (plane.name,), figures=figures)

@@ -127,6 +127,10 @@ _MISSING = {
         "Each reading was taken for one plane's alone. If the machine does separate the planes, state "
         "`planes_separated = true` under [stand]."
     ),
+    "sense-unknown": (
+        "The check fits the trial runs only if the dial counts the other way round than the job "
+        "says. Look at the dial, and state its {keys}. If the job was right, look at the weights."
+    ),
     "no-tolerance": "Another plane has a tolerance, and this one has none. Give it its {keys}.",
     "arbor-unknown": (
         "The arbor's unbalance counts as the rotor's, so there is no pass. Make an index run with "

@@ -55,6 +55,7 @@ _FACTS = {
     "mark-unknown": "state whether the tachometer's mark is on the arbor or on the rotor",
     "planes-assumed-apart": "state whether the machine shows each plane by itself",
     "bearing-unmeasured": "measure at both bearings, or state that the rotor is a thin disc",
+    "sense-unknown": "look at the dial, and state which way round it counts",
     "no-tolerance": "state a tolerance for every plane",
     "geometry-unknown": "state the rotor's shape, which could turn the verdict",
 }

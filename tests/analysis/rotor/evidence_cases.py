@@ -106,6 +106,9 @@ SOUND = {
     "a hole that only the first check lists": judged(
         *TRIALS, check(out(9.5, 50)), replace(check(out(9.5, 50)), weights=())
     ),
+    "the other sense, shown by an earlier check": judged(
+        *TRIALS, check(on(10, 130)), check(NEARLY), angles="with-rotation"
+    ),
     "a slow roll at under a third of the speed": judged(
         Run(role="slow-roll", rpm=290, readings=("0.001@0",)), *at_900(*TRIALS, check(NEARLY))
     ),
@@ -449,6 +452,12 @@ SPOILT = {
         ),
         (FACTS, "II", "no-tolerance", [], "fact", ["tolerance_gmm"]),
         "Another plane has a tolerance, and this one has none. Give it its `tolerance_gmm`.",
+    ),
+    "a check that fits only the other sense": (
+        judged(*TRIALS, replace(check(NEARLY), weights=(on(9.5, 130),))),
+        (FACTS, "I", "sense-unknown", [], "fact", ["angles"]),
+        "The check fits the trial runs only if the dial counts the other way round than the job "
+        "says. Look at the dial, and state its `angles`. If the job was right, look at the weights.",
     ),
     "no index run": (
         judged(*TRIALS, check(NEARLY), stand=StandInfo(mark_on="arbor")),

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -9,6 +10,7 @@ from tests.campaigns.literal_reader import read_now
 from tests.campaigns.mixed_checks import campaign
 from tests.campaigns.mixed_jobs import Case
 from tests.support import polar
+from tui.cli.output import print_json
 
 STEEL = {"drill_direction": "axial", "density_kg_m3": 7850}
 # A hole of 10 mm that is 20 mm deep to the tip is a cylinder, less two thirds of its point.
@@ -83,3 +85,8 @@ def test_a_trial_weight_that_does_not_slide_is_taken_off_before_the_others_are_s
     now = read_now(cli("solve", path, "--json").json["instructions"][0]["text"], 100, None, {})
     before_gmm = polar(2000 if now.off else 2700, 100)
     assert abs(before_gmm + now.loads[0][0]) < 100
+
+
+def test_a_figure_that_comes_from_an_array_is_printed_as_json(capsys):
+    print_json({"mass_g": np.float64(2.5)})
+    assert capsys.readouterr().out == '{"mass_g": 2.5}\n'
