@@ -42,7 +42,14 @@ class Hands:
         """Do as a step says."""
         self.mount(job.planes.index(job.plane(plane)))
         wanted = [
-            FittedWeight(index, w.mass_g, w.radius_mm or each.radius_mm, w.angle_deg, w.removed)
+            FittedWeight(
+                index,
+                w.mass_g,
+                w.radius_mm or each.radius_mm,
+                w.angle_deg,
+                w.removed,
+                drilled=w.removed and w.permanent,
+            )
             for index, each in enumerate(job.planes)
             for w in weights
             if w.plane == each.name

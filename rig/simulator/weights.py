@@ -23,6 +23,8 @@ class FittedWeight(NamedTuple):
     radius_mm: float
     angle_deg: float
     removed: bool = False
+    drilled: bool = False
+    """Whether it is removed for good, and so is no part that is taken off and weighed."""
 
 
 @dataclass(eq=False)
@@ -56,15 +58,14 @@ class Weights:
 
     def add(self, asked: FittedWeight) -> None:
         """Put on a piece of this mass: one just taken off, or a spare one, or else a new one."""
-        if asked.removed:
+        if asked.drilled:
             self.fitted.append(self._drilled(asked))
             return
         spare = (
             piece
             for piece in self._in_place + self._made
             if piece not in self.fitted
-            and piece.asked.mass_g == asked.mass_g
-            and not piece.asked.removed
+            and (piece.asked.mass_g, piece.asked.removed) == (asked.mass_g, asked.removed)
         )
         piece = next(spare, None) or self._make(asked)
         piece.asked, piece.angle_error_deg = asked, self._error(self._angle_error_deg)

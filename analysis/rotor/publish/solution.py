@@ -55,7 +55,10 @@ def publish(rotor: RotorEstimate, judgement: Judgement, plan: Plan) -> Solution:
     )
     solution, about_targets = as_rigid_body(rotor, solution)
     found = [finding for mounting in solved for finding in mounting.findings]
-    found += plan.findings + unfit + rotor.findings + judgement.findings + about_targets
+    names = [plane.name for plane in job.planes]
+    # What concerns one mounting stands together, whichever stage found it.
+    found = sorted(found + plan.findings, key=lambda f: min(map(names.index, f.planes), default=0))
+    found += unfit + rotor.findings + judgement.findings + about_targets
     return _with_notices(solution, rotor, found)
 
 

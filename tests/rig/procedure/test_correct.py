@@ -184,7 +184,7 @@ def test_a_change_that_cannot_be_used_says_why(tmp_path, table, message):
 def test_the_simulated_drill_errs_within_its_limits_and_a_hole_stays_as_it_is():
     def hole(angle_deg, **options):
         weights = Weights(Options(**options))
-        weights.add(FittedWeight(0, 10, 80, angle_deg, removed=True))
+        weights.add(FittedWeight(0, 10, 80, angle_deg, removed=True, drilled=True))
         return weights.fitted[0].true_mass_g, weights.fitted[0].angle_error_deg
 
     masses_g, errors_deg = zip(*map(hole, range(100)), strict=True)
