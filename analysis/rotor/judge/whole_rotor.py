@@ -31,6 +31,8 @@ def whole_rotor_measured(case: Case) -> Ground:
         couple = len(job.planes) == 1 and len({each.number for each in mounting.sensors}) > 1
         code = "couple-shown" if couple else "bow-shown"
         return missing(Finding(code, case.names, (level.run,), figures), "inspect")
+    if unlocated := _couple_without_phase(case):
+        return missing(unlocated, "inspect")
     if len(job.planes) > 1:
         return shown("all-planes")
     if job.rotor.disc:
@@ -40,6 +42,26 @@ def whole_rotor_measured(case: Case) -> Ground:
     if len({level.number for level in mounting.sensors if level.counts}) > 1:
         return shown("both-bearings")
     return missing(Finding("bearing-unmeasured", case.names), "fact", "disc")
+
+
+def _couple_without_phase(case: Case) -> Finding | None:
+    """Return the couple that two sensors show by asking for different corrections.
+
+    With no phase it only widens the residual's uncertainty. At best, each is left with half of it.
+    """
+    disagree, limit_gmm = case.mounting.found("sensors-disagree"), case.limit_gmm
+    if disagree is None or limit_gmm is None or most_gmm(case.plane.as_left) <= limit_gmm:
+        return None
+    wanted_gmm = disagree.loads_gmm.values()
+    like_gmm = max(abs(one - other) for one in wanted_gmm for other in wanted_gmm) / 2
+    if like_gmm <= limit_gmm:
+        return None
+    level = max(case.mounting.sensors, key=lambda each: each.counts * each.size)
+    figures = {"sensor": level.number, "like_gmm": float(like_gmm), "limit_gmm": limit_gmm}
+    two_sensors = len({each.number for each in case.mounting.sensors}) > 1
+    return Finding(
+        "couple-shown" if two_sensors else "bow-shown", case.names, (level.run,), figures
+    )
 
 
 def beyond_the_planes(mounting: Solved) -> list[tuple[SensorLevel, float]]:
