@@ -98,6 +98,14 @@ class Solved(Struct, frozen=True, kw_only=True, eq=False):
         return self.setup.names
 
     @property
+    def several_speeds(self) -> bool:
+        return len({level.speed for level in self.sensors}) > 1
+
+    @property
+    def several_sensors(self) -> bool:
+        return len({level.number for level in self.sensors}) > 1
+
+    @property
     def remedy(self) -> Mend | None:
         return self.dispute.remedy if self.dispute else None
 

@@ -43,7 +43,7 @@ def same_conditions(case: Case) -> Ground:
 def _odd_helping_run(case: Case) -> Ground | None:
     """Return an index or slow-roll run at the wrong speed. Both are subtracted from the others."""
     setup = case.mounting.setup
-    if len({level.speed for level in case.mounting.sensors}) > 1:
+    if case.mounting.several_speeds:
         return None
     run_rpm = setup.speed_rpm or case.job.stand.steady_rpm
     # Hardly a rotor is balanced above its service speed, so that also bounds a slow roll.
@@ -76,7 +76,7 @@ def _by_profile(case: Case) -> bool:
 def _stored_rpm(case: Case) -> float | None:
     """Return the speed for which a response that was not measured in this job holds."""
     setup = case.mounting.setup
-    if setup.stated_influence and len({level.speed for level in case.mounting.sensors}) == 1:
+    if setup.stated_influence and not case.mounting.several_speeds:
         return case.job.stand.steady_rpm
     return setup.profile.speed_rpm if setup.profile and _by_profile(case) else None
 
@@ -84,9 +84,8 @@ def _stored_rpm(case: Case) -> float | None:
 def _speeds_rpm(case: Case, column: int) -> dict[int, float | None]:
     """Return the speed of each run that the verdict rests on, by its row."""
     setup = case.mounting.setup
-    several = len({level.speed for level in case.mounting.sensors}) > 1
     typed = setup.measured.estimator == "typed"
-    usual_rpm = case.job.stand.steady_rpm if typed and not several else None
+    usual_rpm = case.job.stand.steady_rpm if typed and not case.mounting.several_speeds else None
     return {
         row: setup.measured.readings[row][column].rpm or usual_rpm
         for row, fitted in enumerate(setup.fitted)

@@ -28,7 +28,7 @@ def whole_rotor_measured(case: Case) -> Ground:
             limit_gmm = case.margins.bearings[bearing].permissible_gmm
         figures = {"sensor": level.number, "like_gmm": times * limit_gmm, "limit_gmm": limit_gmm}
         # It takes two sensors to show a couple. One can differ only from itself at another speed.
-        couple = len(job.planes) == 1 and len({each.number for each in mounting.sensors}) > 1
+        couple = len(job.planes) == 1 and mounting.several_sensors
         code = "couple-shown" if couple else "bow-shown"
         return missing(Finding(code, case.names, (level.run,), figures), "inspect")
     if unlocated := _couple_without_phase(case):
@@ -58,10 +58,8 @@ def _couple_without_phase(case: Case) -> Finding | None:
         return None
     level = max(case.mounting.sensors, key=lambda each: each.counts * each.size)
     figures = {"sensor": level.number, "like_gmm": float(like_gmm), "limit_gmm": limit_gmm}
-    two_sensors = len({each.number for each in case.mounting.sensors}) > 1
-    return Finding(
-        "couple-shown" if two_sensors else "bow-shown", case.names, (level.run,), figures
-    )
+    code = "couple-shown" if case.mounting.several_sensors else "bow-shown"
+    return Finding(code, case.names, (level.run,), figures)
 
 
 def beyond_the_planes(mounting: Solved) -> list[tuple[SensorLevel, float]]:
