@@ -4,7 +4,6 @@ import contextlib
 import gc
 import importlib
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ import click
 
 from analysis import InputError
 from analysis.limits import shortages_told
+from tui.cli.signals import end_on_signals
 
 # Each is `command` in the module of its name.
 COMMANDS = (
@@ -75,10 +75,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             # Windows gives a file or a pipe its ANSI code page, which has no → or α.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    # As Ctrl-C does, these unwind the stack, and that stops the motor.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.default_int_handler)
+    end_on_signals()
     _hush_libraries()
     status = run(sys.argv[1:])
     _drop_unwritable()

@@ -21,6 +21,7 @@ from tui.cli.link_options import LinkOptions, link_options
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_warnings
 from tui.cli.progress import Progress
+from tui.cli.signals import end_with_terminal
 
 _LOOK_FIRST = "The motor is off, but the rotor may still be turning: look before you touch it."
 _NO_DRIVE = "This program cannot stop the rotor: look before you touch it."
@@ -75,6 +76,7 @@ def _run(link: LinkOptions, plan: RunPlan, out: Path) -> RunResult:
     with link.open() as stand:
         try:
             with Progress(stand, plan) as progress:
+                end_with_terminal()
                 result = record_run(stand, plan, watch=progress.watch)
         except Interrupted as interrupt:
             result = interrupt.result

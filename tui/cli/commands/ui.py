@@ -9,6 +9,7 @@ from rig import StandError
 from rig.protocol import BAUD
 from tui.cli.link_options import baud_option, log_option
 from tui.cli.options import PATH
+from tui.cli.signals import end_with_terminal
 
 
 @click.command()
@@ -25,6 +26,7 @@ def command(port: str | None, baud: int | None, log: Path | None, job: Path | No
 
     from tui.app import RotorbalApp
 
+    end_with_terminal()
     app = RotorbalApp(port=port, job=job, baud=baud or BAUD, log=log)
     try:
         app.run()
