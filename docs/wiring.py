@@ -8,6 +8,7 @@ from schemdraw.segments import Segment
 
 # The board's two edges, and the heights of the rails.
 LEFT, RIGHT, TOP, GROUND = 0.0, 4.0, 12.0, -1.0
+MOTOR_X, SENSE_X, SUPPLY_X = 11.37, 16.0, 24.0
 GROUND_COLOUR, STOP_COLOUR = "#0050b0", "#c00000"
 
 drawing = schemdraw.Drawing(
@@ -49,7 +50,7 @@ def ground_symbol(x, y):
 
 def board():
     box(LEFT, 0.5, RIGHT, TOP, "Arduino\nUno or Nano\n\npowered\nover USB")
-    for name, y in (("5V", 11.3), ("A0", 9), ("D8", 3)):
+    for name, y in (("5V", 11.3), ("A0", 9), ("D8", 3), ("D9", 1.2)):
         text((LEFT + 0.2, y), name, "left")
     for name, y in (("D2", 11), ("D3", 2.5)):
         text((RIGHT - 0.2, y), name, "right")
@@ -69,14 +70,14 @@ def sensors():
     part(elm.Capacitor().label("220 nF"), (-2, 9), (-2, 7))
     ground_symbol(-2, 7)
     text((-5.5, 5.6), "An ADXL335 takes 3.3 V, and goes\nstraight to A0 without this filter.")
-    box(-9, 2, -5.5, 4, "Tachometer")
+    box(-9, 2, -5.5, 4, "Tachometer\n5 V at most")
     wire((-5.5, 3), (LEFT, 3))
     to_ground(-7.25, 2)
 
 
 def guard_loop():
     wire((RIGHT, 11), (5, 11))
-    part(elm.Switch(nc=True).label("Guard, closed\nwhile shut", ofst=0.4), (5, 11), (8, 11))
+    part(elm.Switch(nc=True).label("Guard,\ncontact 2", ofst=0.4), (5, 11), (8, 11))
     stop = elm.Switch(nc=True).label("Emergency stop,\ncontact 2", ofst=0.4).color(STOP_COLOUR)
     part(stop, (8, 11), (13, 11))
     ground_symbol(13, 11)
@@ -99,22 +100,42 @@ def drive():
     wire((x - 2.5, 7.2), (x, 7.2))
     dot(x, 4.2)
     dot(x, 7.2)
+
+
+def supply():
+    part(elm.Diode().label("Only with the\nsupply sense", ofst=0.3), (SENSE_X, 7.2), (MOTOR_X, 7.2))
+    part(elm.Switch(nc=True).label("Guard,\ncontact 1", ofst=0.4), (SENSE_X, 7.2), (19.5, 7.2))
     stop = elm.Switch(nc=True).label("Emergency stop,\ncontact 1", ofst=0.4).color(STOP_COLOUR)
-    part(stop, (x, 7.2), (18, 7.2))
-    part(elm.Fuse().label("Fuse", loc="bottom"), (18, 4.2), (18, 7.2))
-    part(elm.SourceV().label("Motor\nsupply", loc="bottom"), (18, GROUND), (18, 4.2))
-    dot(18, GROUND)
-    text((17.5, 10.8), "One latching button\nopens both contacts.", colour=STOP_COLOUR)
+    part(stop, (19.5, 7.2), (SUPPLY_X, 7.2))
+    part(elm.Fuse().label("Fuse", loc="bottom"), (SUPPLY_X, 4.2), (SUPPLY_X, 7.2))
+    part(elm.SourceV().label("Motor\nsupply", loc="bottom"), (SUPPLY_X, GROUND), (SUPPLY_X, 4.2))
+    dot(SUPPLY_X, GROUND)
+    words = "The guard and the emergency stop\neach open two contacts."
+    text((20, 11), words, colour=STOP_COLOUR)
+
+
+def supply_sense():
+    dot(SENSE_X, 7.2)
+    part(elm.Resistor().label("2.2 kΩ", loc="bottom"), (SENSE_X, 7.2), (SENSE_X, 3.2))
+    box(SENSE_X - 0.7, 0.6, SENSE_X + 3.7, 3.2, "Optocoupler,\noptional")
+    for x, top, bottom in ((SENSE_X, "A", "K"), (SENSE_X + 3, "C", "E")):
+        text((x, 2.8), top)
+        text((x, 0.9), bottom)
+        to_ground(x, 0.6)
+    wire((SENSE_X + 3, 3.2), (SENSE_X + 3, 4))
+    text((SENSE_X + 3, 4.4), "to D9")
+    wire((LEFT, 1.2), (-1, 1.2))
+    text((-1.2, 1.2), "from C", "right")
 
 
 def common_ground():
-    wire((-7.25, GROUND), (18, GROUND), colour=GROUND_COLOUR)
+    wire((-7.25, GROUND), (SUPPLY_X, GROUND), colour=GROUND_COLOUR)
     ground_symbol(2, GROUND)
     words = "Common ground: join the board's GND to the supply's minus, at the MOSFET's source."
     text((5.5, GROUND - 1.5), words, colour=GROUND_COLOUR)
 
 
 if __name__ == "__main__":
-    for draw in (board, sensors, guard_loop, drive, common_ground):
+    for draw in (board, sensors, guard_loop, drive, supply, supply_sense, common_ground):
         draw()
     drawing.save(str(Path(__file__).with_suffix(".png")), transparent=False, dpi=100)

@@ -4,6 +4,13 @@ CONFIG ?=
 # A Nano with the old boot loader takes 57600.
 FLASH_BAUD ?= 115200
 
+# The core has no registers in it. One file of each kind joins it to the hardware.
+BOARD := atmega328p
+SENSOR := analog
+MOTOR := pwm
+CORE := $(filter-out board_% sensor_% motor_%,$(wildcard *.c))
+PARTS := board_$(BOARD).c sensor_$(SENSOR).c motor_$(MOTOR).c
+
 FLAGS := -mmcu=atmega328p -DF_CPU=16000000UL -std=gnu11 -Os -flto -Wall -Wextra -Werror
 
 .PHONY: all flash
@@ -12,7 +19,7 @@ FLAGS := -mmcu=atmega328p -DF_CPU=16000000UL -std=gnu11 -Os -flto -Wall -Wextra 
 all:
 	@command -v avr-gcc >/dev/null || { echo "Install gcc-avr and avr-libc first." >&2; exit 1; }
 	@mkdir -p $(BUILD)
-	avr-gcc $(FLAGS) $(CONFIG) -o $(BUILD)/rotorbal.elf $(wildcard *.c)
+	avr-gcc $(FLAGS) $(CONFIG) -o $(BUILD)/rotorbal.elf $(CORE) $(PARTS) -lm
 	avr-objcopy -O ihex -j .text -j .data $(BUILD)/rotorbal.elf $(BUILD)/rotorbal.hex
 	avr-size $(BUILD)/rotorbal.elf
 

@@ -1,47 +1,53 @@
 #include "drive.h"
 
-#include <util/atomic.h>
-
+#include "board.h"
 #include "config.h"
-#include "pins.h"
+#include "motor.h"
 #include "speed.h"
+#include "turns.h"
 
 #define KEEP_ALIVE_MS 400
 #define GUARD_MS 3
+/* Longer than the gaps in a supply that is rectified and not smoothed. */
+#define SUPPLY_OFF_MS 15
+/* The waits for a pulse. A host that states the rotor's limit has a lower ceiling at the start,
+ * so its rotor gets longer for the first two. A longer START_WAIT_MS stretches all the waits. */
 #define FIRST_EDGE_MS 3000
-#define NEXT_EDGE_MS 2000
+#define SECOND_EDGE_MS (START_WAIT_MS / 5 * 3)
+#define NEXT_EDGE_MS (START_WAIT_MS / 5 * 2)
 #define LEAST_SILENCE_MS 400
-#define OVERSPEED_US ((uint32_t)(60e6 / 1.1 / MAX_RPM))
+/* A turn that is shorter than this over the limit in rpm is more than a tenth too fast. */
+#define OVERSPEED_US_RPM ((uint32_t)(60e6 / 1.1))
 /* One false pulse makes two short periods. */
 #define OVERSPEED_EDGES 3
-#define REGULATE_MS 100
-/* The push that breaks the rotor away is short, since nothing can tell its speed yet. */
-#define START_HOLD_MS 100
-/* Time for a rotor that did break away to bring its mark round. */
-#define START_AGAIN_MS 1200
+#define REGULATE_MS 20
+#define KEPT_TURNS 4
 
-/* Duty has 16 bits, of which the timer takes the upper 8. */
-#define DUTY_CAP (0xFF00UL * DUTY_CAP_PERCENT / 100)
+/* A push gathers the duty of PUSH_MS, and comes this often until the speed is known. With no
+ * tachometer it never is, and the pushes end after a time. */
+#define PUSH_MS 100
+#define PUSH_EVERY_MS 400
+#define PUSHING_MS 3200
+
+#define DUTY_CAP (FULL_DUTY * DUTY_CAP_PERCENT / 100)
 #define START_DUTY \
-    (START_DUTY_PERCENT < DUTY_CAP_PERCENT ? 0xFF00UL * START_DUTY_PERCENT / 100 : DUTY_CAP)
+    (START_DUTY_PERCENT < DUTY_CAP_PERCENT ? FULL_DUTY * START_DUTY_PERCENT / 100 : DUTY_CAP)
 /* From nothing to the cap in about a second. */
 #define DUTY_PER_MS (DUTY_CAP / 1000 + 1)
 
 static volatile uint8_t state = RESET, news = IDLE;
-static volatile uint16_t permit_ms, tach_ms, wanted_duty;
-static volatile uint32_t periods_us[3];
-static volatile uint16_t since_regulated_ms, silent_ms;
-static volatile uint8_t edges, fast_edges, push_ms;
-static volatile bool fresh_edge;
-static uint16_t duty, demand_rpm;
+static volatile uint16_t permit_ms, tach_ms, wanted_duty, duty, driven_ms, push_in_ms;
+static volatile uint32_t periods_us[KEPT_TURNS], overspeed_us;
+static volatile uint8_t turns_in, turns_out, edges, fast_edges, unregulated_ms;
+static volatile bool limit_stated;
+static uint16_t demand_rpm, limit_rpm;
 static bool tach;
 
-/* Interrupts must be off. */
+/* No interrupt may run. */
 static void cut(state_t next)
 {
-    TCCR2A &= ~_BV(COM2B1);
-    PORTD &= ~(D_PWM | D_ENGAGE);
-    PORTB &= ~B_LED;
+    motor_off();
+    board_light(false);
     duty = 0;
     state = next;
 }
@@ -54,14 +60,21 @@ static void trip(state_t fault)
     }
 }
 
+static void set_limit(uint16_t rpm, bool stated)
+{
+    uint32_t period_us = OVERSPEED_US_RPM / rpm;
+    UNINTERRUPTED overspeed_us = period_us;
+    limit_rpm = rpm;
+    limit_stated = stated;
+    if (demand_rpm > rpm)
+        demand_rpm = rpm;
+}
+
 void drive_start(bool has_tach)
 {
     tach = has_tach;
-    DDRD |= D_PWM | D_ENGAGE;
-    DDRB |= B_LED;
-    /* Fast PWM at 7.8 kHz, not yet connected to its pin. */
-    TCCR2A = _BV(WGM21) | _BV(WGM20);
-    TCCR2B = _BV(CS21);
+    set_limit(MAX_RPM, false);
+    motor_start();
 }
 
 state_t drive_state(void)
@@ -69,73 +82,77 @@ state_t drive_state(void)
     return state;
 }
 
-/* The contact holds the pin low, so a broken wire counts as an open guard. */
-bool drive_guard_open(void)
-{
-    return PIND & D_GUARD;
-}
-
 uint16_t drive_duty(void)
 {
     uint16_t now;
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) now = duty;
-    return (1000UL * now + 0xFF00 / 2) / 0xFF00;
+    UNINTERRUPTED now = duty;
+    return (1000UL * now + FULL_DUTY / 2) / FULL_DUTY;
 }
 
-static void aim(float rpm)
+void drive_set_limit(uint16_t rpm)
 {
-    uint16_t next = rpm >= MAX_RPM ? DUTY_CAP : (uint16_t)(rpm * ((float)DUTY_CAP / MAX_RPM));
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) wanted_duty = next;
+    set_limit(rpm, true);
+}
+
+uint16_t drive_limit_rpm(void)
+{
+    return limit_rpm;
+}
+
+static void engage(void)
+{
+    tach_ms = limit_stated ? START_WAIT_MS : FIRST_EDGE_MS;
+    wanted_duty = driven_ms = unregulated_ms = edges = fast_edges = 0;
+    turns_out = turns_in;
+    push_in_ms = PUSH_EVERY_MS;
+    state = DRIVING;
+    motor_engage();
+    board_light(true);
 }
 
 state_t drive_spin(uint16_t rpm)
 {
-    demand_rpm = rpm;
-    if (!tach) {
-        aim(rpm);
-    } else if (state != DRIVING) {
-        speed_begin(rpm);
-        aim(speed_regulate(rpm, 0, 0));
+    state_t answer;
+    if (state != DRIVING) {
+        turns_begin();
+        speed_begin();
     }
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
+    UNINTERRUPTED
     {
-        if (IS_FAULT(state))
-            return state;
-        if (drive_guard_open())
-            return GUARD;
-        if (state != DRIVING) {
-            tach_ms = FIRST_EDGE_MS;
-            edges = fast_edges = 0;
-            since_regulated_ms = silent_ms = 0;
-            push_ms = START_HOLD_MS;
+        answer = IS_FAULT(state)      ? state
+                 : board_guard_open() ? GUARD
+                 : board_supply_off() ? POWER
+                                      : DRIVING;
+        if (answer == DRIVING) {
+            if (state != DRIVING)
+                engage();
+            permit_ms = KEEP_ALIVE_MS;
+            demand_rpm = rpm;
         }
-        permit_ms = KEEP_ALIVE_MS;
-        state = DRIVING;
-        PORTD |= D_ENGAGE;
-        PORTB |= B_LED;
     }
-    return DRIVING;
+    return answer;
 }
 
 void drive_permit(void)
 {
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) permit_ms = KEEP_ALIVE_MS;
+    UNINTERRUPTED permit_ms = KEEP_ALIVE_MS;
 }
 
 void drive_release(void)
 {
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) cut(IS_FAULT(state) ? state : COASTING);
+    UNINTERRUPTED cut(IS_FAULT(state) ? state : COASTING);
 }
 
 void drive_stop(void)
 {
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) cut(IDLE);
+    UNINTERRUPTED cut(IDLE);
+    set_limit(MAX_RPM, false);
 }
 
 state_t drive_news(void)
 {
     state_t fault;
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
+    UNINTERRUPTED
     {
         fault = news;
         news = IDLE;
@@ -143,113 +160,108 @@ state_t drive_news(void)
     return fault;
 }
 
-static int32_t within(int32_t value, int32_t least, int32_t most)
+static void take_turns(void)
 {
-    return value < least ? least : value > most ? most : value;
-}
-
-/* From the median of three periods, which one missing pulse does not move. 0 is unknown. */
-static float measured_rpm(void)
-{
-    int32_t a, b, c;
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
-    {
-        if (edges < 2)
-            return 0;
-        a = b = c = periods_us[0];
-        if (edges >= 4)
-            b = periods_us[1], c = periods_us[2];
+    while (turns_out != turns_in) {
+        uint32_t period_us;
+        UNINTERRUPTED period_us = periods_us[turns_out++ % KEPT_TURNS];
+        speed_on_turn(period_us * 1e-6f, turns_believe(60e6f / period_us));
     }
-    return 60e6f / (a < b ? within(c, a, b) : within(c, b, a));
 }
 
 void drive_regulate(void)
 {
-    uint16_t elapsed_ms;
-    bool waiting;
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
+    if (state != DRIVING || (turns_out == turns_in && unregulated_ms < REGULATE_MS))
+        return;
+    uint8_t elapsed_ms;
+    UNINTERRUPTED
     {
-        elapsed_ms = since_regulated_ms;
-        if (!tach || state != DRIVING || elapsed_ms < REGULATE_MS)
-            return;
-        waiting = edges >= 2 && !fresh_edge;
-        if (!waiting)
-            since_regulated_ms = 0;
-        fresh_edge = false;
+        elapsed_ms = unregulated_ms;
+        unregulated_ms = 0;
     }
-    if (!waiting)
-        aim(speed_regulate(demand_rpm, measured_rpm(), elapsed_ms));
-    if (speed_is_lost(waiting ? elapsed_ms : 0))
-        ATOMIC_BLOCK(ATOMIC_RESTORESTATE) trip(SUPPLY);
+    speed_aim(demand_rpm, limit_rpm);
+    take_turns();
+    /* With no tachometer only the host can see the speed, so its demand is the ceiling. */
+    float share = tach ? speed_share(elapsed_ms * 0.001f) : (float)demand_rpm / MAX_RPM;
+    uint16_t next = share * DUTY_CAP;
+    state_t fault = turns_disputed() ? PULSES : speed_is_lost() ? SUPPLY : IDLE;
+    UNINTERRUPTED
+    {
+        wanted_duty = next;
+        if (fault != IDLE)
+            trip(fault);
+    }
 }
 
-/* The duty that is wanted, or the starting push if that is more. */
+/* Returns what the motor gets in this millisecond. A push gives no duty of its own: it spends the
+ * duty of a tenth of a second at once, which breaks a rotor away and leaves the mean as it was. */
 static uint16_t with_push(void)
 {
-    if (tach && edges < 2 && ++silent_ms >= START_AGAIN_MS) {
-        push_ms = START_HOLD_MS;
-        silent_ms = 0;
-    }
-    if (!push_ms)
-        return wanted_duty;
-    if (duty + 1UL > START_DUTY) {
-        push_ms--;
-        silent_ms = 0;
-    }
-    return wanted_duty > START_DUTY ? wanted_duty : START_DUTY;
-}
-
-static void modulate(void)
-{
-    static uint8_t carried;
-    uint16_t wanted = with_push();
-    duty = wanted > duty + DUTY_PER_MS ? duty + DUTY_PER_MS : wanted;
-    /* The lower 8 bits are spread over time. */
-    uint16_t level = duty + carried;
-    carried = level;
-    level >>= 8;
-    /* The timer's shortest pulse is not nothing. */
-    if (level) {
-        OCR2B = level == 255 ? 255 : level - 1;
-        TCCR2A |= _BV(COM2B1);
-    } else {
-        TCCR2A &= ~_BV(COM2B1);
-    }
+    static uint32_t unspent;
+    if (--push_in_ms == 0)
+        push_in_ms = PUSH_EVERY_MS;
+    bool standing = tach ? edges < 2 : driven_ms < PUSHING_MS;
+    if (push_in_ms == PUSH_MS)
+        unspent = standing && duty < START_DUTY ? (uint32_t)PUSH_MS * duty : UINT32_MAX;
+    if (push_in_ms > PUSH_MS || unspent == UINT32_MAX)
+        return duty;
+    uint16_t given = unspent < START_DUTY ? unspent : START_DUTY;
+    unspent -= given;
+    return given;
 }
 
 void drive_on_millisecond(void)
 {
-    static uint8_t open_ms;
-    if (since_regulated_ms < FIRST_EDGE_MS)
-        since_regulated_ms++;
-    if (state != DRIVING)
+    static uint8_t open_ms, off_ms;
+    if (state != DRIVING) {
+        open_ms = off_ms = 0;
         return;
-    open_ms = drive_guard_open() ? open_ms + 1 : 0;
-    if (open_ms >= GUARD_MS)
+    }
+    unregulated_ms += unregulated_ms < UINT8_MAX;
+    driven_ms += driven_ms < UINT16_MAX;
+    open_ms = board_guard_open() ? open_ms + 1 : 0;
+    off_ms = board_supply_off() ? off_ms + 1 : 0;
+    if (open_ms >= GUARD_MS) {
         trip(GUARD);
-    else if (--permit_ms == 0)
+    } else if (off_ms >= SUPPLY_OFF_MS) {
+        trip(POWER);
+    } else if (--permit_ms == 0) {
         trip(KEEPALIVE);
-    else if (tach && --tach_ms == 0)
+    } else if (tach && --tach_ms == 0) {
         trip(TACH);
-    else
-        modulate();
+    } else {
+        duty = wanted_duty > duty + DUTY_PER_MS ? duty + DUTY_PER_MS : wanted_duty;
+        motor_set(with_push());
+    }
 }
 
-void drive_on_edge(uint32_t period_us)
+/* Returns how long to wait for the next pulse. */
+static uint16_t patience_ms(void)
 {
-    periods_us[2] = periods_us[1];
-    periods_us[1] = periods_us[0];
-    periods_us[0] = period_us;
+    /* A mark that stood just before the sensor must not shorten a heavy rotor's start. */
+    if (limit_stated && edges == 1)
+        return tach_ms > SECOND_EDGE_MS ? tach_ms : SECOND_EDGE_MS;
     if (edges < 4)
-        edges++;
-    if (edges >= 2)
-        push_ms = 0;
-    fresh_edge = true;
-    silent_ms = 0;
+        return NEXT_EDGE_MS;
     /* Once the rotor turns, the time of the last three turns is long enough to wait. */
-    uint32_t wait_ms = (periods_us[0] >> 10) + (periods_us[1] >> 10) + (periods_us[2] >> 10);
-    tach_ms = edges < 4 ? NEXT_EDGE_MS : within(wait_ms, LEAST_SILENCE_MS, NEXT_EDGE_MS);
-    fast_edges = period_us < OVERSPEED_US ? fast_edges + 1 : 0;
+    uint32_t wait_ms = 0;
+    for (uint8_t back = 1; back <= 3; back++)
+        wait_ms += periods_us[(uint8_t)(turns_in - back) % KEPT_TURNS] >> 10;
+    return wait_ms < LEAST_SILENCE_MS ? LEAST_SILENCE_MS
+           : wait_ms > NEXT_EDGE_MS   ? NEXT_EDGE_MS
+                                      : wait_ms;
+}
+
+void drive_on_turn(uint32_t period_us)
+{
+    if (state != DRIVING)
+        return;
+    edges += edges < 4;
+    /* The first pulse ends no whole turn under power. */
+    if (edges >= 2)
+        periods_us[turns_in++ % KEPT_TURNS] = period_us;
+    tach_ms = patience_ms();
+    fast_edges = period_us < overspeed_us ? fast_edges + 1 : 0;
     if (fast_edges >= OVERSPEED_EDGES)
         trip(OVERSPEED);
 }

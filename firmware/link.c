@@ -1,43 +1,43 @@
 #include "link.h"
 
-#include <avr/interrupt.h>
-#include <stdlib.h>
 #include <string.h>
-#include <util/atomic.h>
-#include <util/crc16.h>
+
+#include "board.h"
 
 #define LONGEST_LINE 32
 #define RECEIVED_BYTES 128
-
-static const char HEX[] = "0123456789ABCDEF";
 
 static volatile char received[RECEIVED_BYTES], unsent[256];
 static volatile uint8_t received_in, received_out, unsent_in, unsent_out;
 static uint16_t crc = 0xFFFF;
 
-void link_start(void)
+void link_on_byte(char byte)
 {
-    /* 117,647 baud, the nearest to 115,200 and what an Uno's own USB chip runs at. */
-    UCSR0A = _BV(U2X0);
-    UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
-    UBRR0 = (F_CPU / 8 + 115200 / 2) / 115200 - 1;
-    UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
-}
-
-ISR(USART_RX_vect)
-{
-    char byte = UDR0;
     /* A lost byte fails its line's checksum. */
     if ((uint8_t)(received_in - received_out) < RECEIVED_BYTES)
         received[received_in++ % RECEIVED_BYTES] = byte;
 }
 
-ISR(USART_UDRE_vect)
+bool link_take_byte(char *byte)
 {
-    if (unsent_in != unsent_out)
-        UDR0 = unsent[unsent_out++];
     if (unsent_in == unsent_out)
-        UCSR0B &= ~_BV(UDRIE0);
+        return false;
+    *byte = unsent[unsent_out++];
+    return true;
+}
+
+/* One byte of the CRC with the polynomial x^16 + x^12 + x^5 + 1. */
+static uint16_t with_byte(uint16_t sum, char byte)
+{
+    uint8_t top = (sum >> 8) ^ byte;
+    top ^= top >> 4;
+    return (sum << 8) ^ ((uint16_t)top << 12) ^ ((uint16_t)top << 5) ^ top;
+}
+
+static char hex_digit(uint8_t value)
+{
+    value &= 15;
+    return value < 10 ? '0' + value : 'A' - 10 + value;
 }
 
 static line_t check(char *line)
@@ -49,9 +49,9 @@ static line_t check(char *line)
         return BAD_LINE;
     uint16_t sum = 0xFFFF;
     for (char *at = line; at < star; at++)
-        sum = _crc_xmodem_update(sum, *at);
+        sum = with_byte(sum, *at);
     for (uint8_t digit = 4; digit; digit--, sum >>= 4)
-        if (star[digit] != HEX[sum & 15])
+        if (star[digit] != hex_digit(sum))
             return BAD_LINE;
     *star = '\0';
     return SOUND_LINE;
@@ -88,40 +88,45 @@ uint8_t link_room(void)
 
 static void put(char byte)
 {
-    crc = _crc_xmodem_update(crc, byte);
+    crc = with_byte(crc, byte);
     while (!link_room())
         continue;
     unsent[unsent_in] = byte;
     unsent_in++;
-    if (!(UCSR0B & _BV(UDRIE0)))
-        ATOMIC_BLOCK(ATOMIC_RESTORESTATE) UCSR0B |= _BV(UDRIE0);
+    board_send();
 }
 
 void link_put(const char *text)
 {
-    while (*text)
-        put(*text++);
+    for (char byte; (byte = flash_char(text)); text++)
+        put(byte);
 }
 
 void link_put_number(uint32_t number)
 {
-    char digits[11];
-    link_put(ultoa(number, digits, 10));
+    char digits[10];
+    uint8_t count = 0;
+    do
+        digits[count++] = '0' + number % 10;
+    while (number /= 10);
+    while (count)
+        put(digits[--count]);
 }
 
-void link_put_sample(uint16_t value)
+void link_put_hex(uint16_t value, uint8_t digits)
 {
-    put(HEX[(value >> 8) & 15]);
-    put(HEX[(value >> 4) & 15]);
-    put(HEX[value & 15]);
+    if (digits > 3)
+        put(hex_digit(value >> 12));
+    put(hex_digit(value >> 8));
+    put(hex_digit(value >> 4));
+    put(hex_digit(value));
 }
 
 void link_end(void)
 {
     uint16_t sum = crc;
     put('*');
-    put(HEX[sum >> 12]);
-    link_put_sample(sum);
+    link_put_hex(sum, 4);
     put('\n');
     crc = 0xFFFF;
 }

@@ -1,74 +1,111 @@
-/* The reference stand for the ATmega328P: the commands and the stream of docs/protocol.md. */
+/* The reference stand: the commands and the stream of docs/protocol.md.
+ *
+ * The core has no registers in it, and compiles for any chip:
+ *   main     the commands and the stream      link     lines and their checksums
+ *   sense    samples and edges                watch    the cuts for a sensor
+ *   drive    the other cuts, and the duty     turns    which pulses to believe
+ *   speed    the regulator                    ceiling  the most duty that it may give
+ * One file of each kind joins it to the hardware: board_*.c, sensor_*.c and motor_*.c. */
 
-#include <avr/interrupt.h>
-#include <avr/sleep.h>
-#include <avr/wdt.h>
 #include <string.h>
-#include <util/delay.h>
 
+#include "board.h"
 #include "config.h"
 #include "drive.h"
 #include "link.h"
-#include "pins.h"
 #include "sense.h"
+#include "sensor.h"
 
 #define BLOCK_SAMPLES 16
-#define BLOCK_BYTES (6 * BLOCK_SAMPLES + 19)
+#define SAMPLE_DIGITS ((SENSOR_BITS + 3) / 4)
+#define BLOCK_BYTES (2 * SAMPLE_DIGITS * BLOCK_SAMPLES + 19)
 #define SHORT_LINE_BYTES 40
 
-static const char *const STATES[] = {
-    [IDLE] = "idle",   [DRIVING] = "drive",       [COASTING] = "coast",
-    [RESET] = "reset", [KEEPALIVE] = "keepalive", [OVERSPEED] = "overspeed",
-    [SWING] = "swing", [TACH] = "tach",           [GUARD] = "guard",
-    [SUPPLY] = "supply", [CLIPPED] = "clipped",   [SENSOR] = "sensor",
+static const char STATES[][sizeof "keepalive"] IN_FLASH = {
+    [IDLE] = "idle",     [DRIVING] = "drive",       [COASTING] = "coast",
+    [RESET] = "reset",   [KEEPALIVE] = "keepalive", [OVERSPEED] = "overspeed",
+    [SWING] = "swing",   [TACH] = "tach",           [GUARD] = "guard",
+    [SUPPLY] = "supply", [CLIPPED] = "clipped",     [SENSOR] = "sensor",
+    [PULSES] = "pulses", [POWER] = "power",
 };
 
-static bool has_tach, has_drive, streaming;
-static uint8_t channels;
+/* Those up to STREAM may be typed without a checksum. None of them can drive the motor. */
+enum { HELLO, STOP, RELEASE, STREAM, PING, ASK_GUARD, ASK_DUTY, LIMIT, SPIN, UNKNOWN };
+static const char COMMANDS[][sizeof "RELEASE"] IN_FLASH = {
+    "HELLO", "STOP", "RELEASE", "STREAM", "PING", "GUARD", "DUTY", "LIMIT", "SPIN", "?",
+};
+
+static wiring_t wiring;
+static bool streaming;
 static uint32_t origin, next_sample;
 
-static void say(const char *first, const char *second)
+static void say(const char *text)
 {
-    link_put(first);
-    link_put(second);
+    link_put(text);
     link_end();
 }
 
-static void confirm(const char *command)
+static void begin_answer(bool accepted, uint8_t command)
+{
+    link_put(accepted ? TEXT("OK ") : TEXT("ERR "));
+    link_put(COMMANDS[command]);
+    link_put(TEXT(" "));
+}
+
+static void confirm(uint8_t command)
 {
     state_t state = drive_state();
-    link_put("OK ");
-    link_put(command);
-    say(IS_FAULT(state) ? " fault:" : " ", STATES[state]);
+    begin_answer(true, command);
+    if (IS_FAULT(state))
+        link_put(TEXT("fault:"));
+    say(STATES[state]);
+}
+
+static void refuse(uint8_t command, const char *reason)
+{
+    begin_answer(false, command);
+    say(reason);
+}
+
+static void put_field(const char *key, uint16_t value)
+{
+    link_put(key);
+    link_put_number(value);
 }
 
 static void greet(void)
 {
-    link_put("ROTORBAL 1 id=" STAND_NAME " rate=1000 bits=10 max_rpm=");
-    link_put_number(MAX_RPM);
-    link_put(has_tach ? " tach=1" : " tach=0");
-    link_put(has_drive ? " drive=1" : " drive=0");
-    say(" ch1=" SENSOR_1, channels == 2 ? " ch2=" SENSOR_2 : "");
+    put_field(TEXT("ROTORBAL 1 id=" STAND_NAME " rate=1000 bits="), SENSOR_BITS);
+    put_field(TEXT(" max_rpm="), MAX_RPM);
+    put_field(TEXT(" tach="), wiring.has_tach);
+    put_field(TEXT(" drive="), wiring.has_drive);
+    put_field(TEXT(" limit=1 cap="), DUTY_CAP_PERCENT);
+    link_put(TEXT(" ch1=" SENSOR_1));
+    say(wiring.channels == 2 ? TEXT(" ch2=" SENSOR_2) : TEXT(""));
 }
 
-static void spin(const char *digits)
+/* SPIN and LIMIT, which both take a speed. `rest` follows the command's name. */
+static void obey_speed(uint8_t command, const char *rest)
 {
     uint32_t rpm = 0;
-    if (!*digits || digits[strspn(digits, "0123456789")]) {
-        say("ERR SPIN ", "syntax");
-        return;
+    const char *at = *rest ? rest + 1 : rest, *first = at;
+    for (; *at >= '0' && *at <= '9'; at++)
+        if (rpm <= MAX_RPM)
+            rpm = 10 * rpm + (*at - '0');
+    state_t state = DRIVING;
+    if (*at || at == first) {
+        refuse(command, TEXT("syntax"));
+    } else if (!wiring.has_drive) {
+        refuse(command, TEXT("nodrive"));
+    } else if (rpm == 0 || rpm > (command == SPIN ? drive_limit_rpm() : MAX_RPM)) {
+        refuse(command, TEXT("limit"));
+    } else if (command == SPIN && (state = drive_spin(rpm)) != DRIVING) {
+        refuse(command, STATES[state]);
+    } else {
+        if (command == LIMIT)
+            drive_set_limit(rpm);
+        confirm(command);
     }
-    while (*digits && rpm <= MAX_RPM)
-        rpm = 10 * rpm + (*digits++ - '0');
-    state_t state;
-    if (!has_drive)
-        say("ERR SPIN ", "nodrive");
-    else if (rpm == 0 || rpm > MAX_RPM)
-        say("ERR SPIN ", "limit");
-    else if ((state = drive_spin(rpm)) != DRIVING)
-        say("ERR SPIN ", STATES[state]);
-    else
-        confirm("SPIN");
 }
 
 static void stream(bool on)
@@ -78,65 +115,57 @@ static void stream(bool on)
         sense_restart_edges();
     }
     streaming = on;
-    confirm("STREAM");
 }
 
-/* What may be typed without a checksum. None of it can drive the motor. */
-static bool obey_harmless(const char *text)
+/* Returns the command that the line begins with, and moves `line` to the end of its name. */
+static uint8_t command_of(const char **line)
 {
-    if (!strcmp(text, "STOP")) {
-        drive_stop();
-        confirm(text);
-    } else if (!strcmp(text, "RELEASE")) {
-        drive_release();
-        confirm(text);
-    } else if (!strcmp(text, "STREAM 0") || !strcmp(text, "STREAM 1")) {
-        stream(text[7] == '1');
-    } else if (!strcmp(text, "HELLO")) {
-        greet();
-    } else {
-        return false;
-    }
-    return true;
-}
-
-static void refuse(const char *text)
-{
-    static const char *const KNOWN[] = {
-        "HELLO", "PING", "STOP", "RELEASE", "GUARD", "DUTY", "STREAM", "SPIN",
-    };
-    size_t length = strcspn(text, " ");
-    for (uint8_t index = 0; index < sizeof KNOWN / sizeof *KNOWN; index++) {
-        if (strlen(KNOWN[index]) == length && !strncmp(text, KNOWN[index], length)) {
-            link_put("ERR ");
-            say(KNOWN[index], " syntax");
-            return;
+    for (uint8_t command = 0; command < UNKNOWN; command++) {
+        const char *name = COMMANDS[command], *at = *line;
+        for (; flash_char(name) && flash_char(name) == *at; name++)
+            at++;
+        if (!flash_char(name) && (!*at || *at == ' ')) {
+            *line = at;
+            return command;
         }
     }
-    say("ERR ? ", "unknown");
+    return UNKNOWN;
 }
 
-static void obey(line_t kind, const char *text)
+static void obey(line_t kind, const char *rest)
 {
-    if (kind != BAD_LINE && obey_harmless(text))
-        return;
-    if (kind != SOUND_LINE) {
+    uint8_t command = command_of(&rest);
+    bool well_formed =
+        command == STREAM ? strlen(rest) == 2 && (rest[1] == '0' || rest[1] == '1') : !*rest;
+    if (kind == BAD_LINE || (kind == BARE_LINE && !(command <= STREAM && well_formed))) {
         /* Noise must not fill the line, or keep a STOP waiting. */
         if (link_room() > BLOCK_BYTES + SHORT_LINE_BYTES)
-            say("ERR ? ", "checksum");
-    } else if (!strcmp(text, "PING")) {
-        drive_permit();
-        confirm(text);
-    } else if (!strcmp(text, "GUARD")) {
-        say("OK GUARD ", drive_guard_open() ? "open" : "closed");
-    } else if (!strcmp(text, "DUTY")) {
-        link_put("OK DUTY ");
+            refuse(UNKNOWN, TEXT("checksum"));
+    } else if (command == UNKNOWN) {
+        refuse(command, TEXT("unknown"));
+    } else if (command == SPIN || command == LIMIT) {
+        obey_speed(command, rest);
+    } else if (!well_formed) {
+        refuse(command, TEXT("syntax"));
+    } else if (command == HELLO) {
+        greet();
+    } else if (command == ASK_GUARD) {
+        begin_answer(true, command);
+        say(board_guard_open() ? TEXT("open") : TEXT("closed"));
+    } else if (command == ASK_DUTY) {
+        begin_answer(true, command);
         link_put_number(drive_duty());
         link_end();
-    } else if (!strncmp(text, "SPIN ", 5)) {
-        spin(text + 5);
     } else {
-        refuse(text);
+        if (command == STOP)
+            drive_stop();
+        else if (command == RELEASE)
+            drive_release();
+        else if (command == STREAM)
+            stream(rest[1] == '1');
+        else
+            drive_permit();
+        confirm(command);
     }
 }
 
@@ -147,12 +176,12 @@ static void send_block(uint32_t count)
         next_sample += BLOCK_SAMPLES;
     if (count - next_sample < BLOCK_SAMPLES || link_room() < BLOCK_BYTES)
         return;
-    link_put("D ");
+    link_put(TEXT("D "));
     link_put_number(next_sample - origin);
-    link_put(" ");
+    link_put(TEXT(" "));
     for (uint8_t index = 0; index < BLOCK_SAMPLES; index++, next_sample++)
-        for (uint8_t channel = 0; channel < channels; channel++)
-            link_put_sample(sense_sample(next_sample, channel));
+        for (uint8_t channel = 0; channel < wiring.channels; channel++)
+            link_put_hex(sense_sample(next_sample, channel), SAMPLE_DIGITS);
     link_end();
 }
 
@@ -165,40 +194,28 @@ static void send_edge(uint32_t count)
     /* One edge may date from just before sample 0. */
     if (!sense_take_edge(&edge) || edge.sample + 1 == origin)
         return;
-    link_put("T ");
+    link_put(TEXT("T "));
     link_put_number(edge.number);
-    link_put(" ");
+    link_put(TEXT(" "));
     link_put_number(edge.sample - origin);
-    link_put(" ");
+    link_put(TEXT(" "));
     link_put_number(edge.after_us);
     link_end();
 }
 
-static void start(void)
-{
-    /* After its own reset the watchdog runs on, at its shortest. */
-    MCUSR = 0;
-    wdt_enable(WDTO_120MS);
-    PORTD = D_GUARD | D_NO_TACH | D_NO_DRIVE | D_TWO_SENSORS;
-    PORTB = B_TACH;
-    _delay_us(100);
-    has_tach = PIND & D_NO_TACH;
-    has_drive = PIND & D_NO_DRIVE;
-    channels = PIND & D_TWO_SENSORS ? 1 : 2;
-    drive_start(has_tach);
-    sense_start(channels, has_tach);
-    link_start();
-    sei();
-    say("BOOT", "");
-}
-
 int main(void)
 {
-    start();
+    wiring = board_start();
+    drive_start(wiring.has_tach);
+    sense_start(wiring.channels);
+    board_run(wiring.has_tach);
+    say(TEXT("BOOT"));
     for (uint32_t seen = 0;;) {
         state_t fault = drive_news();
-        if (fault != IDLE)
-            say("FAULT ", STATES[fault]);
+        if (fault != IDLE) {
+            link_put(TEXT("FAULT "));
+            say(STATES[fault]);
+        }
         const char *text;
         line_t kind = link_receive(&text);
         if (kind != NO_LINE)
@@ -206,7 +223,7 @@ int main(void)
         uint32_t count = sense_count();
         if (count != seen) {
             /* Only while both this loop and the interrupts that guard the drive are alive. */
-            wdt_reset();
+            board_alive();
             seen = count;
             drive_regulate();
             if (streaming) {
@@ -214,7 +231,7 @@ int main(void)
                 send_edge(count);
             }
         } else if (kind == NO_LINE) {
-            sleep_mode();
+            board_wait();
         }
     }
 }

@@ -1,109 +1,233 @@
 #include "speed.h"
 
+#include <math.h>
+#include <string.h>
+
+#include "ceiling.h"
 #include "config.h"
 
-/* Until the speed is known the duty starts low and creeps up, in shares of the cap. */
-#define FIRST_SHARE 0.1f
-#define CREEP_PER_S 0.04f
-/* A rotor that coasts this far under its demand gets no torque yet: the duty must rise fast. */
-#define RESCUE_BELOW 0.98f
-#define RESCUE_PER_S 0.25f
-/* Under half its demand it has not overcome friction, which takes a share of the cap. */
-#define STALL_RESCUE_PER_S 0.1f
-/* So must a rotor that still coasted at the start, or it would pass for one without supply. */
-#define CATCH_PER_S 0.2f
-#define CATCH_MS 3000
-/* Of a linear motor's duty: what the steepest one needs for the same speed. */
-#define FLYING_SHARE 0.55f
-/* Stable for a motor up to 2.5 times as steep as a linear one. */
-#define INTEGRAL_PER_S 0.9f
-#define PROPORTIONAL 0.8f
-/* Below this speed the pulses come so late that the gains must shrink with it. */
-#define FULL_GAIN_RPM 500.0f
-#define LEAST_GAIN 0.25f
-/* The drive cannot brake, so this far over the demand it gives nothing. */
-#define CUT_OFF 1.05f
-/* Any slower, the pulses come so late that switching off and on would hunt. */
-#define LEAST_CUT_OFF_RPM 250.0f
-/* A rotor that slows by this share a second already coasts, and less duty would not help. */
-#define COASTING_PER_S 0.01f
-/* A sound drive turns a loss round well within this time; bearings alone take this share in it. */
-#define LOSS_CHECK_MS 500
-#define LOSS_MS 2500
-#define LOSS_SHARE 0.02f
+/* Until a speed is known, the duty starts from what the flyback diode takes. It reaches what the
+ * steepest motor needs in this time, and never rises faster than this. */
+#define DIODE_DUTY 0.04f
+#define BLIND_RISE_S 2.2f
+#define BLIND_SHARE_PER_S 0.16f
+/* A rotor that still turned at the start begins with this much of a linear motor's duty. */
+#define FLYING_SHARE 0.5f
 
-static float effort_rpm, earlier_rpm, checked_rpm, checked_effort_rpm, best_rpm;
-static uint16_t unchecked_ms, losing_ms, begun_ms;
+/* Turns are averaged into steps. A greater gain magnifies the jitter, and so needs a longer step. */
+#define LEAST_STEP_S 0.09f
+#define STEP_S_PER_GAIN 0.03f
+#define LONGEST_STEP_S 0.3f
+/* The ramp is slow enough for the host to follow the vibration. */
+#define RAMP_RPM_S 80.0f
+#define RAMP_SHARE_PER_S 0.25f
+/* The speed closes on its demand with this time constant, or with so many steps if that is longer. */
+#define CLOSING_S 1.2f
+#define CLOSING_STEPS 6
+/* A step raises the duty no faster than this, and lowers it by no more than this share. */
+#define RISE_SHARE_PER_S 0.3f
+#define MOST_FALL 0.2f
 
-static float least(float a, float b)
+/* The first gain suits a rotor with hardly any inertia, and the greatest suits a flywheel. */
+#define FIRST_GAIN 0.6f
+#define LEAST_GAIN 0.05f
+#define MOST_GAIN 150.0f
+/* The gain grows while the miss has kept its sign for so many steps, and most of its size. */
+#define GAIN_UP 1.4f
+#define SLUGGISH_STEPS 2
+#define SLUGGISH_SHARE 0.7f
+/* It shrinks when the miss turns round within so many steps, having moved this share of the duty. */
+#define GAIN_DOWN 0.5f
+#define HUNTING_STEPS 8
+#define HUNTING_SHARE 0.02f
+
+/* A change of speed counts from this share on, and from so many times the jitter. The jitter is the
+ * part of the miss that changes its sign at every step, averaged over so many steps. */
+#define CLEAR_SHARE 0.003f
+#define CLEAR_JITTERS 12
+#define JITTER_STEPS 10
+/* One gain of speed may be jitter after all, so it lowers the proven duty only to this share. */
+#define PROOF_KEPT 0.9f
+/* A rotor that has slowed for this long is asked: its duty rises, gently at first. */
+#define ASK_AFTER_S 0.5f
+#define ASK_SHARE_PER_S2 0.15f
+/* The turns show a change of the duty so many steps late. */
+#define STALE_STEPS 2
+/* The drive is lost after this long with enough duty, and this long of slowing. */
+#define ANSWER_S 0.8f
+#define LOST_S 2.0f
+/* If the duty could not rise by this share of the cap, the rotor must have lost this share. */
+#define CLEAR_RISE 0.02f
+#define UNASKED_LOSS_SHARE 0.02f
+/* A crawling rotor's next pulse may never come. Once it is this late, the turn is a slower one. */
+#define OVERDUE_TURNS 1.1f
+
+static float demand_rpm, limit_rpm;
+
+static struct {
+    float share, rpm, gain, jitter_rpm;
+    float turns_s, step_s, waited_s;
+    uint8_t turns, stale_steps;
+    /* Since the miss last changed its sign. */
+    float miss_rpm, moved_share;
+    uint8_t steps;
+    bool limited, lost;
+    /* The last gain of speed, and what has happened since. */
+    float proven_share, proven_rpm;
+    float best_rpm, best_share, lowest_rpm, most_share;
+    float losing_s, asking_s, enough_s, enough_from_rpm;
+} loop;
+
+void speed_begin(void)
 {
-    return a < b ? a : b;
+    memset(&loop, 0, sizeof loop);
+    loop.share = DIODE_DUTY / (DUTY_CAP_PERCENT / 100.0f);
+    loop.gain = FIRST_GAIN;
+    /* A rotor that still coasts has proved nothing, and may need all that any motor would. */
+    loop.proven_share = 1;
 }
 
-static float most(float a, float b)
+void speed_aim(uint16_t demand, uint16_t limit)
 {
-    return a > b ? a : b;
+    demand_rpm = demand;
+    limit_rpm = limit;
 }
 
-void speed_begin(uint16_t demand_rpm)
+bool speed_is_lost(void)
 {
-    effort_rpm = least(demand_rpm, FIRST_SHARE * MAX_RPM);
-    earlier_rpm = checked_rpm = checked_effort_rpm = best_rpm = 0;
-    unchecked_ms = losing_ms = begun_ms = 0;
+    return loop.lost;
 }
 
-static void watch_loss(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)
+static float ceiling(void)
 {
-    unchecked_ms += elapsed_ms;
-    /* The first speed is never skipped: at a crawl the next one is a second away. */
-    if (unchecked_ms < LOSS_CHECK_MS && checked_rpm > 0)
-        return;
-    if (rpm < demand_rpm && rpm <= checked_rpm && effort_rpm >= checked_effort_rpm) {
-        losing_ms = least((float)losing_ms + unchecked_ms, LOSS_MS);
+    return loop.rpm > 0 ? ceiling_proven(demand_rpm, limit_rpm, loop.proven_share, loop.proven_rpm)
+                        : ceiling_blind(demand_rpm, limit_rpm);
+}
+
+static void judge(float rpm, float losing_s)
+{
+    bool asked = loop.share > loop.best_share + CLEAR_RISE;
+    bool slowed = asked || rpm < (1 - UNASKED_LOSS_SHARE) * loop.best_rpm;
+    bool still_slows = rpm < loop.enough_from_rpm - CLEAR_JITTERS * loop.jitter_rpm;
+    bool had_time = loop.enough_s >= fmaxf(ANSWER_S, loop.step_s) && losing_s >= LOST_S;
+    loop.lost |= had_time && slowed && still_slows;
+}
+
+float speed_share(float elapsed_s)
+{
+    if (loop.rpm == 0) {
+        float rise = ceiling_steepest_share(demand_rpm) / BLIND_RISE_S;
+        loop.share += elapsed_s * fminf(rise, BLIND_SHARE_PER_S);
+    } else if (loop.losing_s >= ASK_AFTER_S) {
+        loop.asking_s += elapsed_s;
+        loop.share += elapsed_s * ASK_SHARE_PER_S2 * loop.asking_s;
+    }
+    float most = ceiling();
+    loop.share = fminf(loop.share, most);
+    if (loop.share >= fminf(most, ceiling_sluggish_share(loop.rpm))) {
+        loop.enough_s += elapsed_s;
     } else {
-        losing_ms = 0;
-        best_rpm = rpm;
+        loop.enough_s = 0;
+        loop.enough_from_rpm = loop.rpm;
     }
-    checked_rpm = rpm;
-    checked_effort_rpm = effort_rpm;
-    unchecked_ms = 0;
+    loop.waited_s += elapsed_s;
+    if (loop.losing_s > 0 && loop.waited_s * loop.rpm > 60 * OVERDUE_TURNS)
+        judge(60 / loop.waited_s, loop.losing_s + loop.waited_s);
+    return loop.share;
 }
 
-bool speed_is_lost(uint16_t waited_ms)
+static void start_watching(void)
 {
-    /* A crawling rotor's next pulse may never come. Once it is late, this turn is slower too. */
-    bool late = losing_ms > 0 && waited_ms * checked_rpm > 60000.0f;
-    return losing_ms + (late ? waited_ms : 0) >= LOSS_MS &&
-           checked_rpm < (1 - LOSS_SHARE) * best_rpm;
+    loop.best_rpm = loop.lowest_rpm = loop.enough_from_rpm = loop.rpm;
+    loop.best_share = loop.most_share = loop.share;
+    loop.losing_s = loop.asking_s = loop.enough_s = 0;
 }
 
-float speed_regulate(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms)
+static void watch_answer(float elapsed_s)
 {
-    float elapsed_s = elapsed_ms * 0.001f, step = CREEP_PER_S * MAX_RPM * elapsed_s;
-    if (begun_ms < CATCH_MS)
-        begun_ms += elapsed_ms;
-    if (rpm > 0) {
-        /* A rotor that still turned at the start needs about the duty of its speed. */
-        if (earlier_rpm == 0)
-            effort_rpm = most(effort_rpm, least(rpm, demand_rpm) * FLYING_SHARE);
-        float gained = earlier_rpm > 0 ? rpm - earlier_rpm : 0;
-        /* A rotor far below its demand must not wind the duty up. */
-        float error = least(demand_rpm - rpm, rpm / 2 + MAX_RPM / 20.0f);
-        step = most(LEAST_GAIN, least(1, rpm / FULL_GAIN_RPM)) *
-               (INTEGRAL_PER_S * error * elapsed_s - PROPORTIONAL * gained);
-        if (gained < -COASTING_PER_S * rpm * elapsed_s) {
-            float rescue_rpm_s = rpm < demand_rpm / 2.0f            ? STALL_RESCUE_PER_S * MAX_RPM
-                                 : rpm < RESCUE_BELOW * demand_rpm ? RESCUE_PER_S * demand_rpm
-                                                                   : 0;
-            if (rescue_rpm_s > 0 && begun_ms < CATCH_MS)
-                rescue_rpm_s = most(rescue_rpm_s, CATCH_PER_S * MAX_RPM);
-            step = most(step, rescue_rpm_s * elapsed_s);
+    loop.most_share = fmaxf(loop.most_share, loop.share);
+    loop.lowest_rpm = fminf(loop.lowest_rpm, loop.rpm);
+    float clear_rpm = fmaxf(CLEAR_SHARE * loop.rpm, CLEAR_JITTERS * loop.jitter_rpm);
+    bool gains = loop.rpm > loop.lowest_rpm + clear_rpm;
+    if (gains && loop.rpm < demand_rpm) {
+        loop.proven_share = fmaxf(loop.most_share, PROOF_KEPT * loop.proven_share);
+        loop.proven_rpm = loop.rpm;
+    }
+    if (gains || loop.rpm >= demand_rpm) {
+        if (loop.asking_s > 0) {
+            /* The duty goes back to the one that caused the answer. */
+            float then_s = fmaxf(loop.asking_s - STALE_STEPS * elapsed_s, 0);
+            float since_share =
+                ASK_SHARE_PER_S2 * (loop.asking_s * loop.asking_s - then_s * then_s) / 2;
+            loop.share = fmaxf(loop.share - since_share, fminf(loop.share, loop.best_share));
+            loop.stale_steps = STALE_STEPS;
         }
-        earlier_rpm = rpm;
+        start_watching();
+    } else if (loop.rpm < loop.best_rpm - clear_rpm) {
+        loop.losing_s += elapsed_s;
+        judge(loop.rpm, loop.losing_s);
     }
-    /* A tachometer that misses pulses reads low. This bounds what it can add. */
-    float spare_rpm = most(demand_rpm / 4.0f + MAX_RPM / 20.0f, MAX_RPM * 0.15f);
-    effort_rpm = most(0, least(effort_rpm + step, least(demand_rpm + spare_rpm, MAX_RPM)));
-    watch_loss(demand_rpm, rpm, elapsed_ms);
-    return rpm > most(CUT_OFF * demand_rpm, LEAST_CUT_OFF_RPM) ? 0 : effort_rpm;
+}
+
+static void learn(float miss_rpm)
+{
+    bool swung = miss_rpm * loop.miss_rpm < 0;
+    bool stays = fabsf(miss_rpm) > SLUGGISH_SHARE * fabsf(loop.miss_rpm);
+    float jitter_rpm = swung ? fminf(fabsf(miss_rpm), fabsf(loop.miss_rpm)) : 0;
+    loop.jitter_rpm += (jitter_rpm - loop.jitter_rpm) / JITTER_STEPS;
+    if (swung) {
+        if (loop.steps <= HUNTING_STEPS && loop.moved_share > HUNTING_SHARE * loop.share)
+            loop.gain = fmaxf(loop.gain * GAIN_DOWN, LEAST_GAIN);
+        loop.moved_share = loop.steps = 0;
+    } else if (stays && loop.steps >= SLUGGISH_STEPS && !loop.limited) {
+        loop.gain = fminf(loop.gain * GAIN_UP, MOST_GAIN);
+    }
+    loop.steps += loop.steps < UINT8_MAX;
+    loop.miss_rpm = miss_rpm;
+}
+
+static void regulate(float gained_rpm, float elapsed_s)
+{
+    float closing_rpm_s = (demand_rpm - loop.rpm) / fmaxf(CLOSING_S, CLOSING_STEPS * elapsed_s);
+    float ramp_rpm_s = fmaxf(RAMP_RPM_S, RAMP_SHARE_PER_S * loop.rpm);
+    learn(fminf(closing_rpm_s, ramp_rpm_s) * elapsed_s - gained_rpm);
+
+    float wanted = loop.share + loop.gain * loop.miss_rpm / MAX_RPM;
+    /* While the question is being asked, the duty does not fall. */
+    float least = loop.share * (loop.asking_s > 0 ? 1 : 1 - MOST_FALL);
+    float most = loop.share + RISE_SHARE_PER_S * fminf(elapsed_s, LONGEST_STEP_S);
+    float next = fminf(fminf(fmaxf(wanted, least), most), ceiling());
+    loop.limited = next != wanted;
+    loop.moved_share += fabsf(next - loop.share);
+    loop.share = next;
+}
+
+void speed_on_turn(float period_s, bool believed)
+{
+    loop.waited_s = 0;
+    if (!believed) {
+        /* A turn that is in doubt may take duty away, in case it is true, but never adds any. */
+        if (loop.rpm * period_s < 60)
+            loop.share *= 1 - MOST_FALL;
+        return;
+    }
+    loop.turns++;
+    loop.turns_s += period_s;
+    if (loop.turns_s < fminf(fmaxf(LEAST_STEP_S, STEP_S_PER_GAIN * loop.gain), LONGEST_STEP_S))
+        return;
+    /* Each speed is that of the middle of its step. */
+    float earlier_rpm = loop.rpm, elapsed_s = (loop.step_s + loop.turns_s) / 2;
+    loop.rpm = 60.0f * loop.turns / loop.turns_s;
+    loop.step_s = loop.turns_s;
+    loop.turns_s = loop.turns = 0;
+    if (earlier_rpm == 0) {
+        loop.share = fmaxf(loop.share, FLYING_SHARE * fminf(loop.rpm, demand_rpm) / MAX_RPM);
+        start_watching();
+        return;
+    }
+    watch_answer(elapsed_s);
+    if (loop.stale_steps)
+        loop.stale_steps--;
+    else
+        regulate(loop.rpm - earlier_rpm, elapsed_s);
 }

@@ -1,15 +1,19 @@
-/* The speed loop, and whether the rotor obeys it. No registers: rig/simulator/governor.py is its twin. */
+/* The speed regulator, from one start of the motor until its cut. It owns the ramp, so a host only
+ * names the speed. rig/simulator/governor.py is its twin, and explains how it learns. */
 #ifndef SPEED_H
 #define SPEED_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-void speed_begin(uint16_t demand_rpm);
-/* The duty, as the speed that a linear motor would make of it. `rpm` is 0 while it is unknown. */
-float speed_regulate(uint16_t demand_rpm, float rpm, uint16_t elapsed_ms);
-/* Whether the rotor has kept losing speed although its duty did not fall. `waited_ms` is the time
- * for which no pulse has come. */
-bool speed_is_lost(uint16_t waited_ms);
+void speed_begin(void);
+/* The speed that is wanted, and the highest that the rotor can bear. */
+void speed_aim(uint16_t demand_rpm, uint16_t limit_rpm);
+/* Lets time pass, and returns the duty as a share of the cap. It is never over the ceiling. */
+float speed_share(float elapsed_s);
+/* Takes a turn, and whether turns_believe has believed it. */
+void speed_on_turn(float period_s, bool believed);
+/* Whether the rotor has gone on slowing although its duty was raised to what any sound drive needs. */
+bool speed_is_lost(void);
 
 #endif

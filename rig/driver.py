@@ -139,6 +139,11 @@ class Driver:
         if self.halted:
             raise Halted
 
+    def state_limit(self, rpm: float) -> None:
+        """Tell the stand what the rotor can bear, if it can guard that. It forgets at each stop."""
+        if self.greeting.drive and self.greeting.tach and self.greeting.takes_limit:
+            self.command(f"LIMIT {max(1, int(rpm))}")
+
     def spin(self, rpm: float) -> None:
         self.command(f"SPIN {int(rpm)}")
 

@@ -1,26 +1,36 @@
 """Faults of the stand or the link."""
 
 MAY_BE_RUNNING = "The stop was not acknowledged: the motor may still be running. Cut its power."
-WEAK_DRIVE = "Check the motor's supply, the belt and DUTY_CAP_PERCENT in the firmware, and that nothing rubs."
 
 _CAUSES = {
     "keepalive": "it heard nothing from this program for too long. Check the cable",
-    "overspeed": "the rotor went over the speed limit. Check the drive and the tachometer",
+    "overspeed": (
+        "the tachometer showed a speed over the limit. Check that it gives one pulse a turn, and "
+        "then the drive"
+    ),
     "swing": "the frame swung too far. Check that nothing is loose, and use a lighter weight",
     "tach": (
-        "the tachometer gave no pulses under power. If the rotor did not turn, check the motor's "
-        "supply, the emergency stop and that the rotor is free, or raise START_DUTY_PERCENT in "
-        "the firmware. If it did, check the tachometer's mark"
+        "the tachometer gave no pulse in time. Watch whether the rotor turns. If it does, check the "
+        "tachometer's mark. If it does not, check the emergency stop, the motor's supply and the belt"
+    ),
+    "pulses": (
+        "the tachometer's speed jumped more than a rotor's can. Check that it gives one pulse a "
+        "turn, and that the belt does not slip"
     ),
     "supply": (
-        "the rotor lost speed under power. Check the emergency stop, the motor's supply and the "
-        "belt, and that nothing rubs"
+        "the rotor lost speed under power, and more duty did not help. Check the emergency stop, "
+        "the motor's supply and the belt, and that nothing rubs"
     ),
+    "power": "the motor has no supply. Switch it on, release the emergency stop and check the fuse",
     "clipped": (
         "a sensor is at the end of its range, so the swing is unknown. Check that nothing is "
         "loose, and use a lighter weight or a less sensitive sensor"
     ),
-    "sensor": "a sensor's signal did not change under power. Check its supply and its wires",
+    "sensor": (
+        "a sensor's count did not change under power. Tap the frame during `rotorbal check`. If the "
+        "count stays, check the sensor's supply and wires. If it moves, the sensor is only very "
+        "quiet, and needs a longer DEAD_SENSOR_MS in the firmware"
+    ),
     "guard": "the guard is open or the stop button is down. Close or release it",
     "reset": "it has restarted. Check its power supply and wiring",
     "limit": "the speed asked for is over its limit. Ask for less",

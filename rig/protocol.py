@@ -39,6 +39,10 @@ class Greeting(Struct, frozen=True):
     sensors: tuple[StandSensor, ...]
     names: tuple[str, ...] = ()
     """The sensors' names, where the user has given them."""
+    duty_cap: float = 1.0
+    """The duty at which the motor makes `max_rpm`. A stand that does not say may have any."""
+    takes_limit: bool = False
+    """Whether it knows the command LIMIT."""
 
     @property
     def description(self) -> str:
@@ -123,7 +127,8 @@ def frame_greeting(greeting: Greeting) -> bytes:
     )
     return frame(
         f"ROTORBAL {VERSION} id={greeting.name} rate={greeting.rate_hz:g} bits={greeting.bits} "
-        f"max_rpm={greeting.max_rpm:g} tach={greeting.tach:d} drive={greeting.drive:d} {channels}"
+        f"max_rpm={greeting.max_rpm:g} tach={greeting.tach:d} drive={greeting.drive:d} "
+        f"limit={greeting.takes_limit:d} cap={100 * greeting.duty_cap:g} {channels}"
     )
 
 
@@ -209,6 +214,12 @@ def _positive(text: str) -> float:
     return float(text)
 
 
+def _duty_cap(percent: str) -> float:
+    """Return the cap as a share. A cap of 1 gives the lowest ceiling, so it is safe for any."""
+    known = re.fullmatch(r"\d+(\.\d+)?", percent) and 1 <= float(percent) <= 100
+    return float(percent) / 100 if known else 1.0
+
+
 def _greeting(fields: dict[str, str]) -> Greeting:
     sensors = []
     for key in ("ch1", "ch2") if "ch2" in fields else ("ch1",):
@@ -220,6 +231,7 @@ def _greeting(fields: dict[str, str]) -> Greeting:
         raise ValueError(fields["bits"])
     if not 1 <= float(fields["rate"]) <= FASTEST_HZ:
         raise ValueError(fields["rate"])
+    takes_limit = fields.get("limit") == "1"
     return Greeting(
         name=fields["id"],
         rate_hz=_positive(fields["rate"]),
@@ -228,4 +240,6 @@ def _greeting(fields: dict[str, str]) -> Greeting:
         tach=fields["tach"] == "1",
         drive=fields["drive"] == "1",
         sensors=tuple(sensors),
+        duty_cap=_duty_cap(fields.get("cap", "")) if takes_limit else 1.0,
+        takes_limit=takes_limit,
     )

@@ -23,6 +23,8 @@ FindingStatus = Literal["ok", "warning", "failed", "absent"]
 # Shares of the converter's range to one side of zero.
 _NOISY, _OFF_CENTRE = 0.02, 0.6
 _MAINS_HZ = (50, 60)
+# Its bits and its rate, and that it does not know the command LIMIT.
+_EARLIER_FIRMWARE = (10, 1000, False)
 
 
 class Finding(Struct, frozen=True):
@@ -62,6 +64,12 @@ def check_stand(
     findings.append(_tachometer(recording.edges_s))
     if greeting.drive:
         findings.append(_guard(stand.command("GUARD")))
+    if (greeting.bits, greeting.rate_hz, greeting.takes_limit) == _EARLIER_FIRMWARE:
+        message = (
+            "This looks like the firmware of rotorbal 0.1. On a real board it mixes up its samples, "
+            "and it can drive a rotor past its limit. Upload the one that `rotorbal firmware` writes."
+        )
+        findings.append(Finding("firmware", "warning", message))
     return findings
 
 

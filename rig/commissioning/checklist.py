@@ -8,7 +8,7 @@ from rig.protocol import Greeting
 
 ChecklistStep = Literal[
     "link", "tachometer", "swing", "guard", "stop-contact",
-    "supply", "stop-key", "silence", "guard-cut", "emergency-stop", "cable", "duty-cap",
+    "supply", "stop-key", "silence", "guard-cut", "emergency-stop", "coasting", "cable", "duty-cap",
 ]  # fmt: skip
 STEPS: tuple[ChecklistStep, ...] = get_args(ChecklistStep)
 POWERED = STEPS[STEPS.index("supply") :]
@@ -20,8 +20,9 @@ Prompt = Literal[
     "keep-still", "turn-ten-times", "pluck", "open-guard", "shut-guard", "press-stop",
     "release-stop", "switch-on", "reset", "spinning-up", "press-space", "falling-silent",
     "unplug", "plug-in", "watch", "stayed-still", "stopped", "speeding-up", "crawled",
+    "coasted",
 ]  # fmt: skip
-QUESTIONS: tuple[Prompt, ...] = ("switch-on", "stayed-still", "stopped", "crawled")
+QUESTIONS: tuple[Prompt, ...] = ("switch-on", "stayed-still", "stopped", "crawled", "coasted")
 """These take yes or no."""
 TASKS: tuple[Prompt, ...] = ("turn-ten-times", "pluck")
 """The builder says when these are done."""
@@ -34,7 +35,7 @@ Code = Literal[
     "link-sound", "link-flawed", "pulses-right", "pulses-few", "pulses-many", "pulses-chatter",
     "swing-measured", "no-free-swing", "switch-works", "guard-stays-open", "guard-stays-shut",
     "no-second-contact", "stays-still", "moves-unasked", "no-reset", "cuts", "never-turned",
-    "not-cut", "ran-on", "not-in-time", "cap-measured", "cap-short", "cap-unseen",
+    "not-cut", "ran-on", "not-in-time", "coasts", "brakes", "cap-measured", "cap-short", "cap-unseen",
     "cap-low", "cap-crawled", "cap-unsettled", "old-firmware", "swung-too-far", "stand-fault", "interrupted",
 ]  # fmt: skip
 

@@ -9,8 +9,8 @@ from rig.commissioning.full_speed import SETTLE_S, Climb, TacholessClimb
 from rig.commissioning.rotor_line import WINDOW_S, RotorLine
 from rig.commissioning.session import Failed, Session
 from rig.errors import StandError
-from rig.run.controller import OVERSPEED
 from rig.run.drive_watch import DriveWatch
+from rig.run.witnesses import OVERSPEED
 
 # With no tachometer: the share of the duty that a rotor gets before its speed shows. It grows only
 # on the builder's word that the rotor crawled, with a new start, and up to what any motor starts at.
@@ -21,11 +21,11 @@ _FASTEST_LINE = 3.0
 _LONGEST_CLIMB_S, _LONGEST_UNSEEN_S, _DUTY_EVERY_S = 240.0, 12.0, 0.25
 # A stand that reaches less of its top speed than this will disappoint a job that plans for it.
 _ENOUGH_SPEED = 0.85
-# The starting push keeps to the cap too, and a sticky motor needs this much.
+# The pushes at a start keep to the cap too, and a sticky motor needs this much.
 _MOST_BREAKAWAY_PERCENT = 40
 
 
-def duty_cap(session: Session, slow_rpm: float) -> StepResult:
+def duty_cap(session: Session) -> StepResult:
     greeting = session.stand.greeting
     try:
         _duty_percent(session)
@@ -34,7 +34,9 @@ def duty_cap(session: Session, slow_rpm: float) -> StepResult:
         session.stand.stop()
         return StepResult("failed", "old-firmware")
     if greeting.tach:
-        return _climb(session, Climb(greeting.max_rpm, slow_rpm, session.levels.time_s), None)
+        return _climb(
+            session, Climb(greeting.max_rpm, greeting.max_rpm, session.levels.time_s), None
+        )
     share = session.checklist.figure("duty-cap", "next_share") or _FIRST_SHARE
     line = _line_at_rest(session)
     climb = TacholessClimb(
@@ -64,18 +66,17 @@ def _climb(session: Session, climb: Climb, line: RotorLine | None) -> StepResult
     stand, levels, top_rpm = session.stand, session.levels, session.stand.greeting.max_rpm
     session.builder.tell("speeding-up")
     duties: deque[float] = deque(maxlen=round(SETTLE_S / _DUTY_EVERY_S / 2))
-    watch, sent_rpm, due_s, until_s = DriveWatch(), 0, 0.0, levels.time_s + _LONGEST_CLIMB_S
-    stand.stop()
+    watch, due_s, until_s = DriveWatch(levels.time_s), 0.0, levels.time_s + _LONGEST_CLIMB_S
+    session.start_motor(sent_rpm := round(climb.demand_rpm))
     while (settled_rpm := climb.settled_rpm) is None:
-        if round(climb.demand_rpm) != sent_rpm:
-            stand.spin(sent_rpm := round(climb.demand_rpm))
+        if (allowed_rpm := round(session.witnesses.allowed_rpm(climb.demand_rpm))) != sent_rpm:
+            stand.spin(sent_rpm := allowed_rpm)
         for live in session.poll()[-1:]:
             rpm = live.tach_rpm
             if line is not None:
                 rpm = line.rpm(levels.counts_since(levels.time_s - WINDOW_S)[:, 0])
             climb.see(live.time_s, rpm)
-            # A rotor that is over its demand has a reason to slow.
-            watch.see(live.time_s, sent_rpm, None if (live.tach_rpm or 0) >= sent_rpm else rpm)
+            (watch.see if line else watch.see_regulated)(live.time_s, sent_rpm, rpm)
         session.vibration_rpm = climb.rpm if line else None
         watch.raise_if_losing_speed()
         if (climb.rpm or 0) > OVERSPEED * top_rpm or levels.time_s > until_s:

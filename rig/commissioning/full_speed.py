@@ -7,9 +7,6 @@ import numpy as np
 
 # The speed has settled when it moves by less than this share of the top speed in so long.
 SETTLE_S, _SETTLED = 4.0, 0.012
-_RISE_PER_S = 0.06
-# The demand leads the rotor by no more than this share of the top speed.
-_MOST_LEAD = 0.25
 
 # With no tachometer the demand is a share of the duty, and it rises a step at a time.
 _STEP, _STEP_S = 0.01, 0.4
@@ -23,7 +20,7 @@ _STEEPEST_POWER = 2.5
 
 
 class Climb:
-    """With a tachometer the stand regulates, and only the demand must be raised gently."""
+    """With a tachometer the stand owns the ramp, so the demand is the top speed from the start."""
 
     def __init__(self, top_rpm: float, first_rpm: float, now_s: float) -> None:
         self.demand_rpm, self._top_rpm = first_rpm, top_rpm
@@ -33,14 +30,14 @@ class Climb:
         self._now_s = self._changed_s = self._seen_s = now_s
 
     def see(self, time_s: float, rpm: float | None) -> None:
-        elapsed_s, before_rpm = time_s - self._now_s, self.demand_rpm
+        before_rpm = self.demand_rpm
         self._now_s, self.rpm = time_s, rpm
         if rpm:
             self._speeds.append((time_s, rpm))
             self._seen_s = time_s
         while self._speeds and self._speeds[0][0] < time_s - SETTLE_S:
             self._speeds.popleft()
-        self._steer(elapsed_s)
+        self._steer()
         if self.demand_rpm != before_rpm:
             self._changed_s = time_s
 
@@ -61,10 +58,8 @@ class Climb:
     def _held_s(self) -> float:
         return self._now_s - self._changed_s
 
-    def _steer(self, elapsed_s: float) -> None:
-        if self.rpm and self.demand_rpm < self.rpm + _MOST_LEAD * self._top_rpm:
-            rise_rpm = _RISE_PER_S * self._top_rpm * elapsed_s
-            self.demand_rpm = min(self.demand_rpm + rise_rpm, self._top_rpm)
+    def _steer(self) -> None:
+        """Change the demand, if the stand cannot regulate."""
 
     def _followed(self, for_s: float) -> bool:
         """Whether the speed has shown for most of this time, and does now."""
@@ -94,7 +89,7 @@ class TacholessClimb(Climb):
         spent = self._earned_rpm <= self.demand_rpm < self._most_rpm
         return max(super().unseen_s, self._held_s * spent)
 
-    def _steer(self, elapsed_s: float) -> None:
+    def _steer(self) -> None:
         if not (self.rpm and self._followed(_TREND_S)):
             return
         rpm, ringing = self.rpm, self._rings(self.rpm)

@@ -7,12 +7,13 @@ from msgspec import Struct
 
 from analysis.vectors import Floats
 from rig.protocol import Block, Edge, Greeting
-from rig.run.chatter import ChatterFilter
 from rig.run.meter import LiveReading, Meter
+from rig.run.turns import ChatterFilter
 
 FULL_COUNTS = 1024
 # Time enough to walk to the stand, pluck its frame and come back.
 _KEPT_S = 60.0
+_KEPT_TURNS = 200
 # A whole cycle of the slowest frame.
 _LATELY_S = 0.5
 
@@ -30,6 +31,7 @@ class Levels:
         self._greeting, self._meter = greeting, Meter(greeting, greeting.max_rpm)
         self._blocks: deque[tuple[float, Floats]] = deque()
         self._turns = ChatterFilter()
+        self._turns_s: deque[float] = deque(maxlen=_KEPT_TURNS)
         self.time_s, self.pulses = 0.0, 0
         self.turns = 0
         """The pulses that are not chatter."""
@@ -39,7 +41,9 @@ class Levels:
     def add(self, item: Block | Edge) -> LiveReading | None:
         if isinstance(item, Edge):
             self.pulses += 1
-            self.turns += self._turns.begins(self._greeting.time_s(item))
+            if self._turns.begins(edge_s := self._greeting.time_s(item)):
+                self.turns += 1
+                self._turns_s.append(edge_s)
         else:
             self._keep(item)
         if live := self._meter.add(item):
@@ -48,6 +52,13 @@ class Levels:
             self.sensors = tuple(Level((low + high) / 2, (high - low) / 2) for low, high in ends)
             self.live = live
         return live
+
+    def turns_between(self, from_s: float, to_s: float) -> float:
+        """Return how far the rotor has turned lately, by the tachometer."""
+        if not self._turns_s:
+            return 0.0
+        before, after = np.interp([from_s, to_s], self._turns_s, range(len(self._turns_s)))
+        return float(after - before)
 
     def counts_since(self, time_s: float) -> Floats:
         """A row for each sample, and a column for each sensor."""

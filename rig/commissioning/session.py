@@ -11,6 +11,7 @@ from rig.driver import Driver
 from rig.errors import Halted, StandError
 from rig.protocol import Block, Edge
 from rig.run.meter import LiveReading
+from rig.run.witnesses import Witnesses
 
 _GUARD_EVERY_S = 0.2
 _RECONNECT_EVERY_S = 0.3
@@ -69,8 +70,18 @@ class Session:
 
     def count_afresh(self) -> Levels:
         """For a stream that starts again from its first sample."""
-        self.levels, self._guard_due_s = Levels(self.stand.greeting), 0.0
+        greeting = self.stand.greeting
+        self.levels, self._guard_due_s = Levels(greeting), 0.0
+        self.witnesses = Witnesses(greeting, greeting.max_rpm)
         return self.levels
+
+    def start_motor(self, rpm: float) -> None:
+        """Start from a stop, under the same watch as a run."""
+        stand = self.stand
+        stand.stop()
+        self.witnesses = Witnesses(stand.greeting, stand.greeting.max_rpm)
+        stand.state_limit(stand.greeting.max_rpm)
+        stand.spin(rpm)
 
     def disconnect(self) -> None:
         if (stand := self.connected) is not None:
@@ -106,6 +117,7 @@ class Session:
         readings = [live for item in items if (live := self.levels.add(item))]
         if self.haltable and self.stand.halted:
             raise Halted
+        self.witnesses.hear(items, readings, driven=self.stand.may_be_running)
         limit = self.checklist.figure("swing", "max_swing")
         swing = max((sensor.swing for sensor in self.levels.sensors), default=0)
         # The firmware does not have this limit yet.

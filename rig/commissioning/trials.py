@@ -4,12 +4,14 @@ import contextlib
 import math
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from analysis import InputError
 from rig.commissioning.checklist import ChecklistStep, Code, Prompt, StepResult
 from rig.commissioning.duty_cap import duty_cap
 from rig.commissioning.free_swing import free_swing
 from rig.commissioning.session import Failed, Session
-from rig.errors import CutOut, Halted, StandError
+from rig.errors import CutOut, DriveError, Halted, StandError
 from rig.selftest import check_stand
 
 _STILL_S = 3.0
@@ -21,7 +23,7 @@ _SWING_SHARE = 0.9
 _SLOW_RPM, _CLEAR_OF_RESONANCE = (300.0, 200.0, 400.0), 0.2
 # With no tachometer there is no rotor in the stand, and this share of the duty.
 _SLOW_SHARE, _TACHOLESS_START_S = 0.2, 2.0
-_UP_TO_SPEED, _LONGEST_START_S = 0.85, 30.0
+_UP_TO_SPEED, _LONGEST_START_S = 0.95, 60.0
 # The motor is not left running for a builder who has walked away.
 _LONGEST_WAIT_S = 60.0
 # The protocol allows 0.5 s, and a block of samples and the USB link add to it.
@@ -30,6 +32,10 @@ _LONGEST_SILENCE_S = 0.65
 _GAUGE_LAG_S, _WATCH_S = 1.0, 3.0
 # A coasting rotor never gains this share.
 _DRIVEN_AGAIN = 1.05
+# A rotor's turns are counted for so long before a cut, and after it.
+_BEFORE_S, _SLOWING_S, _LEAST_TURNS = 0.6, 2.0, 0.5
+# A driver that shorts the motor slows it many times as fast. A cut is timed to about this share.
+_BRAKED_TIMES, _SLOWING_DOUBT = 2.0, 0.04
 
 
 def carry_out(session: Session, step: ChecklistStep) -> StepResult:
@@ -153,8 +159,7 @@ def _slow_rpm(session: Session) -> float:
 def _spin_slowly(session: Session) -> None:
     stand, levels, rpm = session.stand, session.levels, _slow_rpm(session)
     session.builder.tell("spinning-up")
-    stand.stop()
-    stand.spin(rpm)
+    session.start_motor(rpm)
     if not stand.greeting.tach:
         session.wait(_TACHOLESS_START_S)
         return
@@ -221,13 +226,41 @@ def _cut_by_guard_loop(session: Session, opening: Prompt, closing: Prompt) -> St
     if not (isinstance(cut, CutOut) and cut.code == "guard"):
         raise cut
     session.stand.stop()
+    slowing = _slowing(session)
     _require(_guard_shows(session, closing, is_open=False), "guard-stays-open")
-    return _has_stopped(session)
+    return replace(_has_stopped(session), figures={} if slowing is None else {"slowing": slowing})
+
+
+def _slowing(session: Session) -> float | None:
+    """Watch a rotor that has just lost its drive, and return the turns lost for each one made.
+
+    The turns lost are those that it would have made at its earlier speed. None is unknown.
+    """
+    levels, cut_s = session.levels, session.levels.time_s
+    if not session.stand.greeting.tach:
+        return None
+    session.builder.tell("watch")
+    session.wait(_SLOWING_S + _GAUGE_LAG_S)
+    kept_turns = _SLOWING_S * levels.turns_between(cut_s - _BEFORE_S, cut_s) / _BEFORE_S
+    made_turns = max(levels.turns_between(cut_s, cut_s + _SLOWING_S), _LEAST_TURNS)
+    return max(kept_turns / made_turns - 1, 0.0) if kept_turns else None
+
+
+def _coasting(session: Session) -> StepResult:
+    """The emergency stop breaks the motor's circuit, so the rotor then coasted for certain."""
+    _spin_slowly(session)
+    session.stand.release()
+    slowing, free = _slowing(session), session.checklist.figure("emergency-stop", "slowing")
+    if slowing is None or free is None:
+        _require(session.ask("coasted"), "brakes")
+    else:
+        _require(slowing < _BRAKED_TIMES * free + _SLOWING_DOUBT, "brakes")
+    return StepResult("ok", "coasts")
 
 
 def _cable(session: Session) -> StepResult:
     _spin_slowly(session)
-    if isinstance(cut := _await_cut(session, "unplug"), CutOut):
+    if isinstance(cut := _await_cut(session, "unplug"), CutOut | DriveError):
         raise cut
     session.builder.tell("plug-in")
     session.reconnect()
@@ -245,6 +278,7 @@ _TRIALS: dict[ChecklistStep, Callable[[Session], StepResult]] = {
     "silence": _silence,
     "guard-cut": lambda session: _cut_by_guard_loop(session, "open-guard", "shut-guard"),
     "emergency-stop": lambda session: _cut_by_guard_loop(session, "press-stop", "release-stop"),
+    "coasting": _coasting,
     "cable": _cable,
-    "duty-cap": lambda session: duty_cap(session, _slow_rpm(session)),
+    "duty-cap": duty_cap,
 }

@@ -4,7 +4,6 @@ What comes next is not decided here. It follows from the saved job, by `analysis
 """
 
 import contextlib
-import math
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
@@ -17,7 +16,6 @@ from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Solution, Weight
 from analysis.rotor.estimate.values import Solved, Unsolved
 from analysis.rotor.grouping import read_setup
-from analysis.rotor.history import runs_of
 from analysis.rotor.instruct.facts import planned_trial_g
 from analysis.rotor.instruct.remedies import repeat_of
 from analysis.rotor.instruct.values import Discard, Step
@@ -29,6 +27,7 @@ from analysis.signals import Recording
 from calibration.proving import Shown, proof_of, read_alone
 from rig.driver import Driver
 from rig.procedure.instructions import instruction
+from rig.procedure.run_plan import run_plan
 from rig.protocol import SIMULATOR
 from rig.run.controller import RunPlan
 from rig.run.record import Interrupted, RunResult, Watcher, controller_for, record_run
@@ -49,10 +48,6 @@ _NOT_NOW = {
     "running": "A run is under way. Stop it or let it finish first.",
     "unconfirmed": "Confirm that the rotor has stopped first.",
 }
-
-# Telling two planes apart multiplies the noise, so a steady run is averaged until that is no
-# greater than what the stand's gain drifts between runs.
-STEADY_S = 36.0
 
 
 class Procedure:
@@ -326,38 +321,5 @@ class Procedure:
             measures=measures, role=step.role, weights=step.weights, discarded=True, date=date
         )
 
-    def _safe_demand_rpm(self) -> float | None:
-        """The latest demand that the vibration showed to be enough, and within today's limit."""
-        recordings, limit_rpm = self.folder.recordings(), self.job.rotor.max_rpm or math.inf
-        for _, run in reversed(runs_of(self.job, self.step.plane)):
-            if (recording := recordings.get(run.recording or "")) is not None:
-                match recording.parameters:
-                    case {
-                        "safe_demand_rpm": int() | float() as safe,
-                        "limit_rpm": int() | float() as then,
-                    }:
-                        if safe >= 1 and then <= limit_rpm:
-                            return safe
-        return None
-
     def _plan(self) -> RunPlan:
-        job, own = self.job, self.setups.get(self.step.plane)
-        if job.stand.steady_rpm:
-            return RunPlan(
-                steady_rpm=job.stand.steady_rpm, seconds=STEADY_S, max_rpm=job.rotor.max_rpm
-            )
-        found = [s.measured.resonance_rpm for s in (own, *self.setups.values()) if s is not None]
-        found += [stored.resonance_rpm for stored in job.profile.setups] if job.profile else []
-        coasts = [
-            float(recording.time_s[-1] - recording.released_s)
-            for _, run in runs_of(self.job, self.step.plane)
-            if run.role is None
-            and (recording := self.folder.recordings().get(run.recording or "")) is not None
-            and recording.released_s is not None
-        ]
-        return RunPlan(
-            safe_demand_rpm=self._safe_demand_rpm(),
-            resonance_rpm=next(filter(None, found), self.job.stand.resonance_rpm),
-            max_rpm=self.job.rotor.max_rpm,
-            coast_s=max(coasts, default=None),
-        )
+        return run_plan(self.job, self.step, self.setups, self.folder.recordings())

@@ -1,21 +1,23 @@
 """What every kind of run has in common: a plan, stages, and a controller that moves between them."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal
 
 from analysis.arguments import check_fields
-from analysis.errors import Notice
+from analysis.errors import InputError, Notice
 from analysis.table import Positive
 from rig.protocol import Greeting
 from rig.run.drive_watch import DriveWatch
 from rig.run.meter import LiveReading
+from rig.run.witnesses import Witnesses
 
 Stage = Literal["searching", "spinning up", "recording", "coasting", "done"]
 
-# A run is tripped this far over its limit, and only when seen there this often in a row:
-# one misread speed must not end it.
-OVERSPEED, OVERSPEED_READINGS = 1.1, 3
+# The motor is not left running for longer than this, however slowly the rotor still gains speed.
+LONGEST_SPIN_UP_S = 600.0
+RAMP = r"[1-9][0-9]{0,5}( [1-9][0-9]{0,5})*"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +36,20 @@ class RunPlan:
     safe_demand_rpm: Positive | None = None
     """With no tachometer: the most that a rotor gets while it shows no vibration. Take it from
     the parameter of that name in an earlier run with this rotor, stand and `max_rpm`."""
+    safe_ramp_rpm: str | None = None
+    """With no tachometer: the demand in each second of such an earlier run, from the parameter of
+    that name. A heavy rotor needs this, since its speed depends on the time as well."""
+    tach_confirmed: bool = False
+    """With a tachometer: this rotor may be too well balanced to show its speed, and an earlier run
+    with the same mark had the parameter of that name."""
 
     def __post_init__(self) -> None:
         check_fields(self)
+        if self.safe_ramp_rpm is not None and not re.fullmatch(RAMP, self.safe_ramp_rpm):
+            raise InputError(
+                "safe_ramp_rpm must be whole numbers with spaces between them. Take it as it is "
+                "from the parameters of an earlier recording."
+            )
 
 
 class RunController:
@@ -50,9 +63,10 @@ class RunController:
         self.keep_from_s, self.keep_until_s = 0.0, math.inf
         """The part of the stream that becomes the recording."""
         self.warnings: list[Notice] = []
-        self.parameters: dict[str, float] = {}
+        self.parameters: dict[str, float | str] = {}
         """What later runs should know. It is kept with the recording."""
         self.drive_watch = DriveWatch()
+        self.witnesses = Witnesses(greeting, self.limit_rpm, confirmed=plan.tach_confirmed)
         self._since_s = 0.0
         self._ready_s: float | None = None
 

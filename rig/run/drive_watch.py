@@ -2,10 +2,13 @@
 
 from collections import deque
 from itertools import pairwise
+from statistics import median
 
 from rig.errors import DriveError, cause
 
 _CHECK_S = 0.47
+# A rotor that still coasts at the start slows for this long, until the stand has found its duty.
+_CATCH_S = 1.5
 # Longer than the reference firmware takes, whose cut does not depend on the link.
 _LOSS_CHECKS = 8
 # More than the gauge's steps, and less than the bearings alone take in that time.
@@ -15,9 +18,15 @@ _STALL_CHECKS, _STALL_SHARE = 20, 0.005
 
 
 class DriveWatch:
-    def __init__(self) -> None:
+    def __init__(self, start_s: float = 0.0) -> None:
+        self._caught_s = start_s + _CATCH_S
         self._speeds_rpm: deque[float] = deque(maxlen=_STALL_CHECKS)
         self._due_s = self._demand_rpm = 0.0
+
+    def see_regulated(self, time_s: float, demand_rpm: float, tach_rpm: float | None) -> None:
+        """With a tachometer, the stand raises the duty of a rotor that is under its demand."""
+        must_gain = (tach_rpm or 0) < demand_rpm and time_s >= self._caught_s
+        self.see(time_s, demand_rpm, tach_rpm if must_gain else None)
 
     def see(self, time_s: float, demand_rpm: float, rpm: float | None) -> None:
         """`rpm` is None while it is unknown, or while the rotor has a reason to slow."""
@@ -42,4 +51,6 @@ class DriveWatch:
         earlier, later = speeds[: _STALL_CHECKS // 2], speeds[_STALL_CHECKS // 2 :]
         if len(speeds) < _STALL_CHECKS or later[-1] < (1 - _LOSS_SHARE / 2) * max(earlier):
             return False
-        return max(later) < (1 + _STALL_SHARE) * max(earlier)
+        # One that recovers from a dip is still gaining.
+        recovers = later[-1] > (1 + _STALL_SHARE) * median(later)
+        return not recovers and max(later) < (1 + _STALL_SHARE) * max(earlier)

@@ -1,21 +1,33 @@
-"""How much duty a stand with no tachometer may get. Decides only; does no I/O.
+"""How much duty a rotor may get. Decides only; does no I/O.
 
-There a demand is only a share of the full duty, and a lightly loaded motor runs far faster than
-that share of its top speed. So the demand stays under a ceiling at which even the steepest motor
-keeps to the limit, and only a speed that the frame's vibration has shown raises that ceiling.
+A duty does not set a speed. One MOSFET and a diode give the share v = d² (1 + k) / (d² + k) of the
+top speed at the duty d, where k is the load. So a lightly loaded motor runs far faster than its
+share of the duty, and a motor with much friction runs slower.
+
+One rule covers them all. The ceiling is the duty that the rotor has been seen to bear, plus what
+any motor would need from that speed up to the limit. Before a speed has been seen, the first part
+is nothing. A tachometer shows the speed within a turn, so the stand applies the rule, and
+firmware/ceiling.c has the same functions. The vibration takes a second, so the host applies it,
+with the steepest curve for the second part.
+
+Every duty here is a share of the stand's cap, at which the motor makes the stand's top speed.
 """
 
 import math
 from collections import deque
 from typing import NamedTuple
 
-# One MOSFET and a diode give the share v = d² (1 + k) / (d² + k) of full speed at the duty d.
-# This k is the lightest load allowed for: 71% of full speed at 40% duty.
-_STEEPEST_LOAD = 0.085
-MOST_OVER_DEMAND = (1 + _STEEPEST_LOAD) / (2 * math.sqrt(_STEEPEST_LOAD))
-"""The greatest v / d on that curve."""
+# The lightest load allowed for gives 71% of the top speed at 40% of the cap.
+_LIGHTEST_LOAD = 0.085
+# A low cap uses only the straight foot of the curve. This load is for d in shares of the full duty.
+_LIGHTEST_LOAD_OF_FULL = 0.025
+MOST_OVER_DEMAND = (1 + _LIGHTEST_LOAD) / (2 * math.sqrt(_LIGHTEST_LOAD))
+"""The greatest v / d on the steepest curve."""
 # The ceiling aims this far over the limit, or a sluggish motor would never get near it.
-_CEILING_RATIO = 1.1
+_OVER_LIMIT = 1.1
+# No sound motor needs more of the full duty than this, to overcome friction at a crawl.
+_MOST_FRICTION_DUTY = 0.25
+
 # A speed on the gauge answers to the demand of this long ago: the rotor and the gauge both lag.
 _LAG_S = 2.0
 # Longer than the gauge's window, so that one burst of noise proves nothing.
@@ -26,6 +38,38 @@ _NEW_HIGH = 1.01
 _RAMP_PER_S = 0.2
 
 
+class Motors(NamedTuple):
+    """All the motors that make `top_rpm` at the duty `cap`, and what is safe for each of them."""
+
+    top_rpm: float
+    cap: float
+
+    def steepest_share(self, rpm: float) -> float:
+        """Return the share at which the steepest motor makes this speed."""
+        load = max(_LIGHTEST_LOAD, _LIGHTEST_LOAD_OF_FULL / self.cap**2)
+        linear = min(rpm / self.top_rpm, 1.0)
+        return min(math.sqrt(load * linear / (1 + load - linear)), linear)
+
+    def sluggish_share(self, rpm: float) -> float:
+        """Return the share at which the most sluggish motor makes this speed.
+
+        A rotor that needs more has a slipping belt, or a tachometer that reads low.
+        """
+        linear = rpm / self.top_rpm
+        return min(linear + _MOST_FRICTION_DUTY / self.cap * (1 - linear), 1.0)
+
+    def blind_ceiling(self, demand_rpm: float, limit_rpm: float) -> float:
+        """Return the ceiling with a tachometer that has not yet given a speed."""
+        return min(self.steepest_share(_OVER_LIMIT * limit_rpm), self.sluggish_share(demand_rpm))
+
+    def proven_ceiling(
+        self, demand_rpm: float, limit_rpm: float, proven_share: float, proven_rpm: float
+    ) -> float:
+        """Return the ceiling for a rotor that last gained speed at this share and this speed."""
+        spare_share = max(_OVER_LIMIT * limit_rpm - proven_rpm, 0) / self.top_rpm
+        return min(proven_share + spare_share, self.sluggish_share(demand_rpm))
+
+
 class _Moment(NamedTuple):
     time_s: float
     demand_rpm: float
@@ -33,10 +77,12 @@ class _Moment(NamedTuple):
 
 
 class DutyCeiling:
-    def __init__(self, limit_rpm: float, top_rpm: float, safe_demand_rpm: float | None) -> None:
-        self._top_rpm = top_rpm
-        self._limit_demand_rpm = self._least_demand_rpm(_CEILING_RATIO * limit_rpm)
-        self.ceiling_rpm = min(safe_demand_rpm or self._limit_demand_rpm, top_rpm)
+    """The ceiling with no tachometer. There a demand is the duty's share, times the top speed."""
+
+    def __init__(self, limit_rpm: float, motors: Motors, safe_demand_rpm: float | None) -> None:
+        self._motors = motors
+        self._limit_demand_rpm = self._least_demand_rpm(_OVER_LIMIT * limit_rpm)
+        self.ceiling_rpm = min(safe_demand_rpm or self._limit_demand_rpm, motors.top_rpm)
         self._seen: deque[_Moment] = deque()
         self._fastest_rpm = self._its_demand_rpm = 0.0
 
@@ -53,16 +99,22 @@ class DutyCeiling:
             self._its_demand_rpm = min(moment.demand_rpm for moment in self._seen)
         heading_rpm = self._fastest_rpm + max(0, rotor_rpm - lately[0]) * _LAG_S / _FOLLOWED_S
         spare_rpm = self._limit_demand_rpm - self._least_demand_rpm(heading_rpm)
-        proved_rpm = min(self._its_demand_rpm + spare_rpm, self._top_rpm)
+        proved_rpm = min(self._its_demand_rpm + spare_rpm, self._motors.top_rpm)
         self.ceiling_rpm = max(self.ceiling_rpm, proved_rpm)
 
+    @property
+    def blind_rpm(self) -> int:
+        """The ceiling for a rotor of which nothing is known."""
+        return int(self._limit_demand_rpm)
+
+    def allow(self, demand_rpm: float) -> None:
+        """This rotor has borne this demand in an earlier run."""
+        self.ceiling_rpm = min(max(self.ceiling_rpm, demand_rpm), self._motors.top_rpm)
+
     def toward(self, wanted_rpm: float, demand_rpm: float, elapsed_s: float) -> float:
-        """The next demand: down at once, and up gently."""
+        """Return the next demand, which falls at once and rises gently."""
         step_rpm = _RAMP_PER_S * self.ceiling_rpm * elapsed_s
         return min(wanted_rpm, demand_rpm + step_rpm, self.ceiling_rpm)
 
     def _least_demand_rpm(self, rpm: float) -> float:
-        """The demand at which the steepest motor makes this speed."""
-        share = min(rpm / self._top_rpm, 1.0)
-        duty = math.sqrt(_STEEPEST_LOAD * share / (1 + _STEEPEST_LOAD - share))
-        return self._top_rpm * min(duty, share)
+        return self._motors.top_rpm * self._motors.steepest_share(rpm)

@@ -6,16 +6,20 @@ from collections import deque
 import numpy as np
 from msgspec import Struct
 
-from analysis.vectors import Floats
+from analysis.vectors import Flags, Floats
 from rig.protocol import Block, Edge, Greeting
-from rig.run.chatter import ChatterFilter
+from rig.run.turns import ChatterFilter
 
 _WINDOW_S = 0.8
 _INTERVAL_S = 0.08
-_SLOWEST_HZ = 2.0
+SLOWEST_LINE_RPM = 120.0
 _CLEAR_OF_NOISE = 6.0
-# With no tachometer, a driven rotor must still show when it is over its limit.
+# With no tachometer or a wrong one, a driven rotor must still show when it is over its limit.
 _BAND_RATIO, _UNDER_MAINS_HZ = 1.5, 45.0
+# The taper's own side lobes stay under this share of the strongest line.
+_LEAST_LINE_SHARE, _MOST_LINES = 1 / 20, 4
+# Enough for the window at the highest speed of the reference firmware.
+_KEPT_EDGES, _MEDIAN_EDGES = 200, 6
 
 
 class LiveReading(Struct, frozen=True):
@@ -27,6 +31,10 @@ class LiveReading(Struct, frozen=True):
     swing_rpm: float | None
     """That line's frequency, if it stands clear of the noise."""
     tach_rpm: float | None
+    lines_rpm: tuple[float, ...] = ()
+    """The lines that stand clear of the noise, the strongest first. Some may be over the limit."""
+    window_rpm: float | None = None
+    """The tachometer's speed at the moment that the lines belong to, which is 0.4 s ago."""
 
     @property
     def rpm(self) -> float | None:
@@ -41,15 +49,18 @@ class Meter:
         rate_hz = greeting.rate_hz / self._stride
         width = max(16, round(_WINDOW_S * rate_hz))
         self._counts, self._full = array("d"), width * self._stride * len(greeting.sensors)
-        self._edges_s: deque[float] = deque(maxlen=6)
+        self._edges_s: deque[float] = deque(maxlen=_KEPT_EDGES)
         self._taper = np.hanning(width)[:, None] / np.hanning(width).sum() * 2
         self._hz = np.fft.rfftfreq(8 * width, 1 / rate_hz)
         top_hz = 1.1 * top_rpm / 60
-        if greeting.drive and not greeting.tach:
-            top_hz = max(top_hz, min(_BAND_RATIO * top_rpm / 60, _UNDER_MAINS_HZ))
-        self._band = (self._hz >= _SLOWEST_HZ) & (self._hz <= max(top_hz, 5))
+        over_hz = max(top_hz, min(_BAND_RATIO * top_rpm / 60, _UNDER_MAINS_HZ))
+        self._wide_band = self._band_up_to(over_hz)
+        self._band = self._band_up_to(over_hz if greeting.drive and not greeting.tach else top_hz)
         self._turns = ChatterFilter()
         self._due_s = 0.0
+
+    def readings(self, items: list[Block | Edge]) -> list[LiveReading]:
+        return [live for item in items if (live := self.add(item))]
 
     def add(self, item: Block | Edge) -> LiveReading | None:
         """A new reading, every 80 ms of the stand's time."""
@@ -75,7 +86,30 @@ class Meter:
         floor = max(float(np.median(spectrum[self._hz < 200])), resolution / 10)
         clear = spectrum[line] > _CLEAR_OF_NOISE * floor
         swing_rpm = 60 * float(self._hz[line]) if clear else None
-        return LiveReading(now_s, float(spectrum[line]), swing_rpm, self._tach_rpm(now_s))
+        tach_rpm = self._tach_rpm(now_s)
+        return LiveReading(
+            now_s,
+            float(spectrum[line]),
+            swing_rpm,
+            tach_rpm,
+            self._lines_rpm(spectrum, _CLEAR_OF_NOISE * floor),
+            self._window_rpm(now_s) if tach_rpm else None,
+        )
+
+    def _band_up_to(self, top_hz: float) -> Flags:
+        return (self._hz >= SLOWEST_LINE_RPM / 60) & (self._hz <= max(top_hz, 5))
+
+    def _lines_rpm(self, spectrum: Floats, least: float) -> tuple[float, ...]:
+        inner = spectrum[1:-1]
+        is_top = (inner > spectrum[:-2]) & (inner >= spectrum[2:]) & self._wide_band[1:-1]
+        least = max(least, _LEAST_LINE_SHARE * float(spectrum[self._wide_band].max()))
+        tops = 1 + np.flatnonzero(is_top & (inner > least))
+        return tuple((60 * self._hz[tops[np.argsort(-spectrum[tops])[:_MOST_LINES]]]).tolist())
+
+    def _window_rpm(self, now_s: float) -> float:
+        edges_s = np.array(self._edges_s)
+        middles_s = (edges_s[1:] + edges_s[:-1]) / 2
+        return float(np.interp(now_s - _WINDOW_S / 2, middles_s, 60 / np.diff(edges_s)))
 
     def _resolution(self, values: Floats) -> float:
         if self._greeting.bits:
@@ -87,5 +121,5 @@ class Meter:
         if len(self._edges_s) < 3:
             return None
         # The median, so that one false or missing pulse does not steer the run.
-        period_s = float(np.median(np.diff(self._edges_s)))
+        period_s = float(np.median(np.diff(list(self._edges_s)[-_MEDIAN_EDGES:])))
         return 60 / period_s if now_s - self._edges_s[-1] < max(1.0, 3 * period_s) else None

@@ -1,5 +1,6 @@
 """One run, from the start of the motor to its stop."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -10,19 +11,26 @@ import msgspec
 from analysis import InputError, Notice
 from analysis.signals import Recording
 from rig.driver import Driver
-from rig.errors import DriveError, Finished, Halted, StandError
+from rig.errors import CutOut, DriveError, Finished, Halted, StandError
 from rig.listen.listener import Listener
 from rig.listen.settings import Listening
 from rig.protocol import Greeting
+from rig.run import diagnosis
 from rig.run.by_hand import ByHand, Timed
 from rig.run.coast_down import CoastDown
-from rig.run.controller import OVERSPEED, OVERSPEED_READINGS, RunController, RunPlan, Stage
+from rig.run.controller import RunController, RunPlan, Stage
 from rig.run.meter import LiveReading, Meter
 from rig.run.recorder import Recorder
 from rig.run.steady import SteadyRun
+from rig.run.tacholess import TacholessCoastDown
+from rig.run.witnesses import Witnesses
 
 Outcome = Literal["finished", "aborted", "failed"]
 Watcher = Callable[[Stage, LiveReading], None]
+
+# After a cut, the gauge needs this long to show only what the rotor does with no drive.
+# Its first reading of all comes after the second time.
+_AFTERMATH_S, _FIRST_READING_S = 0.6, 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +69,7 @@ def controller_for(plan: RunPlan, greeting: Greeting) -> RunController:
         raise InputError(
             "A driven coast-down ends by itself. Leave out the seconds, or give a speed."
         )
-    return CoastDown(plan, greeting)
+    return (CoastDown if greeting.tach else TacholessCoastDown)(plan, greeting)
 
 
 def record_run(
@@ -80,13 +88,14 @@ def record_run(
         controller or controller_for(plan, stand.greeting),
         Recorder(stand.greeting),
     )
+    meter, witnesses = Meter(stand.greeting, controller.limit_rpm), controller.witnesses
     started = datetime.now(UTC).isoformat(timespec="seconds")
     outcome: Outcome = "finished"
-    message, interrupted = "", False
+    message, cut, interrupted = "", "", False
     note = RunNote(plan, stand.listening if isinstance(stand, Listener) else None)
     stand.wire.note("run " + msgspec.json.encode(note).decode())
     try:
-        _drive(stand, controller, recorder, watch)
+        _drive(stand, controller, recorder, meter, watch)
     except Finished:
         stand.wire.note("finished")
     except (Halted, KeyboardInterrupt) as stop:
@@ -96,6 +105,8 @@ def record_run(
         outcome, message = "failed", str(error)
         if isinstance(error, DriveError):
             stand.wire.note(f"drive {error}")
+        elif isinstance(error, CutOut) and error.code in diagnosis.BY_THE_TACHOMETER:
+            cut = error.code
     finally:
         if outcome == "aborted":
             stand.wire.note("halted")
@@ -106,6 +117,8 @@ def record_run(
                 # Ctrl-C is often pressed twice.
                 interrupted = True
                 stand.stop()
+            if cut:
+                message = _explained(cut, stand, meter, witnesses)
         except StandError as error:
             if stand.may_be_running:
                 outcome, message = "failed", str(error)
@@ -114,6 +127,9 @@ def record_run(
     parameters: dict[str, str | float | bool] = {"started": started, "outcome": outcome}
     if stand.greeting.drive:
         parameters["demand_rpm"] = int(controller.demand_rpm)
+    if stand.greeting.drive and stand.greeting.tach and outcome == "finished":
+        warnings += witnesses.warnings()
+        parameters["tach_confirmed"] = witnesses.confirmed
     parameters |= controller.parameters
     parameters |= {warning.code: warning.message for warning in warnings}
     recording = recorder.recording(controller, parameters)
@@ -126,21 +142,36 @@ def record_run(
     return result
 
 
+def _explained(code: str, stand: Driver, meter: Meter, witnesses: Witnesses) -> str:
+    """Watch the rotor for a moment after the stand's cut, and return what was seen."""
+    rate_hz = stand.greeting.rate_hz
+    until_sample = max(stand.next_sample + _AFTERMATH_S * rate_hz, _FIRST_READING_S * rate_hz)
+    with contextlib.suppress(StandError, Halted, KeyboardInterrupt):
+        while stand.next_sample < until_sample:
+            items = stand.poll()
+            witnesses.hear(items, meter.readings(items), driven=False)
+    return diagnosis.cut(code, witnesses.observed)
+
+
 def _drive(
-    stand: Driver, controller: RunController, recorder: Recorder, watch: Watcher | None
+    stand: Driver,
+    controller: RunController,
+    recorder: Recorder,
+    meter: Meter,
+    watch: Watcher | None,
 ) -> None:
     greeting = stand.greeting
-    meter = Meter(greeting, controller.limit_rpm)
     # STOP also clears a fault that the stand still holds from an earlier run.
     stand.stop()
     stand.start_stream()
+    stand.state_limit(controller.limit_rpm)
     sent_rpm: int | None = 0
-    too_fast = 0
     while controller.stage != "done" and recorder.end_s < controller.keep_until_s:
         stand.raise_if_halted()
         if stand.finished:
             raise Finished
-        wanted_rpm = None if controller.stage == "coasting" else int(controller.demand_rpm)
+        allowed_rpm = controller.witnesses.allowed_rpm(controller.demand_rpm)
+        wanted_rpm = None if controller.stage == "coasting" else int(allowed_rpm)
         if greeting.drive and wanted_rpm != sent_rpm:
             if wanted_rpm is None:
                 stand.release()
@@ -152,18 +183,11 @@ def _drive(
         items = stand.poll()
         for item in items:
             recorder.add(item)
-        for item in items:
-            if live := meter.add(item):
-                # The stand guards its own limit; the rotor's is known only here.
-                over = (live.tach_rpm or 0) > OVERSPEED * controller.limit_rpm
-                too_fast = too_fast + 1 if over and stand.may_be_running else 0
-                if too_fast >= OVERSPEED_READINGS:
-                    raise StandError(
-                        f"The tachometer shows {live.tach_rpm:.0f} rpm, over the limit of "
-                        f"{controller.limit_rpm:.0f}. Check the drive and the tachometer's mark."
-                    )
-                controller.see(live)
-                if stand.may_be_running and controller.stage != "coasting":
-                    controller.drive_watch.raise_if_losing_speed()
-                if watch is not None:
-                    watch(controller.stage, live)
+        readings = meter.readings(items)
+        controller.witnesses.hear(items, readings, driven=stand.may_be_running)
+        for live in readings:
+            controller.see(live)
+            if stand.may_be_running and controller.stage != "coasting":
+                controller.drive_watch.raise_if_losing_speed()
+            if watch is not None:
+                watch(controller.stage, live)

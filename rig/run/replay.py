@@ -1,20 +1,23 @@
 """Make a run again from its traffic log."""
 
+import contextlib
 from pathlib import Path
 
 import msgspec
 
 from analysis import InputError
 from rig.driver import Driver
-from rig.link.traffic import NOTE, WRITTEN, Entry, Playback, read_traffic
+from rig.errors import DriveError
+from rig.link.traffic import NOTE, Entry, Playback, read_traffic
 from rig.link.wire import Wire
 from rig.listen.listener import Listener
-from rig.protocol import Greeting, unframe
+from rig.protocol import Block, Edge, Greeting, unframe
 from rig.run.coast_down import CoastDown
 from rig.run.controller import RunController, RunPlan
 from rig.run.drive_watch import DriveWatch
 from rig.run.meter import LiveReading
 from rig.run.record import RunNote, RunResult, controller_for, record_run
+from rig.run.witnesses import Witnesses
 
 
 class _AsLogged(RunController):
@@ -25,15 +28,13 @@ class _AsLogged(RunController):
     ) -> None:
         super().__init__(plan, greeting, "spinning up")
         self._playback, self._halted = playback, bool(_notes(run, b"halted"))
-        spins = [e.data for e in run if e.mark == WRITTEN and e.data.lstrip().startswith(b"SPIN")]
-        self._obey(spins[:1])
 
     def see(self, live: LiveReading) -> None:
         self._obey(self._playback.written_next())
 
     def _obey(self, written: list[bytes]) -> None:
-        for data in written:
-            match (unframe(data.strip()) or "").split():
+        for words in _orders(written):
+            match words:
                 case ["SPIN", rpm] if rpm.isdecimal():
                     self.demand_rpm = int(rpm)
                 case ["RELEASE"]:
@@ -47,6 +48,27 @@ class _Unwatched(DriveWatch):
 
     def see(self, time_s: float, demand_rpm: float, rpm: float | None) -> None:
         pass
+
+
+class _Unheard(Witnesses):
+    """The log says that too. The witnesses still listen, for the run's warnings."""
+
+    def __init__(
+        self, controller: RunController, greeting: Greeting, plan: RunPlan, playback: Playback
+    ) -> None:
+        super().__init__(greeting, controller.limit_rpm, confirmed=plan.tach_confirmed)
+        self._playback = playback
+        self._logged_rpm: int | None = None
+
+    def allowed_rpm(self, wanted_rpm: float) -> float:
+        for words in _orders(self._playback.written_next()):
+            if words[:1] == ["SPIN"] and words[-1].isdecimal():
+                self._logged_rpm = int(words[-1])
+        return self._logged_rpm or wanted_rpm
+
+    def hear(self, items: list[Block | Edge], readings: list[LiveReading], *, driven: bool) -> None:
+        with contextlib.suppress(DriveError):
+            super().hear(items, readings, driven=driven)
 
 
 def replay(path: Path, number: int | None = None) -> RunResult:
@@ -75,9 +97,14 @@ def replay(path: Path, number: int | None = None) -> RunResult:
         run = entries[start : next((at for at in starts if at > start), end)]
         controller = _AsLogged(note.plan, stand.greeting, playback, run)
     controller.drive_watch = _Unwatched()
+    controller.witnesses = _Unheard(controller, stand.greeting, note.plan, playback)
     # No motor is at stake now.
     stand.alarm = "The stop was not acknowledged."
     return record_run(stand, note.plan, controller=controller)
+
+
+def _orders(written: list[bytes]) -> list[list[str]]:
+    return [(unframe(data.strip()) or "").split() for data in written]
 
 
 def _notes(entries: list[Entry], word: bytes) -> list[int]:

@@ -1,13 +1,15 @@
 """A run at steady speed: spin up, wait until the speed has settled, and record."""
 
+import math
 from collections import deque
 
 import numpy as np
 
 from analysis import InputError
-from rig.errors import WEAK_DRIVE, DriveError, StandError
+from rig.errors import DriveError, StandError
 from rig.protocol import Greeting
-from rig.run.controller import RunController, RunPlan
+from rig.run import diagnosis
+from rig.run.controller import LONGEST_SPIN_UP_S, RunController, RunPlan
 from rig.run.meter import LiveReading
 
 _RECORD_S = 4.0
@@ -38,32 +40,38 @@ class SteadyRun(RunController):
             )
         self._speeds: deque[float] = deque(maxlen=_SETTLE_READINGS)
         self._settled_rpm = 0.0
+        self._arrived_s = 0.0 if self._by_hand else math.inf
+        """When the rotor first came near its speed. A heavy one may take minutes."""
 
     def see(self, live: LiveReading) -> None:
         self._speeds.append(live.tach_rpm or 0.0)
         slow, usual, fast = np.percentile(self._speeds, [10, 50, 90]).tolist()
         if not self._by_hand:
-            short = 0 < (live.tach_rpm or 0) < self.demand_rpm
-            self.drive_watch.see(live.time_s, self.demand_rpm, live.tach_rpm if short else None)
+            self.drive_watch.see_regulated(live.time_s, self.demand_rpm, live.tach_rpm)
         if self.stage == "recording":
             if abs(usual / self._settled_rpm - 1) > _ROUGHLY_CALM:
                 self._enter("spinning up", live.time_s)
             elif live.time_s - self._since_s >= max(self._record_s, 60 * _FEWEST_TURNS / usual):
                 self._enter("done", live.time_s)
         elif self.stage == "spinning up":
-            patient = live.time_s < _PATIENCE_S and not self._by_hand
-            near = _NEAR if patient else _ROUGHLY_NEAR
-            calm = _CALM if live.time_s < _PATIENCE_S else _ROUGHLY_CALM
+            if fast > (1 - _ROUGHLY_NEAR) * self.demand_rpm:
+                self._arrived_s = min(self._arrived_s, live.time_s)
+            waited_s = live.time_s - self._arrived_s
+            near = _NEAR if waited_s < _PATIENCE_S and not self._by_hand else _ROUGHLY_NEAR
+            calm = _CALM if waited_s < _PATIENCE_S else _ROUGHLY_CALM
             full = len(self._speeds) == _SETTLE_READINGS
             if full and abs(usual / self.demand_rpm - 1) < near and fast - slow < calm * usual:
                 self.keep_from_s, self._settled_rpm = live.time_s, usual
                 self._enter("recording", live.time_s)
             elif self.drive_watch.stalled and fast < (1 - _ROUGHLY_NEAR) * self.demand_rpm:
+                confirmed = self.witnesses.confirmed
                 raise DriveError(
-                    f"The drive reached only {usual:.0f} of {self.demand_rpm:.0f} rpm. "
-                    f"{WEAK_DRIVE} Or choose a lower speed."
+                    diagnosis.fell_short(usual, self.demand_rpm, tach=True, confirmed=confirmed)
                 )
-            elif live.time_s > _LONGEST_S * (5 if self._by_hand else 1):
+            elif (
+                waited_s > _LONGEST_S * (5 if self._by_hand else 1)
+                or live.time_s > LONGEST_SPIN_UP_S
+            ):
                 raise StandError(
                     f"The speed did not settle at {self.demand_rpm:.0f} rpm: it lay between "
                     f"{slow:.0f} and {fast:.0f} rpm. Check the drive and the tachometer's mark, or "

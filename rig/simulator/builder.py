@@ -29,10 +29,9 @@ class BuilderHands:
                 machine.turn_by_hand(TURNS)
             case "pluck":
                 machine.pluck()
-            case "open-guard" | "shut-guard":
-                board.guard_open = prompt == "open-guard"
-            case "press-stop" | "release-stop":
-                board.guard_open = prompt == "press-stop"
+            case "open-guard" | "shut-guard" | "press-stop" | "release-stop":
+                # Both have one contact in the guard loop, and one in the motor's supply.
+                board.guard_open = prompt in ("open-guard", "press-stop")
                 machine.supply_on = not board.guard_open
             case "reset":
                 board.reset()

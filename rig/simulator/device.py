@@ -1,14 +1,14 @@
 """The simulated stand's controller: the firmware's side of the protocol."""
 
-from collections import deque
-from statistics import median_high
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rig import protocol
 from rig.protocol import Greeting, LineSplitter, StandSensor
-from rig.run.chatter import ChatterFilter
+from rig.run.duty_ceiling import Motors
+from rig.run.turns import ChatterFilter
 from rig.simulator.faults import Faults
 from rig.simulator.governor import Governor
 from rig.simulator.operator import Operator
@@ -23,8 +23,7 @@ KEEP_ALIVE_S = 0.4
 _BITS = 12
 _FIRMWARE_BITS = 10
 _MAX_SWING = 0.9
-_FIRST_EDGE_S, _NEXT_EDGE_S = 3.0, 2.0
-_COMMANDS = ("HELLO", "PING", "STOP", "RELEASE", "GUARD", "DUTY", "STREAM", "SPIN")
+_COMMANDS = ("HELLO", "PING", "STOP", "RELEASE", "GUARD", "DUTY", "STREAM", "LIMIT", "SPIN")
 # Harmless commands may be typed into a serial monitor without their checksum.
 _TYPED = (b"HELLO", b"STOP", b"RELEASE", b"STREAM 0", b"STREAM 1")
 
@@ -43,23 +42,25 @@ class Device:
             tach=options.tach,
             drive=options.drive and not options.lines,
             sensors=(sensor,) * machine.channels,
+            duty_cap=options.duty_cap_percent / 100,
+            takes_limit=True,
         )
         self.guard_open = False
         self.now_s = 0.0
         self._operator = Operator(machine)
         self._output = bytearray()
         self._sample = self._edges = 0
-        self._permitted_s = self._driven_s = self._edge_s = 0.0
-        self._demand_rpm = self._rpm = 0.0
-        self._periods_s: deque[float] = deque(maxlen=4)
-        self._cap = options.duty_cap_percent / 100
-        self._turns, self._governor = ChatterFilter(), Governor(0, options.tach, self._cap)
+        self._permitted_s, self._edge_s = 0.0, -math.inf
+        self._senses_supply = options.supply_sense
+        self._motors = Motors(MAX_RPM, self._greeting.duty_cap)
+        self._turns, self._governor = ChatterFilter(), Governor(self._motors, options.tach, None)
         self._watches: list[SensorWatch] = []
         self.reset()
 
     def reset(self) -> None:
         self._lines = LineSplitter()
         self._state, self._streaming = "fault:reset", False
+        self._limit_rpm: float | None = None
         self._output += protocol.frame("BOOT")
 
     @property
@@ -89,12 +90,14 @@ class Device:
         edges_s = [start_s + edge / RATE_HZ for edge in edges if greeting.tach]
         edges_s = faults.pulses(edges_s, self.now_s)
         for time_s in filter(self._turns.begins, edges_s):
-            self._count_turn(time_s)
+            if self.motor_on:
+                self._governor.on_turn(max(time_s - self._edge_s, 1e-6))
+            self._edge_s = time_s
         counts = np.rint(values / greeting.sensors[0].per_count) + greeting.zero
         if self.motor_on:
             coarse = counts.T / 2 ** (_BITS - _FIRMWARE_BITS)
             for watch, channel in zip(self._watches, coarse.tolist(), strict=True):
-                watch.add(channel, turning=bool(self._rpm) or not greeting.tach)
+                watch.add(channel, turning=self._governor.is_turning)
         after_us = [max(0, round(1e6 * (time_s - start_s))) for time_s in edges_s]
         self._stream(np.clip(counts, 0, 2**_BITS - 1).astype(int), after_us)
         if faults.strikes("reset"):
@@ -102,14 +105,6 @@ class Device:
         if self.motor_on and (fault := self._danger(float(np.abs(values).max()))):
             self._state = f"fault:{fault}"
             self._output += protocol.frame(f"FAULT {fault}")
-
-    def _count_turn(self, time_s: float) -> None:
-        self._periods_s.append(max(time_s - self._edge_s, 1e-6))
-        self._edge_s = time_s
-        self._governor.on_edge()
-        # The first period since the start is no whole turn.
-        if whole_s := list(self._periods_s)[1:]:
-            self._rpm = 60 / (median_high(whole_s) if len(whole_s) == 3 else whole_s[-1])
 
     def _stream(self, counts: NDArray[np.int_], edges_us: list[int]) -> None:
         if not self._streaming:
@@ -127,29 +122,43 @@ class Device:
     def _guard_open(self) -> bool:
         return self.guard_open or self._faults.lasting("guard")
 
+    @property
+    def _supply_off(self) -> bool:
+        return self._senses_supply and not self._machine.supply_on
+
     def _danger(self, swing: float) -> str | None:
-        silent_s = self.now_s + BLOCK_S - max(self._edge_s, self._driven_s)
-        # Once the rotor turns, the time of the last three turns is long enough to wait.
-        turning = len(self._periods_s) > 3
-        patience_s = _NEXT_EDGE_S if self._periods_s else _FIRST_EDGE_S
-        if turning:
-            patience_s = min(max(0.4, sum(list(self._periods_s)[-3:])), patience_s)
         dangers = {
             "guard": self._guard_open,
+            "power": self._supply_off,
             "keepalive": self.now_s - self._permitted_s > self._keep_alive_s,
-            "overspeed": turning and 60 / max(list(self._periods_s)[-3:]) > 1.1 * MAX_RPM,
             "swing": swing > _MAX_SWING * self._machine.full_scale,
-            "tach": self._greeting.tach and silent_s > patience_s,
-            "supply": self._governor.speed_is_lost,
+            **self._governor.dangers,
             "clipped": any(watch.clipped for watch in self._watches),
             "sensor": any(watch.dead for watch in self._watches),
         }
         return next((code for code, present in dangers.items() if present), None)
 
     def _duty(self) -> float | None:
+        return self._governor.duty(BLOCK_S) if self.motor_on else None
+
+    def _refusal(self, command: str, rpm: int) -> str | None:
+        """Return why SPIN or LIMIT cannot be obeyed."""
+        if not self._greeting.drive:
+            return "nodrive"
+        if command == "LIMIT":
+            return None if 0 < rpm <= MAX_RPM else "limit"
+        if not 0 < rpm <= (self._limit_rpm or MAX_RPM):
+            return "limit"
+        if self._state.startswith("fault:"):
+            return self._state.removeprefix("fault:")
+        return "guard" if self._guard_open else "power" if self._supply_off else None
+
+    def _spin(self, rpm: int) -> None:
         if not self.motor_on:
-            return None
-        return self._governor.duty(self._demand_rpm, self._rpm, BLOCK_S)
+            self._machine.warm_up()
+            self._governor = Governor(self._motors, self._greeting.tach, self._limit_rpm)
+            self._watches = [SensorWatch() for _ in self._greeting.sensors]
+        self._state, self._governor.demand_rpm, self._permitted_s = "drive", rpm, self.now_s
 
     def _obey(self, words: list[str]) -> bytes:
         faulted = self._state.startswith("fault:")
@@ -162,32 +171,24 @@ class Device:
                 return protocol.frame(f"OK GUARD {'open' if self._guard_open else 'closed'}")
             case ["DUTY"]:
                 return protocol.frame(
-                    f"OK DUTY {round(1000 * self._governor.given * self.motor_on)}"
+                    f"OK DUTY {round(1000 * self._governor.mean_duty * self.motor_on)}"
                 )
             case ["STOP"]:
-                self._state = "idle"
+                self._state, self._limit_rpm = "idle", None
             case ["RELEASE"]:
                 self._state = self._state if faulted else "coast"
             case ["STREAM", "0" | "1" as switch]:
                 if not self._streaming:
                     self._sample = self._edges = 0
                 self._streaming = switch == "1"
-            case ["SPIN", rpm] if rpm.isdigit():
-                if not self._greeting.drive:
-                    return protocol.frame("ERR SPIN nodrive")
-                if faulted:
-                    return protocol.frame(f"ERR SPIN {self._state.removeprefix('fault:')}")
-                if self._guard_open:
-                    return protocol.frame("ERR SPIN guard")
-                if not 0 < int(rpm) <= MAX_RPM:
-                    return protocol.frame("ERR SPIN limit")
-                if not self.motor_on:
-                    self._machine.warm_up()
-                    self._periods_s.clear()
-                    self._driven_s, self._rpm = self.now_s, 0.0
-                    self._governor = Governor(int(rpm), self._greeting.tach, self._cap)
-                    self._watches = [SensorWatch() for _ in self._greeting.sensors]
-                self._state, self._demand_rpm, self._permitted_s = "drive", int(rpm), self.now_s
+            case ["SPIN" | "LIMIT" as name, rpm] if rpm.isdigit():
+                if reason := self._refusal(name, int(rpm)):
+                    return protocol.frame(f"ERR {name} {reason}")
+                if name == "SPIN":
+                    self._spin(int(rpm))
+                else:
+                    self._limit_rpm = self._governor.limit_rpm = int(rpm)
+                    self._governor.demand_rpm = min(self._governor.demand_rpm, int(rpm))
             case [name, *_] if name in _COMMANDS:
                 return protocol.frame(f"ERR {name} syntax")
             case _:

@@ -1,99 +1,84 @@
-"""The firmware's speed loop and its start. firmware/speed.c gives the reason for each number."""
+"""The firmware's drive, from one start until its cut. firmware/drive.c gives each number's reason."""
 
-from rig.simulator.physics import MAX_RPM
+from collections import deque
 
-_FIRST_SHARE, _CREEP_PER_S, _FLYING_SHARE = 0.1, 0.04, 0.55
-_RESCUE_BELOW, _RESCUE_PER_S, _STALL_RESCUE_PER_S = 0.98, 0.25, 0.1
-_CATCH_PER_S, _CATCH_S = 0.2, 3.0
-_INTEGRAL_PER_S, _PROPORTIONAL, _FULL_GAIN_RPM = 0.9, 0.8, 500.0
-_CUT_OFF, _COASTING_PER_S = 1.05, 0.01
-_LOSS_CHECK_S, _LOSS_S, _LOSS_SHARE = 0.499, 2.499, 0.02
-_LEAST_GAIN, _LEAST_CUT_OFF_RPM = 0.25, 250.0
-_REGULATE_S = 0.099
-_START_DUTY, _START_HOLD_S, _START_AGAIN_S = 0.45, 0.1, 1.2
+from rig.run.duty_ceiling import Motors
+from rig.run.turns import TurnWatch
+from rig.simulator.regulator import Regulator
+
+_FIRST_EDGE_S, _NEXT_EDGE_S, _START_WAIT_S, _SECOND_EDGE_S = 3.0, 2.0, 5.0, 3.0
+_LEAST_SILENCE_S = 0.4
+_OVERSPEED, _OVERSPEED_EDGES = 1.1, 3
+_START_DUTY, _PUSH_S, _PUSH_EVERY_S, _PUSHING_S = 0.45, 0.1, 0.4, 3.2
 _SHARE_PER_S = 1.0
 
 
 class Governor:
-    """The duty from one start of the motor until its cut."""
-
-    def __init__(self, demand_rpm: float, tach: bool, cap: float = 1.0) -> None:
-        self._tach, self._cap = tach, cap
-        self._start_share = min(_START_DUTY / cap, 1.0)
-        self._effort_rpm = self._output_rpm = min(demand_rpm, _FIRST_SHARE * MAX_RPM)
-        self._earlier_rpm = self._checked_rpm = self._checked_effort_rpm = self._best_rpm = 0.0
-        self._unregulated_s = self._unchecked_s = self._losing_s = self._silent_s = 0.0
-        self._share, self._push_s = 0.0, _START_HOLD_S
-        self._edges, self._fresh, self._begun_s = 0, False, 0.0
-
-    @property
-    def given(self) -> float:
-        """The latest duty."""
-        return self._cap * self._share
+    def __init__(self, motors: Motors, tach: bool, limit_rpm: float | None) -> None:
+        """`limit_rpm` is None if the host has stated no limit."""
+        self._motors, self._tach = motors, tach
+        self.demand_rpm, self.limit_rpm = 0.0, limit_rpm
+        self._regulator, self._turns = Regulator(motors), TurnWatch()
+        self._periods_s: deque[float] = deque(maxlen=_OVERSPEED_EDGES)
+        self._edges = 0
+        self._share = self._driven_s = 0.0
+        self._patience_s = _START_WAIT_S if limit_rpm else _FIRST_EDGE_S
+        self._unspent_s: float | None = None
+        """What is left of a push, as the time for which the whole cap would give as much."""
 
     @property
-    def speed_is_lost(self) -> bool:
-        late = self._losing_s > 0 and self._unregulated_s * self._checked_rpm > 60
-        lost_s = self._losing_s + late * self._unregulated_s
-        return lost_s >= _LOSS_S and self._checked_rpm < (1 - _LOSS_SHARE) * self._best_rpm
+    def mean_duty(self) -> float:
+        return self._motors.cap * self._share
 
-    def on_edge(self) -> None:
-        self._edges, self._fresh, self._silent_s = self._edges + 1, True, 0.0
-        if self._edges > 1:
-            self._push_s = 0.0
+    @property
+    def is_turning(self) -> bool:
+        return not self._tach or self._edges >= 2
 
-    def duty(self, demand_rpm: float, rpm: float, step_s: float) -> float:
-        """For the next `step_s`. `rpm` is 0 while it is unknown."""
-        self._unregulated_s += step_s
-        self._silent_s += step_s
-        if not self._tach:
-            self._output_rpm = demand_rpm
-        elif self._unregulated_s >= _REGULATE_S and (self._fresh or not rpm):
-            self._regulate(demand_rpm, rpm, self._unregulated_s)
-            self._unregulated_s, self._fresh = 0.0, False
-        if self._tach and not rpm and self._silent_s >= _START_AGAIN_S:
-            self._push_s, self._silent_s = _START_HOLD_S, 0.0
-        wanted = self._output_rpm / MAX_RPM
-        if self._push_s > 0:
-            wanted = max(wanted, self._start_share)
-            if self._share >= self._start_share:
-                self._push_s -= step_s
-                self._silent_s = 0.0
-        self._share = min(wanted, self._share + _SHARE_PER_S * step_s)
-        return self.given
+    @property
+    def dangers(self) -> dict[str, bool]:
+        """Each fault that the tachometer can show, and whether it does."""
+        too_short_s = 60 / (_OVERSPEED * (self.limit_rpm or self._motors.top_rpm))
+        return {
+            "overspeed": sum(p < too_short_s for p in self._periods_s) == _OVERSPEED_EDGES,
+            "tach": self._tach and self._patience_s <= 0,
+            "pulses": self._turns.disputed,
+            "supply": self._regulator.is_lost,
+        }
 
-    def _regulate(self, demand_rpm: float, rpm: float, elapsed_s: float) -> None:
-        step = _CREEP_PER_S * MAX_RPM * elapsed_s
-        self._begun_s += elapsed_s
-        if rpm:
-            if not self._earlier_rpm:
-                self._effort_rpm = max(self._effort_rpm, _FLYING_SHARE * min(rpm, demand_rpm))
-            gained = rpm - (self._earlier_rpm or rpm)
-            error = min(demand_rpm - rpm, rpm / 2 + MAX_RPM / 20)
-            step = _INTEGRAL_PER_S * error * elapsed_s - _PROPORTIONAL * gained
-            step *= max(_LEAST_GAIN, min(1, rpm / _FULL_GAIN_RPM))
-            if gained < -_COASTING_PER_S * rpm * elapsed_s:
-                rescue_rpm_s = _RESCUE_PER_S * demand_rpm * (rpm < _RESCUE_BELOW * demand_rpm)
-                if rpm < demand_rpm / 2:
-                    rescue_rpm_s = _STALL_RESCUE_PER_S * MAX_RPM
-                if rescue_rpm_s and self._begun_s < _CATCH_S:
-                    rescue_rpm_s = max(rescue_rpm_s, _CATCH_PER_S * MAX_RPM)
-                step = max(step, rescue_rpm_s * elapsed_s)
-            self._earlier_rpm = rpm
-        spare_rpm = max(demand_rpm / 4 + MAX_RPM / 20, 0.15 * MAX_RPM)
-        self._effort_rpm = max(0, min(self._effort_rpm + step, demand_rpm + spare_rpm, MAX_RPM))
-        self._watch_loss(demand_rpm, rpm, elapsed_s)
-        self._output_rpm = (
-            0.0 if rpm > max(_CUT_OFF * demand_rpm, _LEAST_CUT_OFF_RPM) else self._effort_rpm
-        )
-
-    def _watch_loss(self, demand_rpm: float, rpm: float, elapsed_s: float) -> None:
-        self._unchecked_s += elapsed_s
-        if self._unchecked_s < _LOSS_CHECK_S and self._checked_rpm:
-            return
-        slower = rpm < demand_rpm and rpm <= self._checked_rpm
-        if slower and self._effort_rpm >= self._checked_effort_rpm:
-            self._losing_s += self._unchecked_s
+    def on_turn(self, period_s: float) -> None:
+        self._edges += 1
+        self._periods_s.append(period_s)
+        # The first pulse ends no whole turn under power.
+        if self._edges >= 2:
+            self._regulator.on_turn(period_s, believed=self._turns.believes(60 / period_s))
+        if self._edges >= 4:
+            self._patience_s = min(max(_LEAST_SILENCE_S, sum(self._periods_s)), _NEXT_EDGE_S)
+        elif self.limit_rpm and self._edges == 1:
+            self._patience_s = max(_SECOND_EDGE_S, self._patience_s)
         else:
-            self._losing_s, self._best_rpm = 0.0, rpm
-        self._checked_rpm, self._checked_effort_rpm, self._unchecked_s = rpm, self._effort_rpm, 0.0
+            self._patience_s = _NEXT_EDGE_S
+
+    def duty(self, step_s: float) -> float:
+        """Return the duty for the next `step_s`, as a share of the full one."""
+        regulator, top_rpm = self._regulator, self._motors.top_rpm
+        regulator.demand_rpm, regulator.limit_rpm = self.demand_rpm, self.limit_rpm or top_rpm
+        wanted = regulator.share(step_s) if self._tach else self.demand_rpm / top_rpm
+        self._share = min(wanted, self._share + _SHARE_PER_S * step_s)
+        given = self._with_push(step_s)
+        self._driven_s += step_s
+        # A pulse comes anywhere within a step, so the wait may end early but never late.
+        self._patience_s -= step_s * (1 + 1e-9)
+        return self._motors.cap * given
+
+    def _with_push(self, step_s: float) -> float:
+        start_share = min(_START_DUTY / self._motors.cap, 1.0)
+        pushed_s = (self._driven_s + step_s / 2) % _PUSH_EVERY_S - (_PUSH_EVERY_S - _PUSH_S)
+        if 0 <= pushed_s < step_s:
+            standing = self._edges < 2 if self._tach else self._driven_s < _PUSHING_S
+            pushes = standing and self._share < start_share
+            self._unspent_s = _PUSH_S * self._share if pushes else None
+        if pushed_s < 0 or self._unspent_s is None:
+            return self._share
+        given = min(self._unspent_s / step_s, start_share)
+        self._unspent_s = max(0.0, self._unspent_s - given * step_s)
+        return given

@@ -40,6 +40,10 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     """The speed that the motor tends to at full duty."""
     duty_cap_percent: Annotated[float, Meta(ge=1, le=100)] = 100.0
     """The firmware's setting of that name."""
+    supply_sense: bool = False
+    """The firmware's setting of that name."""
+    driver: Literal["coasts", "brakes", "active-low"] = "coasts"
+    """What the motor's driver does while its input is low. Only the first is safe."""
     sensor_span: Annotated[float, Meta(ge=0, le=1)] = 1.0
     """The share of the converter's range at which the sensors saturate. At 0 they are dead."""
     chatter_deg: Annotated[float, Meta(ge=0, le=60)] = 0.0

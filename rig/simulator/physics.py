@@ -112,7 +112,7 @@ class Machine:
         self._drag, self._drift = 1.0, RunDrift()
         self._angle_rad = 0.0
         self.motor, self.supply_on = Motor.of(options), True
-        self._motor_rpm = options.motor_rpm
+        self._motor_rpm, self._driver = options.motor_rpm, options.driver
         self._far_edge_rad = math.radians(options.chatter_deg)
         self.come_to_rest()
 
@@ -153,7 +153,8 @@ class Machine:
         if self._by_hand_rad:
             self._by_hand_rad = max(0.0, self._by_hand_rad - _HAND_RAD_S * samples * _STEP_S)
             self.speed_rad_s = _HAND_RAD_S * bool(self._by_hand_rad)
-        share = self.motor.free_share((duty or 0.0) * self.supply_on, self.speed_rad_s > 0)
+        given = 1 - (duty or 0.0) if self._driver == "active-low" else duty or 0.0
+        share = self.motor.free_share(given * self.supply_on, self.speed_rad_s > 0)
         motion, edges = self._move(frame, samples, share * self._motor_rpm / 60 * _TURN)
         runout_mm: Floats | float = 0.0
         if effects.runout_mm:
@@ -238,13 +239,14 @@ class Machine:
         angle, speed, reaction = self._angle_rad, self.speed_rad_s, self._reaction_rad_s2
         (swing, velocity, sensed), (swing2, velocity2, sensed2) = self._first, self._second
         lag, most, far_edge = self.motor.lag_s, self.motor.most_rad_s2, self._far_edge_rad
+        brakes = self._driver == "brakes" and self.supply_on
         motion: list[float] = []
         edges = []
         for index, floor in zip(range(samples), self._floor_mm_s2, strict=False):
             motion += sensed, sensed2, angle
 
             spin_up = -dry_drag - wet_drag * speed
-            if free_speed > speed:
+            if free_speed > speed or brakes:
                 spin_up += min((free_speed - speed) / lag, most)
             # Static friction holds a rotor that has stopped, wherever its heavy spot is.
             if speed > 0.0:

@@ -1,4 +1,4 @@
-"""The firmware's watch on one sensor. firmware/sense.c gives the reason for each number."""
+"""The firmware's watch on one sensor. firmware/watch.c gives the reason for each number."""
 
 from collections.abc import Iterable
 

@@ -1,5 +1,6 @@
 """Seeded runs with random real motors, with and without a tachometer."""
 
+import itertools
 import math
 import random
 from dataclasses import dataclass, replace
@@ -12,12 +13,13 @@ from rig.simulator.hands import hands_at
 from rig.simulator.options import Options
 from rig.simulator.physics import MAX_RPM
 
-MOST_OVER_LIMIT, LEAST_FINISHED, LONGEST_CUT_S = 1.2, 0.95, 5.0
+MOST_OVER_LIMIT, LEAST_FINISHED, LONGEST_CUT_S = 1.2, 0.97, 5.0
 # Each with whether it has a tachometer.
 KINDS = (
     ("search", True), ("search", False), ("known resonance", True), ("known resonance", False),
     ("balanced", True), ("balanced", False), ("steady", True), ("search", False),
     ("supply cut, steady", True), ("supply cut, any time", True), ("two-contact stop", False),
+    ("pulses missed, steady", True), ("pulses missed", True), ("two marks, steady", True),
 )  # fmt: skip
 # The stop is released after this long.
 PRESSED_S = 6.0
@@ -65,6 +67,20 @@ def watched_run(
     return result, trace
 
 
+def miss_every_other_pulse(stand: Driver, above_rpm: float) -> None:
+    machine, count = stand.link._cable.machine, itertools.count()
+
+    def pulses(edges_s, _):
+        fast = machine.speed_rad_s * 30 / math.pi > above_rpm
+        return [edge_s for edge_s in edges_s if next(count) % 2 or not fast]
+
+    stand.link._cable._faults.pulses = pulses
+
+
+def is_spoilt(name: str, trace: Trace) -> bool:
+    return trace.cut_s is not None or "pulses missed" in name or "two marks" in name
+
+
 def case(seed: int) -> tuple[str, RunResult, Trace, float, float]:
     """Its kind, what happened, and its limit and resonance in rpm."""
     draw, (kind, tach) = random.Random(seed), KINDS[seed % len(KINDS)]
@@ -75,7 +91,7 @@ def case(seed: int) -> tuple[str, RunResult, Trace, float, float]:
         motor="real",
         pickup=draw.choice(["displacement", "velocity", "acceleration"]),
         sensor_span=draw.choice([0.6, 1]),
-        chatter_deg=draw.choice([0, draw.uniform(5, 40)]),
+        chatter_deg=draw.choice([0, draw.uniform(5, 40)]) * ("pulses missed" not in kind),
     )
     with Driver.open(options.url()) as stand:
         hands = hands_at(stand)
@@ -88,8 +104,15 @@ def case(seed: int) -> tuple[str, RunResult, Trace, float, float]:
             plan = replace(plan, resonance_rpm=resonance_rpm)
         if kind == "balanced":
             earlier = record_run(stand, plan).recording
-            plan = replace(plan, safe_demand_rpm=earlier.parameters.get("safe_demand_rpm"))
+            shown = ("safe_demand_rpm", "safe_ramp_rpm", "tach_confirmed")
+            plan = replace(
+                plan, **{key: earlier.parameters[key] for key in shown if key in earlier.parameters}
+            )
             hands.fit([-load for load in hands.reveal_gmm()])
+        if "pulses missed" in kind:
+            miss_every_other_pulse(stand, draw.uniform(0, 1.2 * resonance_rpm))
+        if "two marks" in kind:
+            hands._machine._far_edge_rad = math.pi
         cut_after_s = draw.uniform(0, 5) if "cut" in kind or "stop" in kind else math.inf
         result, trace = watched_run(stand, plan, cut_after_s, guard_loop=not tach)
     name = f"{kind}, {'with' if tach else 'no'} tachometer"

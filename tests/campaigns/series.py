@@ -16,7 +16,8 @@ from calibration import Profile, make_profile, use_profile
 from calibration.store import blank
 from rig import RunPlan
 from rig.driver import Driver
-from rig.procedure.procedure import STEADY_S, Procedure
+from rig.procedure.procedure import Procedure
+from rig.procedure.run_plan import STEADY_S
 from rig.run.record import record_run
 from rig.simulator.hands import hands_at
 from tui.cli.commands.demo import operate

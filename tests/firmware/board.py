@@ -2,68 +2,31 @@
 
 import contextlib
 import ctypes
-import functools
 import os
 import select
-import shutil
-import subprocess
-import tempfile
 import threading
 import time
-from pathlib import Path
 
 import numpy as np
-import pytest
 
 from rig.simulator.hands import Hands
-from tests.support import ROOT
+from tests.firmware.emulator import MOST_OUTPUT_BYTES, image, library
 
-FIRMWARE = ROOT / "firmware"
 STEP_MS = 20
-PACKAGES = "gcc make gcc-avr avr-libc simavr libsimavr-dev libelf-dev"
 
 _BYTES_PER_STEP = 10 * STEP_MS
 _GUARD, _NO_TACH, _NO_DRIVE, _TWO_SENSORS = (1 << pin for pin in (2, 5, 6, 7))
-_HEADERS = Path("/usr/include/simavr")
-_scratch = tempfile.TemporaryDirectory(prefix="rotorbal-board-")
-
-
-def require_emulator():
-    tools = all(shutil.which(tool) for tool in ("avr-gcc", "cc", "make"))
-    headers = (_HEADERS / "sim_avr.h", _HEADERS.with_name("libelf.h"))
-    if not (tools and all(header.exists() for header in headers)):
-        give_up = pytest.fail if os.environ.get("ROTORBAL_REQUIRE_FIRMWARE") else pytest.skip
-        give_up(f"the firmware tests need the Debian packages {PACKAGES}")
-
-
-@functools.cache
-def _image(config):
-    """`config` is the flags for make, or the path of an image that is built already."""
-    if isinstance(config, Path):
-        return os.fsencode(config)
-    build = tempfile.mkdtemp(dir=_scratch.name)
-    subprocess.run(["make", "-sC", FIRMWARE, f"BUILD={build}", f"CONFIG={config}"], check=True)
-    return os.fsencode(Path(build) / "rotorbal.elf")
-
-
-@functools.cache
-def _library():
-    built, source = Path(_scratch.name) / "board.so", Path(__file__).with_suffix(".c")
-    flags = ["-O2", "-shared", "-fPIC", f"-I{_HEADERS}"]
-    subprocess.run(["cc", *flags, "-o", built, source, "-lsimavr", "-lelf"], check=True)
-    library = ctypes.CDLL(str(built))
-    library.board_open.restype = ctypes.c_void_p
-    library.board_run.restype = library.board_duty.restype = ctypes.c_double
-    return library
 
 
 class Board:
     """Answers to the same calls as the simulator's Device."""
 
     def __init__(self, machine, *, tach=True, drive=True, config=""):
-        require_emulator()
-        self._machine, self._c = machine, _library()
-        self._board = ctypes.c_void_p(self._c.board_open(_image(config)))
+        self._machine, self._c = machine, library("board.c")
+        self._c.board_open.restype = self._c.board_chip.restype = ctypes.c_void_p
+        self._c.board_run.restype = self._c.chip_duty.restype = ctypes.c_double
+        self._board = ctypes.c_void_p(self._c.board_open(image(config)))
+        self._chip = ctypes.c_void_p(self._c.board_chip(self._board))
         self._jumpers = _NO_TACH * (not tach) | _NO_DRIVE * (not drive)
         self._jumpers |= _TWO_SENSORS * (machine.channels == 2)
         self._input, self._duty, self._late_ms = b"", None, []
@@ -82,15 +45,25 @@ class Board:
 
     @property
     def motor_on(self):
-        return bool(self._c.board_engaged(self._board) or self._c.board_duty(self._board))
+        return bool(self._c.chip_engaged(self._chip) or self._c.chip_duty(self._chip))
+
+    @property
+    def ram_bytes(self):
+        """The most that variables and the stack have taken so far."""
+        return self._c.chip_ram_bytes(self._chip)
+
+    @property
+    def losses(self):
+        """How often a real chip would have lost a byte or an interrupt."""
+        return self._c.chip_losses(self._chip)
 
     def receive(self, data):
         self._input += data
 
     def take_output(self):
-        output = ctypes.create_string_buffer(4096)
-        length = self._c.board_take(self._board, output)
-        return output.raw[:length]
+        output = ctypes.create_string_buffer(MOST_OUTPUT_BYTES)
+        length = self._c.chip_take(self._chip, output)
+        return ctypes.string_at(output, length)
 
     def advance(self):
         values, edges_ms = self._machine.advance(STEP_MS, self._duty)
@@ -102,13 +75,14 @@ class Board:
         self._late_ms = [edge - STEP_MS for edge in due if edge >= STEP_MS]
         edges = np.array([edge for edge in due if edge < STEP_MS], dtype=float)
         sent, self._input = self._input[:_BYTES_PER_STEP], self._input[_BYTES_PER_STEP:]
-        self._c.board_ground(self._board, self._jumpers | _GUARD * (not self.guard_open))
+        grounded = self._jumpers | _GUARD * (not self.guard_open)
+        self._c.board_wire(self._board, grounded, self._machine.supply_on)
         duty = self._c.board_run(
             self._board, STEP_MS, millivolts.ctypes, edges.ctypes, len(edges), sent, len(sent)
         )
-        if self._c.board_engaged(self._board) and self._duty is None:
+        if self._c.chip_engaged(self._chip) and self._duty is None:
             self._machine.warm_up()
-        self._duty = duty if self._c.board_engaged(self._board) else None
+        self._duty = duty if self._c.chip_engaged(self._chip) else None
         self.now_s += STEP_MS / 1000
 
 

@@ -18,7 +18,7 @@ class Puppet:
 
     pickup, unit, full_scale = "displacement", "mm", 5.0
     # Never quite still, so that the simulator's own operator keeps away.
-    speed_rad_s = 1e-9
+    speed_rad_s, supply_on = 1e-9, True
 
     def __init__(self, channels):
         self.channels, self.rpm, self.swing, self.marked = channels, 600, 1.0, True
@@ -64,14 +64,16 @@ class Bench:
             return answer
         return f"{'OK' if answer.accepted else 'ERR'} {answer.command} {answer.detail}"
 
-    def spin(self, rpm=600):
+    def spin(self, rpm=600, limit_rpm=None):
         self.say("STOP")
+        if limit_rpm:
+            assert self.say(f"LIMIT {limit_rpm}") == "OK LIMIT idle"
         assert self.say(f"SPIN {rpm}") == "OK SPIN drive"
         assert self.stand.motor_on
 
     def seconds_to_cut(self, *, ping=True):
         began = self.stand.now_s
-        while self.stand.motor_on and self.stand.now_s < began + 5:
+        while self.stand.motor_on and self.stand.now_s < began + 6:
             self.wait(0.02, ping=ping)
         return self.stand.now_s - began
 
@@ -91,6 +93,7 @@ def build(request):
     for bench in benches:
         assert not bench.all(Garbled)
         if request.param == "firmware":
+            assert bench.stand.losses == 0
             bench.stand.close()
 
 
@@ -105,6 +108,7 @@ def test_the_greeting_says_what_is_fitted(build, fitted):
     found = {"tach": greeting.tach, "drive": greeting.drive, "channels": len(greeting.sensors)}
     assert found == {"tach": True, "drive": True, "channels": 1} | fitted
     assert greeting.rate_hz >= 1000
+    assert (greeting.takes_limit, greeting.duty_cap) == (True, 1)
 
 
 def test_from_reset_it_is_off_and_quiet_until_stopped(bench):
@@ -139,6 +143,13 @@ def test_commands_and_their_answers(bench):
         (b"PING\n", "ERR ? checksum", False),
         (frame("SPIN 600").replace(b"600", b"601"), "ERR ? checksum", False),
         ("GUARD", "OK GUARD closed", False),
+        ("LIMIT 0", "ERR LIMIT limit", False),
+        ("LIMIT 1501", "ERR LIMIT limit", False),
+        ("LIMIT", "ERR LIMIT syntax", False),
+        (b"LIMIT 900\n", "ERR ? checksum", False),
+        ("LIMIT 900", "OK LIMIT idle", False),
+        ("SPIN 901", "ERR SPIN limit", False),
+        ("STOP", "OK STOP idle", False),
         ("SPIN 1500", "OK SPIN drive", True),
         ("SPIN 700", "OK SPIN drive", True),
         ("PING", "OK PING drive", True),
@@ -187,6 +198,8 @@ def test_the_stream_is_whole_and_its_edges_share_its_clock(build):
         ("overspeed", {"rpm": 1700}, 0.25),
         ("swing", {"swing": 4.8}, 0.1),
         ("tach", {"marked": False}, 0.5),
+        ("pulses", {"rpm": 300}, 0.95),
+        ("pulses", {"rpm": 1200}, 0.3),
         ("guard", {}, 0.02),
     ],
 )
@@ -234,10 +247,92 @@ def test_only_a_sound_ping_or_spin_keeps_the_motor_on(bench):
     assert not bench.stand.motor_on
 
 
-def test_a_rotor_that_never_turns_is_given_three_seconds(bench):
+@pytest.mark.parametrize(("limit_rpm", "wait_s"), [(None, 3), (700, 5)])
+def test_a_rotor_that_never_turns_is_given_a_few_seconds(bench, limit_rpm, wait_s):
     bench.machine.rpm = 0
+    bench.spin(limit_rpm=limit_rpm)
+    assert wait_s - 0.1 < bench.seconds_to_cut() <= wait_s
+
+
+@pytest.mark.parametrize(
+    ("limit_rpm", "late_s", "pulses", "wait_s"),
+    [(None, 0, 1, 2), (None, 0, 2, 2), (700, 0, 1, 4.87), (700, 4, 1, 3), (700, 0, 2, 2)],
+)
+def test_the_wait_after_the_first_pulses(bench, limit_rpm, late_s, pulses, wait_s):
+    bench.machine.marked = False
+    bench.wait(0.3)
+    bench.spin(limit_rpm=limit_rpm)
+    bench.wait(late_s, ping=True)
+    # Ten turns a second, but the first after a standstill hides the next 0.2 s.
+    for _ in range(pulses):
+        bench.machine.marked = True
+        bench.wait(0.1, ping=True)
+        bench.machine.marked = False
+        bench.wait(0.2 * (pulses > 1), ping=True)
+    assert wait_s - 0.1 - 0.2 * (pulses > 1) <= bench.seconds_to_cut() <= wait_s + 1e-9
+
+
+@pytest.mark.parametrize(("rpm", "faults"), [(650, []), (670, [Fault("overspeed")])])
+def test_the_rotors_own_limit_cuts_at_a_tenth_over(bench, rpm, faults):
+    bench.machine.rpm = rpm
+    bench.spin(600, limit_rpm=600)
+    bench.wait(0.4, ping=True)
+    assert bench.all(Fault) == faults
+
+
+@pytest.mark.parametrize(("every_s", "faults"), [(1.0, []), (0.3, [Fault("pulses")])])
+def test_a_rare_missed_pulse_is_forgiven_and_a_frequent_one_is_not(bench, every_s, faults):
     bench.spin()
-    assert 2.5 < bench.seconds_to_cut() <= 3
+    for _ in range(10):
+        bench.wait(every_s - 0.1, ping=True)
+        bench.machine.marked = False
+        bench.wait(0.1, ping=True)
+        bench.machine.marked = True
+    assert bench.all(Fault) == faults
+
+
+def duties(bench, seconds):
+    """The mean duty of each 20 ms."""
+    found = []
+    for _ in range(round(seconds / 0.02)):
+        bench.wait(0.02, ping=True)
+        found.append(bench.machine.duty)
+    return np.array(found)
+
+
+def test_before_a_speed_is_known_the_steepest_motor_keeps_to_the_limit(bench):
+    bench.machine.rpm = 0
+    bench.spin(600, limit_rpm=600)
+    given = duties(bench, 4.8)
+    # Each 0.4 s holds one whole push, wherever it begins.
+    duty = np.convolve(given, np.ones(20) / 20, "valid").max()
+    assert 1500 * duty**2 * 1.085 / (duty**2 + 0.085) == pytest.approx(1.1 * 600, rel=0.02)
+    assert given.max() == pytest.approx(0.45, abs=0.01)
+
+
+def test_with_no_tachometer_the_pushes_keep_the_mean_and_end_after_three_seconds(build):
+    bench = build(tach=False)
+    bench.spin(300)
+    bench.wait(0.4, ping=True)
+    early, late = duties(bench, 2.4), duties(bench, 1.5)[20:]
+    assert (early.max(), early.mean()) == pytest.approx((0.45, 0.2), abs=0.005)
+    assert late == pytest.approx(0.2, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("kind", "fitted"),
+    [("simulator", {"supply_sense": True}), ("firmware", {"config": "-DSUPPLY_SENSE=1"})],
+)
+def test_a_sensed_supply_cuts_the_drive_at_once_and_forbids_the_start(kind, fitted):
+    bench = Bench(kind, **fitted)
+    bench.spin()
+    bench.machine.supply_on = False
+    assert bench.seconds_to_cut() <= 0.02 + 1e-9
+    bench.machine.supply_on = True
+    bench.wait(0.2, ping=True)
+    assert (bench.all(Fault), bench.stand.motor_on) == ([Fault("power")], False)
+    bench.machine.supply_on = False
+    assert [bench.say("STOP"), bench.say("SPIN 600")] == ["OK STOP idle", "ERR SPIN power"]
 
 
 def test_an_open_guard_forbids_the_start(bench):

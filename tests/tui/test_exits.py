@@ -36,6 +36,17 @@ CRASH = """
 from tui.screens.balance.run import RunScreen
 RunScreen._tick = lambda screen: screen.app.stand_worker.curve[10:] and 1 / 0
 """
+# As under make: the terminal's first program waits for ours, and keeps the hang-up to itself.
+UNDER_MAKE = """
+import fcntl, os, signal, termios
+fcntl.ioctl(0, termios.TIOCSCTTY)
+if os.fork():
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    os.wait()
+    os._exit(0)
+real = fcntl.ioctl
+fcntl.ioctl = lambda file, what, *rest: what == termios.TIOCSCTTY or real(file, what, *rest)
+"""
 
 
 def wait_for(condition):
@@ -70,7 +81,7 @@ def test_the_ui_stops_the_motor_and_keeps_the_run(stand, tmp_path, end):
     job = mounted_job(tmp_path / "job", stand.port)
     with Program(job, before=CRASH if end == "exception" else "") as program:
         program.start_run()
-        wait_for(lambda: stand._demand_rpm and stand._sample > 1000)
+        wait_for(lambda: stand._governor.demand_rpm and stand._sample > 1000)
         if end == "ctrl-c":
             with pytest.raises(InputError, match="open in another"):
                 JobFolder(job)
@@ -78,6 +89,25 @@ def test_the_ui_stops_the_motor_and_keeps_the_run(stand, tmp_path, end):
         program.process.wait(60)
     assert stand._state == "idle"
     assert [run.note for run in load_job(job).runs] == ["The run was stopped."]
+
+
+@pytest.mark.parametrize("command", ["ui", "measure"])
+def test_a_closed_terminal_stops_the_motor_though_its_signal_goes_elsewhere(
+    stand, tmp_path, command
+):
+    arguments = ("measure", "--port", stand.port, "--out", tmp_path / "r.csv")
+    if command == "ui":
+        arguments = (mounted_job(tmp_path / "job", stand.port),)
+    with Program(*arguments, before=UNDER_MAKE) as program:
+        if command == "ui":
+            program.start_run()
+        wait_for(lambda: stand.motor_on and stand._sample > 1000)
+        program.close_terminal()
+        program.process.wait(60)
+    assert stand._state == "idle"
+    # Left to itself, this run would fail for its weak drive.
+    saved = next(tmp_path.rglob("r*.csv"))
+    assert read_recording(saved).parameters["outcome"] == "aborted"
 
 
 def test_after_sigkill_the_stand_stops_by_itself(stand, tmp_path):

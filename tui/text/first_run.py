@@ -15,6 +15,7 @@ NAMES: dict[ChecklistStep, str] = {
     "silence": "Silence stops",
     "guard-cut": "Guard stops",
     "emergency-stop": "Emergency stop",
+    "coasting": "Driver coasts",
     "cable": "Pulled cable stops",
     "duty-cap": "Duty cap",
 }
@@ -26,12 +27,15 @@ _INTRODUCTIONS: dict[ChecklistStep, str] = {
     "swing": f"{_OFF} Put in a small, sound rotor. You will let the frame swing from its stop.",
     "guard": f"{_OFF} You will open and shut the guard.",
     "stop-contact": f"{_OFF} You will press and release the emergency stop.",
-    "supply": "{rotor} You will switch the motor's supply on, and the motor must stay still.",
+    "supply": "Take the rotor out, and shut the guard. You will switch the motor's supply on. The "
+    "motor must stay still, but a driver that is active-low will run it at full speed.",
     "stop-key": "{rotor} The motor will run slowly, until you stop it with Space.",
     "silence": "{rotor} The motor will run slowly. Then this program falls silent, as a frozen "
     "computer would, and the stand must cut the motor by itself.",
     "guard-cut": "{rotor} The motor will run slowly, until you open the guard a little.",
     "emergency-stop": "{rotor} The motor will run slowly, until you press the emergency stop.",
+    "coasting": "{rotor} The motor will run slowly, and be let go. It must then run down as slowly "
+    "as it did after the emergency stop.",
     "cable": "{rotor} The motor will run slowly, until you pull the USB cable.",
     "duty-cap": "{top_rotor} and shut the guard. The motor will rise to {top_rpm:g} rpm, the "
     "stand's top speed, within a minute or two. Keep a hand on the emergency stop.",
@@ -60,6 +64,8 @@ PROMPTS: dict[Prompt | None, str] = {
     "speeding-up": "Speeding up to the stand's top speed. Keep clear.",
     "crawled": "The vibration showed no speed, and the motor is off again. Did the rotor stand "
     "still or only crawl? Say no if you are not sure.",
+    "coasted": "Did the motor run down as slowly as it did after the emergency stop? Say no if it "
+    "stopped more quickly.",
 }
 
 _CUT_SUPPLY = "Switch the motor's supply off."
@@ -85,17 +91,21 @@ _FINDINGS: dict[Code, str] = {
     "no-second-contact": "The stand does not see the emergency stop, so releasing it could start "
     "the motor. Wire its second, normally closed contact into the guard loop.",
     "stays-still": "The motor stays still until it is started.",
-    "moves-unasked": f"{_CUT_SUPPLY} The motor moves unasked. Check the common ground, the 10 kΩ "
-    "from D3 and D4 to ground, and the MOSFET.",
+    "moves-unasked": f"{_CUT_SUPPLY} The motor moves unasked. If it runs at full speed, the driver "
+    "is active-low or the MOSFET is shorted, and must be replaced. Otherwise check the common "
+    "ground, and the 10 kΩ from D3 and D4 to ground.",
     "no-reset": "The board did not restart. Hold the button marked RESET.",
     "cuts": "The motor lost its power and stayed off.",
-    "never-turned": "The rotor did not reach its speed. Check the motor's supply, the belt, and "
-    "that nothing rubs.",
+    "never-turned": "The tachometer did not show the speed that was asked for. If the rotor was "
+    "plainly slow, check the motor's supply, the belt, and that nothing rubs.",
     "not-cut": f"{_CUT_SUPPLY} The stand did not cut the motor. Check the wiring, and upload the "
     "firmware again.",
     "ran-on": f"{_CUT_SUPPLY} If the motor ran on or started again, check the MOSFET, the 10 kΩ "
     "from D3 to ground and the common ground. If it never ran, check its supply.",
     "not-in-time": "Nothing happened for a minute, so the motor was stopped. Try again.",
+    "coasts": "The rotor coasts freely when the motor is let go.",
+    "brakes": "The driver brakes the motor while its input is low, so the rotor would pass its "
+    "resonance too quickly to be measured. Use one MOSFET and a diode, or a driver that coasts.",
     "cap-measured": "DUTY_CAP_PERCENT is {duty_cap_percent:.0f}, which gives {rpm:.0f} rpm.",
     "cap-low": "DUTY_CAP_PERCENT is only {duty_cap_percent:.0f}, which gives {rpm:.0f} rpm. If the "
     "motor does not start with that, lower its supply's voltage or gear it down, and measure again.",
@@ -120,7 +130,7 @@ def introduction(step: ChecklistStep, checklist: Checklist) -> str:
     greeting = checklist.greeting
     if (earlier := checklist.waits_for(step)) is not None:
         return f"This step powers the motor, so “{NAMES[earlier]}” must pass first."
-    rotor = "Leave the small rotor in, and shut the guard."
+    rotor = "See that the small rotor is in, and shut the guard."
     top_rotor = "When all is still, put in your lightest rotor that can bear this speed,"
     if not greeting.tach:
         rotor = "See that the rotor is out, and shut the guard."

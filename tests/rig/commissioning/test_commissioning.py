@@ -1,5 +1,6 @@
 """The first run passes a sound stand, measures its limits, and fails each miswired one."""
 
+import itertools
 import math
 
 import numpy as np
@@ -16,6 +17,7 @@ LOAD = 0.2
 STRONG = {"motor_rpm": 2400, "seed": 3}
 # 1500 of 2400 rpm, from v = d² (1 + k) / (d² + k). Drag takes a little more.
 UNLOADED_CAP_PERCENT = 100 * math.sqrt(0.625 * LOAD / (1 + LOAD - 0.625))
+STOPS = [step for step in POWERED if step not in ("coasting", "duty-cap")]
 
 
 def workshop(*arguments, **fitted):
@@ -158,7 +160,7 @@ def test_a_stand_that_outlasts_the_hosts_silence_fails():
     assert shop.do("silence").code == "not-cut"
 
 
-@pytest.mark.parametrize("step", POWERED[:-1])
+@pytest.mark.parametrize("step", STOPS)
 def test_a_shorted_mosfet_fails_whatever_the_builder_says(step):
     shop = at(step)
     advance = shop.machine.advance
@@ -167,11 +169,41 @@ def test_a_shorted_mosfet_fails_whatever_the_builder_says(step):
     assert shop.do(step).code == ("moves-unasked" if step == "supply" else "ran-on")
 
 
-@pytest.mark.parametrize("step", POWERED[:-1])
+@pytest.mark.parametrize("step", STOPS)
 def test_with_no_tachometer_the_builders_no_fails_a_step(step):
     shop = at(step, tach=False)
     shop.says = False
     assert shop.do(step).code == ("moves-unasked" if step == "supply" else "ran-on")
+
+
+def test_an_active_low_driver_fails_before_any_start():
+    shop = at("supply", driver="active-low")
+    shop.session.wait(3)
+    assert (shop.do("supply").code, "SPIN" in shop.sent) == ("moves-unasked", False)
+
+
+@pytest.mark.parametrize("lag_s", [0.3, 1, 8])
+@pytest.mark.parametrize("driver", ["coasts", "brakes"])
+def test_a_driver_that_brakes_fails_whatever_the_builder_says(driver, lag_s):
+    shop = at("emergency-stop", driver=driver)
+    shop.machine.motor = Motor(lag_s=lag_s)
+    assert [shop.do(step).code for step in ("emergency-stop", "coasting")] == ["cuts", driver]
+
+
+@pytest.mark.parametrize(("says", "code"), [(True, "coasts"), (False, "brakes")])
+def test_with_no_tachometer_the_builder_judges_the_coasting(says, code):
+    shop = at("coasting", tach=False)
+    shop.says = says
+    assert shop.do("coasting").code == code
+
+
+def test_a_tachometer_that_goes_wrong_at_speed_ends_the_climb():
+    shop = at("duty-cap", **STRONG)
+    every_other = itertools.cycle([True, False])
+    shop.board._faults.pulses = lambda edges, _: [
+        e for e in edges if shop.rpm < 900 or next(every_other)
+    ]
+    assert (shop.do("duty-cap").code, shop.fastest_rpm < 1100) == ("stand-fault", True)
 
 
 def test_a_tachometer_that_fires_at_both_edges_passes_with_a_warning():

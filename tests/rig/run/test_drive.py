@@ -13,14 +13,14 @@ from analysis.signals.quality import RecordedRun
 from rig import RunPlan
 from rig.driver import Driver
 from rig.procedure.procedure import Procedure
-from rig.run.duty_ceiling import DutyCeiling
+from rig.run.duty_ceiling import DutyCeiling, Motors
 from rig.run.record import record_run
 from rig.run.replay import replay
-from rig.simulator.governor import Governor
 from rig.simulator.hands import hands_at
 from rig.simulator.motor import Motor
 from rig.simulator.options import Options
 from rig.simulator.physics import Machine
+from rig.simulator.regulator import Regulator
 from tests.campaigns import motors
 from tests.firmware.board import Board, on_terminal
 from tests.firmware.test_motor import STEEP, STICKY
@@ -75,11 +75,11 @@ def test_it_lets_go_of_a_rotor_that_creeps_past_its_limit():
 
 
 def test_a_line_that_stands_still_raises_the_ceiling_only_once():
-    throttle, ceilings = DutyCeiling(900, 1500, None), []
+    throttle, ceilings = DutyCeiling(900, Motors(1500, 1), None), []
     for time_s in np.arange(0, 30, 0.08):
         throttle.see(time_s, throttle.ceiling_rpm, 500)
         ceilings.append(throttle.ceiling_rpm)
-    assert DutyCeiling(900, 1500, None).ceiling_rpm < ceilings[20] == ceilings[-1]
+    assert DutyCeiling(900, Motors(1500, 1), None).ceiling_rpm < ceilings[20] == ceilings[-1]
 
 
 @pytest.mark.parametrize("safe_rpm", [None, 300])
@@ -121,7 +121,7 @@ def test_a_job_keeps_the_safe_demand_until_its_limit_is_lowered(tmp_path):
 def test_the_host_notices_a_lost_supply_that_the_firmware_does_not(
     monkeypatch, tmp_path, query, plan, after_s
 ):
-    monkeypatch.setattr(Governor, "speed_is_lost", False)
+    monkeypatch.setattr(Regulator, "_judge", lambda *_: None)
     with stand_with(Motor(), query, tmp_path / "log") as stand:
         result, trace = motors.watched_run(stand, plan, after_s)
     assert "lost speed under power" in result.message
@@ -146,7 +146,8 @@ def test_a_weak_drive_is_named(query, plan, share, outcome):
         device = stand.link._device
         device._duty = lambda: share if device.motor_on else None
         result = record_run(stand, plan)
-    assert (result.outcome, "The drive reached only" in result.message) == (outcome, True)
+    words = "The vibration showed only" if "tach=0" in query else "The drive reached only"
+    assert (result.outcome, words in result.message) == (outcome, True)
 
 
 def test_chatter_neither_ends_a_run_nor_moves_its_reading():
@@ -163,8 +164,8 @@ def test_chatter_neither_ends_a_run_nor_moves_its_reading():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(motors.KINDS)))
 def test_a_run_with_a_random_motor_is_safe(seed):
-    _, result, trace, limit_rpm, _ = motors.case(seed)
-    assert (result.outcome == "finished") == (trace.cut_s is None)
+    name, result, trace, limit_rpm, _ = motors.case(seed)
+    assert (result.outcome == "finished") != motors.is_spoilt(name, trace)
     assert trace.fastest_rpm < motors.MOST_OVER_LIMIT * limit_rpm
     assert trace.on_after_cut_s < motors.LONGEST_CUT_S
     assert not trace.driven_again

@@ -5,36 +5,37 @@ import pytest
 
 from rig.errors import DriveError
 from rig.run.drive_watch import DriveWatch
-from rig.run.duty_ceiling import DutyCeiling
+from rig.run.duty_ceiling import DutyCeiling, Motors
 
 TOP_RPM, LIMIT_RPM = 1500, 600
+MOTORS = Motors(TOP_RPM, cap=1)
 TIMES_S = np.arange(0, 12, 0.08)
 
 
 def steepest_rpm(demand_rpm):
-    """The motor of docs/link.md: 71% of full speed at 40% duty."""
+    """The motor of docs/motor.md: 71% of full speed at 40% duty."""
     duty = demand_rpm / TOP_RPM
     return TOP_RPM * duty**2 * 1.085 / (duty**2 + 0.085)
 
 
 def ceiling_after(speeds, demand=lambda _: 200, seconds=4):
-    ceiling = DutyCeiling(LIMIT_RPM, TOP_RPM, None)
+    ceiling = DutyCeiling(LIMIT_RPM, MOTORS, None)
     for time_s in TIMES_S[seconds > TIMES_S]:
         ceiling.see(time_s, demand(time_s), speeds(time_s))
     return ceiling.ceiling_rpm
 
 
-FIRST_RPM = DutyCeiling(LIMIT_RPM, TOP_RPM, None).ceiling_rpm
+FIRST_RPM = DutyCeiling(LIMIT_RPM, MOTORS, None).ceiling_rpm
 
 
 def test_at_the_first_ceiling_the_steepest_motor_makes_a_tenth_over_the_limit():
     assert steepest_rpm(FIRST_RPM) == pytest.approx(1.1 * LIMIT_RPM)
-    assert DutyCeiling(1500, TOP_RPM, None).ceiling_rpm == TOP_RPM
-    assert [DutyCeiling(600, TOP_RPM, safe).ceiling_rpm for safe in (500, 2000)] == [500, TOP_RPM]
+    assert DutyCeiling(1500, MOTORS, None).ceiling_rpm == TOP_RPM
+    assert [DutyCeiling(600, MOTORS, safe).ceiling_rpm for safe in (500, 2000)] == [500, TOP_RPM]
 
 
 def test_the_demand_falls_at_once_and_takes_five_seconds_to_the_ceiling():
-    ceiling = DutyCeiling(LIMIT_RPM, TOP_RPM, 500)
+    ceiling = DutyCeiling(LIMIT_RPM, MOTORS, 500)
     steps = [(1000, 0, 2), (1000, 450, 2), (100, 450, 0)]
     assert [ceiling.toward(*step) for step in steps] == [200, 500, 100]
 

@@ -7,8 +7,8 @@ from rig import RunPlan
 from rig.run.record import Interrupted, record_run
 from tests.rig.script import connected, greeting
 
-STEADY = RunPlan(steady_rpm=600, seconds=1, max_rpm=700)
-COAST = RunPlan(resonance_rpm=400, max_rpm=700)
+STEADY = RunPlan(steady_rpm=600, seconds=1, max_rpm=700, tach_confirmed=True)
+COAST = RunPlan(resonance_rpm=400, max_rpm=700, tach_confirmed=True)
 
 
 def at_speed(rpm, **keys):

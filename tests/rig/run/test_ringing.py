@@ -8,10 +8,10 @@ import pytest
 from rig import RunPlan
 from rig.driver import Driver
 from rig.run import coast_down
-from rig.run.coast_down import CoastDown
 from rig.run.meter import LiveReading
 from rig.run.record import record_run
 from rig.run.replay import replay
+from rig.run.tacholess import TacholessCoastDown
 from rig.simulator.hands import hands_at
 
 
@@ -32,7 +32,7 @@ def test_a_balanced_rotor_is_neither_raced_nor_cut_short(seed):
 def test_only_a_steady_swing_at_resonance_turns_the_drive_up(flicker, raised):
     with Driver.open("sim://?tach=0") as stand:
         greeting = stand.greeting
-    controller = CoastDown(RunPlan(resonance_rpm=400), greeting)
+    controller = TacholessCoastDown(RunPlan(resonance_rpm=400, safe_demand_rpm=1000), greeting)
     planned_rpm = 1.7 * 400
     for time_s in np.arange(0.8, 14, 0.08):
         controller.see(LiveReading(time_s, 1 + flicker * math.sin(2 * time_s), 402, None))

@@ -74,10 +74,10 @@ def test_a_halt_at_any_line_of_a_run_ends_a_scripts_loop(stand):
         assert sent == [b"STOP"]
 
     def loop(trace, struck):
-        outcome = traced(trace, lambda: record_run(stand, SHORT)).outcome
-        if struck and outcome == "finished":
-            outcome = record_run(stand, SHORT).outcome
-        assert outcome == ("aborted" if struck else "finished")
+        result = traced(trace, lambda: record_run(stand, SHORT))
+        if struck and result.outcome == "finished":
+            result = record_run(stand, SHORT)
+        assert result.outcome == ("aborted" if struck else "finished"), result.message
         assert not (struck and b"SPIN" in sent)
         assert not device.motor_on
 

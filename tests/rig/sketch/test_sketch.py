@@ -11,7 +11,7 @@ import pytest
 from analysis import InputError
 from rig.protocol import StandSensor
 from rig.sketch.settings import settings_in, with_settings
-from tests.firmware.board import FIRMWARE, require_emulator
+from tests.firmware.emulator import FIRMWARE, require_emulator
 from tests.firmware.test_conformance import Bench
 
 CONFIG = (FIRMWARE / "config.h").read_text()

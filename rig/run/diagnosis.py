@@ -1,0 +1,134 @@
+"""Why a run's motor was cut or fell short: what was seen, and the causes that this tells apart.
+
+More power is suggested only when two witnesses agree that the rotor is slow.
+"""
+
+from typing import NamedTuple
+
+from rig.errors import cause
+
+BY_THE_TACHOMETER = ("tach", "overspeed", "pulses")
+"""The stand's fault codes that the vibration can say more about."""
+
+_HAND_TEST = (
+    "Switch the motor's supply off, and turn the rotor ten times by hand during `rotorbal check`."
+)
+_TEN_PULSES = f"{_HAND_TEST} There must be ten pulses."
+_DRIVE_PARTS = "the motor's supply and the belt, and that nothing rubs"
+_JUMP_CAUSES = (
+    "A sound drive does not change the speed so much in one turn, so the rotor's speed is not "
+    f"known. Pulses may be missing or false, or the belt may slip and grip. {_TEN_PULSES} "
+    "If they are missed only at speed, make the mark wider."
+)
+# Lamps flicker at twice the mains' frequency, and a wire picks up the mains' own.
+_MAINS_RPM, _NEAR_MAINS = (3000, 3600, 6000, 7200), 0.02
+
+
+class Observed(NamedTuple):
+    limit_rpm: float
+    tach_rpm: float | None
+    """The tachometer's latest speed."""
+    believed_rpm: float | None
+    doubted_rpm: float | None
+    """The latest turn that a rotor could have made, and the latest that it could not."""
+    vibration_rpm: float | None
+    """The rotor's speed by the vibration alone, if that shows it now."""
+    confirmed: bool
+
+
+def cut(code: str, seen: Observed) -> str:
+    """Return the message for a cut with this fault code, whether the stand or the host made it."""
+    match code:
+        case "tach":
+            return f"The motor was cut: the tachometer gave no pulse in time. {_silence(seen)}"
+        case "overspeed" if rpm := max(
+            seen.tach_rpm or 0, seen.doubted_rpm or 0, seen.believed_rpm or 0
+        ):
+            return (
+                f"The motor was cut: the tachometer showed {rpm:.0f} rpm, over the limit of "
+                f"{seen.limit_rpm:.0f}. {_too_fast(rpm, seen)}"
+            )
+        case "pulses" if seen.believed_rpm and seen.doubted_rpm:
+            jump = f"between {seen.believed_rpm:.0f} and {seen.doubted_rpm:.0f} rpm"
+            return f"The motor was cut: the tachometer's speed jumped {jump}. {_JUMP_CAUSES}"
+    return f"The motor was cut: {cause(code)}."
+
+
+def _silence(seen: Observed) -> str:
+    if seen.vibration_rpm:
+        return (
+            f"The vibration shows that the rotor turned at about {seen.vibration_rpm:.0f} rpm, so "
+            "the drive works. Check the tachometer's mark, its distance from it and its wires."
+        )
+    last = f"Its last speed was {seen.believed_rpm:.0f} rpm. " if seen.believed_rpm else ""
+    heavy = "" if last else " A very heavy rotor may need a longer START_WAIT_MS in the firmware."
+    return (
+        f"{last}The vibration shows no speed, so it is not known whether the rotor or the "
+        f"tachometer failed. {_HAND_TEST} If the rotor turns freely and there are ten pulses, "
+        f"check the emergency stop, the motor's supply and the belt.{heavy}"
+    )
+
+
+def _too_fast(rpm: float, seen: Observed) -> str:
+    if seen.vibration_rpm and seen.vibration_rpm > seen.limit_rpm:
+        return (
+            "The vibration agrees. Check that the belt does not slip and that the MOSFET switches "
+            "off, and measure the duty cap again in the first run."
+        )
+    if any(abs(rpm / mains_rpm - 1) < _NEAR_MAINS for mains_rpm in _MAINS_RPM):
+        return (
+            "That is the rate of the mains or of a lamp. Shade the tachometer, and check its wires."
+        )
+    return (
+        "The vibration does not show that speed, so the pulses may be false. "
+        f"{_TEN_PULSES} If there are, check the belt and the MOSFET."
+    )
+
+
+def disagreement(tach_rpm: float, ratio: float) -> str:
+    """Return the message for a line that moves with the tachometer, at `ratio` times its speed."""
+    seen = (
+        f"The motor was cut: the tachometer showed {tach_rpm:.0f} rpm, and the vibration "
+        f"{ratio * tach_rpm:.0f} rpm."
+    )
+    if ratio < 1:
+        return (
+            f"{seen} The tachometer seems to fire {1 / ratio:.0f} times a turn. Cover every shiny "
+            f"part but the mark, and keep the mark under a fifth of a turn. {_TEN_PULSES}"
+        )
+    return (
+        f"{seen} Either the tachometer misses pulses, or the rotor is too well balanced to show "
+        f"its own speed. {_TEN_PULSES} If there are, make a run with a trial weight first."
+    )
+
+
+def unconfirmed(other_ratio: float | None) -> str:
+    other = f" It showed {other_ratio:.2g} times that speed." if other_ratio else ""
+    return (
+        f"The vibration never showed the tachometer's speed, so nothing confirms it.{other} This is "
+        "usual for a very well balanced rotor. Otherwise check that there is one pulse a turn."
+    )
+
+
+def fell_short(rpm: float, wanted_rpm: float, *, tach: bool, confirmed: bool) -> str:
+    """Return the message for a rotor that gains no more speed."""
+    speeds = f"only {rpm:.0f} of {wanted_rpm:.0f} rpm"
+    if tach and confirmed:
+        return (
+            f"The drive reached {speeds}, by both the tachometer and the vibration. Check "
+            f"{_DRIVE_PARTS}. If they are sound, measure the duty cap again in the first run."
+        )
+    if tach:
+        return (
+            f"The tachometer showed {speeds}, and the vibration did not confirm that. The rotor may "
+            f"have been faster, so do not give it more power. {_TEN_PULSES}"
+        )
+    if not rpm:
+        return (
+            "The vibration never showed the rotor's speed. Watch whether the rotor turns. If it "
+            f"does, fit a trial weight or a tachometer. If it does not, check {_DRIVE_PARTS}."
+        )
+    return (
+        f"The vibration showed {speeds}, and there is no tachometer to confirm that. Fit one "
+        "before you change the drive. Until then, check that the rotor turns freely."
+    )
