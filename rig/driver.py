@@ -57,6 +57,8 @@ class Driver:
         self._fault: str | None = None
         self._pinged_s = self._heard_s = 0.0
         self.next_sample = self._pinged_sample = self.garbled = 0
+        self.duty: float | None = None
+        """The motor's latest duty, if the stand reports it. It is asked with each keep-alive."""
         self._give_up = give_up or threading.Event()
         """Ends the wait for a greeting."""
         self.greeting = self._greet()
@@ -183,6 +185,8 @@ class Driver:
         stand_s = (self.next_sample - self._pinged_sample) / self.greeting.rate_hz
         if max(now_s - self._pinged_s, stand_s) >= _KEEP_ALIVE_S:
             self._send("PING")
+            if self.greeting.takes_limit and self.greeting.tach:
+                self._send("DUTY")
             self._pinged_s, self._pinged_sample = now_s, self.next_sample
 
     def _greet(self) -> Greeting:
@@ -265,6 +269,8 @@ class Driver:
                     self._fault = "reset"
                 case Fault(code):
                     self._fault = code
+                case Reply("DUTY", True, thousandths) if thousandths.isdecimal():
+                    self.duty = int(thousandths) / 1000
                 case Reply("PING", True, state) if state.startswith("fault:"):
                     self._fault = state.removeprefix("fault:")
         return events

@@ -20,9 +20,10 @@ STEADY_S = 36.0
 def run_plan(
     job: Job, step: Step, setups: Mapping[str, Setup], recordings: Mapping[str, Recording]
 ) -> RunPlan:
-    confirmed = any(r.parameters.get("tach_confirmed") is True for r in recordings.values())
+    plan = RunPlan(max_rpm=job.rotor.max_rpm)
     # A run with a trial weight shakes the frame, so it must confirm its own speed.
-    plan = RunPlan(max_rpm=job.rotor.max_rpm, tach_confirmed=confirmed and step.kind != "trial")
+    if step.kind != "trial":
+        plan = _with_confirmation(plan, list(recordings.values()))
     if job.stand.steady_rpm:
         return replace(plan, steady_rpm=job.stand.steady_rpm, seconds=STEADY_S)
     own = [setups[step.plane]] if step.plane in setups else []
@@ -43,6 +44,15 @@ def run_plan(
         resonance_rpm=next(filter(None, found), job.stand.resonance_rpm),
         coast_s=max(coasts_s, default=None),
     )
+
+
+def _with_confirmation(plan: RunPlan, earlier: list[Recording]) -> RunPlan:
+    for recording in reversed(earlier):
+        rpm, duty = (recording.parameters.get(key) for key in ("confirmed_rpm", "confirmed_duty"))
+        if isinstance(rpm, int | float) and 1 <= rpm < math.inf:
+            known_duty = duty if isinstance(duty, int | float) and 0.001 <= duty <= 1 else None
+            return replace(plan, confirmed_rpm=rpm, confirmed_duty=known_duty)
+    return plan
 
 
 def _with_safe_drive(plan: RunPlan, earlier: list[Recording]) -> RunPlan:

@@ -29,8 +29,8 @@ _UNDER_LIMIT = 0.99
 # This share of the demand is near enough.
 _NEAR = 0.95
 _HOLD_S = 1.5
-# At the limit, a frame that has just been rung needs this long to show that it fades.
-_HOLD_AT_LIMIT_S = 6.0
+# A frame that has just been rung needs this long to show that it fades, and the rotor's own line.
+_LONG_HOLD_S = 6.0
 _END_HOLD_S, _LONGEST_COAST_S = 0.5, 600.0
 
 
@@ -61,7 +61,8 @@ class CoastDown(RunController):
             ready = self._drive(live)
             if self.released_s is not None:
                 return
-            if self._held(ready, live, _HOLD_S if self.resonance_rpm else _HOLD_AT_LIMIT_S):
+            sure = self.resonance_rpm and self.witnesses.satisfied
+            if self._held(ready, live, _HOLD_S if sure else _LONG_HOLD_S):
                 self._arrive(live)
             elif (self._stalled(live) and not ready) or live.time_s > LONGEST_SPIN_UP_S:
                 self._fall_short(live)

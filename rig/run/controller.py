@@ -39,9 +39,10 @@ class RunPlan:
     safe_ramp_rpm: str | None = None
     """With no tachometer: the demand in each second of such an earlier run, from the parameter of
     that name. A heavy rotor needs this, since its speed depends on the time as well."""
-    tach_confirmed: bool = False
-    """With a tachometer: this rotor may be too well balanced to show its speed, and an earlier run
-    with the same mark had the parameter of that name."""
+    confirmed_rpm: Positive | None = None
+    confirmed_duty: Positive | None = None
+    """With a tachometer, for a rotor that may be too well balanced to show its speed: a speed that
+    the vibration confirmed in an earlier run, and its duty. Take the parameters of these names."""
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -66,7 +67,9 @@ class RunController:
         self.parameters: dict[str, float | str] = {}
         """What later runs should know. It is kept with the recording."""
         self.drive_watch = DriveWatch()
-        self.witnesses = Witnesses(greeting, self.limit_rpm, confirmed=plan.tach_confirmed)
+        self.witnesses = Witnesses(
+            greeting, self.limit_rpm, plan.confirmed_rpm, plan.confirmed_duty
+        )
         self._since_s = 0.0
         self._ready_s: float | None = None
 

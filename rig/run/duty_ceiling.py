@@ -34,6 +34,8 @@ _LAG_S = 2.0
 _FOLLOWED_S = 1.0
 # A line that stands still proves nothing more, since it may be a mode of the frame that rings.
 _NEW_HIGH = 1.01
+# A line that stays under this share of the fastest shows that the fastest was a jolt or ringing.
+_OTHER_LINE = 0.88
 # From nothing to the ceiling in five seconds.
 _RAMP_PER_S = 0.2
 
@@ -81,8 +83,9 @@ class DutyCeiling:
 
     def __init__(self, limit_rpm: float, motors: Motors, safe_demand_rpm: float | None) -> None:
         self._motors = motors
+        self._most_rpm = motors.top_rpm * motors.sluggish_share(limit_rpm)
         self._limit_demand_rpm = self._least_demand_rpm(_OVER_LIMIT * limit_rpm)
-        self.ceiling_rpm = min(safe_demand_rpm or self._limit_demand_rpm, motors.top_rpm)
+        self.ceiling_rpm = min(safe_demand_rpm or self._limit_demand_rpm, self._most_rpm)
         self._seen: deque[_Moment] = deque()
         self._fastest_rpm = self._its_demand_rpm = 0.0
 
@@ -94,12 +97,18 @@ class DutyCeiling:
         followed = self._seen[0].time_s <= time_s - _FOLLOWED_S and all(lately)
         if not (rotor_rpm and lately[0] and followed):
             return
-        if rotor_rpm > _NEW_HIGH * self._fastest_rpm:
-            self._fastest_rpm = rotor_rpm
+        # Beats make a line waver, so a speed counts once the line has stayed above it.
+        least_rpm, highest_rpm = min(filter(None, lately)), max(filter(None, lately))
+        if highest_rpm < _OTHER_LINE * self._fastest_rpm:
+            # The rotor has to gain speed from here before it proves anything again.
+            self._fastest_rpm, self._its_demand_rpm = highest_rpm, 0.0
+        if least_rpm > _NEW_HIGH * self._fastest_rpm:
+            self._fastest_rpm = least_rpm
             self._its_demand_rpm = min(moment.demand_rpm for moment in self._seen)
-        heading_rpm = self._fastest_rpm + max(0, rotor_rpm - lately[0]) * _LAG_S / _FOLLOWED_S
+        gain_rpm = max(0, rotor_rpm - lately[0]) * _LAG_S / _FOLLOWED_S
+        heading_rpm = max(self._fastest_rpm, rotor_rpm) + gain_rpm
         spare_rpm = self._limit_demand_rpm - self._least_demand_rpm(heading_rpm)
-        proved_rpm = min(self._its_demand_rpm + spare_rpm, self._motors.top_rpm)
+        proved_rpm = min(self._its_demand_rpm + spare_rpm, self._most_rpm)
         self.ceiling_rpm = max(self.ceiling_rpm, proved_rpm)
 
     @property
@@ -109,7 +118,7 @@ class DutyCeiling:
 
     def allow(self, demand_rpm: float) -> None:
         """This rotor has borne this demand in an earlier run."""
-        self.ceiling_rpm = min(max(self.ceiling_rpm, demand_rpm), self._motors.top_rpm)
+        self.ceiling_rpm = min(max(self.ceiling_rpm, demand_rpm), self._most_rpm)
 
     def toward(self, wanted_rpm: float, demand_rpm: float, elapsed_s: float) -> float:
         """Return the next demand, which falls at once and rises gently."""

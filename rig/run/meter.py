@@ -35,6 +35,7 @@ class LiveReading(Struct, frozen=True):
     """The lines that stand clear of the noise, the strongest first. Some may be over the limit."""
     window_rpm: float | None = None
     """The tachometer's speed at the moment that the lines belong to, which is 0.4 s ago."""
+    line_sizes: tuple[float, ...] = ()
 
     @property
     def rpm(self) -> float | None:
@@ -86,25 +87,27 @@ class Meter:
         floor = max(float(np.median(spectrum[self._hz < 200])), resolution / 10)
         clear = spectrum[line] > _CLEAR_OF_NOISE * floor
         swing_rpm = 60 * float(self._hz[line]) if clear else None
-        tach_rpm = self._tach_rpm(now_s)
+        tach_rpm, lines = self._tach_rpm(now_s), self._lines(spectrum, _CLEAR_OF_NOISE * floor)
         return LiveReading(
             now_s,
             float(spectrum[line]),
             swing_rpm,
             tach_rpm,
-            self._lines_rpm(spectrum, _CLEAR_OF_NOISE * floor),
+            tuple((60 * self._hz[lines]).tolist()),
             self._window_rpm(now_s) if tach_rpm else None,
+            tuple(spectrum[lines].tolist()),
         )
 
     def _band_up_to(self, top_hz: float) -> Flags:
         return (self._hz >= SLOWEST_LINE_RPM / 60) & (self._hz <= max(top_hz, 5))
 
-    def _lines_rpm(self, spectrum: Floats, least: float) -> tuple[float, ...]:
+    def _lines(self, spectrum: Floats, least: float) -> list[int]:
+        """Return the places in the spectrum of its strongest tops."""
         inner = spectrum[1:-1]
         is_top = (inner > spectrum[:-2]) & (inner >= spectrum[2:]) & self._wide_band[1:-1]
         least = max(least, _LEAST_LINE_SHARE * float(spectrum[self._wide_band].max()))
         tops = 1 + np.flatnonzero(is_top & (inner > least))
-        return tuple((60 * self._hz[tops[np.argsort(-spectrum[tops])[:_MOST_LINES]]]).tolist())
+        return [int(top) for top in tops[np.argsort(-spectrum[tops])[:_MOST_LINES]]]
 
     def _window_rpm(self, now_s: float) -> float:
         edges_s = np.array(self._edges_s)

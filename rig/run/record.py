@@ -129,7 +129,7 @@ def record_run(
         parameters["demand_rpm"] = int(controller.demand_rpm)
     if stand.greeting.drive and stand.greeting.tach and outcome == "finished":
         warnings += witnesses.warnings()
-        parameters["tach_confirmed"] = witnesses.confirmed
+        parameters |= witnesses.parameters
     parameters |= controller.parameters
     parameters |= {warning.code: warning.message for warning in warnings}
     recording = recorder.recording(controller, parameters)
@@ -184,6 +184,7 @@ def _drive(
         for item in items:
             recorder.add(item)
         readings = meter.readings(items)
+        controller.witnesses.duty = stand.duty
         controller.witnesses.hear(items, readings, driven=stand.may_be_running)
         for live in readings:
             controller.see(live)

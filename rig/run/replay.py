@@ -56,7 +56,7 @@ class _Unheard(Witnesses):
     def __init__(
         self, controller: RunController, greeting: Greeting, plan: RunPlan, playback: Playback
     ) -> None:
-        super().__init__(greeting, controller.limit_rpm, confirmed=plan.tach_confirmed)
+        super().__init__(greeting, controller.limit_rpm, plan.confirmed_rpm, plan.confirmed_duty)
         self._playback = playback
         self._logged_rpm: int | None = None
 

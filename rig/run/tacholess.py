@@ -97,10 +97,7 @@ class TacholessCoastDown(CoastDown):
             ready = not rpm and self._has_waited(live)
         if live.time_s >= len(self._ramp_rpm):
             self._ramp_rpm.append(self.demand_rpm)
-        # A rotor that still coasts from an earlier run may slow until its duty has risen.
-        risen = self.demand_rpm >= min(self._planned_rpm(_PLANNED_RATIO), ceiling.ceiling_rpm)
-        must_gain = risen or self._speed.has_gained
-        self.drive_watch.see(live.time_s, self.demand_rpm, rpm if must_gain else None)
+        self.drive_watch.see(live.time_s, self.demand_rpm, rpm)
         return ready
 
     def _wanted_rpm(self, live: LiveReading) -> float:
@@ -126,7 +123,8 @@ class TacholessCoastDown(CoastDown):
 
     def _stalled(self, live: LiveReading) -> bool:
         # Until then the demand is still being raised.
-        return live.time_s - self._since_s > 3 * _SPIN_UP_S and self.drive_watch.stalled
+        stalled = live.time_s - self._since_s > 3 * _SPIN_UP_S and self.drive_watch.stalled
+        return stalled or live.time_s - self._speed.fastest_s > _UNSEEN_S + 2 * _SPIN_UP_S
 
     def _shortfall(self, live: LiveReading) -> tuple[float, str]:
         rpm = self._speed.rpm or self._speed.fastest_rpm

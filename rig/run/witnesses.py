@@ -6,15 +6,18 @@ to twice its speed, and with two marks to half of it. So the speed needs a secon
 - Inertia. A speed cannot jump, so a tachometer that goes wrong during a run shows it at once.
 - The vibration. An unbalance shakes the frame once a turn. Hum, other machines and the frame's own
   ringing make lines too, but only the rotor's line moves with the tachometer.
-- The duty, which the ceiling holds to what a sound motor needs for the speed that is asked for.
+- The duty. A well-balanced rotor may show only a harmonic, which looks just like missed pulses. Then
+  the duty decides, by what the rotor needed in an earlier run that the vibration did confirm.
 
 Until the vibration has confirmed the tachometer, the rotor may be twice as fast as it seems. So it
 pauses at half its limit, where even that is safe, and the vibration has time to speak. A run that
 it has never confirmed gets a warning.
 """
 
+import math
 from collections import deque
 from itertools import pairwise
+from statistics import fmean
 from typing import NamedTuple
 
 from analysis import Notice
@@ -38,12 +41,16 @@ _MOVED, _FEWEST_READINGS, _WIDEST_HOLE = 1.25, 6, 1.1
 _MOVED_FAR = 1.5
 # At a steady speed, it is enough that the strongest line has been this near for so many readings.
 _VERY_NEAR, _STEADY_READINGS = 0.03, 38
+_LINE_STEP_RPM = 9.4
 # Readings are kept one to each step of this size in speed, so that a slow rotor fills no memory.
 _SPEED_STEP = 0.005
 _KEPT_READINGS = 120
 # Above this speed a missed pulse shows as a jump, so a confirmation lasts until there are jumps.
 _JUMPS_SHOW_RPM = 200.0
 _MOST_MARKS = 8
+# The duty is averaged over so many readings (1 s). It may be this many times what an earlier run
+# leads one to expect. A rotor that is twice as fast needs at least 1.3 times.
+_DUTY_READINGS, _DUTY_DRIFT = 12, 1.17
 # The pause at half the limit lasts until the ringing from the resonance has faded.
 _PAUSE_S = 3.0
 # A tachometer that misses pulses is also late, so the rotor is by then close to its limit.
@@ -77,16 +84,27 @@ def _spans(speeds_rpm: list[float], moved: float = _MOVED) -> bool:
 class Witnesses:
     """Hears one run of a stand that has a tachometer, and raises DriveError if they disagree."""
 
-    def __init__(self, greeting: Greeting, limit_rpm: float, *, confirmed: bool = False) -> None:
-        """`confirmed` says that an earlier run has shown this tachometer to be right."""
+    def __init__(
+        self,
+        greeting: Greeting,
+        limit_rpm: float,
+        earlier_rpm: float | None = None,
+        earlier_duty: float | None = None,
+    ) -> None:
+        """The last two are a speed that an earlier run has confirmed, and the duty that it took."""
         self._greeting, self._limit_rpm = greeting, limit_rpm
+        self._earlier_rpm, self._earlier_duty = earlier_rpm, earlier_duty
+        self.duty: float | None = None
+        """The caller keeps this up to date, if the stand reports it."""
+        self._driven: deque[tuple[float, float | None]] = deque(maxlen=_DUTY_READINGS)
+        """The latest speeds under power, each with its duty."""
         self._chatter, self._turns = ChatterFilter(), TurnWatch()
         self._edge: Edge | None = None
         self._turn_s: float | None = None
         self._seen: deque[_Seen] = deque(maxlen=_KEPT_READINGS)
         self._alone_rpm: deque[float] = deque(maxlen=_KEPT_READINGS)
         self._too_fast = self._agreed = 0
-        self._confirmed_rpm = _JUMPS_SHOW_RPM if confirmed else 0.0
+        self._confirmed_rpm = 0.0
         self._fastest_rpm = self._paused_s = 0.0
         self._pause_from_s: float | None = None
         self._first_lines_rpm: tuple[float, ...] | None = None
@@ -112,6 +130,35 @@ class Witnesses:
             confirmed=self.confirmed,
         )
 
+    @property
+    def parameters(self) -> dict[str, float]:
+        """What a later run may rest on."""
+        if not (self.confirmed and self._driven):
+            return {}
+        rpm, duty = self._lately
+        return {"confirmed_rpm": round(rpm)} | ({"confirmed_duty": round(duty, 3)} if duty else {})
+
+    @property
+    def satisfied(self) -> bool:
+        """Whether the tachometer has a second witness, in this run or through an earlier one."""
+        undisputed = self._earlier_rpm and (self._other_ratio is None or self._duty_agrees)
+        # No line can be seen at a slow roll, and no error there can harm the rotor.
+        return bool(self.confirmed or undisputed or self._fastest_rpm < _MOVED * SLOWEST_LINE_RPM)
+
+    @property
+    def _lately(self) -> tuple[float, float | None]:
+        duties = [duty for _, duty in self._driven if duty is not None]
+        return fmean(rpm for rpm, _ in self._driven), fmean(duties) if duties else None
+
+    @property
+    def _duty_agrees(self) -> bool:
+        """A motor's duty grows with its speed, by a power between a half and one."""
+        if not (self._earlier_rpm and self._earlier_duty and self._driven):
+            return False
+        rpm, duty = self._lately
+        expected = self._earlier_duty * max(share := rpm / self._earlier_rpm, math.sqrt(share))
+        return duty is not None and duty < _DUTY_DRIFT * expected
+
     def allowed_rpm(self, wanted_rpm: float) -> float:
         """Return the speed that may be asked for now."""
         trusted = self._confirmed_rpm >= _JUMPS_SHOW_RPM or self._paused_s >= _PAUSE_S
@@ -119,8 +166,7 @@ class Witnesses:
         return wanted_rpm if trusted or not self._tach_rpm else min(wanted_rpm, self._limit_rpm / 2)
 
     def warnings(self) -> list[Notice]:
-        # No line can be seen at a slow roll, and no error there can harm the rotor.
-        if self.confirmed or self._fastest_rpm < _MOVED * SLOWEST_LINE_RPM:
+        if self.satisfied:
             return []
         return [Notice(UNCONFIRMED, diagnosis.unconfirmed(self._other_ratio))]
 
@@ -150,6 +196,8 @@ class Witnesses:
         self._turn_s = time_s if driven else None
 
     def _see(self, live: LiveReading, *, driven: bool) -> None:
+        if self._first_lines_rpm is None:
+            self._first_lines_rpm = live.lines_rpm
         self._follow_vibration(live)
         ratio = self._compare(live)
         self._tach_rpm = live.tach_rpm or self._tach_rpm
@@ -160,28 +208,39 @@ class Witnesses:
         self._too_fast = self._too_fast + 1 if over else 0
         if self._too_fast >= OVERSPEED_READINGS:
             raise DriveError(diagnosis.cut("overspeed", self.observed))
-        ratio = self._pause(live) or ratio
-        if ratio is None or not live.tach_rpm:
+        if not live.tach_rpm:
+            return
+        self._driven.append((live.tach_rpm, self.duty))
+        pausing = self._paused_s < _PAUSE_S
+        self._other_ratio = (ratio := self._pause(live) or ratio) or self._other_ratio
+        if ratio and _is_fraction(ratio):
+            raise DriveError(diagnosis.disagreement(live.tach_rpm, ratio))
+        if self._confirmed_rpm >= _JUMPS_SHOW_RPM:
             return
         # A faster line may be a harmonic or the motor's own, so it counts only once it matters.
-        too_fast = ratio * live.tach_rpm > _NEAR_LIMIT * self._limit_rpm
-        if _is_fraction(ratio) or (
-            ratio > 1 and too_fast and self._confirmed_rpm < _JUMPS_SHOW_RPM
-        ):
+        if self._earlier_duty:
+            ratio = self._other_ratio
+            disputed = pausing and self._paused_s >= _PAUSE_S and not self._duty_agrees
+        else:
+            disputed = (ratio or 0) * live.tach_rpm > _NEAR_LIMIT * self._limit_rpm
+        if ratio and ratio > 1 and disputed:
             raise DriveError(diagnosis.disagreement(live.tach_rpm, ratio))
 
     def _pause(self, live: LiveReading) -> float | None:
-        """Return 2 if, during the pause, a new line has stayed at twice the tachometer's speed."""
-        if self._first_lines_rpm is None:
-            self._first_lines_rpm = live.lines_rpm
-        if self._pause_from_s is None and (live.tach_rpm or 0) > (1 - _SAME) * self._limit_rpm / 2:
+        """Return 2 if, up to the end of the pause, a new line has stayed at twice the tachometer's speed."""
+        if (
+            self._pause_from_s is None
+            and (live.tach_rpm or 0) > (1 - _VERY_NEAR) * self._limit_rpm / 2
+        ):
             self._pause_from_s = live.time_s
-        if self._pause_from_s is None or self._paused_s >= _PAUSE_S or not live.window_rpm:
+        near = 2 * (live.window_rpm or 0) > _NEAR_LIMIT * self._limit_rpm
+        if self._paused_s >= _PAUSE_S or not (near and live.window_rpm):
             return None
-        self._paused_s = live.time_s - self._pause_from_s
+        if self._pause_from_s is not None:
+            self._paused_s = live.time_s - self._pause_from_s
         doubled = any(
             _same(line, 2 * live.window_rpm)
-            and not any(_same(line, old) for old in self._first_lines_rpm)
+            and not any(_same(line, old) for old in self._first_lines_rpm or ())
             for line in self._candidates(live.lines_rpm, live.window_rpm)
         )
         self._doubled = self._doubled + 1 if doubled else 0
@@ -196,7 +255,8 @@ class Witnesses:
         if not self._seen or abs(tach_rpm / self._seen[-1].tach_rpm - 1) > _SPEED_STEP:
             self._seen.append(seen)
         strongest_agrees = (
-            bool(live.lines_rpm) and abs(live.lines_rpm[0] / tach_rpm - 1) < _VERY_NEAR
+            bool(live.lines_rpm)
+            and abs(live.lines_rpm[0] - tach_rpm) < _VERY_NEAR * tach_rpm + _LINE_STEP_RPM / 2
         )
         self._agreed = self._agreed + 1 if strongest_agrees else 0
         moving = [line / tach_rpm for line in seen.lines_rpm if self._moves(line / tach_rpm)]

@@ -78,12 +78,14 @@ def config_of(case):
 def run(case, config=None):
     plan = RunPlan(**case.plan)
     if case.earlier:
-        first = run(replace(case, plant=case.plant | case.earlier, earlier=None), config).result
-        borne = first.recording.parameters
-        plan = replace(
-            plan, **{name: borne.get(name) for name in ("safe_demand_rpm", "safe_ramp_rpm")}
-        )
-        plan = replace(plan, coast_s=float(first.recording.time_s[-1] - first.recording.released_s))
+        first = run(replace(case, plant=case.plant | case.earlier, earlier=None), config)
+        if not first.finished:
+            return first
+        recording = first.result.recording
+        shown = ("safe_demand_rpm", "safe_ramp_rpm", "confirmed_rpm", "confirmed_duty")
+        plan = replace(plan, **{name: recording.parameters.get(name) for name in shown})
+        if recording.released_s:
+            plan = replace(plan, coast_s=float(recording.time_s[-1] - recording.released_s))
     port = MotorPort(config or config_of(case), **case.plant)
     result = record_run(Driver(Wire(port)), plan)
     plant, speeds = port.plant, port.speeds_rpm
@@ -256,7 +258,17 @@ def quiet():
     yield Case("a harmonic beside the unbalance", STEADY, STRONG | {"ecc": 1, "harmonic": 6})
     balanced = STRONG | {"ecc": 0, "harmonic": 3}
     yield Case("only a harmonic, first run", STEADY, balanced, "too well balanced")
-    yield Case("only a harmonic, later run", STEADY | {"tach_confirmed": True}, balanced)
+    yield Case("only a harmonic, later run", STEADY, balanced, earlier={"ecc": 6})
+    for name, plant in (("strong", STRONG), ("steep", STEEP), ("heavy", STRONG | {"tau": 10})):
+        missing, sound_then = (
+            plant | {"skip_above_rpm": 1, "ecc": 1},
+            {"skip_above_rpm": 0, "ecc": 6},
+        )
+        yield Case(
+            f"{name}, pulses missed in a later run", STEADY, missing, "misses", earlier=sound_then
+        )
+    soft = {"res_rpm": 150, "tau": 0.5}
+    yield Case("a soft frame", {"max_rpm": 300}, soft)
     yield Case("two marks on a silent rotor", STEADY, STRONG | {"ecc": 0, "marks": 2}, "")
 
 
@@ -270,6 +282,20 @@ def steep():
     yield Case("a wheel slips and then grips", steady, STEEP | belt_slips(9, 15, 0.0085), "")
 
 
+def alone():
+    """With no tachometer, other lines must not pass for the rotor's."""
+    plant = STRONG | {"jumpers": NO_TACH}
+    for rpm, ecc in ((170, 0.05), (170, 1), (250, 6), (500, 6), (650, 6), (720, 6)):
+        for name, own in (("strong", plant), ("steep", plant | STEEP)):
+            starts = {"ecc": ecc, "other_rpm": rpm, "script": Between(6, 999, {"other": 5})}
+            yield Case(f"{name}, a neighbour starts at {rpm} rpm", COAST, own | starts, "")
+    yield Case("a harmonic of half the unbalance", COAST, plant | {"harmonic": 3})
+    for tau in (0.5, 1.5):
+        for off_s in (10, 12):
+            dropout = plant | {"tau": tau} | supply_off(off_s, off_s + 8)
+            yield Case(f"tau {tau}, supply off at {off_s} s", COAST, dropout, LOST)
+
+
 def flywheel():
     """It already turns at 600 rpm, and its supply is cut at 10 s."""
     for tau in (20, 60):
@@ -280,5 +306,6 @@ def flywheel():
 
 
 GROUPS = {
-    group.__name__: group for group in (steep, light, heavy, flywheel, tach, belt, usb, quiet)
+    group.__name__: group
+    for group in (steep, light, heavy, flywheel, tach, belt, usb, quiet, alone)
 }

@@ -104,7 +104,7 @@ def case(seed: int) -> tuple[str, RunResult, Trace, float, float]:
             plan = replace(plan, resonance_rpm=resonance_rpm)
         if kind == "balanced":
             earlier = record_run(stand, plan).recording
-            shown = ("safe_demand_rpm", "safe_ramp_rpm", "tach_confirmed")
+            shown = ("safe_demand_rpm", "safe_ramp_rpm", "confirmed_rpm", "confirmed_duty")
             plan = replace(
                 plan, **{key: earlier.parameters[key] for key in shown if key in earlier.parameters}
             )

@@ -20,7 +20,7 @@
 
 typedef struct {
     double free_rpm, tau, tau_e, coulomb, viscous, stiction, supply, locked, grip, tau_motor;
-    double res_rpm, zeta, ecc, harmonic, noise, rest;
+    double res_rpm, zeta, ecc, harmonic, other, other_rpm, noise, rest;
     double mark, marks, skip_above_rpm, far_chatter, flicker, min_pulse_ms, guard_open, jumpers;
     double t, v, vm, angle, x, xd, duty, peak_rpm, peak_duty, last_on_s, starts;
 } plant_t;
@@ -43,7 +43,8 @@ static double gauss(void)
 
 static double millivolts(void *bench, int channel)
 {
-    double counts = fmin(1023, fmax(0, floor(p.rest + p.x + p.noise * gauss() + 0.5)));
+    double other = p.other * sin(p.other_rpm * M_PI / 30 * p.t);
+    double counts = fmin(1023, fmax(0, floor(p.rest + p.x + other + p.noise * gauss() + 0.5)));
     return ceil(counts * 5000 / 1023);
 }
 

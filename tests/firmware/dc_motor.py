@@ -24,6 +24,8 @@ USUAL = {
     "zeta": 0.04,
     "ecc": 6,  # the amplitude far above the resonance, in counts
     "harmonic": 0,  # the same for a force at twice the speed
+    "other": 0,  # a neighbouring machine, in counts
+    "other_rpm": 0,
     "noise": 0.7,
     "rest": 512,
     "mark": 0.05,  # its share of a turn

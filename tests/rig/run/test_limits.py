@@ -9,6 +9,8 @@ from rig.run.duty_ceiling import DutyCeiling, Motors
 
 TOP_RPM, LIMIT_RPM = 1500, 600
 MOTORS = Motors(TOP_RPM, cap=1)
+# From 25% duty at standstill to the cap at the top speed.
+SLUGGISH_RPM = TOP_RPM * (0.25 + 0.75 * LIMIT_RPM / TOP_RPM)
 TIMES_S = np.arange(0, 12, 0.08)
 
 
@@ -31,7 +33,9 @@ FIRST_RPM = DutyCeiling(LIMIT_RPM, MOTORS, None).ceiling_rpm
 def test_at_the_first_ceiling_the_steepest_motor_makes_a_tenth_over_the_limit():
     assert steepest_rpm(FIRST_RPM) == pytest.approx(1.1 * LIMIT_RPM)
     assert DutyCeiling(1500, MOTORS, None).ceiling_rpm == TOP_RPM
-    assert [DutyCeiling(600, MOTORS, safe).ceiling_rpm for safe in (500, 2000)] == [500, TOP_RPM]
+    assert [DutyCeiling(600, MOTORS, safe).ceiling_rpm for safe in (500, 2000)] == pytest.approx(
+        [500, SLUGGISH_RPM]
+    )
 
 
 def test_the_demand_falls_at_once_and_takes_five_seconds_to_the_ceiling():

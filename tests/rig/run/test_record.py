@@ -7,8 +7,8 @@ from rig import RunPlan
 from rig.run.record import Interrupted, record_run
 from tests.rig.script import connected, greeting
 
-STEADY = RunPlan(steady_rpm=600, seconds=1, max_rpm=700, tach_confirmed=True)
-COAST = RunPlan(resonance_rpm=400, max_rpm=700, tach_confirmed=True)
+STEADY = RunPlan(steady_rpm=600, seconds=1, max_rpm=700, confirmed_rpm=600)
+COAST = RunPlan(resonance_rpm=400, max_rpm=700, confirmed_rpm=600)
 
 
 def at_speed(rpm, **keys):
@@ -25,7 +25,9 @@ def orders(script):
 def test_a_steady_run_starts_from_a_stop_and_ends_in_one():
     stand, script = at_speed(lambda _: 600)
     result = record_run(stand, STEADY)
-    assert orders(script) == ["STOP", "STREAM 0", "STREAM 1", "SPIN 600", "STOP"]
+    # The stand shows no vibration, so the speed pauses at half the limit.
+    spins = ["SPIN 600", "SPIN 350", "SPIN 600"]
+    assert orders(script) == ["STOP", "STREAM 0", "STREAM 1", *spins, "STOP"]
     assert (result.outcome, result.message, stand.may_be_running) == ("finished", "", False)
     assert result.recording.parameters["demand_rpm"] == 600
 
@@ -35,7 +37,10 @@ def test_a_coast_down_lets_go_once_and_notes_when():
     released = lambda: script.times_s("RELEASE")  # noqa: E731
     script.rpm = lambda: 600 - 100 * (script.now_s - released()[0]) if released() else 600
     result = record_run(stand, COAST)
-    assert (result.outcome, orders(script)[3:]) == ("finished", ["SPIN 600", "RELEASE", "STOP"])
+    assert (result.outcome, orders(script)[3:]) == (
+        "finished",
+        ["SPIN 600", "SPIN 350", "RELEASE", "STOP"],
+    )
     began_s = script.times_s("STREAM 1")[0]
     assert result.recording.released_s == pytest.approx(released()[0] - began_s, abs=0.03)
 

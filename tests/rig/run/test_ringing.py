@@ -35,7 +35,8 @@ def test_only_a_steady_swing_at_resonance_turns_the_drive_up(flicker, raised):
     controller = TacholessCoastDown(RunPlan(resonance_rpm=400, safe_demand_rpm=1000), greeting)
     planned_rpm = 1.7 * 400
     for time_s in np.arange(0.8, 14, 0.08):
-        controller.see(LiveReading(time_s, 1 + flicker * math.sin(2 * time_s), 402, None))
+        size = 1 + flicker * math.sin(2 * time_s)
+        controller.see(LiveReading(time_s, size, 402, None, (402,), None, (size,)))
     assert (controller.demand_rpm > planned_rpm, controller.stage != "coasting") == (raised, raised)
 
 

@@ -17,10 +17,14 @@ GREETING = connected()[0].greeting
 RAMP_RPM = np.concatenate([np.linspace(100, 600, 80), np.full(60, 600)])
 
 
-def heard(lines, limit_rpm=700, speeds_rpm=RAMP_RPM, **keys):
-    """Return the speed at the cut, or else the codes of the warnings."""
-    witnesses = Witnesses(GREETING, limit_rpm, **keys)
+def heard(lines, limit_rpm=700, speeds_rpm=RAMP_RPM, confirmed=False, duty_rpm=1500):
+    """Return the speed at the cut, or else the codes of the warnings.
+
+    The motor is linear, and in an earlier run full duty gave 1500 rpm.
+    """
+    witnesses = Witnesses(GREETING, limit_rpm, *[600, 0.4] * confirmed)
     for step, rpm in enumerate(speeds_rpm):
+        witnesses.duty = rpm / duty_rpm
         found = tuple(lines(rpm))
         live = LiveReading(step * 0.08, 1.0, next(iter(found), None), rpm, found, rpm)
         try:
@@ -61,7 +65,15 @@ def test_several_marks_cut_the_motor_even_if_a_harmonic_agrees(marks, confirmed)
 def test_a_faster_line_alone_cuts_the_motor_before_it_reaches_the_limit(ratio):
     assert ratio * heard(lambda rpm: [ratio * rpm]) == pytest.approx(0.85 * 700, rel=0.04)
     assert heard(lambda rpm: [ratio * rpm], limit_rpm=3000) == ["speed-unconfirmed"]
-    assert heard(lambda rpm: [ratio * rpm], confirmed=True) == []
+
+
+@pytest.mark.parametrize(
+    ("limit_rpm", "duty_rpm", "expected"),
+    [(700, 1500, []), (700, 750, 350), (3000, 1500, []), (3000, 750, ["speed-unconfirmed"])],
+)
+def test_after_a_confirmed_run_the_duty_decides_about_a_faster_line(limit_rpm, duty_rpm, expected):
+    speeds_rpm = np.concatenate([np.linspace(100, 350, 40), np.full(60, 350)])
+    assert heard(lambda rpm: [2 * rpm], limit_rpm, speeds_rpm, True, duty_rpm) == expected
 
 
 def test_a_confirmation_at_a_crawl_does_not_outlast_the_tachometer():
