@@ -39,9 +39,9 @@ _HARMONIC, _MOST_ORDER = 0.05, 4
 # A line that falls by this share is a rotor that has lost its drive. Beats move a line by less.
 # The pushes at a start are over after this time.
 _LOST_SHARE, _PUSHED_S = 0.3, REST_S + 5.0
-# A line that has risen by this factor is the rotor's for certain. A later one that rises from
-# under this share of its speed is the same rotor, which has slowed and is driven again.
-_FAR, _AGAIN_SHARE = 1.25, 0.7
+# A rotor that has shown while it rose by this factor shows at any higher speed too. So if nothing
+# at all shows for this long, it has slowed.
+_FAR, _SILENT_S = 1.5, 1.0
 
 
 @dataclass
@@ -73,7 +73,7 @@ class VibrationSpeed:
         self._limit_rpm = limit_rpm
         self.rpm: float | None = None
         self.fastest_rpm = self.fastest_s = self._at_rest = 0.0
-        self._top_rpm = self._top_s = 0.0
+        self._far, self._heard_s = False, 0.0
         self._first_line_rpm: float | None = None
         self._too_fast = self._at_limit = 0
         self._recent: deque[tuple[LiveReading, float | None]] = deque()
@@ -130,18 +130,12 @@ class VibrationSpeed:
 
     def _trip_if_lost(self, live: LiveReading, rotor: _Line | None, lines: list[_Line]) -> None:
         fallen = any(line.rpm < (1 - _LOST_SHARE) * line.highest_rpm for line in lines)
-        # Ringing can hide the fall of a light rotor. It then shows only when it rises again.
-        again = bool(
-            rotor and rotor.born_s > self._top_s and rotor.rpm < _AGAIN_SHARE * self._top_rpm
-        )
-        if self.fastest_rpm and (fallen or again):
+        self._far |= bool(rotor and live.time_s > _PUSHED_S and rotor.rpm > _FAR * rotor.lowest_rpm)
+        self._heard_s = live.time_s if lines else self._heard_s
+        # Ringing can hide the fall of a light rotor, but not the silence after it.
+        silent = self._far and live.time_s - self._heard_s > _SILENT_S
+        if self.fastest_rpm and (fallen or silent):
             raise DriveError(f"The motor was cut: {cause('supply')}.")
-        if (
-            rotor
-            and live.time_s > _PUSHED_S
-            and rotor.rpm > max(self._top_rpm, _FAR * rotor.lowest_rpm)
-        ):
-            self._top_rpm, self._top_s = rotor.rpm, live.time_s
 
     def _follow(self, live: LiveReading) -> list[_Line]:
         """Return this reading's lines, the strongest first, each with its history."""
