@@ -18,6 +18,8 @@
 #define LEAST_SILENCE_MS 400
 /* A turn that is shorter than this over the limit in rpm is more than a tenth too fast. */
 #define OVERSPEED_US_RPM ((uint32_t)(60e6 / 1.1))
+/* From this much over the limit, one turn takes the duty away until the next. */
+#define OVER_US_RPM ((uint32_t)(60e6 / 1.04))
 /* One false pulse makes two short periods. */
 #define OVERSPEED_EDGES 3
 #define REGULATE_MS 20
@@ -37,9 +39,9 @@
 
 static volatile uint8_t state = RESET, news = IDLE;
 static volatile uint16_t permit_ms, tach_ms, wanted_duty, duty, driven_ms, push_in_ms;
-static volatile uint32_t periods_us[KEPT_TURNS], overspeed_us;
+static volatile uint32_t periods_us[KEPT_TURNS], overspeed_us, over_us;
 static volatile uint8_t turns_in, turns_out, edges, fast_edges, unregulated_ms;
-static volatile bool limit_stated;
+static volatile bool limit_stated, over;
 static uint16_t demand_rpm, limit_rpm;
 static bool tach;
 
@@ -62,8 +64,12 @@ static void trip(state_t fault)
 
 static void set_limit(uint16_t rpm, bool stated)
 {
-    uint32_t period_us = OVERSPEED_US_RPM / rpm;
-    UNINTERRUPTED overspeed_us = period_us;
+    uint32_t shortest_us = OVERSPEED_US_RPM / rpm, short_us = OVER_US_RPM / rpm;
+    UNINTERRUPTED
+    {
+        overspeed_us = shortest_us;
+        over_us = short_us;
+    }
     limit_rpm = rpm;
     limit_stated = stated;
     if (demand_rpm > rpm)
@@ -102,7 +108,7 @@ uint16_t drive_limit_rpm(void)
 static void engage(void)
 {
     tach_ms = limit_stated ? START_WAIT_MS : FIRST_EDGE_MS;
-    wanted_duty = driven_ms = unregulated_ms = edges = fast_edges = 0;
+    wanted_duty = driven_ms = unregulated_ms = edges = fast_edges = over = 0;
     turns_out = turns_in;
     push_in_ms = PUSH_EVERY_MS;
     state = DRIVING;
@@ -231,7 +237,8 @@ void drive_on_millisecond(void)
         trip(TACH);
     } else {
         duty = wanted_duty > duty + DUTY_PER_MS ? duty + DUTY_PER_MS : wanted_duty;
-        motor_set(with_push());
+        uint16_t given = with_push();
+        motor_set(over ? 0 : given);
     }
 }
 
@@ -261,6 +268,7 @@ void drive_on_turn(uint32_t period_us)
     if (edges >= 2)
         periods_us[turns_in++ % KEPT_TURNS] = period_us;
     tach_ms = patience_ms();
+    over = period_us < over_us;
     fast_edges = period_us < overspeed_us ? fast_edges + 1 : 0;
     if (fast_edges >= OVERSPEED_EDGES)
         trip(OVERSPEED);

@@ -7,10 +7,12 @@
 #include "config.h"
 
 /* Until a speed is known, the duty starts from what the flyback diode takes. It reaches what the
- * steepest motor needs in this time, and never rises faster than this. */
+ * steepest motor needs in this time, and never rises faster than this. A faster stand gives more
+ * speed for each share, so above this top speed it rises more slowly. */
 #define DIODE_DUTY 0.04f
 #define BLIND_RISE_S 2.2f
 #define BLIND_SHARE_PER_S 0.16f
+#define BLIND_TOP_RPM 1500.0f
 /* A rotor that still turned at the start begins with this much of a linear motor's duty. */
 #define FLYING_SHARE 0.5f
 
@@ -117,7 +119,8 @@ float speed_share(float elapsed_s)
 {
     if (loop.rpm == 0) {
         float rise = ceiling_steepest_share(demand_rpm) / BLIND_RISE_S;
-        loop.share += elapsed_s * fminf(rise, BLIND_SHARE_PER_S);
+        float fastest = BLIND_SHARE_PER_S * sqrtf(fminf(BLIND_TOP_RPM / MAX_RPM, 1));
+        loop.share += elapsed_s * fminf(rise, fastest);
     } else if (loop.losing_s >= ASK_AFTER_S) {
         loop.asking_s += elapsed_s;
         loop.share += elapsed_s * ASK_SHARE_PER_S2 * loop.asking_s;

@@ -22,6 +22,8 @@ _JUMP_CAUSES = (
 )
 # Lamps flicker at twice the mains' frequency, and a wire picks up the mains' own.
 _MAINS_RPM, _NEAR_MAINS = (3000, 3600, 6000, 7200), 0.02
+# A drive that suddenly grows stronger is cut before this many times the limit.
+_SURGE = 1.5
 
 
 class Observed(NamedTuple):
@@ -70,14 +72,20 @@ def _silence(seen: Observed) -> str:
 
 
 def _too_fast(rpm: float, seen: Observed) -> str:
-    if seen.vibration_rpm and seen.vibration_rpm > seen.limit_rpm:
-        return (
-            "The vibration agrees. Check that the belt does not slip and that the MOSFET switches "
-            "off, and measure the duty cap again in the first run."
-        )
-    if any(abs(rpm / mains_rpm - 1) < _NEAR_MAINS for mains_rpm in _MAINS_RPM):
+    if (
+        any(abs(rpm / mains_rpm - 1) < _NEAR_MAINS for mains_rpm in _MAINS_RPM)
+        and rpm > 2 * seen.limit_rpm
+    ):
         return (
             "That is the rate of the mains or of a lamp. Shade the tachometer, and check its wires."
+        )
+    # A short surge is over before the vibration can show it.
+    if (seen.vibration_rpm or 0) > seen.limit_rpm or (
+        seen.confirmed and rpm < _SURGE * seen.limit_rpm
+    ):
+        return (
+            "The vibration had agreed with it. Check that the motor's supply is steady, that the belt "
+            "does not slip and then grip, and that the MOSFET switches off."
         )
     return (
         "The vibration does not show that speed, so the pulses may be false. "
@@ -98,7 +106,17 @@ def disagreement(tach_rpm: float, ratio: float) -> str:
         )
     return (
         f"{seen} Either the tachometer misses pulses, or the rotor is too well balanced to show "
-        f"its own speed. {_TEN_PULSES} If there are, make a run with a trial weight first."
+        f"beside a harmonic or a faster motor. {_TEN_PULSES} If there are, make a run with a trial "
+        "weight first."
+    )
+
+
+def too_much_duty(tach_rpm: float, excess: float) -> str:
+    return (
+        f"The motor was cut: at {tach_rpm:.0f} rpm by the tachometer it needed {excess - 1:.0%} more "
+        "duty than in an earlier run, and the vibration did not show that speed. The tachometer may "
+        f"miss pulses, so the rotor may have been faster. {_TEN_PULSES} If there are, check "
+        f"{_DRIVE_PARTS}."
     )
 
 

@@ -6,8 +6,8 @@ to twice its speed, and with two marks to half of it. So the speed needs a secon
 - Inertia. A speed cannot jump, so a tachometer that goes wrong during a run shows it at once.
 - The vibration. An unbalance shakes the frame once a turn. Hum, other machines and the frame's own
   ringing make lines too, but only the rotor's line moves with the tachometer.
-- The duty. A well-balanced rotor may show only a harmonic, which looks just like missed pulses. Then
-  the duty decides, by what the rotor needed in an earlier run that the vibration did confirm.
+- The duty. A well-balanced rotor may show nothing, or only a harmonic, which looks just like missed
+  pulses. Then the duty decides, by what the rotor needed in an earlier run that the vibration did confirm.
 
 Until the vibration has confirmed the tachometer, the rotor may be twice as fast as it seems. So it
 pauses at half its limit, where even that is safe, and the vibration has time to speak. A run that
@@ -48,9 +48,9 @@ _KEPT_READINGS = 120
 # Above this speed a missed pulse shows as a jump, so a confirmation lasts until there are jumps.
 _JUMPS_SHOW_RPM = 200.0
 _MOST_MARKS = 8
-# The duty is averaged over so many readings (1 s). It may be this many times what an earlier run
-# leads one to expect. A rotor that is twice as fast needs at least 1.3 times.
-_DUTY_READINGS, _DUTY_DRIFT = 12, 1.17
+# The duty is averaged over so many readings (1 s). It may differ by this factor from what an earlier run
+# leads one to expect. A rotor that is twice as fast needs about 1.4 times or more.
+_DUTY_READINGS, _DUTY_DRIFT = 12, 1.25
 # The pause at half the limit lasts until the ringing from the resonance has faded.
 _PAUSE_S = 3.0
 # A tachometer that misses pulses is also late, so the rotor is by then close to its limit.
@@ -108,7 +108,7 @@ class Witnesses:
         self._fastest_rpm = self._paused_s = 0.0
         self._pause_from_s: float | None = None
         self._first_lines_rpm: tuple[float, ...] | None = None
-        self._doubled = 0
+        self._doubled, self._loudest = 0, (0.0, 0.0)
         self._tach_rpm: float | None = None
         self._vibration_rpm: float | None = None
         self._other_ratio: float | None = None
@@ -121,12 +121,14 @@ class Witnesses:
 
     @property
     def observed(self) -> diagnosis.Observed:
+        # A rotor that jams leaves the frame ringing, near the line that was the strongest of all.
+        rings = abs((self._vibration_rpm or 0) - self._loudest[1]) < 2 * _SAME * self._loudest[1]
         return diagnosis.Observed(
             limit_rpm=self._limit_rpm,
             tach_rpm=self._tach_rpm,
             believed_rpm=self._turns.believed_rpm or None,
             doubted_rpm=self._turns.doubted_rpm or None,
-            vibration_rpm=self._vibration_rpm,
+            vibration_rpm=None if rings and self._turns.believed_rpm else self._vibration_rpm,
             confirmed=self.confirmed,
         )
 
@@ -141,7 +143,11 @@ class Witnesses:
     @property
     def satisfied(self) -> bool:
         """Whether the tachometer has a second witness, in this run or through an earlier one."""
-        undisputed = self._earlier_rpm and (self._other_ratio is None or self._duty_agrees)
+        excess = self._duty_excess
+        agrees = (
+            self._other_ratio is None if excess is None else 1 / _DUTY_DRIFT < excess < _DUTY_DRIFT
+        )
+        undisputed = self._earlier_rpm and agrees
         # No line can be seen at a slow roll, and no error there can harm the rotor.
         return bool(self.confirmed or undisputed or self._fastest_rpm < _MOVED * SLOWEST_LINE_RPM)
 
@@ -151,13 +157,16 @@ class Witnesses:
         return fmean(rpm for rpm, _ in self._driven), fmean(duties) if duties else None
 
     @property
-    def _duty_agrees(self) -> bool:
-        """A motor's duty grows with its speed, by a power between a half and one."""
-        if not (self._earlier_rpm and self._earlier_duty and self._driven):
-            return False
-        rpm, duty = self._lately
-        expected = self._earlier_duty * max(share := rpm / self._earlier_rpm, math.sqrt(share))
-        return duty is not None and duty < _DUTY_DRIFT * expected
+    def _duty_excess(self) -> float | None:
+        """The duty, over the nearest that the earlier run leads one to expect. None is unknown.
+
+        A motor's duty grows with its speed, by a power between a half and one.
+        """
+        rpm, duty = self._lately if self._driven else (0.0, None)
+        if not (self._earlier_rpm and self._earlier_duty and duty):
+            return None
+        least, most = sorted((rpm / self._earlier_rpm, math.sqrt(rpm / self._earlier_rpm)))
+        return duty / min(max(duty, least * self._earlier_duty), most * self._earlier_duty)
 
     def allowed_rpm(self, wanted_rpm: float) -> float:
         """Return the speed that may be asked for now."""
@@ -198,6 +207,7 @@ class Witnesses:
     def _see(self, live: LiveReading, *, driven: bool) -> None:
         if self._first_lines_rpm is None:
             self._first_lines_rpm = live.lines_rpm
+        self._loudest = max(self._loudest, (live.amplitude, live.swing_rpm or 0.0))
         self._follow_vibration(live)
         ratio = self._compare(live)
         self._tach_rpm = live.tach_rpm or self._tach_rpm
@@ -217,13 +227,11 @@ class Witnesses:
             raise DriveError(diagnosis.disagreement(live.tach_rpm, ratio))
         if self._confirmed_rpm >= _JUMPS_SHOW_RPM:
             return
-        # A faster line may be a harmonic or the motor's own, so it counts only once it matters.
-        if self._earlier_duty:
-            ratio = self._other_ratio
-            disputed = pausing and self._paused_s >= _PAUSE_S and not self._duty_agrees
-        else:
-            disputed = (ratio or 0) * live.tach_rpm > _NEAR_LIMIT * self._limit_rpm
-        if ratio and ratio > 1 and disputed:
+        if (excess := self._duty_excess) is not None:
+            if pausing and self._paused_s >= _PAUSE_S and excess > _DUTY_DRIFT:
+                raise DriveError(diagnosis.too_much_duty(live.tach_rpm, excess))
+        # A line at twice the speed may be a harmonic, so it counts only once it matters.
+        elif ratio and _same(ratio, 2) and 2 * live.tach_rpm > _NEAR_LIMIT * self._limit_rpm:
             raise DriveError(diagnosis.disagreement(live.tach_rpm, ratio))
 
     def _pause(self, live: LiveReading) -> float | None:

@@ -8,7 +8,7 @@ from rig.simulator.regulator import Regulator
 
 _FIRST_EDGE_S, _NEXT_EDGE_S, _START_WAIT_S, _SECOND_EDGE_S = 3.0, 2.0, 5.0, 3.0
 _LEAST_SILENCE_S = 0.4
-_OVERSPEED, _OVERSPEED_EDGES = 1.1, 3
+_OVER, _OVERSPEED, _OVERSPEED_EDGES = 1.04, 1.1, 3
 _START_DUTY, _PUSH_S, _PUSH_EVERY_S, _PUSHING_S = 0.45, 0.1, 0.4, 3.2
 _SHARE_PER_S = 1.0
 
@@ -19,9 +19,9 @@ class Governor:
         self._motors, self._tach = motors, tach
         self.demand_rpm, self.limit_rpm = 0.0, limit_rpm
         self._regulator, self._turns = Regulator(motors), TurnWatch()
-        self._periods_s: deque[float] = deque(maxlen=_OVERSPEED_EDGES)
-        self._edges = 0
-        self._share = self._driven_s = 0.0
+        self._periods_s: deque[float] = deque(maxlen=3)
+        self._edges = self._fast_edges = 0
+        self._share = self._driven_s = self._of_limit = 0.0
         self._patience_s = _START_WAIT_S if limit_rpm else _FIRST_EDGE_S
         self._unspent_s: float | None = None
         """What is left of a push, as the time for which the whole cap would give as much."""
@@ -37,9 +37,8 @@ class Governor:
     @property
     def dangers(self) -> dict[str, bool]:
         """Each fault that the tachometer can show, and whether it does."""
-        too_short_s = 60 / (_OVERSPEED * (self.limit_rpm or self._motors.top_rpm))
         return {
-            "overspeed": sum(p < too_short_s for p in self._periods_s) == _OVERSPEED_EDGES,
+            "overspeed": self._fast_edges >= _OVERSPEED_EDGES,
             "tach": self._tach and self._patience_s <= 0,
             "pulses": self._turns.disputed,
             "supply": self._regulator.is_lost,
@@ -48,6 +47,8 @@ class Governor:
     def on_turn(self, period_s: float) -> None:
         self._edges += 1
         self._periods_s.append(period_s)
+        self._of_limit = 60 / period_s / (self.limit_rpm or self._motors.top_rpm)
+        self._fast_edges = self._fast_edges + 1 if self._of_limit > _OVERSPEED else 0
         # The first pulse ends no whole turn under power.
         if self._edges >= 2:
             self._regulator.on_turn(period_s, believed=self._turns.believes(60 / period_s))
@@ -68,7 +69,7 @@ class Governor:
         self._driven_s += step_s
         # A pulse comes anywhere within a step, so the wait may end early but never late.
         self._patience_s -= step_s * (1 + 1e-9)
-        return self._motors.cap * given
+        return 0.0 if self._of_limit > _OVER else self._motors.cap * given
 
     def _with_push(self, step_s: float) -> float:
         start_share = min(_START_DUTY / self._motors.cap, 1.0)

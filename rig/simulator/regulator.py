@@ -15,6 +15,7 @@ the duty goes back to the one that caused the answer. If it does not, the drive 
 from rig.run.duty_ceiling import Motors
 
 _DIODE_DUTY, _BLIND_RISE_S, _BLIND_SHARE_PER_S, _FLYING_SHARE = 0.04, 2.2, 0.16, 0.5
+_BLIND_TOP_RPM = 1500.0
 _LEAST_STEP_S, _STEP_S_PER_GAIN, _LONGEST_STEP_S = 0.09, 0.03, 0.3
 _RAMP_RPM_S, _RAMP_SHARE_PER_S, _CLOSING_S, _CLOSING_STEPS = 80.0, 0.25, 1.2, 6
 _RISE_SHARE_PER_S, _MOST_FALL = 0.3, 0.2
@@ -45,7 +46,8 @@ class Regulator:
         """Let time pass, and return the duty. It is never over the ceiling."""
         if not self._rpm:
             rise = self._motors.steepest_share(self.demand_rpm) / _BLIND_RISE_S
-            self._share += elapsed_s * min(rise, _BLIND_SHARE_PER_S)
+            fastest = _BLIND_SHARE_PER_S * min(_BLIND_TOP_RPM / self._motors.top_rpm, 1) ** 0.5
+            self._share += elapsed_s * min(rise, fastest)
         elif self._losing_s >= _ASK_AFTER_S:
             self._asking_s += elapsed_s
             self._share += elapsed_s * _ASK_SHARE_PER_S2 * self._asking_s

@@ -29,6 +29,8 @@ class Case:
     """For the firmware, beside the measured cap."""
     earlier: dict | None = None
     """What differed in an earlier run with this rotor, whose parameters the plan takes."""
+    warns: bool = True
+    """Whether it may finish with a warning."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Outcome:
     @property
     def as_expected(self):
         if (says := self.case.says) is None:
-            return self.finished
+            return self.finished and (self.case.warns or not self.result.warnings)
         return not says or (self.result.outcome == "failed" and says in self.result.message)
 
     def __str__(self):
@@ -177,6 +179,16 @@ def light():
         yield Case(name, {"steady_rpm": 300}, plant, flags="-DDUTY_CAP_PERCENT=100")
 
 
+def fast():
+    """Stands whose top speed is 20000 rpm."""
+    for tau in (0.2, 0.3, 0.4, 0.6, 3, 20):
+        plant = {"free_rpm": 24000, "tau": tau, "res_rpm": 1500}
+        # The lightest of these lose all their speed within two turns, and may fail to start.
+        says = "" if tau < 0.4 else None
+        flags = f"-DMAX_RPM=20000 -DDUTY_CAP_PERCENT={measured_cap_percent(plant, 20000)}"
+        yield Case(f"tau {tau}", {"max_rpm": 3000, "steady_rpm": 2400}, plant, says, flags)
+
+
 def heavy():
     for tau in (5, 10, 20, 60):
         plant = STRONG | {"tau": tau}
@@ -235,6 +247,9 @@ def belt():
         for grip in (0.012, 0.02):
             name = f"tau {tau}, a belt slips at {grip} and then grips"
             yield Case(name, AT_LIMIT, plant | belt_slips(3, 18, grip), "")
+    for tau in (0.2, 0.3):
+        weak = {"tau": tau, "script": Between(0, 15, {"supply": 0.7})}
+        yield Case(f"tau {tau}, a weak supply recovers", AT_LIMIT, STRONG | weak, "")
     for tau, drag in ((1.5, 0.02), (5, 0.02), (10, 0.01), (10, 0.003)):
         plant = STRONG | friction(drag) | {"tau": tau} | supply_off(25)
         name = f"tau {tau}, friction {drag}, supply cut at 25 s"
@@ -265,10 +280,23 @@ def quiet():
             {"skip_above_rpm": 0, "ecc": 6},
         )
         yield Case(
-            f"{name}, pulses missed in a later run", STEADY, missing, "misses", earlier=sound_then
+            f"{name}, pulses missed in a later run",
+            STEADY,
+            missing,
+            "more duty",
+            earlier=sound_then,
+        )
+        silent = plant | {"ecc": 0}
+        for plan in (STEADY, COAST | {"resonance_rpm": 400}):
+            yield Case(
+                f"{name}, silent in a later run", plan, silent, earlier={"ecc": 6}, warns=False
+            )
+        doubled = silent | {"marks": 2}
+        yield Case(
+            f"{name}, two marks in a later run", STEADY, doubled, "", earlier={"marks": 1, "ecc": 6}
         )
     soft = {"res_rpm": 150, "tau": 0.5}
-    yield Case("a soft frame", {"max_rpm": 300}, soft)
+    yield Case("a soft frame", {"max_rpm": 300}, soft, warns=False)
     yield Case("two marks on a silent rotor", STEADY, STRONG | {"ecc": 0, "marks": 2}, "")
 
 
@@ -307,5 +335,5 @@ def flywheel():
 
 GROUPS = {
     group.__name__: group
-    for group in (steep, light, heavy, flywheel, tach, belt, usb, quiet, alone)
+    for group in (steep, light, fast, heavy, flywheel, tach, belt, usb, quiet, alone)
 }

@@ -291,6 +291,15 @@ def test_a_rare_missed_pulse_is_forgiven_and_a_frequent_one_is_not(bench, every_
     assert bench.all(Fault) == faults
 
 
+def test_one_turn_that_is_too_fast_takes_the_duty_away(bench):
+    bench.machine.rpm = 590
+    bench.spin(600, limit_rpm=600)
+    bench.wait(2, ping=True)
+    before, bench.machine.rpm = bench.machine.duty, 630
+    bench.wait(0.2, ping=True)
+    assert (before > 0.1, bench.machine.duty, bench.stand.motor_on) == (True, 0, True)
+
+
 def duties(bench, seconds):
     """The mean duty of each 20 ms."""
     found = []

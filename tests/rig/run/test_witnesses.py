@@ -61,19 +61,30 @@ def test_several_marks_cut_the_motor_even_if_a_harmonic_agrees(marks, confirmed)
     assert heard(lambda rpm: [rpm / marks, rpm], confirmed=confirmed) < 140
 
 
-@pytest.mark.parametrize("ratio", [1.5, 2, 3])
-def test_a_faster_line_alone_cuts_the_motor_before_it_reaches_the_limit(ratio):
-    assert ratio * heard(lambda rpm: [ratio * rpm]) == pytest.approx(0.85 * 700, rel=0.04)
-    assert heard(lambda rpm: [ratio * rpm], limit_rpm=3000) == ["speed-unconfirmed"]
+def test_a_line_at_twice_the_speed_cuts_the_motor_before_it_reaches_the_limit():
+    assert 2 * heard(lambda rpm: [2 * rpm]) == pytest.approx(0.85 * 700, rel=0.04)
+    assert heard(lambda rpm: [2 * rpm], limit_rpm=3000) == ["speed-unconfirmed"]
+
+
+@pytest.mark.parametrize("ratio", [1.15, 3, 6])
+def test_any_other_faster_line_is_no_sign_of_missed_pulses(ratio):
+    assert heard(lambda rpm: [ratio * rpm]) == ["speed-unconfirmed"]
 
 
 @pytest.mark.parametrize(
     ("limit_rpm", "duty_rpm", "expected"),
-    [(700, 1500, []), (700, 750, 350), (3000, 1500, []), (3000, 750, ["speed-unconfirmed"])],
+    [
+        (700, 1500, []),
+        (700, 750, 350),
+        (3000, 1500, []),
+        (3000, 750, ["speed-unconfirmed"]),
+        (700, 3000, ["speed-unconfirmed"]),
+    ],
 )
-def test_after_a_confirmed_run_the_duty_decides_about_a_faster_line(limit_rpm, duty_rpm, expected):
+@pytest.mark.parametrize("lines", [lambda rpm: [2 * rpm], lambda _: []], ids=["harmonic", "silent"])
+def test_after_a_confirmed_run_the_duty_decides(lines, limit_rpm, duty_rpm, expected):
     speeds_rpm = np.concatenate([np.linspace(100, 350, 40), np.full(60, 350)])
-    assert heard(lambda rpm: [2 * rpm], limit_rpm, speeds_rpm, True, duty_rpm) == expected
+    assert heard(lines, limit_rpm, speeds_rpm, True, duty_rpm) == expected
 
 
 def test_a_confirmation_at_a_crawl_does_not_outlast_the_tachometer():
