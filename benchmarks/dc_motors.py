@@ -2,6 +2,7 @@
 
 Usage: python benchmarks/dc_motors.py [GROUP ...] [--stands N] [--first-seed N]
 With no group, it runs all of them and 400 random sound stands, which are the group `sound`.
+The group `limits` has faults that the manual says can pass the limit. It is shown and not judged.
 """
 
 import argparse
@@ -9,7 +10,7 @@ import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-from tests.campaigns.dc_motors import GROUPS, LEAST_FINISHED, SOUND_KINDS, run, sound
+from tests.campaigns.dc_motors import GROUPS, LEAST_FINISHED, SOUND_KINDS, limits, run, sound
 
 
 def sound_stands(pool, seeds: range) -> bool:
@@ -42,7 +43,7 @@ def group(pool, name: str) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", default=[*GROUPS, "sound"])
+    parser.add_argument("groups", nargs="*", default=[*GROUPS, "limits", "sound"])
     parser.add_argument("--stands", type=int, default=400)
     parser.add_argument("--first-seed", type=int, default=0)
     given, passed = parser.parse_args(), True
@@ -50,7 +51,10 @@ def main() -> int:
     with ProcessPoolExecutor() as pool:
         for name in given.groups:
             print(f"== {name}")
-            passed &= sound_stands(pool, seeds) if name == "sound" else group(pool, name)
+            if name == "limits":
+                print(*pool.map(run, limits()), sep="\n")
+            else:
+                passed &= sound_stands(pool, seeds) if name == "sound" else group(pool, name)
     return int(not passed)
 
 

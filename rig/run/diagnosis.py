@@ -20,6 +20,10 @@ _JUMP_CAUSES = (
     f"known. Pulses may be missing or false, or the belt may slip and grip. {_TEN_PULSES} "
     "If they are missed only at speed, make the mark wider."
 )
+_HARD_START = (
+    " A very heavy rotor may need a longer START_WAIT_MS in the firmware. A speed limit far under "
+    "the stand's top speed may allow too little duty to overcome the friction."
+)
 # Lamps flicker at twice the mains' frequency, and a wire picks up the mains' own.
 _MAINS_RPM, _NEAR_MAINS = (3000, 3600, 6000, 7200), 0.02
 # A drive that suddenly grows stronger is cut before this many times the limit.
@@ -63,11 +67,11 @@ def _silence(seen: Observed) -> str:
             "the drive works. Check the tachometer's mark, its distance from it and its wires."
         )
     last = f"Its last speed was {seen.believed_rpm:.0f} rpm. " if seen.believed_rpm else ""
-    heavy = "" if last else " A very heavy rotor may need a longer START_WAIT_MS in the firmware."
+    start = "" if last else _HARD_START
     return (
         f"{last}The vibration shows no speed, so it is not known whether the rotor or the "
         f"tachometer failed. {_HAND_TEST} If the rotor turns freely and there are ten pulses, "
-        f"check the emergency stop, the motor's supply and the belt.{heavy}"
+        f"check the emergency stop, the motor's supply and the belt.{start}"
     )
 
 
@@ -125,6 +129,13 @@ def unconfirmed(other_ratio: float | None) -> str:
     return (
         f"The vibration never showed the tachometer's speed, so nothing confirms it.{other} This is "
         "usual for a very well balanced rotor. Otherwise check that there is one pulse a turn."
+    )
+
+
+def half_speed_line() -> str:
+    return (
+        "A line in the vibration kept to half the tachometer's speed. Either the tachometer fires "
+        f"twice a turn, or a belt or a motor turns half as fast as the rotor. {_TEN_PULSES}"
     )
 
 

@@ -136,8 +136,8 @@ class TacholessCoastDown(CoastDown):
         elif not self._proved:
             message = (
                 "The vibration did not show the rotor's speed, so the drive was held back and the "
-                "rotor may not have passed the resonance. Make a run with a trial weight first, "
-                "or fit a tachometer."
+                "rotor may not have passed the resonance. Make a run with a trial weight first. "
+                "If this was one, or the rotor stayed slow, fit a tachometer."
             )
             self.warnings.append(Notice(SPEED_UNKNOWN, message))
         self._let_go(live)

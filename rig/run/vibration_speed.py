@@ -187,6 +187,7 @@ class VibrationSpeed:
         if self._too_fast >= OVERSPEED_READINGS:
             raise DriveError(
                 f"The motor was cut: the frame shook at {rpm:.0f} rpm, over the limit of "
-                f"{self._limit_rpm:.0f}. If no other machine runs at that speed, measure the duty "
-                "cap again in the first run, or fit a tachometer."
+                f"{self._limit_rpm:.0f}. Another machine may run at that speed, or the belt may "
+                "slip and grip. If neither does, measure the duty cap again in the first run, or "
+                "fit a tachometer."
             )

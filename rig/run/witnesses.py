@@ -102,6 +102,9 @@ class Witnesses:
         self._edge: Edge | None = None
         self._turn_s: float | None = None
         self._seen: deque[_Seen] = deque(maxlen=_KEPT_READINGS)
+        self._halved_rpm: deque[float] = deque(maxlen=_KEPT_READINGS)
+        """The speeds at which there was also a line at half the tachometer's speed."""
+        self._has_half = False
         self._alone_rpm: deque[float] = deque(maxlen=_KEPT_READINGS)
         self._too_fast = self._agreed = 0
         self._confirmed_rpm = 0.0
@@ -135,7 +138,7 @@ class Witnesses:
     @property
     def parameters(self) -> dict[str, float]:
         """What a later run may rest on."""
-        if not (self.confirmed and self._driven):
+        if self._has_half or not (self.confirmed and self._driven):
             return {}
         rpm, duty = self._lately
         return {"confirmed_rpm": round(rpm)} | ({"confirmed_duty": round(duty, 3)} if duty else {})
@@ -175,6 +178,8 @@ class Witnesses:
         return wanted_rpm if trusted or not self._tach_rpm else min(wanted_rpm, self._limit_rpm / 2)
 
     def warnings(self) -> list[Notice]:
+        if self._has_half:
+            return [Notice(UNCONFIRMED, diagnosis.half_speed_line())]
         if self.satisfied:
             return []
         return [Notice(UNCONFIRMED, diagnosis.unconfirmed(self._other_ratio))]
@@ -262,6 +267,10 @@ class Witnesses:
         seen = _Seen(tach_rpm, self._candidates(live.lines_rpm, tach_rpm))
         if not self._seen or abs(tach_rpm / self._seen[-1].tach_rpm - 1) > _SPEED_STEP:
             self._seen.append(seen)
+            # With two marks, a strong harmonic agrees with the tachometer and the rotor's line is weaker.
+            if any(abs(2 * line - tach_rpm) < _LINE_STEP_RPM * 2 for line in live.lines_rpm):
+                self._halved_rpm.append(tach_rpm)
+                self._has_half |= _spans(list(self._halved_rpm))
         strongest_agrees = (
             bool(live.lines_rpm)
             and abs(live.lines_rpm[0] - tach_rpm) < _VERY_NEAR * tach_rpm + _LINE_STEP_RPM / 2

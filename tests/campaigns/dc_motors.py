@@ -229,6 +229,11 @@ def tach():
             yield Case(f"a lamp on a mark of {mark}, parked at {angle}", STEADY, plant, says)
 
 
+def supply_recovers(tau):
+    weak = {"tau": tau, "script": Between(0, 15, {"supply": 0.7})}
+    return Case(f"tau {tau}, a weak supply recovers", AT_LIMIT, STRONG | weak, "")
+
+
 def belt():
     plant = STRONG | {"tau": 0.5}
     yield Case("sound", AT_LIMIT, plant)
@@ -247,9 +252,7 @@ def belt():
         for grip in (0.012, 0.02):
             name = f"tau {tau}, a belt slips at {grip} and then grips"
             yield Case(name, AT_LIMIT, plant | belt_slips(3, 18, grip), "")
-    for tau in (0.2, 0.3):
-        weak = {"tau": tau, "script": Between(0, 15, {"supply": 0.7})}
-        yield Case(f"tau {tau}, a weak supply recovers", AT_LIMIT, STRONG | weak, "")
+    yield supply_recovers(0.3)
     for tau, drag in ((1.5, 0.02), (5, 0.02), (10, 0.01), (10, 0.003)):
         plant = STRONG | friction(drag) | {"tau": tau} | supply_off(25)
         name = f"tau {tau}, friction {drag}, supply cut at 25 s"
@@ -331,6 +334,16 @@ def flywheel():
         plan = STEADY | {"seconds": 60}
         yield Case(f"tau {tau}", plan, plant, LOST)
         yield Case(f"tau {tau}, supply sensed", plan, plant, "no supply", "-DSUPPLY_SENSE=1")
+
+
+def limits():
+    """Faults that the manual names as beyond the rules. The benchmark shows how far they go."""
+    yield supply_recovers(0.2)
+    cold = {"free_rpm": 3000, "tau": 2, "viscous": 0.005, "tau_e": 0.15e-3, "ecc": 0.05}
+    warm = cold | {"coulomb": 0.018, "skip_above_rpm": 1}
+    earlier = {"coulomb": 0.03, "skip_above_rpm": 0, "ecc": 6}
+    cap = "-DDUTY_CAP_PERCENT=31"
+    yield Case("half the pulses, balanced and warm", AT_LIMIT, warm, "", cap, earlier)
 
 
 GROUPS = {

@@ -56,6 +56,11 @@ def test_lines_that_stand_still_neither_confirm_nor_cut(lines):
 
 
 @pytest.mark.parametrize("confirmed", [False, True])
+def test_a_weaker_line_at_half_the_speed_leaves_the_speed_in_doubt(confirmed):
+    assert heard(lambda rpm: [rpm, rpm / 2], confirmed=confirmed) == ["speed-unconfirmed"]
+
+
+@pytest.mark.parametrize("confirmed", [False, True])
 @pytest.mark.parametrize("marks", [2, 3, 4])
 def test_several_marks_cut_the_motor_even_if_a_harmonic_agrees(marks, confirmed):
     assert heard(lambda rpm: [rpm / marks, rpm], confirmed=confirmed) < 140
