@@ -37,7 +37,8 @@ _SAME = 0.07
 # A line that stands still is the same as the tachometer over a range of only twice that share. The
 # rotor's is over this range, in at least so many readings, with no wider hole than this.
 _MOVED, _FEWEST_READINGS, _WIDEST_HOLE = 1.25, 6, 1.1
-# A frame that the floor rings has lines all round its resonance, so a confirmation needs more.
+# A frame that the floor rings has lines all round its resonance, so more is needed. Only a
+# line that is faster than the tachometer cannot wait for that, since the rotor may be too fast.
 _MOVED_FAR = 1.5
 # At a steady speed, it is enough that the strongest line has been this near for so many readings.
 _VERY_NEAR, _STEADY_READINGS = 0.03, 38
@@ -270,7 +271,7 @@ class Witnesses:
             # With two marks, a strong harmonic agrees with the tachometer and the rotor's line is weaker.
             if any(abs(2 * line - tach_rpm) < _LINE_STEP_RPM * 2 for line in live.lines_rpm):
                 self._halved_rpm.append(tach_rpm)
-                self._has_half |= _spans(list(self._halved_rpm))
+                self._has_half |= _spans(list(self._halved_rpm), _MOVED_FAR)
         strongest_agrees = (
             bool(live.lines_rpm)
             and abs(live.lines_rpm[0] - tach_rpm) < _VERY_NEAR * tach_rpm + _LINE_STEP_RPM / 2
@@ -298,13 +299,13 @@ class Witnesses:
         return lines_rpm
 
     def _moves(self, ratio: float) -> bool:
-        ratio, moved = (1, _MOVED_FAR) if _same(ratio, 1) else (ratio, _MOVED)
+        ratio = 1 if _same(ratio, 1) else ratio
         speeds_rpm = [
             seen.tach_rpm
             for seen in self._seen
             if any(_same(line, ratio * seen.tach_rpm) for line in seen.lines_rpm)
         ]
-        return _spans(speeds_rpm, moved)
+        return _spans(speeds_rpm, _MOVED if ratio > 1 else _MOVED_FAR)
 
     def _follow_vibration(self, live: LiveReading) -> None:
         """Keep the rotor's line in sight without the tachometer, which may fall silent."""

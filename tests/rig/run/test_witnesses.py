@@ -63,7 +63,14 @@ def test_a_weaker_line_at_half_the_speed_leaves_the_speed_in_doubt(confirmed):
 @pytest.mark.parametrize("confirmed", [False, True])
 @pytest.mark.parametrize("marks", [2, 3, 4])
 def test_several_marks_cut_the_motor_even_if_a_harmonic_agrees(marks, confirmed):
-    assert heard(lambda rpm: [rpm / marks, rpm], confirmed=confirmed) < 140
+    assert heard(lambda rpm: [rpm / marks, rpm], confirmed=confirmed) < 160
+
+
+def test_supports_that_ring_over_a_band_are_not_taken_for_several_marks():
+    def ringing(rpm):
+        return [min(max(rpm / 3, 130), 180)]
+
+    assert heard(ringing, confirmed=True) == []
 
 
 def test_a_line_at_twice_the_speed_cuts_the_motor_before_it_reaches_the_limit():
