@@ -12,9 +12,9 @@ from analysis.rotor.setup import Setup
 from analysis.signals import Recording
 from rig.run.controller import RAMP, RunPlan
 
-# Telling two planes apart multiplies the noise, so a steady run is averaged until that is no
-# greater than what the stand's gain drifts between runs.
-STEADY_S = 36.0
+# Telling two planes apart multiplies the noise. So a steady run is averaged until its noise is about
+# what a hand misplaces a weight by, and in any case no longer than this.
+STEADY_S, ENOUGH_PERCENT = 36.0, 0.3
 
 
 def run_plan(
@@ -25,7 +25,15 @@ def run_plan(
     if step.kind != "trial":
         plan = _with_confirmation(plan, list(recordings.values()))
     if job.stand.steady_rpm:
-        return replace(plan, steady_rpm=job.stand.steady_rpm, seconds=STEADY_S)
+        sizes = [float(abs(setup.vectors).max()) for setup in setups.values()]
+        return replace(
+            plan,
+            steady_rpm=job.stand.steady_rpm,
+            seconds=STEADY_S,
+            # A stand is proved at its best.
+            enough_percent=None if job.proving else ENOUGH_PERCENT,
+            usual_amplitude=max(sizes, default=0) or None,
+        )
     own = [setups[step.plane]] if step.plane in setups else []
     found = [setup.measured.resonance_rpm for setup in (*own, *setups.values())]
     found += [stored.resonance_rpm for stored in job.profile.setups] if job.profile else []

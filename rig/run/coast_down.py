@@ -12,11 +12,13 @@ from rig.run.controller import LONGEST_SPIN_UP_S, RunController, RunPlan
 from rig.run.meter import LiveReading
 
 # These four are multiples of the resonance.
-_RELEASE_RATIO = 1.5
+_RELEASE_RATIO = 1.4
 _LEAST_RATIO = 1.2
 # A rotor that is let go below this shows no whole peak.
 _USELESS_RATIO = 1.1
 _END_RATIO = 0.6
+# Far from the resonance a record adds little, so a coast that has lasted this long ends sooner.
+_LONG_COAST_S, _EARLY_END_RATIO = 8.0, 0.78
 # With no resonance, the coast ends at this share of the limit.
 _END_SHARE = 0.15
 # The resonance is passed when the amplitude is under this share of its peak, and the rotor is
@@ -28,13 +30,15 @@ _EXCITED = 0.3
 _UNDER_LIMIT = 0.99
 # This share of the demand is near enough.
 _NEAR = 0.95
-_HOLD_S = 1.5
 # A frame that has just been rung needs this long to show that it fades, and the rotor's own line.
 _LONG_HOLD_S = 6.0
 _END_HOLD_S, _LONGEST_COAST_S = 0.5, 600.0
 
 
 class CoastDown(RunController):
+    _hold_s = 0.5
+    """The rotor must be fast enough for this long, so that one misread speed does not let it go."""
+
     def __init__(self, plan: RunPlan, greeting: Greeting) -> None:
         super().__init__(plan, greeting, "spinning up" if plan.resonance_rpm else "searching")
         self.resonance_rpm = plan.resonance_rpm
@@ -62,7 +66,7 @@ class CoastDown(RunController):
             if self.released_s is not None:
                 return
             sure = self.resonance_rpm and self.witnesses.satisfied
-            if self._held(ready, live, _HOLD_S if sure else _LONG_HOLD_S):
+            if self._held(ready, live, self._hold_s if sure else _LONG_HOLD_S):
                 self._arrive(live)
             elif (self._stalled(live) and not ready) or live.time_s > LONGEST_SPIN_UP_S:
                 self._fall_short(live)
@@ -129,4 +133,6 @@ class CoastDown(RunController):
         self._let_go(live)
 
     def _has_coasted(self, live: LiveReading) -> bool:
+        if self.resonance_rpm and live.time_s - self._since_s > _LONG_COAST_S:
+            return (live.tach_rpm or 0) < _EARLY_END_RATIO * self.resonance_rpm
         return (live.tach_rpm or 0) < self._end_rpm

@@ -33,6 +33,11 @@ class RunPlan:
     """Record at this speed, in place of a coast-down."""
     seconds: Positive | None = None
     """How long to record: at the steady speed, or at once on a stand with no drive."""
+    enough_percent: Positive | None = None
+    """At a steady speed, stop before `seconds` once every reading is known to this share of the
+    greatest one, as one standard error."""
+    usual_amplitude: Positive | None = None
+    """The greatest reading of earlier runs. A balanced rotor's own readings are no measure."""
     safe_demand_rpm: Positive | None = None
     """With no tachometer: the most that a rotor gets while it shows no vibration. Take it from
     the parameter of that name in an earlier run with this rotor, stand and `max_rpm`."""

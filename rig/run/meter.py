@@ -12,6 +12,8 @@ from rig.run.turns import ChatterFilter
 
 _WINDOW_S = 0.8
 _INTERVAL_S = 0.08
+INDEPENDENT_S = _WINDOW_S / 1.5
+"""A tapered window averages as much noise as a plain one of this length."""
 SLOWEST_LINE_RPM = 120.0
 _CLEAR_OF_NOISE = 6.0
 # With no tachometer or a wrong one, a driven rotor must still show when it is over its limit.
@@ -36,6 +38,8 @@ class LiveReading(Struct, frozen=True):
     window_rpm: float | None = None
     """The tachometer's speed at the moment that the lines belong to, which is 0.4 s ago."""
     line_sizes: tuple[float, ...] = ()
+    vectors: tuple[complex, ...] = ()
+    """With a tachometer: each sensor's once-per-turn part, with its lag behind the mark as the angle."""
 
     @property
     def rpm(self) -> float | None:
@@ -96,7 +100,15 @@ class Meter:
             tuple((60 * self._hz[lines]).tolist()),
             self._window_rpm(now_s) if tach_rpm else None,
             tuple(spectrum[lines].tolist()),
+            self._vectors(tapered, now_s, tach_rpm) if tach_rpm else (),
         )
+
+    def _vectors(self, tapered: Floats, now_s: float, rpm: float) -> tuple[complex, ...]:
+        behind = self._stride * np.arange(len(tapered), 0, -1) - (self._stride - 1) / 2
+        time_s, edges_s = now_s - behind / self._greeting.rate_hz, np.array(self._edges_s)
+        outside_s = time_s - np.clip(time_s, edges_s[0], edges_s[-1])
+        turns = np.interp(time_s, edges_s, np.arange(len(edges_s))) + outside_s * rpm / 60
+        return tuple((np.exp(2j * np.pi * turns) @ tapered).tolist())
 
     def _band_up_to(self, top_hz: float) -> Flags:
         return (self._hz >= SLOWEST_LINE_RPM / 60) & (self._hz <= max(top_hz, 5))

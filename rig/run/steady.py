@@ -10,10 +10,12 @@ from rig.errors import DriveError, StandError
 from rig.protocol import Greeting
 from rig.run import diagnosis
 from rig.run.controller import LONGEST_SPIN_UP_S, RunController, RunPlan
-from rig.run.meter import LiveReading
+from rig.run.meter import INDEPENDENT_S, LiveReading
 
 _RECORD_S = 4.0
 _FEWEST_TURNS = 12
+# A shorter record could not tell a machine that runs 6 rpm away from the rotor itself.
+_SHORTEST_ENOUGH_S = 10.0
 _SLOWEST_RPM = 60.0
 _SETTLE_READINGS = 25
 # Runs are compared as if at one speed, and the force grows with its square.
@@ -40,6 +42,7 @@ class SteadyRun(RunController):
             )
         self._speeds: deque[float] = deque(maxlen=_SETTLE_READINGS)
         self._settled_rpm = 0.0
+        self._plan, self._vectors = plan, list[tuple[complex, ...]]()
         self._arrived_s = 0.0 if self._by_hand else math.inf
         """When the rotor first came near its speed. A heavy one may take minutes."""
 
@@ -49,9 +52,11 @@ class SteadyRun(RunController):
         if not self._by_hand:
             self.drive_watch.see_regulated(live.time_s, self.demand_rpm, live.tach_rpm)
         if self.stage == "recording":
+            self._vectors += [live.vectors] if live.vectors else []
+            recorded_s = live.time_s - self._since_s
             if abs(usual / self._settled_rpm - 1) > _ROUGHLY_CALM:
                 self._enter("spinning up", live.time_s)
-            elif live.time_s - self._since_s >= max(self._record_s, 60 * _FEWEST_TURNS / usual):
+            elif recorded_s >= max(self._needed_s(), 60 * _FEWEST_TURNS / usual):
                 self._enter("done", live.time_s)
         elif self.stage == "spinning up":
             if fast > (1 - _ROUGHLY_NEAR) * self.demand_rpm:
@@ -61,7 +66,7 @@ class SteadyRun(RunController):
             calm = _CALM if waited_s < _PATIENCE_S else _ROUGHLY_CALM
             full = len(self._speeds) == _SETTLE_READINGS
             if full and abs(usual / self.demand_rpm - 1) < near and fast - slow < calm * usual:
-                self.keep_from_s, self._settled_rpm = live.time_s, usual
+                self.keep_from_s, self._settled_rpm, self._vectors = live.time_s, usual, []
                 self._enter("recording", live.time_s)
             elif self.drive_watch.stalled and fast < (1 - _ROUGHLY_NEAR) * self.demand_rpm:
                 confirmed = self.witnesses.confirmed
@@ -77,3 +82,15 @@ class SteadyRun(RunController):
                     f"{slow:.0f} and {fast:.0f} rpm. Check the drive and the tachometer's mark, or "
                     "choose a speed further from the resonance."
                 )
+
+    def _needed_s(self) -> float:
+        """Return how long the record must be, by the scatter that it has shown so far."""
+        if not (self._plan.enough_percent and self._vectors):
+            return self._record_s
+        vectors = np.array(self._vectors)
+        scale = max(np.abs(vectors.mean(axis=0)).max(), self._plan.usual_amplitude or 0.0)
+        enough = self._plan.enough_percent / 100 * scale
+        # Half of the variance lies in each of a vector's two parts.
+        variance = float(vectors.var(axis=0).max()) / 2
+        needed_s = INDEPENDENT_S * variance / enough**2 if enough else math.inf
+        return min(max(needed_s, _SHORTEST_ENOUGH_S), self._record_s)

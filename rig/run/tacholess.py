@@ -50,6 +50,9 @@ _SHORTEST_COAST = 0.6
 
 
 class TacholessCoastDown(CoastDown):
+    # Longer than the gauge's window, which is the only sight of the speed.
+    _hold_s = 1.5
+
     def __init__(self, plan: RunPlan, greeting: Greeting) -> None:
         super().__init__(plan, greeting)
         self._plan, self._speed = plan, VibrationSpeed(self.limit_rpm)

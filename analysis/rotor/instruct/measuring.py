@@ -15,6 +15,8 @@ from analysis.vectors import angle_of, degrees_apart
 MOST_TRIAL_RUNS = 6
 # A trial weight within this angle of a place counts as a trial at that place.
 _NEAR_DEG = 45
+# With a ± under this share of the answer, the check run that follows is worth more than another trial.
+_SHARP = 0.05
 
 
 def mount(facts: Facts) -> Due | None:
@@ -48,8 +50,10 @@ def trial_on_supports(facts: Facts) -> Due | None:
 
 
 def rotated_on_supports(facts: Facts) -> Due | None:
-    """Three runs leave none to spare, and telling the planes apart multiplies their errors."""
+    """Telling the planes apart multiplies the errors, so a rough answer is worth two more runs."""
     if not (facts.job.stand.port and facts.solved and _needs_trials(facts)):
+        return None
+    if good_unrotated(facts, _SHARP) and not facts.job.proving:
         return None
     for plane in () if _went_on_unrotated(facts) else reversed(facts.planes):
         if len(places_deg := set(_places_deg(facts, plane))) == 1:
@@ -57,7 +61,7 @@ def rotated_on_supports(facts: Facts) -> Due | None:
     return None
 
 
-def good_unrotated(facts: Facts) -> bool:
+def good_unrotated(facts: Facts, share: float = WEAK) -> bool:
     """Return whether the bare and the trial run, with their phase, give an answer worth fitting."""
     solved = facts.solved
     if not (solved and facts.answers and solved.setup.has_phase) or solved.dispute or facts.remedy:
@@ -65,7 +69,7 @@ def good_unrotated(facts: Facts) -> bool:
     if solved.found("small-trial") or solved.found("dependent-planes"):
         return False
     corrections = [plane.correction for plane in facts.answers if plane.correction]
-    return all(c.uncertainty_gmm <= WEAK * c.unbalance_gmm for c in corrections)
+    return all(c.uncertainty_gmm <= share * c.unbalance_gmm for c in corrections)
 
 
 def side(facts: Facts) -> Due | None:

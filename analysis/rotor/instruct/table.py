@@ -59,7 +59,7 @@ def _with_trials(facts: Facts) -> bool:
 
 
 def _with_rotated(facts: Facts) -> bool:
-    return _with_trials(facts) and bool(facts.job.stand.port or not facts.at_once)
+    return _with_trials(facts) and bool(facts.job.proving or not facts.at_once)
 
 
 def _with_check(facts: Facts) -> bool:

@@ -39,7 +39,7 @@ def test_a_coast_down_lets_go_once_and_notes_when():
     result = record_run(stand, COAST)
     assert (result.outcome, orders(script)[3:]) == (
         "finished",
-        ["SPIN 600", "SPIN 350", "RELEASE", "STOP"],
+        ["SPIN 560", "SPIN 350", "RELEASE", "STOP"],
     )
     began_s = script.times_s("STREAM 1")[0]
     assert result.recording.released_s == pytest.approx(released()[0] - began_s, abs=0.03)

@@ -7,7 +7,7 @@ import pytest
 
 from rig import RunPlan
 from rig.driver import Driver
-from rig.run import coast_down
+from rig.run import coast_down, tacholess
 from rig.run.meter import LiveReading
 from rig.run.record import record_run
 from rig.run.replay import replay
@@ -43,7 +43,7 @@ def test_only_a_steady_swing_at_resonance_turns_the_drive_up(flicker, raised):
 def test_a_log_replays_whole_under_other_rules(tmp_path, monkeypatch):
     with Driver.open("sim://?speed=0&tach=0", log=tmp_path / "traffic.log") as stand:
         made = record_run(stand).recording
-    monkeypatch.setattr(coast_down, "_HOLD_S", 4.0)
+    monkeypatch.setattr(tacholess.TacholessCoastDown, "_hold_s", 4.0)
     monkeypatch.setattr(coast_down, "_END_RATIO", 0.3)
     again = replay(tmp_path / "traffic.log")
     assert (again.outcome, again.recording.released_s) == ("finished", made.released_s)
