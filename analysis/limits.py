@@ -12,6 +12,8 @@ MOST = {
     "masses": 5000, "links": 256, "groups": 128, "loads": 200, "gears": 100, "sections": 200,
     "rows": 10_000, "sizes": 1000, "changes": 1000, "skips": 1000,
 }  # fmt: skip
+MOST_SAMPLES = 50_000_000
+"""In all of a job's recordings, with their times. So many can be solved in 4 GB of memory."""
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # How the loader and the threads say that memory has run out.
 _NO_MEMORY = ("failed to map segment", "allocate memory", "can't start new thread")

@@ -76,6 +76,10 @@ _SPELLINGS = {
     "pounds": "lb", "grains": "grain", "inch": "in", "inches": "in", "foot": "ft", "feet": "ft",
     "mils": "mil", "thou": "mil", "degree": "deg", "degrees": "deg", "sec": "s", "cpm": "rpm",
 }  # fmt: skip
+_SPELLINGS |= {
+    "г": "g", "кг": "kg", "мг": "mg", "мм": "mm", "см": "cm", "м": "m", "мкм": "um",  # noqa: RUF001
+    "об/мин": "rpm", "гц": "hz", "град": "deg", "с": "s", "н": "n",  # noqa: RUF001
+}  # fmt: skip
 _SIGNS = str.maketrans(
     {
         "°": "deg",

@@ -11,6 +11,7 @@ from analysis.errors import InputError, spelling
 from analysis.files.readouts import with_readouts_in_grams
 from analysis.files.toml import convert, read_toml
 from analysis.files.typed_values import in_own_units
+from analysis.limits import MOST_SAMPLES
 from analysis.rotor import Job, Plane, Run
 from analysis.rotor.job import hole_places_deg
 from analysis.signals import Recording
@@ -58,11 +59,18 @@ def load_job(path: str | Path) -> Job:
 @checked
 def load_recordings(job: Job, path: str | Path) -> dict[str, Recording]:
     """The recordings of the runs that count, for the job at `path`."""
-    return {
-        run.recording: load_run(job, run, path)
-        for run in job.runs
-        if run.recording is not None and not run.discarded
-    }
+    recordings, samples = {}, 0
+    for run in job.runs:
+        if run.recording is not None and not run.discarded:
+            recordings[run.recording] = recording = load_run(job, run, path)
+            samples += len(recording.time_s) * (1 + len(recording.channels))
+            if samples > MOST_SAMPLES:
+                raise InputError(
+                    f"The job's first {len(recordings)} recordings already hold more samples than "
+                    "rotorbal keeps in memory. Discard runs that you no longer need, shorten the "
+                    "records, or split the job."
+                )
+    return recordings
 
 
 def load_run(job: Job, run: Run, path: str | Path) -> Recording:

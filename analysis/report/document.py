@@ -112,12 +112,18 @@ def _measurements(
     def heading(what: str, unit: str) -> str:
         return f"{what}, {unit + ' ' if unit else ''}0-pk"
 
-    rows = [["Run", "On the rotor", heading(words.reading_label(setup.estimator), setup.unit)]]
-    rows[0] += [heading("Greatest swing", setup.gauge_unit)] * fitted
+    rows = [
+        [
+            "Run",
+            "On the rotor",
+            heading(words.reading_label(setup.estimator), words.reading_unit(setup)),
+        ]
+    ]
+    rows[0] += [heading("A gauge would read", setup.gauge_unit)] * fitted
     for row in sorted(setup.runs + setup.other_runs, key=lambda row: row.run):
         run = job.runs[row.run - 1]
         marks = filter(None, [str(row.run), run.role, "suspect" * (row.run in setup.suspect_runs)])
-        readings = "; ".join(map(words.reading_text, row.readings))
+        readings = "; ".join(map(words.reading_text, row.resonance or row.readings))
         readings += f" (speed {run.speed})" * (row.sensors is not None)
         rows.append([" ".join(marks), _run_label(run), readings])
         rows[-1] += ["; ".join(figure(reading.amplitude) for reading in row.gauge)] * fitted

@@ -111,6 +111,8 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
         elif remove_only:
             alternative = "metal may only be taken away"
         figures += [("Uncertainty", words.doubt_text(c))] if setup else []
+        if setup and setup.repeatability_assumed:
+            figures.append(("", "assumes that runs repeat; repeat the bare run to measure it"))
         figures.append(("Unbalance", words.unbalance_text(c)))
         if c.force_n is not None:
             figures.append(("Rotating force", f"{amount(c.force_n, 'n', 3)} at the service speed"))
@@ -120,7 +122,12 @@ def _plane(solution: Solution, name: str, remove_only: bool) -> PlaneSummary:
             if c and c.stand_constant
             else setup.influence[setup.sensor - 1][0].amplitude
         )
-        figures.append(("Stand constant", per_gram_mm(constant, setup.unit)))
+        figures.append(
+            (
+                "Stand constant",
+                per_gram_mm(constant * (setup.peak_per_reading or 1), words.reading_unit(setup)),
+            )
+        )
     if check and trim and not (disputed or corrected):
         circled = any(
             circle.plane == name and circle.runs[-1] > check.run
@@ -209,11 +216,11 @@ def _readings(setup: SetupResult) -> Rows:
     """Each run's reading, as the run screen and the report give it."""
 
     fitted = setup.estimator == "whole-record"
-    title = f"{words.reading_label(setup.estimator).lower()}, {setup.unit} 0-pk"
-    title += f" (greatest swing, {setup.gauge_unit} 0-pk)" * fitted
+    title = f"{words.reading_label(setup.estimator).lower()}, {words.reading_unit(setup)} 0-pk"
+    title += f" (a gauge would read, {setup.gauge_unit} 0-pk)" * fitted
     rows = [("Each run's", title.replace("  ", " "))]
     for row in sorted(setup.runs + setup.other_runs, key=lambda row: row.run):
-        text = "; ".join(map(words.reading_text, row.readings))
+        text = "; ".join(map(words.reading_text, row.resonance or row.readings))
         swings = "; ".join(figure(reading.amplitude) for reading in row.gauge)
         rows.append((f"Run {row.run}", f"{text} ({swings})" if fitted else text))
     return rows

@@ -126,7 +126,14 @@ def gmm_text(size_gmm: float, doubt_gmm: float) -> str:
 
 def reading_label(estimator: Estimator) -> str:
     """The name, in every place, of the reading that the answer rests on."""
-    return {"whole-record": "Fitted reading", "peak": "Greatest swing"}.get(estimator, "Reading")
+    return {"whole-record": "Resonance amplitude", "peak": "Greatest swing"}.get(
+        estimator, "Reading"
+    )
+
+
+def reading_unit(setup: SetupResult) -> str:
+    """The unit of the readings as they are printed. A fitted one is on the scale of its peak."""
+    return setup.gauge_unit if setup.peak_per_reading else setup.unit
 
 
 def method_text(setup: SetupResult) -> str:

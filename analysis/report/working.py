@@ -20,10 +20,11 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
         return []
     parts = []
     if setup.textbook is not None:
-        source = ", from the greatest swings" if setup.frame else ""
+        source = ", from the resonance amplitudes" if setup.frame else ""
         parts.append((f"The three-run formulas{source}", _three_run(setup.textbook)))
     corrections = [c for c in usable(solution) if c.plane in setup.planes]
     lines, per_unit = [], terms().unit("gmm").size
+    scale = setup.peak_per_reading or 1.0
     made_gmm = [corrected_gmm(solution, job.plane(name)) for name in setup.planes]
     if setup.before:
         mirrored = setup.angles == "with-rotation"
@@ -31,12 +32,12 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
             # The working starts from the rotor as it came, before anything was fixed or drilled.
             first = now.vector.conjugate() if mirrored else now.vector
             first -= sum(h.vector * load_gmm for h, load_gmm in zip(row, made_gmm, strict=True))
-            before = Reading(amplitude=abs(first), phase_deg=angle_of(first))
+            before = Reading(amplitude=scale * abs(first), phase_deg=angle_of(first))
             effects = " + ".join(
-                f"{_polar(h, scale=per_unit)} · W({name})"
+                f"{_polar(h, scale=scale * per_unit)} · W({name})"
                 for h, name in zip(row, setup.planes, strict=True)
             )
-            after = setup.after[sensor - 1].amplitude
+            after = scale * setup.after[sensor - 1].amplitude
             left = figure(after) if after > 1e-6 * before.amplitude else "0"
             lines.append(f"sensor {sensor}: {_polar(before)} + {effects}  →  {left}")
         title = f"V0 + H·W, made least ({setup.optimum}), with phases counted as the dial is"
@@ -44,7 +45,7 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
         title = "Least squares over all runs"
         lines.append("A = |V0 + H·W| for each sensor, which gives the phases of H against V0")
     else:
-        constant = setup.influence[setup.sensor - 1][0].amplitude
+        constant = scale * setup.influence[setup.sensor - 1][0].amplitude
         title = (
             "The size, from the known stand constant"
             if setup.from_known
@@ -95,10 +96,17 @@ def _polar(reading: Reading, scale: float = 1.0) -> str:
 def _three_run(book: Textbook) -> list[str]:
     a1, a2, a3, at = (figure(value, 4) for value in (book.a1, book.a2, book.a3, book.at))
     constant = figure(book.stand_constant * terms().unit("gmm").size, 4)
+    start, alpha = degrees(book.trial_deg), f"{book.alpha_deg:.1f}°"
+    either = [degrees((book.trial_deg + sign * book.alpha_deg) % 360) for sign in (1, -1)]
+    side = "The three amplitudes cannot tell which."
+    if book.angle_deg is not None:
+        side = f"The phases or a further run show that it is {degrees(book.angle_deg)}."
     return [
         f"At = √((A2² + A3² − 2·A1²)/2) = √(({a2}² + {a3}² − 2·{a1}²)/2) = {at}",
         f"C = At/(m·r) = {at} / {gram_mm(book.at / book.stand_constant, 4)} = {constant}",
         f"U = A1/C = {a1} / {constant} = {gram_mm(book.unbalance_gmm, 4)}",
         f"α = ±arccos((A1² + At² − A2²)/(2·A1·At)) = ±arccos(({a1}² + {at}² − "
-        f"{a2}²)/(2·{a1}·{at})) = ±{book.alpha_deg:.1f}°",
+        f"{a2}²)/(2·{a1}·{at})) = ±{alpha}",
+        f"The correction lies α from the trial weight's first place: {start} ± {alpha} = "
+        f"{either[0]} or {either[1]}. {side}",
     ]

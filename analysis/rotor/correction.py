@@ -131,7 +131,7 @@ class ResidualCheck(Struct, frozen=True, kw_only=True):
 
 
 class Textbook(Struct, frozen=True, kw_only=True):
-    """The three-run working, from the greatest swings."""
+    """The three-run working, from the resonance amplitudes, or from what a gauge read."""
 
     a1: float
     a2: float
@@ -140,3 +140,7 @@ class Textbook(Struct, frozen=True, kw_only=True):
     stand_constant: float
     unbalance_gmm: float
     alpha_deg: float
+    trial_deg: float = 0.0
+    """Where the trial weight was in the run of `a2`. The correction lies α to one side of that."""
+    angle_deg: float | None = None
+    """That place, on the side that the other runs or the phases show. None while the side is open."""

@@ -28,6 +28,8 @@ class Sensor(Table, frozen=True, kw_only=True):
     """How much its residual vibration counts."""
     limit: Positive | None = None
     """The most that it may show, in its unit and as the job's `amplitudes` are."""
+    overall: bool = False
+    """Whether typed readings come from a meter with no filter, and so hold other vibration too."""
 
 
 class ProfileSetup(Table, frozen=True, kw_only=True):

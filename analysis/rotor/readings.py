@@ -80,6 +80,7 @@ def read_runs(
         peak_only=peak_only,
         frame=profile.frame if profile else None,
         usual_swing=profile.greatest_swing if profile else None,
+        speed_rpm=profile.speed_rpm if profile else None,
         profiled=profile is not None or any(plane.influence for plane in job.planes),
         always_fit=first.role in PROVING,
         once_per_turn=stated_once_per_turn(job),
@@ -91,12 +92,18 @@ def read_runs(
 def _as_proved(job: Job, measured: Measured) -> Measured:
     """With the stand's own repeatability in place of the one assumed."""
     assumed, proved = REPEATABILITY.get(measured.estimator), repeatability(job, measured.estimator)
-    if assumed is None or proved is None:
-        return measured
+    return measured if assumed is None or proved is None else repeating_within(measured, proved)
+
+
+def repeating_within(measured: Measured, share: float) -> Measured:
+    """Return recorded readings with this repeatability in place of the usual one."""
+    assumed = REPEATABILITY[measured.estimator]
 
     def again(r: Reading) -> Reading:
+        if r is ABSENT:
+            return r
         rest = max(0.0, (r.sigma or 0.0) ** 2 - (assumed * r.amplitude) ** 2)
-        return replace(r, sigma=math.sqrt(rest + (proved * r.amplitude) ** 2))
+        return replace(r, sigma=math.sqrt(rest + (share * r.amplitude) ** 2))
 
     return replace(measured, readings=[list(map(again, row)) for row in measured.readings])
 
@@ -279,6 +286,7 @@ def side_by_side(parts: list[Measured], rows: list[list[int | None]]) -> Measure
         gauge=joined([part.gauge for part in parts], ABSENT),
         backgrounds=joined(backgrounds, Background()) if all(backgrounds) else [],
         curves=[[None] if row is None else curves[row] for row, *_ in rows] if curves else [],
+        peak_per_reading=[factor for part in parts for factor in part.peak_per_reading],
         common_sigmas=[sigma for part in parts for sigma in part.common_sigmas],
         once_per_turn=[size for part in parts for size in part.once_per_turn],
         warnings=list(dict.fromkeys(notice for part in parts for notice in part.warnings)),
@@ -292,6 +300,7 @@ def part_of(measured: Measured, rows: Sequence[int], columns: slice = slice(None
         gauge=[measured.gauge[row][columns] for row in rows],
         curves=[measured.curves[row][columns] or [None] for row in rows if measured.curves],
         backgrounds=[measured.backgrounds[row][columns] for row in rows if measured.backgrounds],
+        peak_per_reading=measured.peak_per_reading[columns],
         common_sigmas=measured.common_sigmas[columns],
         once_per_turn=measured.once_per_turn[columns],
     )

@@ -42,6 +42,16 @@ class Tooling(Struct, frozen=True, eq=False):
     """What it would be with the tachometer's mark on the rotor, where the job does not say."""
 
 
+class Straightening(Struct, frozen=True):
+    """How a gauge's or a meter's readings were straightened, and the 95% limits of what that leaves open."""
+
+    power: float
+    shape_gmm: float
+    """Of a correction."""
+    friction_gmm: float
+    """Of what a check run may have failed to show."""
+
+
 class Setup(Struct, frozen=True, eq=False, dict=True):
     """The runs made in one mounting of the rotor. Arrays have a row for each run."""
 
@@ -57,6 +67,9 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
     """Its index runs and those of its residual check."""
     indexed: Tooling | None = None
     """The arbor, once the index runs have been worked out."""
+    straightening: Straightening | None = None
+    corrected: tuple[Complexes, float] | None = None
+    """The response that a check run has shown in place of a stated one, and its relative error."""
 
     @cached_property
     def title(self) -> str:
@@ -249,6 +262,8 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
 
         Typed readings scatter with their common level, which one wild reading raises for all.
         """
+        if self.measured.estimator == "steady" and self.drift:
+            return replace(self, drift=_USUAL_DRIFT).sigmas[rows]
         if self.measured.estimator != "typed":
             return replace(self, drift=min(self.drift, _USUAL_DRIFT)).sigmas[rows]
         typed = np.array([[r.amplitude for r in row] for row in self.measured.gauge])

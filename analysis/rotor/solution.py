@@ -42,6 +42,8 @@ class RunReadings(Struct, frozen=True, kw_only=True):
     """Of the sensor that responds best, if the whole coast-down was fitted."""
     sensors: list[int] | None = None
     """Which the readings are, from 1, if the run was not made at every speed."""
+    resonance: list[Reading] = []
+    """The fitted readings as resonance amplitudes, in the gauge's unit. Empty if none were fitted."""
 
 
 def readings_by_sensor(row: RunReadings) -> dict[int, Reading]:
@@ -93,6 +95,10 @@ class SetupResult(Struct, frozen=True, kw_only=True):
     """How much of the plane over the pivot showed, and was taken out."""
     once_per_turn_gmm: float = 0.0
     """What the radius holds because the job does not say what else acts once a turn."""
+    peak_per_reading: float | None = None
+    """Takes a fitted reading or stand constant to the scale of the resonance amplitudes."""
+    repeatability_assumed: bool = False
+    """Whether no run was to spare, so that the ± rests on an assumed repeatability."""
     other_runs: list[RunReadings] = []
     """Index runs, and those of a residual check."""
 

@@ -10,7 +10,7 @@ from analysis.errors import InputError, spelling
 from analysis.signals.columns import JOB_KEYS
 from analysis.signals.orders.findings import held_part
 from analysis.signals.orders.motion import Sweep, motion_of
-from analysis.signals.quality import Mounting, RecordedRun, backgrounds, faults
+from analysis.signals.quality import Mounting, RecordedRun, backgrounds, faults_that_matter
 from analysis.signals.reading import Measured
 from analysis.signals.recording import MARKS_ALIKE, TACH_EDGE, Recording, hint_hz
 from analysis.signals.spikes import without_spikes
@@ -45,10 +45,10 @@ def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) ->
     warnings = [
         notice
         for record, shaft, doubt in zip(records, shafts, doubts, strict=True)
-        for notice in record.about(faults(record.recording, shaft) + doubt)
+        for notice in record.about(faults_that_matter(record.recording, shaft) + doubt)
     ]
     if steady:
-        measured = at_steady_speed(records, shafts, warnings)
+        measured = at_steady_speed(records, shafts, warnings, mounting.speed_rpm)
     else:
         # Loaded here, because it needs scipy and steady runs do not.
         from analysis.signals.coastdown.runs import coasting

@@ -15,6 +15,8 @@ from analysis.signals.tach.shaft_angle import ShaftAngle
 
 # Enough for a median within a few percent.
 _SAMPLES_FOR_NOISE = 4096
+# A tachometer keeps the phase across a gap. Losing less than both of these then changes no reading.
+_HARMLESS_S, _HARMLESS_SHARE = 0.05, 0.005
 
 
 class RecordedRun(Struct, frozen=True):
@@ -44,6 +46,8 @@ class Mounting(Struct, frozen=True, kw_only=True):
     """From a profile."""
     usual_swing: float | None = None
     """The greatest in the runs that made the profile."""
+    speed_rpm: float | None = None
+    """Of the steady runs that made the profile."""
     profiled: bool = False
     """Whether phases are compared with those of other days."""
     always_fit: bool = False
@@ -70,6 +74,15 @@ def faults(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
     if recording.edges_s is not None and (message := _tach_fault(recording, shaft)):
         found.append(Notice("tach-glitch", message))
     return found
+
+
+def faults_that_matter(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
+    """Return the faults that can change a reading."""
+    length_s = float(recording.time_s[-1] - recording.time_s[0])
+    bridged = shaft is not None and recording.lost_s() < min(
+        _HARMLESS_S, _HARMLESS_SHARE * length_s
+    )
+    return [fault for fault in faults(recording, shaft) if not (bridged and fault.code == "gap")]
 
 
 def backgrounds(recording: Recording) -> list[Background]:

@@ -5,11 +5,13 @@ import re
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice, require_not_negative
+from analysis.quantities import parse_number
 from analysis.table import NotNegative, Positive, Table
 from analysis.typed_quantity import parse_quantity
-from analysis.units import split_unit
+from analysis.units import require_unit, split_unit
 from analysis.vectors import angle_of, vector
 
 Estimator = Literal["typed", "steady", "peak", "whole-record"]
@@ -20,6 +22,8 @@ SPEED_TOLERANCE = 0.02
 REPEATABILITY: dict[Estimator, float] = {"steady": 0.01, "peak": 0.03}
 # Two numbers that differ by more are likelier an amplitude and its phase, or "1 500".
 _UNLIKE = 1.25
+_NUMBER = r"[\d.,]+(?:[eE][-+]?\d+)?"
+_DECIBELS, _MOST_DB = re.compile(r"\s*(db|дб)$", re.IGNORECASE), 200
 
 
 class Reading(Struct, frozen=True, kw_only=True):
@@ -96,9 +100,18 @@ class Measured(Struct, frozen=True, kw_only=True):
     once_per_turn: list[float] = []
     """For each sensor, the size of what turns with the rotor and is not unbalance, as a reading."""
     curves: list[list[FitCurve | None]] = []
+    peak_per_reading: list[float] = []
+    """For each sensor: the height of a fitted curve's peak, for a fitted reading of one."""
     backgrounds: list[list[Background]] = []
     """Empty for typed readings."""
     warnings: list[Notice] = []
+
+    def resonance(self, row: int) -> list[Reading]:
+        """Return a fitted run's readings on the scale of its curve's peak, and otherwise nothing."""
+        return [
+            replace(r, amplitude=factor * r.amplitude, sigma=r.sigma and factor * r.sigma)
+            for r, factor in zip(self.readings[row], self.peak_per_reading, strict=False)
+        ]
 
 
 class Typed(NamedTuple):
@@ -137,7 +150,7 @@ def parse_typed(typed: float | str) -> Typed:
     if not isinstance(typed, str):
         require_not_negative(amplitude=typed)
         return Typed([Reading(amplitude=float(typed))])
-    parts = re.split(r",?\s+(?=[-+.,]?\d)", re.sub(r"\s*[@∠]\s*", "@", typed.strip()))
+    parts = _parts(typed)
     try:
         found = [_one_reading(part) for part in parts]
     except InputError as error:
@@ -156,9 +169,32 @@ def parse_typed(typed: float | str) -> Typed:
     return Typed(each, *units)
 
 
+def in_decibels(typed: float | str) -> str:
+    """Return the same readings, each with the unit dB."""
+    sizes = [part.partition("@") for part in _parts(str(typed))]
+    return " ".join(f"{_DECIBELS.sub('', size)} dB{at}{angle}" for size, at, angle in sizes)
+
+
+def _parts(typed: str) -> list[str]:
+    joined = re.sub(r"\s*[@∠]\s*", "@", typed.strip().replace("−", "-"))
+    joined = re.sub(rf"\s*([-+])\s*({_NUMBER})\s*([ij])\b", r"\1\2\3", joined)
+    return re.split(r",?\s+(?=[-+.,]?\d)", joined)
+
+
 def _one_reading(text: str) -> tuple[Reading, str]:
+    if two := re.fullmatch(rf"([-+]?{_NUMBER})([-+]{_NUMBER})[ij]\b\s*(.*)", text):
+        both = complex(parse_number(two[1]), parse_number(two[2]))
+        return Reading(amplitude=abs(both), phase_deg=angle_of(both)), two[3] and require_unit(
+            two[3]
+        )
     size, at, angle = text.partition("@")
-    amplitude, unit = split_unit(size)
+    if _DECIBELS.search(size):
+        level_db = parse_number(_DECIBELS.sub("", size))
+        if abs(level_db) > _MOST_DB:
+            raise InputError(f"{size!r} is no level that a meter shows.")
+        amplitude, unit = 10 ** (level_db / 20), ""
+    else:
+        amplitude, unit = split_unit(size)
     require_not_negative(amplitude=amplitude)
     phase_deg = parse_quantity(angle, "deg") % 360 if at else None
     return Reading(amplitude=amplitude, phase_deg=phase_deg), unit

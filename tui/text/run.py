@@ -96,7 +96,9 @@ def run_row(procedure: Procedure, number: int, run: Run) -> list[Content]:
     reading = "discarded" if run.discarded else "?"
     for part in filter(None, (setup, setup and setup.aside)):
         if number in part.numbers:
-            reading = words.reading_text(part.measured.readings[part.numbers.index(number)][0])
+            row = part.numbers.index(number)
+            shown_readings = part.measured.resonance(row) or part.measured.readings[row]
+            reading = words.reading_text(shown_readings[0])
             reading += " ?" * (number in procedure.step.suspects)
     if shown := procedure.shown.get(number):
         reading = gram_mm(abs(next(iter(shown.unbalance_gmm.values()))), 3)

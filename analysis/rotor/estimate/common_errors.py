@@ -9,6 +9,11 @@ from analysis.rotor.methods.answer import Answer
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup
 
+# The ± reaches this many times as far as the other explanation of a once-per-turn signal.
+_BEYOND = 1.15
+# An error with a triangular distribution lies within this share of its greatest 95 times in 100.
+_LIMIT_OF_MOST = 1 - 0.05**0.5
+
 
 def with_unseen(setup: Setup, answer: Answer, radius_gmm: float, *, checked: bool) -> float:
     """The radius of a correction or, if `checked`, of what the last run left, with these added."""
@@ -20,11 +25,20 @@ def with_unseen(setup: Setup, answer: Answer, radius_gmm: float, *, checked: boo
     if setup.cross is not None:
         rows = -1 if checked or not setup.fitted.any() else setup.fitted
         cross_gmm = float(np.max(setup.cross.doubt_gmm[rows]))
+        # The stated share is the most that there can be. A verdict allows for all of it.
+        cross_gmm *= _LIMIT_OF_MOST if setup.cross.share is None and not checked else 1
     arbor_gmm = setup.arbor.radius_gmm if setup.arbor else 0.0
-    # The other explanation is no scatter about this one: the radius must reach it, and beyond.
-    return math.hypot(radius_gmm, common_gmm, cross_gmm, arbor_gmm) + once_per_turn_gmm(
-        setup, answer
-    )
+    scatter_gmm = math.hypot(radius_gmm, common_gmm, cross_gmm, arbor_gmm)
+    if (gauge := setup.straightening) is not None:
+        # Friction only ever lowers a reading, so it does not average with the rest.
+        scatter_gmm = (
+            scatter_gmm + gauge.friction_gmm
+            if checked
+            else math.hypot(scatter_gmm, gauge.shape_gmm)
+        )
+    # The other explanation is no scatter about this one: the ± must reach it, and a little beyond.
+    other_gmm = once_per_turn_gmm(setup, answer)
+    return min(scatter_gmm + other_gmm, math.hypot(scatter_gmm, _BEYOND * other_gmm))
 
 
 def once_per_turn_gmm(setup: Setup, answer: Answer) -> float:

@@ -5,28 +5,50 @@ that well. The drift shows only as scatter among the runs, and one or two spare 
 luck. So every size of drift is weighed by how well it explains the scatter, as Student's t does.
 """
 
+import math
+
 import numpy as np
+from msgspec.structs import replace
 
 from analysis.rotor.job import repeatability
 from analysis.rotor.methods.amplitude_fit import AmplitudeFit, distinct
 from analysis.rotor.methods.influence_fit import design_matrix, separable
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.methods.weight_errors import load_sigmas_gmm
+from analysis.rotor.readings import repeating_within
 from analysis.rotor.setup import Setup
 from analysis.vectors import Complexes, Floats
 
 # Shares of a reading, all as likely beforehand: from a good amplifier to a Hall sensor whose
 # gap has been knocked.
 _DRIFTS = np.geomspace(1e-4, 0.025, 32)
+# With no run to spare, a steady stand is taken to drift by this much, and by this share of the
+# noise in its records: a machine that is rough within a run is seldom calm between runs.
+_LEAST_STEADY_DRIFT, _DRIFT_PER_NOISE = 0.0004, 0.6
 
 
-def allowed_drift(setup: Setup) -> float:
-    """The drift, as one standard deviation, that makes the radius hold 95 times in 100."""
+def with_drift(setup: Setup) -> Setup:
+    """Return the set-up with the drift that its runs allow, or else with the one assumed."""
+    estimator, rows = setup.measured.estimator, setup.fitted
+    proved = repeatability(setup.job, estimator)
+    if estimator == "whole-record" and rows.any():
+        return replace(setup, drift=_allowed_drift(setup) if proved is None else proved)
+    tried = setup.has_phase and not setup.stated_influence and separable(setup.loads_gmm[rows])
+    # A machine whose phase wanders within a run keeps the usual, wide allowance.
+    tried &= all(notice.code != "unsteady-phase" for notice in setup.measured.warnings)
+    if estimator != "steady" or proved is not None or setup.drift or not tried:
+        return setup
+    setup = replace(setup, measured=repeating_within(setup.measured, 0.0))
+    if rows.sum() > 1 + len(setup.planes):
+        return replace(setup, drift=_allowed_drift(setup))
+    sensor = setup.best_sensor
+    rough = np.linalg.norm(setup.sigmas[rows, sensor]) / np.linalg.norm(setup.vectors[rows, sensor])
+    return replace(setup, drift=math.hypot(_LEAST_STEADY_DRIFT, _DRIFT_PER_NOISE * rough))
+
+
+def _allowed_drift(setup: Setup) -> float:
+    """Return the drift, as one standard deviation, that makes the ± hold 95 times in 100."""
     rows, sensor = setup.fitted, setup.best_sensor
-    if setup.measured.estimator != "whole-record" or not rows.any():
-        return 0.0
-    if (proved := repeatability(setup.job, "whole-record")) is not None:
-        return proved
     sizes, sigmas = np.abs(setup.vectors[rows, sensor]), setup.sigmas[rows, sensor]
     likelihood = np.ones(len(_DRIFTS))
     if linear := _linear_model(setup, sensor):

@@ -9,13 +9,19 @@ from analysis.rotor.correction import Check, Correction, Status, correction
 from analysis.rotor.estimate.arbor import from_index_runs
 from analysis.rotor.estimate.cautions import cautions
 from analysis.rotor.estimate.common_errors import mostly_once_per_turn, with_unseen
-from analysis.rotor.estimate.drift import allowed_drift
+from analysis.rotor.estimate.dial_gauge import as_dial_gauge, is_dial_gauge
+from analysis.rotor.estimate.drift import with_drift
+from analysis.rotor.estimate.overall_meter import (
+    is_overall_meter,
+    with_overall_doubt,
+    without_other_vibration,
+)
 from analysis.rotor.estimate.residual_check import with_residual_checks
 from analysis.rotor.estimate.sensors import predicted_left, sensor_levels, vibration_in
 from analysis.rotor.estimate.values import PlaneEstimate, Solved
 from analysis.rotor.methods.answer import Answer, Estimate, trial_gmm
 from analysis.rotor.methods.influence import solve_with_phase
-from analysis.rotor.methods.known_response import profile_findings
+from analysis.rotor.methods.known_response import corrected_by_check, profile_findings
 from analysis.rotor.methods.readout import solve_readout
 from analysis.rotor.methods.several_sensors import solve_without_phase
 from analysis.rotor.methods.suspects import unverified_reading
@@ -28,8 +34,15 @@ _RESOLVED = 0.25
 
 
 def solve_mounting(setup: Setup) -> Solved:
-    setup = replace(setup, drift=allowed_drift(setup))
+    if is_overall_meter(setup):
+        setup = without_other_vibration(setup)
+    setup = as_dial_gauge(setup) if is_dial_gauge(setup) else with_drift(setup)
+    setup, doubts = with_overall_doubt(setup)
     answer = _answer(setup)
+    if corrected := corrected_by_check(setup, answer.dispute):
+        finding, setup = corrected
+        answer = _answer(setup)
+        answer = replace(answer, findings=[*answer.findings, finding])
     indexed, index_dispute = from_index_runs(setup, answer)
     if indexed:
         answer = _answer(setup := replace(setup, indexed=indexed))
@@ -45,7 +58,7 @@ def solve_mounting(setup: Setup) -> Solved:
         setup=setup,
         answer=answer,
         planes=planes,
-        findings=answer.findings + profile_findings(setup) + cautions(setup, answer),
+        findings=answer.findings + profile_findings(setup) + cautions(setup, answer) + doubts,
         dispute=dispute,
         judged_row=row,
         sensors=sensor_levels(setup, answer, row, [plane.as_left for plane in planes], predicted),

@@ -42,6 +42,10 @@ class AmplitudeFit(Struct, frozen=True, eq=False):
         ]
         return [best, *rivals[:1]]
 
+    def refitted(self, candidate: Candidate) -> Candidate:
+        """The nearest best fit to a candidate that was found with other readings."""
+        return self._polish(candidate.unbalance_gmm)
+
     def settled(self, candidate: Candidate) -> Candidate:
         """The nearest best fit to a candidate found with other errors, whose chi-square stays."""
         found = self._polish(candidate.unbalance_gmm)

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.rotor.finding import Finding
+from analysis.rotor.finding import Dispute, Finding
 from analysis.rotor.job import to_peak, typed_repeatability
 from analysis.rotor.methods.statistics import RADIUS_95
 from analysis.rotor.setup import Setup
@@ -15,6 +16,8 @@ from analysis.vectors import Complexes, Floats
 
 # Another rotor of one type moves the resonance a little; a changed spring or pivot moves it more.
 RESONANCE_TOLERANCE = 0.02
+# A check whose weights changed the reading too little to be known to this share corrects nothing.
+_ROUGHEST_CORRECTION = 0.1
 
 
 class Known(Struct, frozen=True, eq=False):
@@ -26,6 +29,8 @@ class Known(Struct, frozen=True, eq=False):
 
 
 def known_response(setup: Setup) -> Known | None:
+    if setup.corrected is not None:
+        return Known(setup.corrected[0], True, setup.corrected[1])
     known = _stated(setup) if setup.stated_influence else _from_profile(setup)
     if known is not None and len(known.matrix) != setup.vectors.shape[1]:
         raise InputError(
@@ -33,6 +38,31 @@ def known_response(setup: Setup) -> Known | None:
             f"the runs have {setup.vectors.shape[1]}. Give one for each reading."
         )
     return known
+
+
+def corrected_by_check(setup: Setup, dispute: Dispute | None) -> tuple[Finding, Setup] | None:
+    """Return the set-up with the response that a check has shown, if that refutes the stated one.
+
+    With no trial runs, the first check is the only run that has measured the response at all.
+    """
+    surprised = dispute is not None and dispute.finding.code == "surprising-check"
+    alone = setup.stated_influence and len(setup.planes) == 1 and setup.corrected is None
+    if not (
+        surprised and alone and setup.phased.all() and setup.present.all() and setup.fitted.any()
+    ):
+        return None
+    first, check = int(setup.fitted.argmax()), int((~setup.fitted).argmax())
+    change_gmm = setup.loads_gmm[check, 0] - setup.loads_gmm[first, 0]
+    effect = setup.vectors[check] - setup.vectors[first]
+    sensor, stated = setup.best_sensor, _stated(setup).matrix
+    sigma = math.hypot(*setup.sigmas[[first, check], sensor]) / (abs(effect[sensor]) or 1e-300)
+    if not (change_gmm and stated[sensor, 0]) or sigma > _ROUGHEST_CORRECTION:
+        return None
+    matrix = (effect / change_gmm)[:, None]
+    ratio = complex(matrix[sensor, 0] / stated[sensor, 0])
+    figures = {"times": abs(ratio), "turn_deg": abs(math.degrees(np.angle(ratio)))}
+    finding = Finding("coefficient-corrected", setup.names, (setup.numbers[check],), figures)
+    return finding, replace(setup, corrected=(matrix, sigma))
 
 
 def _stated(setup: Setup) -> Known:

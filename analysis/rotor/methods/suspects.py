@@ -134,9 +134,21 @@ def unverified_reading(setup: Setup) -> Dispute | None:
         return None
     for row, sensor in itertools.product(rows, range(sizes.shape[1])):
         others = sizes[_without(setup, [row])].max(initial=0)
-        if _towers(setup, row, sensor) and sizes[row, sensor] > _TOWERING_OVER_ALL * others:
+        towers = _towers(setup, row, sensor) and sizes[row, sensor] > _TOWERING_OVER_ALL * others
+        if towers and not _weight_explains(setup, row):
             return _repeat("unverified-reading", setup, row)
     return None
+
+
+def _weight_explains(setup: Setup, row: int) -> bool:
+    """Return whether this run's reading is large only because its trial weight is."""
+    rows = np.flatnonzero(setup.fitted)
+    loads_gmm = np.abs(setup.loads_gmm[rows] - setup.loads_gmm[rows[0]]).sum(axis=1)
+    effects = np.abs(setup.vectors[rows] - setup.vectors[rows[0]]).max(axis=1)
+    tried = loads_gmm > 0
+    per_gmm = effects[tried] / loads_gmm[tried]
+    own, others = per_gmm[rows[tried] == row], per_gmm[rows[tried] != row]
+    return bool(len(own) and own[0] <= _TOWERING_OVER_ALL * others.max(initial=0))
 
 
 def repeats_kept(setup: Setup) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.rotor.estimate.common_errors import once_per_turn_gmm
 from analysis.rotor.estimate.values import Solved
 from analysis.rotor.finding import Mend
+from analysis.rotor.job import repeatability
 from analysis.rotor.methods.textbook import textbook
 from analysis.rotor.setup import Setup
 from analysis.rotor.solution import Remedy, RunReadings, SetupResult
@@ -61,12 +62,16 @@ def describe(mounting: Solved, mend: Mend | None) -> SetupResult:
         before=as_readings(answer.before),
         after=as_readings(answer.after),
         scatter_percent=answer.worst_miss and 100 * answer.worst_miss / float(sizes.max() or 1),
-        textbook=textbook(setup, answer.sensor),
+        textbook=textbook(setup, answer),
         suspect_runs=list(mounting.dispute.suspects) if mounting.dispute else [],
         remedy=remedy,
         drift_percent=100 * setup.drift,
         cross_effect_percent=None if share is None else 100 * share,
         once_per_turn_gmm=once_per_turn_gmm(setup, answer),
+        peak_per_reading=next(iter(measured.peak_per_reading[answer.sensor :]), None),
+        repeatability_assumed=answer.worst_miss is None
+        and not (answer.from_known or setup.job.stand.readout)
+        and repeatability(setup.job, measured.estimator) is None,
         other_runs=_run_readings(setup.aside, answer.sensor) if setup.aside else [],
     )
 
@@ -78,6 +83,7 @@ def _run_readings(setup: Setup, sensor: int) -> list[RunReadings]:
             run=number,
             readings=list(compress(measured.readings[row], present)),
             gauge=list(compress(measured.gauge[row], present)),
+            resonance=list(compress(measured.resonance(row), present)),
             curve=curves[row][sensor % len(curves[row])] if curves else None,
             sensors=None if present.all() else (np.flatnonzero(present) + 1).tolist(),
         )

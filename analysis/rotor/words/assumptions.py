@@ -5,6 +5,7 @@ from analysis.rotor.grouping import planes_apart
 from analysis.rotor.job import mark_on, repeatability, stated_once_per_turn
 from analysis.rotor.methods.answer import Answer
 from analysis.rotor.setup import Setup
+from analysis.signals.reading import REPEATABILITY
 
 DRAWING = "The masses are exactly as drawn, and the rotor is rigid."
 
@@ -15,7 +16,8 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
         "typed": f"Typed readings repeat within {accuracy.repeatability_percent:g}% (one standard "
         "deviation) and are rounded to "
         + (f"{accuracy.resolution:g}." if accuracy.resolution else "the digits typed."),
-        "steady": "Steady runs repeat within 1%, besides the noise seen in each record.",
+        "steady": f"Steady runs repeat within {100 * (setup.drift or REPEATABILITY['steady']):.2g}%, "
+        "besides the noise seen in each record.",
         "peak": "The greatest swing moves by 3% with the bearings' drag.",
         "whole-record": (
             "Noise and misfit are as seen in the records, and the gain drifts no more than the "
@@ -35,6 +37,11 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
         rest = "the rounding" if estimator == "typed" else "the noise in each record"
         stated[0] = (
             f"Runs repeat within {100 * proved:.2g}%, as the stand's proving allows, besides {rest}."
+        )
+    if setup.straightening is not None and setup.straightening.friction_gmm:
+        stated.append(
+            f"The gauge reads the unbalance to the power {setup.straightening.power:.2f}. The ± allows for "
+            "another power, and for friction."
         )
     if job.masses:
         stated.append("The masses of [[mass]] were off in every run, and are on in service.")

@@ -308,6 +308,18 @@ _WORDS = {
     ),
     "slow-service": _Words(_slow_service, figures=("service_rpm",)),
     "overall-over-limit": _Words(_overall_over_limit, figures=("run",)),
+    "coefficient-corrected": _Words(
+        "run {run} shows a response that is {times:.2f} times the stated one, and {turn_deg:.0f}° "
+        "away from it. The answer uses what the run shows. That is right only if its weight was "
+        "where the job says, so look at that first.",
+        figures=("run", "times", "turn_deg"),
+    ),
+    "overall-meter": _Words(
+        "the runs fit better if each reading also holds {other:.2g} of other vibration, and the "
+        "correction would then be {mass_g:.2g} g. If your meter has no filter for the rotor's "
+        "speed, state `overall = true` under [[sensor]].",
+        figures=("other", "mass_g"),
+    ),
     "side-unproved": _Words(
         "if the angle scale runs the other way than the job says, the correction belongs at the "
         "mirror angle. No run has proved the side, so try a removable weight before you drill.",

@@ -22,6 +22,8 @@ _PER_PLAY, _PER_FRICTION = 0.1, 0.1
 _PER_RUNOUT = 0.003
 # Runout is beyond doubt at this many standard errors.
 _SURE_RUNOUT = 3.5
+# The pickup's own power of the speed is known to about this.
+_POWER_SLACK = 0.3
 
 
 class Errors(Struct, frozen=True, eq=False):
@@ -101,17 +103,21 @@ def could_be_force(fit: FrameFit) -> float:
     """How much V is too great or too small if the runout found is a constant force instead.
 
     Such a force, and an unbalance of the same size, together leave a constant swing. That reaches
-    the signal through the pickup, so it cannot be runout that grows far less with speed.
+    the signal through the pickup, so it cannot be runout that grows far less with speed, or more.
     """
     if not fit.runs or terms.RUNOUT not in fit.runs[0].values:
         return 0.0
     run, size = fit.runs[0], runout_of(fit)
-    steepest = run.values[terms.RUNOUT_POWER][0] + 2 * run.sigmas[terms.RUNOUT_POWER][0]
-    spare = run.model.order + run.values[terms.TILT][0] - steepest
-    if spare < 1:
+    power, doubt = run.values[terms.RUNOUT_POWER][0], 2 * run.sigmas[terms.RUNOUT_POWER][0]
+    forces_power = run.model.order + run.values[terms.TILT][0]
+    slope = abs(complex_of(run.values, terms.RUNOUT_SLOPE))
+    if power - doubt > forces_power + _POWER_SLACK:
+        # A bench that gives way shows like this.
+        return min(size, slope)
+    steepest = power + doubt
+    if (spare := forces_power - steepest) < 1:
         return size
     # A stray field grows at most in proportion to the speed. What grows more may be a force.
-    slope = abs(complex_of(run.values, terms.RUNOUT_SLOPE))
     return min(size, float((size * max(steepest - 1, 0) + slope) / spare))
 
 

@@ -10,6 +10,9 @@ from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.terms import Term
 from analysis.vectors import Complexes, Floats
 
+# A pivot bends up to about the swing far from the resonance, which is this share of the greatest.
+_BENDS = 0.03
+
 
 def frame_forces(swing: Complexes, hiss: float, play: float) -> dict[Term, Floats]:
     """`hiss` is the swing's noise. A frame that shows only that is stuck, and has no friction."""
@@ -19,7 +22,9 @@ def frame_forces(swing: Complexes, hiss: float, play: float) -> dict[Term, Float
     # A swing smaller than the play never meets the spring.
     free = np.minimum(max(play, hiss) / (size + 1e-300), 1)
     slack = 2 / np.pi * (np.arcsin(free) + free * np.sqrt(1 - free**2)) / max(play, hiss)
+    bent = swing * _BENDS / (size**2 + _BENDS**2)
     return {
+        terms.PRESLIDING: -np.array([bent.real, bent.imag]),
         terms.HARDENING: -0.75 * size**2 * swing.real,
         terms.SOFTENING: size * swing.real,
         terms.PLAY: slack * swing.real,

@@ -36,6 +36,8 @@ class SensorReadings(Struct, frozen=True, kw_only=True):
     unit: str
     per_swing: float
     """Reading for each unit of greatest swing."""
+    peak_per_reading: float
+    """The height of the fitted curves' peaks over their readings, as the runs share it."""
     common_sigma: float
     once_per_turn: float
     """What the readings are off by if the runout found is a force instead."""
@@ -72,15 +74,19 @@ def read_fit(
     sure = errors.runout_is_sure(fit.frame) and (len(fit.leading) > 1 or known is not None)
     runout = scale * errors.runout_of(fit.frame) * sure
     play_share, rubbing_share = slack_of(fit.runs[loudest])
+    curves = [_curve(run, near_hz, fit.greatest) if run else None for run in runs]
+    pairs = [(max(c.fitted), readings[k].amplitude) for k in fit.leading if (c := curves[k])]
+    heights, sizes = np.array(pairs).T
     return SensorReadings(
         frame=frame,
         misfit=misfit,
         readings=readings,
-        curves=[_curve(run, near_hz, fit.greatest) if run else None for run in runs],
+        curves=curves,
         passed=[run is not None and passes_resonance(run) for run in runs],
         lost=fit.lost,
         unit="mm" if mm_per(unit) else unit + ("", "·s", "·s²")[order],
         per_swing=scale * per_peak,
+        peak_per_reading=float(heights @ sizes / (sizes @ sizes or 1.0)),
         common_sigma=scale * fit.errors.common,
         once_per_turn=scale * errors.could_be_force(fit.frame),
         runout_share=runout / (readings[0].amplitude or math.inf),

@@ -182,6 +182,7 @@ def _by_fit(
         unit=lead.unit,
         resonance_rpm=60 * (mounting.frame if faint and mounting.frame else lead.frame).natural_hz,
         frame=lead.frame,
+        peak_per_reading=[fit.peak_per_reading if fit else 1 / lead.per_swing for fit in fits],
         common_sigmas=[fit.common_sigma if fit else 0.0 for fit in fits],
         once_per_turn=[fit.once_per_turn if fit and unsettled else 0.0 for fit in fits],
         warnings=warnings,

@@ -29,6 +29,8 @@ PASSED = 0.05
 # A tone must stand this many standard errors clear, or it may be fitted noise.
 _CLEAR_TONE = 10.0
 _RUNS_IN_A_JOB = 3
+# A joint fit takes time as the cube of its runs, and so many leave little to learn of the frame.
+_MOST_LEADING = 6
 
 
 class Fitted(Struct, frozen=True, eq=False):
@@ -65,12 +67,12 @@ def fit_runs(
     }
     tach = [k for k, model in models.items() if model.segment.tach]
     shared = terms.shared_terms(bool(tach), once_per_turn)
-    leading = [k for k in loud if k in models and sizes[k] > _FAINT * greatest]
+    strong = [k for k in loud if k in models and sizes[k] > _FAINT * greatest]
     # A rotor that is nearly balanced shows a `faint` resonance, or none. Its profile's frame serves.
     unseen = faint or not any(peaks[k].resonant for k in loud)
     held = known is not None and bool(tach) and unseen
     prior = prior_from(known, shared, near_hz, greatest, held=held)
-    while leading:
+    while leading := strong[:_MOST_LEADING]:
         frame = fit_frame([models[k] for k in leading], prior, once_per_turn)
         # One run that is an outlier must not bend the frame for the others.
         sound = [
@@ -80,7 +82,7 @@ def fit_runs(
         ]
         if sound == leading:
             break
-        leading = sound
+        strong = sound + strong[_MOST_LEADING:]
     else:
         return None
     frame = with_best_mirrors(frame, prior)

@@ -53,6 +53,8 @@ SOFTENING = _optional("softening", 0.1)
 PLAY = _optional("play", 0.03, lowest=0.0)
 FRICTION = Term("friction", 0.02, 3e-4, lowest=0.0)
 """Every pivot has a little. Left out, it passes for a drift of damping, and faint runs read low."""
+PRESLIDING = _optional("presliding", 0.02, count=2)
+"""At a small swing the pivot bends before it slides. It then adds stiffness, and loses friction."""
 SWING_DAMPING = _optional("swing_damping", 0.1, lowest=0.0)
 """Damping that grows in proportion to the swing: air, and bolted joints."""
 
@@ -106,7 +108,7 @@ PICKUP = (TILT, LAG, GAIN_CURVE, PHASE_CURVE)
 ANGLE = (MARK, DRAG, UNEVEN_DRAG, WANDER, SOMMERFELD)
 
 _SHARED = (
-    NATURAL, DAMPING, HARDENING, SOFTENING, PLAY, FRICTION, SWING_DAMPING, SOMMERFELD,
+    NATURAL, DAMPING, HARDENING, SOFTENING, PLAY, FRICTION, PRESLIDING, SWING_DAMPING, SOMMERFELD,
     *PICKUP, SENSOR_SQUARE, SENSOR_CUBE, RUNOUT_POWER,
 )  # fmt: skip
 _OWN = (FORCING, NATURAL_DRIFT, DAMPING_DRIFT, FREE_SWING, BACKGROUND, DRAG, UNEVEN_DRAG, WANDER)

@@ -2,26 +2,36 @@
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
+
+from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice, concerning
 from analysis.signals.quality import RecordedRun
 from analysis.signals.reading import REPEATABILITY, Measured, Reading, as_gauged, speed_mismatch
 from analysis.signals.recording import hint_hz
+from analysis.signals.steady.common_speed import at_speed, power_of
 from analysis.signals.steady.lines import SpectralLines
 from analysis.signals.steady.tacholess import near, speed_of
-from analysis.signals.steady.vector_fit import fit_steady, wandering, whole_turns
+from analysis.signals.steady.vector_fit import Steady, fit_steady, wandering, whole_turns
 from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.shaft_angle import ShaftAngle
+from analysis.units import kind_of
 
 
 def at_steady_speed(
-    records: Sequence[RecordedRun], shafts: Sequence[ShaftAngle | None], warnings: list[Notice]
+    records: Sequence[RecordedRun],
+    shafts: Sequence[ShaftAngle | None],
+    warnings: list[Notice],
+    profile_rpm: float | None = None,
 ) -> Measured:
-    rows = {
+    """Return the readings at one speed: the profile's, or else the mean of the trial runs'."""
+    fits = {
         index: _tracked(record, shaft, warnings)
         for index, (record, shaft) in enumerate(zip(records, shafts, strict=True))
         if shaft is not None
     }
+    rows = {index: [fit.reading(rpm) for fit in own] for index, (rpm, own) in fits.items()}
     lines = {
         i: SpectralLines(record.recording) for i, record in enumerate(records) if i not in rows
     }
@@ -33,21 +43,46 @@ def at_steady_speed(
     readings = [rows[index] for index in range(len(records))]
     speeds = [row[0].rpm for row in readings if row[0].rpm]
     warnings += speed_mismatch(speeds)
-    return as_gauged("steady", readings, records[0].recording.channels[0].unit, warnings)
+    channels = records[0].recording.channels
+    measured = as_gauged("steady", readings, channels[0].unit, warnings)
+    # Check runs are left out, so that one more of them changes no earlier reading.
+    loud = [index for index in fits if not records[index].quiet]
+    if not loud:
+        return measured
+    common_rpm = profile_rpm or fmean(fits[index][0] for index in loud)
+    kinds = [c.kind if c.kind != "unknown" else kind_of(c.unit) for c in channels]
+    powers = {
+        kind: power_of(
+            [
+                [f.stretches for f, k in zip(fits[i][1], kinds, strict=True) if k == kind]
+                for i in loud
+            ],
+            kind,
+        )
+        for kind in kinds
+    }
+    corrected = [
+        [at_speed(r, common_rpm, powers[kind]) for r, kind in zip(row, kinds, strict=True)]
+        for row in readings
+    ]
+    return replace(measured, readings=corrected)
 
 
-def _tracked(record: RecordedRun, shaft: ShaftAngle, warnings: list[Notice]) -> list[Reading]:
+def _tracked(
+    record: RecordedRun, shaft: ShaftAngle, warnings: list[Notice]
+) -> tuple[float, list[Steady]]:
+    """Return the run's speed in rpm, and each sensor's fit."""
     recording = record.recording
     with concerning(record.label):
         turns = whole_turns(recording, shaft)
-    fits = [fit_steady(turns, channel) for channel in recording.channels]
+    fits = [fit_steady(turns, channel, apart=True).alone for channel in recording.channels]
     found = wandering(shaft, recording.rate_hz) + [n for fit in fits for n in fit.warnings]
     found = [notice for notice in found if not (record.quiet and notice.code == "unsteady-phase")]
     if not record.quiet:
         found += against_hint(recording, shaft)
         found += several_marks(recording, turns.rpm / 60, [abs(fit.vector) for fit in fits])
     warnings += record.about(found)
-    return [fit.reading(turns.rpm) for fit in fits]
+    return turns.rpm, fits
 
 
 def _common_hz(

@@ -2,6 +2,7 @@
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.errors import InputError, Notice
 from analysis.quantities import figure
@@ -9,6 +10,7 @@ from analysis.signals.columns import option
 from analysis.signals.reading import REPEATABILITY, Reading
 from analysis.signals.recording import Channel, Recording, finest_step, some
 from analysis.signals.steady.order_tracking import Indices, Singles, WholeTurns
+from analysis.signals.steady.stretches import Stretches, stretches_of
 from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.vectors import angle_of
 
@@ -20,6 +22,8 @@ _STRETCHES, _PHASE_SPREAD_DEG = 24, 6.0
 # Steps between stretches have twice the variance of noise, and under this share of a slow wander's.
 _SMOOTH = 0.6
 _SLIGHT = 0.2
+# With a neighbour taken out, less than this share of the scatter is left.
+_EXPLAINED = 0.5
 
 
 class Steady(Struct, frozen=True):
@@ -28,6 +32,18 @@ class Steady(Struct, frozen=True):
     """Standard error of each of the vector's two parts, from the scatter within the record."""
     harmonics: list[complex]
     warnings: list[Notice]
+    stretches: Stretches | None = None
+
+    @property
+    def alone(self) -> "Steady":
+        """The rotor's own part, with other machines taken out."""
+        if (parts := self.stretches) is None:
+            return self
+        rest = [warning for warning in self.warnings if warning.code != "unsteady-phase"]
+        explained = parts.one_stands_out and parts.noise < _EXPLAINED * self.sigma
+        if len(rest) < len(self.warnings) and not explained:
+            return self
+        return replace(self, vector=self.vector - parts.tones, sigma=parts.sigma, warnings=rest)
 
     def reading(self, rpm: float) -> Reading:
         return Reading(
@@ -74,8 +90,13 @@ def wandering(shaft: ShaftAngle, rate_hz: float) -> list[Notice]:
     return [Notice("unsteady-speed", message)]
 
 
-def fit_steady(turns: WholeTurns, channel: Channel, highest_order: int = 1) -> Steady:
-    """Fit over all whole turns, leaving spikes out; the scatter between blocks gives the error."""
+def fit_steady(
+    turns: WholeTurns, channel: Channel, highest_order: int = 1, *, apart: bool = False
+) -> Steady:
+    """Fit over all whole turns, leaving spikes out; the scatter between blocks gives the error.
+
+    With `apart`, the run is also followed stretch by stretch, so that it has `alone`.
+    """
     samples = turns.centred(channel.values)
     cuts = np.linspace(0, len(turns), min(_BLOCKS, len(turns) // 2) + 1).astype(np.intp)
     first, last = np.append(0, cuts[:-1]), np.append(len(turns), cuts[1:])
@@ -104,7 +125,10 @@ def fit_steady(turns: WholeTurns, channel: Channel, highest_order: int = 1) -> S
         warnings.append(Notice("spikes", message))
     # Above half the sample rate an order would only mirror a lower one.
     highest = min(highest_order, int(0.48 * turns.counts.sum() / turns.spans.sum()))
-    return Steady(vector, sigma, turns.harmonics(left, highest) if highest > 1 else [], warnings)
+    harmonics = turns.harmonics(left, highest) if highest > 1 else []
+    return Steady(
+        vector, sigma, harmonics, warnings, stretches_of(turns, samples) if apart else None
+    )
 
 
 def _phase_wanders(turns: WholeTurns, samples: Singles, name: str) -> list[Notice]:

@@ -9,6 +9,8 @@ from calibration import make_profile, use_profile
 from tests.support import polar, typed
 
 HIDDEN = {"I": polar(600, 40), "II": polar(1200, 250)}
+# A triangular distribution has 2.5% in each tail beyond this share of its greatest value.
+LIKELY = 0.77639
 PLANES = tuple(Plane(name=name, radius_mm=100) for name in HIDDEN)
 FINE = Accuracy(repeatability_percent=0.01)
 
@@ -48,7 +50,7 @@ def test_it_is_bounded_until_the_last_check(share):
     solution = solve(job_of(whole_job(share)[:-1]))
     first, second = solution.corrections
     assert abs(first.vector_gmm + HIDDEN["I"]) == pytest.approx(abs(share) * 1200)
-    assert first.uncertainty_gmm == pytest.approx(0.02 * 1200, rel=0.02)
+    assert first.uncertainty_gmm == pytest.approx(LIKELY * 0.02 * 1200, rel=0.02)
     assert solution.checks[0].at_most_gmm > abs(share) * 1200
     # The first plane was corrected by then, so next to nothing of it showed.
     assert second.uncertainty_gmm < 1
@@ -58,7 +60,7 @@ def test_it_is_bounded_until_the_last_check(share):
 def test_the_bound_can_be_stated():
     accuracy = Accuracy(repeatability_percent=0.01, cross_effect_percent=5)
     first, _ = solve(job_of(whole_job(0.04)[:-1], accuracy)).corrections
-    assert first.uncertainty_gmm == pytest.approx(0.05 * 1200, rel=0.03)
+    assert first.uncertainty_gmm == pytest.approx(LIKELY * 0.05 * 1200, rel=0.03)
 
 
 @pytest.mark.parametrize("share", [0.018, -0.012, 0.05])
@@ -96,7 +98,7 @@ def test_a_plane_whose_side_is_open_is_bounded_by_its_larger_answer_and_what_is_
     own, other = solve(job_of(runs, replace(FINE, resolution=1e-9))).corrections
     larger_gmm = 100 * max(other.mass_g, other.mirror_mass_g)
     assert own.vector_gmm == pytest.approx(-HIDDEN["I"])
-    assert own.uncertainty_gmm == pytest.approx(0.02 * (300 + larger_gmm), rel=1e-3)
+    assert own.uncertainty_gmm == pytest.approx(LIKELY * 0.02 * (300 + larger_gmm), rel=1e-3)
 
 
 def test_what_is_welded_into_the_other_plane_no_longer_shows():
@@ -108,7 +110,7 @@ def test_what_is_welded_into_the_other_plane_no_longer_shows():
     own, _ = solve(
         job_of(runs, replace(FINE, repeatability_percent=1e-6, resolution=1e-9))
     ).corrections
-    assert own.uncertainty_gmm == pytest.approx(0.02 * 300, rel=1e-4)
+    assert own.uncertainty_gmm == pytest.approx(LIKELY * 0.02 * 300, rel=1e-4)
 
 
 def test_it_is_measured_also_where_the_dial_counts_the_other_way_than_stated():

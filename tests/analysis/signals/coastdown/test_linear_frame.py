@@ -100,7 +100,9 @@ def test_the_textbook_answer_can_be_chosen():
     job, recordings = job_for(tach=False)
     fitted, peak = solve(job, recordings), solve(replace(job, estimator="peak"), recordings)
     assert (fitted.setups[0].estimator, peak.setups[0].estimator) == ("whole-record", "peak")
-    assert fitted.setups[0].textbook == peak.setups[0].textbook
+    gauged = [row.gauge[0].amplitude for row in fitted.setups[0].runs]
+    book = peak.setups[0].textbook
+    assert [book.a1, book.a2, book.a3] == gauged[:3]
     assert share_left(fitted) < share_left(peak) / 3 < 0.04
 
 

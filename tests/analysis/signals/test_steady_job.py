@@ -1,0 +1,58 @@
+"""Steady runs whose speeds differ, or that have a neighbour. The signals are in closed form."""
+
+import numpy as np
+import pytest
+
+from analysis.rotor import Run, Weight, solve
+from tests.models.logs import edges_of, recording
+from tests.support import codes, one_plane, polar
+
+HEAVY_G, RPM, RATE_HZ = polar(12, 70), 1200, 1000
+TRIALS = ((), (Weight(plane="I", mass_g=10, angle_deg=0),))
+
+
+def job_at(shares, power, *, wander=0.004, neighbour=0.0, lost_s=0.0):
+    """Each run's speed is its share of 1200 rpm, and the reading grows with it by this power."""
+    time_s, random = np.arange(20 * RATE_HZ) / RATE_HZ, np.random.default_rng(3)
+    runs, recordings = [], {}
+    for number, (weights, share) in enumerate(zip(TRIALS, shares, strict=True)):
+        speeds = share * (1 + wander * np.sin(0.9 * time_s + number))
+        turns = np.cumsum(speeds) * RPM / 60 / RATE_HZ
+        load_g = HEAVY_G + sum(polar(w.mass_g, w.angle_deg) for w in weights)
+        wave = 0.01 * speeds**power * (np.conj(load_g) * np.exp(2j * np.pi * turns)).real
+        wave += neighbour * np.cos(2 * np.pi * (RPM + 7.5) / 60 * time_s + 2 * number)
+        wave += random.normal(0, 0.001, len(wave))
+        kept = (time_s < 5) | (time_s >= 5 + lost_s)
+        recordings[f"{number}"] = recording(time_s[kept], wave[kept], edges_of(time_s, turns))
+        runs.append(Run(weights=weights, recording=f"{number}"))
+    return solve(one_plane(*runs), recordings)
+
+
+def missed(solution):
+    (found,) = solution.corrections
+    miss_g = abs(polar(found.mass_g, found.angle_deg) + HEAVY_G)
+    assert miss_g < found.uncertainty_g
+    return miss_g / abs(HEAVY_G)
+
+
+@pytest.mark.parametrize("power", [0, 2, 3])
+def test_the_wander_shows_the_power_by_which_a_reading_follows_the_speed(power):
+    # Left as they are, readings 3% apart in speed would miss by 10% or more at the power 2.
+    assert missed(job_at((0.985, 1.015), power)) < 0.005
+
+
+@pytest.mark.parametrize("power", [0, 2])
+def test_with_no_wander_the_power_is_unknown_and_the_uncertainty_holds_it(power):
+    assert missed(job_at((0.985, 1.015), power, wander=0)) < 0.1
+
+
+def test_a_neighbour_is_taken_out():
+    # It beats 2.5 times in a record, and so leaves an eighth of itself in a plain mean.
+    solution = job_at((1, 1), 0, wander=0, neighbour=0.04)
+    assert (missed(solution) < 0.005, codes(solution)) == (True, [])
+
+
+@pytest.mark.parametrize(("lost_s", "warned"), [(0.01, False), (0.5, True)])
+def test_only_a_gap_that_can_change_a_reading_is_warned_of(lost_s, warned):
+    solution = job_at((1, 1), 0, lost_s=lost_s)
+    assert (missed(solution) < 0.005, "gap" in codes(solution)) == (True, warned)
