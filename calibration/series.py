@@ -6,8 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from analysis import InputError
-from analysis.files import load_job
-from analysis.files.job_list import job_files
+from analysis.files.job_list import jobs_with
 from analysis.rotor import Job
 from analysis.rotor.job import Proving
 from analysis.rotor.profile import Profile
@@ -45,14 +44,18 @@ def proving_job(name: str, claim: Proving, jobs: Path) -> Job:
 
 def latest_job(profile: Profile, jobs: Path) -> Job | None:
     """A profile that was saved anew under the same name begins another series."""
-    for file in job_files(jobs):
-        try:
-            job = load_job(file)
-        except InputError:
-            continue
+    for job in jobs_with(jobs, "profile"):
         if job.profile and job.profile.setups == profile.setups and not job.proving:
             return job
     return None
+
+
+def job_with_serial(serial: str, jobs: Path) -> Job | None:
+    """Return the latest job whose rotor has this serial number, in capitals or not."""
+    if not (wanted := serial.strip().casefold()):
+        return None
+    alike = (job for job in jobs_with(jobs, wanted) if job.rotor.serial.casefold() == wanted)
+    return next(alike, None)
 
 
 def following(serial: str) -> str:

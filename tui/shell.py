@@ -20,6 +20,7 @@ from analysis.limits import shortages_told
 from analysis.rotor import Job
 from analysis.workshop import METRIC, shown_in
 from rig.protocol import SIMULATOR
+from tui.text.help import EVERYWHERE, HELP
 from tui.text.plain import harmless
 from tui.workers.stand import StandWorker
 from tui.workers.worker import Crashed, Worker
@@ -149,7 +150,33 @@ class TopBar(Horizontal):
             label.set_class(running, "on")
 
 
-class Page(Screen[Result], Generic[Result]):
+class _Helpful(Screen[Result], Generic[Result]):
+    """Has the keys that every screen has: those for help, and those that scroll it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f1", "help", "Help", key_display="F1"),
+        Binding("question_mark", "help", show=False),
+        Binding("pagedown", "scroll_all('page_down')", show=False),
+        Binding("pageup", "scroll_all('page_up')", show=False),
+        Binding("end", "scroll_all('end')", show=False),
+        Binding("home", "scroll_all('home')", show=False),
+    ]
+
+    @property
+    def purpose(self) -> str:
+        """What the step in hand is for, on a screen that has steps."""
+        return ""
+
+    def action_help(self) -> None:
+        self.app.push_screen(HelpDialog(type(self).__name__, self.purpose))
+
+    def action_scroll_all(self, how: str) -> None:
+        for part in self.query(VerticalScroll):
+            if part.region:
+                getattr(part, f"scroll_{how}")(animate=False)
+
+
+class Page(_Helpful[Result], Generic[Result]):
     """A full screen."""
 
     app = getters.app(Shell)
@@ -203,7 +230,7 @@ class Page(Screen[Result], Generic[Result]):
         raise message.error
 
 
-class Dialog(ModalScreen[Result], Generic[Result]):
+class Dialog(_Helpful[Result], ModalScreen[Result], Generic[Result]):
     """A question over the screen. Escape answers None."""
 
     app = getters.app(Shell)
@@ -220,3 +247,29 @@ class Dialog(ModalScreen[Result], Generic[Result]):
 
     def body(self) -> ComposeResult:
         raise NotImplementedError
+
+
+class HelpDialog(Dialog[None]):
+    heading = "Help"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape,f1,question_mark,enter", "dismiss", "Close", key_display="esc"),
+        Binding("pagedown,down", "scroll_all('page_down')", "More", key_display="PgDn"),
+        Binding("up", "scroll_all('page_up')", show=False),
+    ]
+
+    def __init__(self, screen_name: str, step: str) -> None:
+        super().__init__()
+        self._help, self._step = HELP[screen_name], step
+
+    def body(self) -> ComposeResult:
+        yield Text(f"{self._step} {self._help.purpose}".strip())
+        for title, rows in (("Keys", self._help.keys + EVERYWHERE), ("Words", self._help.words)):
+            yield from section(title, rows)
+
+
+def section(title: str, rows: Sequence[tuple[str, str]]) -> ComposeResult:
+    """Labelled lines, or nothing at all if there are none."""
+    if title and rows:
+        yield Text(title, classes="section")
+    for label, value in rows:
+        yield Horizontal(Text(label, classes="label"), Text(value, classes="value"), classes="row")

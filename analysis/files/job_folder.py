@@ -16,8 +16,10 @@ from analysis.files.disk import behind_links, read_text, write_atomic
 from analysis.files.job import JOB_FILE, JOB_FORMAT, holes_by_plane, job_file, load_job, load_run
 from analysis.files.recording import write_recording
 from analysis.files.toml_writer import edited, toml_text, with_holes_as_angles
+from analysis.files.undo import earlier_states, keep_states
 from analysis.files.windows_names import require_usable
 from analysis.rotor import Job, Run
+from analysis.rotor.edits import gone_back
 from analysis.rotor.job import kept_runs
 from analysis.signals import Recording
 
@@ -54,7 +56,7 @@ class JobFolder:
 
     def _clear_drafts(self) -> None:
         """What a killed program was writing. Other programs' drafts are not ours to take."""
-        for name in (glob.escape(self.file.name), "run*.csv"):
+        for name in (own := glob.escape(self.file.name), f".{own}.undo", "run*.csv"):
             for draft in self.file.parent.glob(f".{name}.*.part"):
                 with contextlib.suppress(OSError):
                     draft.unlink()
@@ -99,7 +101,31 @@ class JobFolder:
         self.close()
 
     def save(self, job: Job) -> None:
-        """Write the changes into the file, keeping its comments and layout."""
+        """Write the changes into the file, keeping its comments and layout. They can be undone."""
+        earlier = [*earlier_states(self.file, self.job), self.job]
+        self._write(job)
+        keep_states(self.file, earlier, job)
+
+    def _last_change(self) -> tuple[list[Job], Job | None]:
+        """Return the states before the one that an undo leads to, and that one."""
+        earlier = earlier_states(self.file, self.job)
+        while earlier:
+            if (job := gone_back(self.job, earlier.pop())) != self.job:
+                return earlier, job
+        return [], None
+
+    def undone(self) -> Job | None:
+        """Return the job as `undo` would leave it, or None if there is nothing to undo."""
+        return self._last_change()[1]
+
+    def undo(self) -> None:
+        earlier, job = self._last_change()
+        if job is None:
+            raise InputError("There is nothing to undo.")
+        self._write(job)
+        keep_states(self.file, earlier, job)
+
+    def _write(self, job: Job) -> None:
         if load_job(self.file) != self.job:
             raise InputError(f"{self.file} was edited while it was open. Open the job again.")
         text = read_text(self.file)

@@ -2,7 +2,7 @@
 
 import contextlib
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from msgspec.structs import asdict, replace
 
 from analysis.errors import InputError
 from analysis.files.csv_table import write_table
-from analysis.files.disk import read_bytes, write_atomic
+from analysis.files.disk import read_bytes, read_text, write_atomic
 from analysis.files.job import JOB_FILE, load_job, load_recordings
 from analysis.rotor import Job, Solution
 from analysis.rotor.job import kept_runs
@@ -20,8 +20,10 @@ from analysis.rotor.record import record_of
 from analysis.rotor.solution import Record, plane_result, unfit_reason
 from analysis.rotor.solver import solve_so_far
 
-# Fitting a job's recordings takes seconds, so its line is kept beside them.
+# Solving thousands of jobs takes minutes, so each one's line is kept beside it.
 _KEPT = ".summary.json"
+# More than a job file may have.
+_MOST_BYTES = 1 << 25
 
 
 class PlaneLine(Struct, frozen=True, kw_only=True):
@@ -59,6 +61,7 @@ class JobLine(Struct, frozen=True, kw_only=True):
     missing_evidence: list[str] = []
 
 
+_DECODER = msgspec.json.Decoder(tuple[str, JobLine, list[str]])
 # Columns are added at the end, so that each one stays in its place.
 _ADDED = ("action", "action_mass_g", "action_angle_deg", "instruction")
 HEADER = (
@@ -78,21 +81,34 @@ def job_files(folder: Path) -> list[Path]:
 
 
 def job_line(file: Path) -> JobLine:
+    keeps, kept = file.name == JOB_FILE, file.with_name(_KEPT)
+    with contextlib.suppress(InputError, msgspec.DecodeError, UnicodeError):
+        then, line, names = _DECODER.decode(read_bytes(kept))
+        if keeps and then == _state(file, read_bytes(file, _MOST_BYTES), names):
+            return replace(line, file=str(file))
     try:
-        job = load_job(file)
+        # Read first: a job that is saved meanwhile must not be kept under its new text.
+        text, job = read_bytes(file, _MOST_BYTES), load_job(file)
     except InputError as error:
         return JobLine(file=str(file), error=str(error))
-    if not any(run.recording for run in job.runs) or file.name != JOB_FILE:
-        return _solved(file, job)
-    state, kept = _state(file, job), file.with_name(_KEPT)
-    with contextlib.suppress(InputError, msgspec.DecodeError, UnicodeError):
-        then, line = msgspec.json.decode(read_bytes(kept), type=tuple[str, JobLine])
-        if then == state:
-            return replace(line, file=str(file))
-    line = _solved(file, job)
-    with contextlib.suppress(InputError):
-        write_atomic(kept, msgspec.json.encode((state, replace(line, file=""))))
+    names = [run.recording for run in job.runs if run.recording]
+    state, line = _state(file, text, names), _solved(file, job)
+    if keeps:
+        with contextlib.suppress(InputError):
+            write_atomic(kept, msgspec.json.encode((state, replace(line, file=""), names)))
     return line
+
+
+def jobs_with(folder: Path, text: str) -> Iterator[Job]:
+    """Yield the jobs, newest first, but skip those whose files cannot hold this text.
+
+    Looking through a file takes a hundredth of the time that reading it as a job does.
+    """
+    for file in job_files(folder):
+        with contextlib.suppress(InputError):
+            held = read_text(file)
+            if text.casefold() in held.casefold() or "\\" in held:
+                yield load_job(file)
 
 
 @cache
@@ -107,12 +123,12 @@ def _rules() -> str:
     return digest.hexdigest()
 
 
-def _state(file: Path, job: Job) -> str:
+def _state(file: Path, text: bytes, recordings: list[str]) -> str:
     """Changes with the job, with its recordings and with the rules that judge it."""
-    parts: list[object] = [job, _rules()]
-    for run in job.runs:
+    parts: list[object] = [text, _rules()]
+    for recording in recordings:
         with contextlib.suppress(OSError, ValueError):
-            name = (run.recording or JOB_FILE).replace("\\", "/")
+            name = recording.replace("\\", "/")
             found = (file.parent / (name.rpartition("#")[0] or name)).stat()
             parts.append((found.st_size, found.st_mtime_ns))
     return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()

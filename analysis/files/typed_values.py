@@ -54,6 +54,11 @@ def _table(
 
 
 def _limit(text: str, sensor_unit: object) -> float:
+    if "db" in text.lower():
+        raise InputError(
+            'Give the sensor `unit = "dB"`, and its limit as a plain number. If that is not over '
+            "zero, add the same number of decibels to the limit and to every reading."
+        )
     size, unit = split_unit(text)
     if unit and not isinstance(sensor_unit, str):
         raise InputError(f"Give the sensor's `unit` too, so that {text!r} can be compared.")

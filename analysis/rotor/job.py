@@ -76,6 +76,8 @@ class Plane(Table, frozen=True, kw_only=True):
     tolerance_gmm: Positive | None = None
     influence: tuple[float | str, ...] = ()
     """Reading per g·mm for each sensor, where that is known without trial runs."""
+    rim_diameter_mm: Positive | None = None
+    """Where a tape is laid round the rotor, to find a place by its distance from the zero mark."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -146,6 +148,8 @@ class StandInfo(Table, frozen=True, kw_only=True):
     """Whether the machine shows each plane's unbalance by itself, in the order of the planes."""
     readout: Readout | None = None
     """Makes each reading the grams and the angle that a bought machine shows for one plane."""
+    in_place: bool = False
+    """Whether the rotor stays in its own machine, whose bearings are then the two supports."""
 
 
 class Proving(Table, frozen=True, kw_only=True):

@@ -52,6 +52,16 @@ class Straightening(Struct, frozen=True):
     """Of what a check run may have failed to show."""
 
 
+class Checked(Struct, frozen=True, eq=False):
+    """A response that was known before, as a check run has left it."""
+
+    matrix: Complexes
+    sigma: float
+    """Relative."""
+    most_times: float = 1.0
+    """A residual may truly be so many times what this response makes of it."""
+
+
 class Setup(Struct, frozen=True, eq=False, dict=True):
     """The runs made in one mounting of the rotor. Arrays have a row for each run."""
 
@@ -68,8 +78,7 @@ class Setup(Struct, frozen=True, eq=False, dict=True):
     indexed: Tooling | None = None
     """The arbor, once the index runs have been worked out."""
     straightening: Straightening | None = None
-    corrected: tuple[Complexes, float] | None = None
-    """The response that a check run has shown in place of a stated one, and its relative error."""
+    corrected: Checked | None = None
 
     @cached_property
     def title(self) -> str:

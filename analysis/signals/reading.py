@@ -23,7 +23,7 @@ REPEATABILITY: dict[Estimator, float] = {"steady": 0.01, "peak": 0.03}
 # Two numbers that differ by more are likelier an amplitude and its phase, or "1 500".
 _UNLIKE = 1.25
 _NUMBER = r"[\d.,]+(?:[eE][-+]?\d+)?"
-_DECIBELS, _MOST_DB = re.compile(r"\s*(db|дб)$", re.IGNORECASE), 200
+_DECIBELS, _MOST_DB = re.compile(r"\s*(v?db|дб)[^@]*$", re.IGNORECASE), 200
 
 
 class Reading(Struct, frozen=True, kw_only=True):
@@ -169,6 +169,11 @@ def parse_typed(typed: float | str) -> Typed:
     return Typed(each, *units)
 
 
+def is_level(text: object) -> bool:
+    """Return whether a unit, or a typed reading, is in decibels of any kind."""
+    return isinstance(text, str) and bool(_DECIBELS.search(text.partition("@")[0]))
+
+
 def in_decibels(typed: float | str) -> str:
     """Return the same readings, each with the unit dB."""
     sizes = [part.partition("@") for part in _parts(str(typed))]
@@ -195,6 +200,10 @@ def _one_reading(text: str) -> tuple[Reading, str]:
         amplitude, unit = 10 ** (level_db / 20), ""
     else:
         amplitude, unit = split_unit(size)
+    if amplitude < 0:
+        raise InputError(
+            f"the amplitude must be zero or more. If it is a level, type it as {amplitude:g} dB."
+        )
     require_not_negative(amplitude=amplitude)
     phase_deg = parse_quantity(angle, "deg") % 360 if at else None
     return Reading(amplitude=amplitude, phase_deg=phase_deg), unit

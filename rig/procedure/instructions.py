@@ -8,7 +8,7 @@ from analysis.rotor.job import PROVING, terms_of
 from analysis.rotor.words.steps import STEP_WORDS
 from analysis.workshop import shown_in
 
-_CLAY = "a clay test weight"
+CLAY = "a clay test weight"
 _PASSING = {"against-rotation": "up", "with-rotation": "down"}
 
 
@@ -59,6 +59,8 @@ def _is_turned(job: Job, step: Step) -> bool:
 
 
 def _mounting(job: Job, step: Step) -> str:
+    if job.stand.in_place:
+        return "Switch the machine off and lock it. Fix the sensors, and mark 0° on the rotor."
     if job.stand.steady_rpm:
         return "Lay the rotor on the two supports."
     if _is_turned(job, step):
@@ -77,7 +79,9 @@ def _whole_state(job: Job, step: Step) -> str:
 
 def _handling(job: Job, step: Step) -> str:
     actions, turned, pivot = _weight_actions(job, step), _is_turned(job, step), _pivot(job, step)
-    if _was_taken_out(job):
+    if job.stand.in_place:
+        pass
+    elif _was_taken_out(job):
         how = "" if job.stand.steady_rpm else f", with {pivot}"
         seat = " and mark to mark on its arbor" * bool(job.stand.mark_on)
         actions.append(
@@ -106,8 +110,8 @@ def _handling(job: Job, step: Step) -> str:
             return f"See that the rotor really carries {weights_text(step.weights)}."
         what = "the rotor" if job.stand.steady_rpm else f"plane {step.plane}"
         return f"Leave {what} bare." if step.kind == "bare" else "Leave the rotor as it is."
-    sentence = ", then ".join(actions)
-    clay = " The metal will come off opposite the clay." * (_CLAY in sentence)
+    sentence = ", then ".join(["lock the machine's switch off"] * job.stand.in_place + actions)
+    clay = " The metal will come off opposite the clay." * (CLAY in sentence)
     return f"{sentence[0].upper()}{sentence[1:]}.{clay}"
 
 
@@ -138,7 +142,7 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
             f"take off the {weight_text(weight)}" + ("" if same else f" in plane {weight.plane}")
         )
     for weight in on:
-        what = f"{_called(job, step)} of " if weight in step.fresh else ""
+        what = f"{called(job, step)} of " if weight in step.fresh else ""
         radius = (
             "" if weight.radius_mm else f", radius {millimetres(job.plane(weight.plane).radius_mm)}"
         )
@@ -146,9 +150,9 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
     return actions
 
 
-def _called(job: Job, step: Step) -> str:
+def called(job: Job, step: Step) -> str:
     """Return what the step's new weight is called."""
     kind = step.role if step.run and step.run.repeats and step.role else step.kind
     if kind == "check" and job.fitting.remove_only:
-        return _CLAY
+        return CLAY
     return STEP_WORDS[kind].weight

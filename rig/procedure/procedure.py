@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Job, Plane, Run, Solution, Weight
+from analysis.rotor.edits import with_discard_toggled
 from analysis.rotor.estimate.values import Solved, Unsolved
 from analysis.rotor.grouping import read_setup
 from analysis.rotor.instruct.facts import planned_trial_g
@@ -29,7 +30,7 @@ from rig.driver import Driver
 from rig.procedure.instructions import instruction
 from rig.procedure.run_plan import run_plan
 from rig.protocol import SIMULATOR
-from rig.run.controller import RunPlan
+from rig.run.controller import RunController, RunPlan
 from rig.run.record import Interrupted, RunResult, Watcher, controller_for, record_run
 
 State = Literal["ready", "running", "unconfirmed"]
@@ -48,6 +49,10 @@ _NOT_NOW = {
     "running": "A run is under way. Stop it or let it finish first.",
     "unconfirmed": "Confirm that the rotor has stopped first.",
 }
+
+
+def _data_of(job: Job) -> list[object]:
+    return [(run.weights, run.readings) for run in job.runs]
 
 
 class Procedure:
@@ -69,6 +74,8 @@ class Procedure:
         self._reopened_at = -1
         self.plan = RunPlan()
         """Of the run that is under way, or else of the last one."""
+        self.controller: RunController | None = None
+        """Of that run too. Screens read its progress."""
         self._unsaved: tuple[Run, Recording | None] | None = None
         self._just_repeated = False
         """Whether the last run was a repeat that the procedure asked for."""
@@ -166,6 +173,7 @@ class Procedure:
             known
             and (known.numbers, known.aside) == (numbers, None)
             and replace(known.job, **steps) == job
+            and all(known.job.runs[n - 1].readings == job.runs[n - 1].readings for n in numbers)
         ):
             return Setup(job, planes, numbers, [job.runs[n - 1] for n in numbers], known.measured)
         return read_setup(job, planes, numbers, self.folder.recordings())
@@ -198,10 +206,7 @@ class Procedure:
         self._choose(Step("repeat", plane, repeat_of(job, number)))
 
     def toggle_discard(self, number: int) -> None:
-        run = self.job.runs[number - 1]
-        if not run.readings and run.recording is None:
-            raise InputError(f"Run {number} recorded nothing, so it cannot count.")
-        self._change_run(number, replace(run, discarded=not run.discarded))
+        self.edit(with_discard_toggled(self.job, number))
 
     def skip(self) -> None:
         """Leave the step out. The job keeps that, so it stays left out when the job is resumed."""
@@ -234,10 +239,10 @@ class Procedure:
         halts = stand.halts if halts is None else halts
         self._run()
         # Refuses a plan that the stand cannot carry out, before anything moves.
-        controller_for(plan := self._plan(), stand.greeting)
+        controller = controller_for(plan := self._plan(), stand.greeting)
         self._note_stand(stand)
         self._fire("start")
-        self.plan = plan
+        self.plan, self.controller = plan, controller
         stand.arm(halts)
 
     def measure(self, stand: Driver, watch: Watcher | None = None) -> RunResult:
@@ -245,7 +250,7 @@ class Procedure:
         if self.state != "running":
             raise InputError(_NOT_NOW[self.state])
         try:
-            result = record_run(stand, self.plan, watch=watch)
+            result = record_run(stand, self.plan, watch=watch, controller=self.controller)
         except Interrupted as interrupt:
             # A full disk must not hide the interrupt; the run stays in memory then.
             with contextlib.suppress(InputError):
@@ -301,14 +306,18 @@ class Procedure:
 
     def edit(self, job: Job) -> None:
         self._fire("edit")
-        if replace(job, runs=self.job.runs) != self.job:
+        if replace(job, runs=self.job.runs) != self.job or _data_of(job) != _data_of(self.job):
             self.shown = {}
         self.folder.save(job)
         self.refresh()
 
-    def _change_run(self, number: int, run: Run) -> None:
-        runs = self.job.runs
-        self.edit(replace(self.job, runs=(*runs[: number - 1], run, *runs[number:])))
+    def undo(self) -> None:
+        self._fire("edit")
+        self.folder.undo()
+        self.shown, self._chosen = {}, None
+        # The hands may have done what was undone, so the next step says all that must be on.
+        self._reopened_at = len(self.job.runs)
+        self.refresh()
 
     def _run(self) -> Run:
         """The step as a run that has no data yet."""

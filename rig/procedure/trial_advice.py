@@ -11,12 +11,14 @@ from analysis.rotor.publish.solution import refusal_of
 from rig.procedure.procedure import Procedure
 
 _LITTLE_CHANGE = 0.1
+# Within this factor of the best trial weight, the answer is nearly as good.
+_FAR_OFF = 3.0
 # A bare run so many times the other plane's greatest reading has likelier lost a decimal point.
 _SUSPICIOUS = 2.5
 
 
 def before_trial(procedure: Procedure) -> Notice | None:
-    """A mass that would move the reading about as much as the rotor's own unbalance does."""
+    """Name a better mass, but only if the one that the step asks for is far from it."""
     job, step = procedure.job, procedure.step
     if step.kind != "trial" or (setup := procedure.setups.get(step.plane)) is None:
         return None
@@ -38,8 +40,14 @@ def before_trial(procedure: Procedure) -> Notice | None:
             mass_g = bare / constant / plane.radius_mm
             reason = "the bare run and the stand constant"
     if not mass_g:
-        return Notice("trial-size", "A good trial weight moves the reading by a third or more.")
-    message = f"By {reason}, about {grams(mass_g, 2)} would suit."
+        return Notice("trial-size", "A good trial weight moves the reading by a third.")
+    ratio = step.fresh[-1].mass_g / mass_g if step.fresh else 1
+    if 1 / _FAR_OFF < ratio < _FAR_OFF:
+        return None
+    message = (
+        f"By {reason}, this weight is too {'light' if ratio < 1 else 'heavy'}. "
+        f"Use about {grams(mass_g, 2)} instead."
+    )
     return Notice("trial-size", message, plane.name, {"mass_g": mass_g})
 
 

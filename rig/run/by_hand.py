@@ -24,6 +24,8 @@ class Timed(RunController):
 
     def see(self, live: LiveReading) -> None:
         """The run ends at `keep_until_s`."""
+        self.recording_s = live.time_s, self.keep_until_s
+        self.progress = live.time_s / self.keep_until_s
 
 
 class ByHand(RunController):

@@ -54,6 +54,7 @@ class CoastDown(RunController):
     def see(self, live: LiveReading) -> None:
         if live.swing_rpm and (self._peak is None or live.amplitude > self._peak.amplitude):
             self._peak = live
+        self.progress = self._progress(live.tach_rpm) if live.tach_rpm else None
         if self.stage == "coasting":
             over = self._held(self._has_coasted(live), live, _END_HOLD_S)
             if over or live.time_s - self._since_s > _LONGEST_COAST_S:
@@ -70,6 +71,12 @@ class CoastDown(RunController):
                 self._arrive(live)
             elif (self._stalled(live) and not ready) or live.time_s > LONGEST_SPIN_UP_S:
                 self._fall_short(live)
+
+    def _progress(self, rpm: float) -> float:
+        if self.stage != "coasting":
+            return rpm / self._release_rpm
+        end_rpm = self._end_rpm * (_EARLY_END_RATIO / _END_RATIO if self.resonance_rpm else 1)
+        return (self._release_rpm - rpm) / (self._release_rpm - end_rpm)
 
     def _planned_rpm(self, ratio: float) -> float:
         return (

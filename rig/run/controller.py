@@ -66,6 +66,10 @@ class RunController:
         self.stage = stage
         self.demand_rpm = 0.0
         self.released_s: float | None = None
+        self.progress: float | None = None
+        """How much of the stage is over, from 0 to 1, if that is known."""
+        self.recording_s: tuple[float, float] | None = None
+        """How long a timed record is so far, and how long it is going to be."""
         self.keep_from_s, self.keep_until_s = 0.0, math.inf
         """The part of the stream that becomes the recording."""
         self.warnings: list[Notice] = []
@@ -83,6 +87,7 @@ class RunController:
 
     def _enter(self, stage: Stage, now_s: float) -> None:
         self.stage, self._since_s, self._ready_s = stage, now_s, None
+        self.progress = self.recording_s = None
 
     def _held(self, condition: bool, live: LiveReading, for_s: float) -> bool:
         if not condition:

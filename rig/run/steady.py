@@ -54,11 +54,14 @@ class SteadyRun(RunController):
         if self.stage == "recording":
             self._vectors += [live.vectors] if live.vectors else []
             recorded_s = live.time_s - self._since_s
+            needed_s = max(self._needed_s(), 60 * _FEWEST_TURNS / self._settled_rpm)
+            self.recording_s, self.progress = (recorded_s, needed_s), recorded_s / needed_s
             if abs(usual / self._settled_rpm - 1) > _ROUGHLY_CALM:
                 self._enter("spinning up", live.time_s)
-            elif recorded_s >= max(self._needed_s(), 60 * _FEWEST_TURNS / usual):
+            elif recorded_s >= needed_s:
                 self._enter("done", live.time_s)
         elif self.stage == "spinning up":
+            self.progress = (live.tach_rpm or 0) / self.demand_rpm
             if fast > (1 - _ROUGHLY_NEAR) * self.demand_rpm:
                 self._arrived_s = min(self._arrived_s, live.time_s)
             waited_s = live.time_s - self._arrived_s

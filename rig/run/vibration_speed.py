@@ -18,6 +18,10 @@ from rig.run.witnesses import OVERSPEED, OVERSPEED_READINGS
 REST_S, _OVER_REST = 1.6, 4.0
 # Away from a known resonance, this many times is enough.
 _OVER_NOISE = 2.0
+# This far from every line that the floor made, its noise is taken to be so many times weaker.
+_AWAY, _WEAKER_AWAY = 0.25, 2.5
+# A line that has faded to this share, and has gained no speed since it was strongest, is ringing.
+_FADED = 0.8
 # The floor never rings the frame this many times as hard as in those moments.
 _OVER_FLOOR = 12.0
 # Under this share of the resonance a rotor shakes the frame little, so the stricter test holds.
@@ -54,9 +58,17 @@ class _Line:
     highest_rpm: float = 0.0
     """Since the pushes ended."""
     risen: bool = False
+    strongest: tuple[float, float] = 0.0, 0.0
+    """Its greatest size, and its speed then."""
+
+    @property
+    def dies_away(self) -> bool:
+        size, rpm = self.strongest
+        return self.size < _FADED * size and self.rpm < (1 + _RISEN_SHARE) * rpm
 
     def move(self, rpm: float, size: float, time_s: float) -> None:
         self.rpm, self.size, self.seen_s = rpm, size, time_s
+        self.strongest = max(self.strongest, (size, rpm))
         if time_s > _PUSHED_S:
             self.highest_rpm = max(self.highest_rpm, rpm)
         if time_s - self.born_s > _ONSET_S:
@@ -74,6 +86,7 @@ class VibrationSpeed:
         self.rpm: float | None = None
         self.fastest_rpm = self.fastest_s = self._at_rest = 0.0
         self._far, self._heard_s = False, 0.0
+        self._rest_rpm: set[float] = set()
         self._first_line_rpm: float | None = None
         self._too_fast = self._at_limit = 0
         self._recent: deque[tuple[LiveReading, float | None]] = deque()
@@ -118,6 +131,7 @@ class VibrationSpeed:
         self._steady = live.time_s - since_s > _STEADY_S and min(sizes) > _STEADY * max(sizes)
         if live.time_s < REST_S:
             self._at_rest = max(self._at_rest, live.amplitude)
+            self._rest_rpm.update(live.lines_rpm)
         lines = self._follow(live)
         rotor = self._rotor_among(lines)
         self.rpm = rotor.rpm if rotor else None
@@ -161,9 +175,12 @@ class VibrationSpeed:
         resonance_rpm = self._resonance_rpm or 0.0
         return abs(rpm - resonance_rpm) < _RINGING * resonance_rpm
 
+    def _is_ringing(self, line: _Line) -> bool:
+        return self._rings(line.rpm) if self._resonance_rpm else line.dies_away
+
     def _rotor_among(self, lines: list[_Line]) -> _Line | None:
         clear = [line for line in lines if line.risen and self._is_clear(line)]
-        rotor = next((line for line in clear if not self._rings(line.rpm)), None)
+        rotor = next((line for line in clear if not self._is_ringing(line)), None)
         if rotor is None and lines and self._rings(lines[0].rpm):
             self._stuck |= self._steady
             return lines[0] if self._stuck else None
@@ -172,7 +189,9 @@ class VibrationSpeed:
 
     def _is_clear(self, line: _Line) -> bool:
         faint = line.rpm < _FAINT_RATIO * (self._resonance_rpm or math.inf)
-        return line.size > (_OVER_REST if faint else _OVER_NOISE) * self._at_rest
+        away = self._rest_rpm and all(abs(line.rpm / rpm - 1) > _AWAY for rpm in self._rest_rpm)
+        noise = self._at_rest / (_WEAKER_AWAY if away else 1)
+        return line.size > (_OVER_REST if faint else _OVER_NOISE) * noise
 
     def _trip_if_too_fast(self, live: LiveReading, rotor: _Line | None, lines: list[_Line]) -> None:
         line_rpm = live.swing_rpm or 0.0

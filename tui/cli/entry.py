@@ -18,7 +18,7 @@ from tui.cli.signals import end_on_signals
 # Each is `command` in the module of its name.
 COMMANDS = (
     "ui", "demo", "solve", "three-run", "report", "jobs", "measure", "inspect", "sim", "ports",
-    "check", "firmware", "calibration", "linkage", "shaft", "element", "example",
+    "check", "firmware", "calibration", "linkage", "shaft", "element", "example", "scale",
 )  # fmt: skip
 
 BAD_INPUT, STAND_FAULT, INTERRUPTED = 2, 3, 130

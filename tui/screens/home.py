@@ -34,21 +34,30 @@ from tui.text.plain import harmless
 
 _SIM = "sim://"
 # Each entry's key, its action, its label and what it is for.
-_MENU = (
-    ("n", "new", "New job", "on a stand behind a port"),
-    ("s", "simulate", "Simulated stand", "train on a rotor with hidden unbalance"),
-    ("a", "any_device", "Any device", "listen to one that only prints numbers"),
-    ("t", "type", "Type the readings", "for a stand with only a dial gauge"),
-    ("x", "next_rotor", "Next rotor", "of a series, once there is a profile"),
-    ("r", "resume", "Resume", "no job yet"),
-    ("j", "jobs", "Jobs", "list, search and export"),
-    ("o", "open", "Open a job", "an earlier one, or a typed file"),
-    ("p", "port", "Port", "none chosen"),
-    ("f", "first_run", "First run", "test a new stand, and measure its limits"),
-    ("l", "log", "Look at a log", "see it, and attach it to a job"),
-    ("c", "calibration", "Calibration", "profiles, proving a stand, sensor scale"),
-    ("m", "mechanism", "Mechanism", "counterweights for a linkage"),
-)
+_GROUPS = {
+    "Balance a rotor": (
+        ("n", "new", "New job", "on a stand behind a port"),
+        ("t", "type", "Type the readings", "from a dial gauge or a vibration meter"),
+        ("x", "next_rotor", "Next rotor", "of a series, once there is a profile"),
+        ("s", "simulate", "Simulated stand", "learn here, with no hardware"),
+    ),
+    "Go back to earlier work": (
+        ("r", "resume", "Resume", "no job yet"),
+        ("j", "jobs", "Jobs", "list, search and export"),
+        ("o", "open", "Open a job", "an earlier one, or a typed file"),
+    ),
+    "Set up a stand": (
+        ("p", "port", "Port", "none chosen"),
+        ("f", "first_run", "First run", "test a new stand, and measure its limits"),
+        ("a", "any_device", "Any device", "listen to one that only prints numbers"),
+        ("c", "calibration", "Calibration", "profiles, proving a stand, sensor scale"),
+    ),
+    "Analyse": (
+        ("l", "log", "Look at a log", "see it, and attach it to a job"),
+        ("m", "mechanism", "Mechanism", "counterweights for a linkage"),
+    ),
+}
+_MENU = [entry for group in _GROUPS.values() for entry in group]
 
 
 class HomeScreen(Page[None]):
@@ -64,7 +73,6 @@ class HomeScreen(Page[None]):
 
     def body(self) -> ComposeResult:
         with VerticalScroll(id="home", can_focus=False):
-            yield Text("Balance a rotor", classes="heading")
             yield OptionList()
             yield Text("Press a letter, or choose with the arrows and Enter.", classes="aside")
 
@@ -90,23 +98,19 @@ class HomeScreen(Page[None]):
         }
         menu = self.query_one(OptionList)
         was = menu.highlighted
-        menu.set_options(
-            Option(
-                Content.assemble(
-                    (f" {key.upper()}  ", "bold $accent"),
+        lacking = {"resume": not latest, "jobs": not latest, "next_rotor": not profile_names()}
+        options = []
+        for title, entries in _GROUPS.items():
+            options.append(Option(Content.styled(title, "bold $text-primary"), disabled=True))
+            for key, action, label, detail in entries:
+                line = Content.assemble(
+                    (f"  {key.upper()}  ", "bold $accent"),
                     f"{label:<20}",
                     (harmless(now.get(action) or detail), "dim"),
-                ),
-                id=action,
-                disabled={
-                    "resume": not latest,
-                    "jobs": not latest,
-                    "next_rotor": not profile_names(),
-                }.get(action, False),
-            )
-            for key, action, label, detail in _MENU
-        )
-        menu.highlighted = was if was is not None else 0 if port else 1
+                )
+                options.append(Option(line, id=action, disabled=lacking.get(action, False)))
+        menu.set_options(options)
+        menu.highlighted = was or menu.get_option_index("new" if port else "simulate")
 
     async def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         await self.run_action(event.option.id or "")

@@ -1,5 +1,7 @@
 """The jobs: listed, searched and exported."""
 
+import sys
+import time
 from pathlib import Path
 from typing import ClassVar
 
@@ -18,6 +20,10 @@ from tui.text.plain import harmless
 from tui.widgets.field import Field, FormDialog, required
 
 _WIDTHS = (10, 17, 12, 14, 15)
+# The table holds this many rows beyond the cursor. Thousands would make every key slow.
+_ROWS_AHEAD = 200
+# Lines go to the screen together, this often.
+_BATCH_S = 0.15
 
 
 class ExportDialog(FormDialog[Path]):
@@ -48,6 +54,10 @@ class JobListScreen(Page[Path]):
         Binding("enter", "open", "Open", priority=True),
         Binding("down", "move(1)", "Next", priority=True),
         Binding("up", "move(-1)", show=False, priority=True),
+        Binding("pagedown", "move(15)", show=False, priority=True),
+        Binding("pageup", "move(-15)", show=False, priority=True),
+        Binding("end", f"move({sys.maxsize})", show=False, priority=True),
+        Binding("home", f"move({-sys.maxsize})", show=False, priority=True),
         Binding("ctrl+e", "export", "Export as CSV", priority=True),
     ]
 
@@ -70,16 +80,18 @@ class JobListScreen(Page[Path]):
 
     @work(thread=True)
     def _read(self) -> None:
-        worker = get_current_worker()
+        worker, batch, due_s = get_current_worker(), [], 0.0
         for file in self._files:
-            line = job_line(file)
+            batch.append(job_line(file))
             if worker.is_cancelled:
                 return
-            self.app.call_from_thread(self._add, line)
+            if time.monotonic() >= due_s or file is self._files[-1]:
+                self.app.call_from_thread(self._add, batch)
+                batch, due_s = [], time.monotonic() + _BATCH_S
 
-    def _add(self, line: JobLine) -> None:
-        self._lines.append(line)
-        self._show([line])
+    def _add(self, lines: list[JobLine]) -> None:
+        self._lines += lines
+        self._show(lines)
 
     @on(Input.Changed)
     def _list(self) -> None:
@@ -88,15 +100,22 @@ class JobListScreen(Page[Path]):
         self._show(self._lines)
 
     def _show(self, lines: list[JobLine]) -> None:
-        for line in lines:
-            if matches(line, self._search.value.split()):
-                self._found.append(line)
-                self._table.add_row(*(Content(harmless(cell)) for cell in cells(line)))
+        words = self._search.value.split()
+        self._found += [line for line in lines if matches(line, words)]
+        self._fill()
         waiting = len(self._files) - len(self._lines)
         count = f"{len(self._found)} of {len(self._files)} jobs"
         for label in self.query("#count").results(Text):
-            label.show(count + f"; {waiting} still to solve" * bool(waiting))
+            label.show(count + f"; {waiting} still to come" * bool(waiting))
         self.refresh_bindings()
+
+    @on(DataTable.RowHighlighted)
+    def _fill(self) -> None:
+        self._fill_to(self._table.cursor_row)
+
+    def _fill_to(self, row: int) -> None:
+        for line in self._found[self._table.row_count : row + _ROWS_AHEAD]:
+            self._table.add_row(*(Content(harmless(cell)) for cell in cells(line)))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "export":
@@ -104,7 +123,9 @@ class JobListScreen(Page[Path]):
         return action not in ("open", "move") or bool(self._found)
 
     def action_move(self, by: int) -> None:
-        self._table.move_cursor(row=max(0, self._table.cursor_row + by))
+        row = min(max(0, self._table.cursor_row + by), len(self._found) - 1)
+        self._fill_to(row)
+        self._table.move_cursor(row=row)
 
     @on(DataTable.RowSelected)
     def action_open(self) -> None:

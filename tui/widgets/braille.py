@@ -98,7 +98,7 @@ def sketch(
     corners: tuple[complex, complex],
     size: Size,
 ) -> list[Strip]:
-    """To one scale, with no axes. Each mark is a place, a character and a colour."""
+    """To one scale, with no axes. Each mark is a place, a few characters and a colour."""
     span, dots = corners[1] - corners[0], complex(2 * size.width - 1, 4 * size.height - 1)
     if size.width < 2 or size.height < 2 or not span:
         return []
@@ -107,7 +107,9 @@ def sketch(
     cells = _cells(lines, size, (origin.real, origin.imag), (scale, scale))
     for place, sign, colour in marks:
         dot = (place - origin) * scale
-        cells[round(dots.imag - dot.imag) // 4][round(dot.real) // 2] = (sign, colour)
+        row = cells[round(dots.imag - dot.imag) // 4]
+        first = min(max(0, round(dot.real) // 2 - len(sign) // 2), len(row) - len(sign))
+        row[first : first + len(sign)] = [(character, colour) for character in sign]
     return [Strip(_joined(row)) for row in cells]
 
 
@@ -137,7 +139,7 @@ def _dots(line: Line, origin: Point, scale: Point) -> tuple[NDArray[np.int_], ND
     corners = (np.array(line.points) - origin) * scale
     along = np.cumsum([0, *np.abs(np.diff(corners, axis=0)).max(axis=1)])
     steps = np.arange(0, along[-1] + 1)
-    x, y = (np.rint(np.interp(steps, along, c)).astype(int) for c in corners.T)
+    x, y = (np.floor(np.interp(steps, along, c) + 0.5).astype(int) for c in corners.T)
     if line.stroke == "solid":
         return x, y
     # A trembling line passes the same dots again and again, and would fill its own gaps.

@@ -249,4 +249,8 @@ class FormDialog(Dialog[Value], Generic[Value]):
     def action_submit(self) -> None:
         if all_valid(self.query(Field)):
             with self.app.complaining():
-                self.dismiss(self.answer())
+                self.give(self.answer())
+
+    def give(self, answer: Value) -> object:
+        """A dialog that must ask something first has its own version of this."""
+        return self.dismiss(answer)

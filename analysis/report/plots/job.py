@@ -116,7 +116,8 @@ def measurements(
 
 def _phasors(axes: PolarAxes, job: Job, setup: SetupResult) -> None:
     rows = [row for row in setup.runs if setup.sensor in readings_by_sensor(row)]
-    tips = [readings_by_sensor(row)[setup.sensor].vector for row in rows]
+    scale = setup.peak_per_reading or 1.0
+    tips = [scale * readings_by_sensor(row)[setup.sensor].vector for row in rows]
     for index, (row, tip) in enumerate(zip(rows, tips, strict=True)):
         if abs(tip) > 0.08 * max(map(abs, tips)):
             _arrow(axes, 0j, tip, f"C{index}", str(row.run))
@@ -130,7 +131,7 @@ def _parallelogram(axes: PolarAxes, job: Job, solution: Solution, setup: SetupRe
     """The bare swing and each trial's own swing are the sides; what was read is the diagonal."""
     plane = job.plane(setup.planes[0])
     c = next(c for c in solution.corrections if c.plane == plane.name)
-    constant = setup.influence[setup.sensor - 1][0].amplitude
+    constant = (setup.peak_per_reading or 1.0) * setup.influence[setup.sensor - 1][0].amplitude
     bare_gmm = -c.needed_vector_gmm - corrected_gmm(solution, plane)
     bare, reach = constant * (bare_gmm - unspun_gmm(solution, plane.name)), 0.0
     for index, row in enumerate(setup.runs):

@@ -36,6 +36,8 @@ def with_unseen(setup: Setup, answer: Answer, radius_gmm: float, *, checked: boo
             if checked
             else math.hypot(scatter_gmm, gauge.shape_gmm)
         )
+    if checked and setup.corrected and (residual := answer.planes[0].residual):
+        scatter_gmm += (setup.corrected.most_times - 1) * residual[0]
     # The other explanation is no scatter about this one: the ± must reach it, and a little beyond.
     other_gmm = once_per_turn_gmm(setup, answer)
     return min(scatter_gmm + other_gmm, math.hypot(scatter_gmm, _BEYOND * other_gmm))

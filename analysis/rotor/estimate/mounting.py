@@ -21,7 +21,7 @@ from analysis.rotor.estimate.sensors import predicted_left, sensor_levels, vibra
 from analysis.rotor.estimate.values import PlaneEstimate, Solved
 from analysis.rotor.methods.answer import Answer, Estimate, trial_gmm
 from analysis.rotor.methods.influence import solve_with_phase
-from analysis.rotor.methods.known_response import corrected_by_check, profile_findings
+from analysis.rotor.methods.known_response import profile_findings, tested_by_check
 from analysis.rotor.methods.readout import solve_readout
 from analysis.rotor.methods.several_sensors import solve_without_phase
 from analysis.rotor.methods.suspects import unverified_reading
@@ -39,10 +39,10 @@ def solve_mounting(setup: Setup) -> Solved:
     setup = as_dial_gauge(setup) if is_dial_gauge(setup) else with_drift(setup)
     setup, doubts = with_overall_doubt(setup)
     answer = _answer(setup)
-    if corrected := corrected_by_check(setup, answer.dispute):
-        finding, setup = corrected
+    if tested := tested_by_check(setup, answer):
+        setup, findings = tested
         answer = _answer(setup)
-        answer = replace(answer, findings=[*answer.findings, finding])
+        answer = replace(answer, findings=answer.findings + findings)
     indexed, index_dispute = from_index_runs(setup, answer)
     if indexed:
         answer = _answer(setup := replace(setup, indexed=indexed))

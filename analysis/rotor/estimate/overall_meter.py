@@ -43,6 +43,10 @@ def _fits(setup: Setup, steps: int) -> tuple[Floats, list[Candidate]]:
     return others, found
 
 
+def _own(overall: float, other: float) -> float:
+    return math.sqrt(max(overall**2 - other**2, 0))
+
+
 def without_other_vibration(setup: Setup) -> Setup:
     """Return the set-up with B taken out of its readings, and with the doubt that remains."""
     others, fits = _fits(setup, _STEPS)
@@ -51,16 +55,16 @@ def without_other_vibration(setup: Setup) -> Setup:
     weights /= weights.sum()
     spare = distinct(setup.loads_gmm[setup.fitted, 0]) > 3
     best = int(chi2.argmin()) if spare else _STEPS // 2
-    # A check run loses only what is there for certain, so that it never reads too low.
-    least = float(others[np.searchsorted(np.cumsum(weights), 0.05)])
     sensor = setup.best_sensor
+    least, most = others[np.searchsorted(np.cumsum(weights), (0.025, 0.975)).clip(0, _STEPS - 1)]
     readings = [list(row) for row in setup.measured.readings]
     for row, fitted in zip(readings, setup.fitted, strict=True):
-        other = float(others[best]) if fitted else least
-        own = math.sqrt(max(row[sensor].amplitude ** 2 - other**2, 0))
-        sigma = row[sensor].sigma or 0.0
-        # Near B, a small error of the reading is a large one of what is left.
-        sigma = math.sqrt(max((row[sensor].amplitude + sigma) ** 2 - other**2, sigma**2)) - own
+        size, reach = row[sensor].amplitude, _LIMIT_95 * (row[sensor].sigma or 0.0)
+        own = _own(size, others[best])
+        # Near B, a small error of the reading or of B is a large one of what is left.
+        highest = _own(size + reach, others[best] if fitted else least)
+        lowest = own if fitted else _own(max(size - reach, 0), most)
+        sigma = max(highest - own, own - lowest, reach) / _LIMIT_95
         row[sensor] = replace(row[sensor], amplitude=own, sigma=sigma)
     answers_gmm = np.array([fit.unbalance_gmm for fit in fits])
     doubt_gmm = _LIMIT_95 * math.sqrt(weights @ np.abs(answers_gmm - answers_gmm[best]) ** 2)

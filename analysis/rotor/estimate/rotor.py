@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from analysis.errors import InputError
 from analysis.rotor.correction import Correction, correction
 from analysis.rotor.estimate.cross_effect import cross_effect
+from analysis.rotor.estimate.decibels import as_ratios
 from analysis.rotor.estimate.mounting import solve_mounting
 from analysis.rotor.estimate.values import PlaneEstimate, RotorEstimate, Solved, Unsolved
 from analysis.rotor.finding import Finding
@@ -16,7 +17,6 @@ from analysis.rotor.job import Job, Plane, is_drawing, kept_runs
 from analysis.rotor.rigid_body import couple_left_gmm2, placed_masses, resolve
 from analysis.rotor.setup import Setup
 from analysis.rotor.unbalance import Located
-from analysis.signals.reading import in_decibels, parse_reading
 
 Reader = Callable[[Job, tuple[Plane, ...], list[int]], Setup]
 """Reads the runs of these numbers, which measure these planes."""
@@ -27,7 +27,7 @@ _SLOWEST_SERVICE_RPM = 60
 
 def estimate(job: Job, read: Reader) -> RotorEstimate:
     """Return what the job says of the rotor. A mounting with no answer says why it has none."""
-    job = _as_ratios(_as_readout(with_changes(job)))
+    job = as_ratios(_as_readout(with_changes(job)))
     if is_drawing(job):
         return RotorEstimate(job, [], _from_drawing(job), _about_the_job(job))
     mountings = [_mounting(job, planes, numbers, read) for planes, numbers in groups(job)]
@@ -75,31 +75,6 @@ def _as_readout(job: Job) -> Job:
         for number, run in enumerate(job.runs, 1)
     )
     return replace(job, runs=runs, phase="lag", amplitudes="peak", sensors=(), profile=None)
-
-
-def _as_ratios(job: Job) -> Job:
-    """Return the job with the typed readings and the limit of each sensor in dB as plain ratios."""
-    in_db = [(sensor.unit or "").lower() in ("db", "дб") for sensor in job.sensors]
-    if not any(in_db) or any(run.recording for run in job.runs):
-        return job
-    sensors = tuple(
-        replace(s, unit=None, limit=s.limit and parse_reading(in_decibels(s.limit)).amplitude)
-        if db
-        else s
-        for s, db in zip(job.sensors, in_db, strict=True)
-    )
-    runs = tuple(
-        replace(
-            run,
-            readings=tuple(
-                in_decibels(r) if db else r for r, db in zip(run.readings, in_db, strict=True)
-            ),
-        )
-        if len(run.readings) == len(in_db)
-        else run
-        for run in job.runs
-    )
-    return replace(job, sensors=sensors, runs=runs, accuracy=replace(job.accuracy, resolution=None))
 
 
 def _from_drawing(job: Job) -> list[PlaneEstimate]:

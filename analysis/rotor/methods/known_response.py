@@ -7,10 +7,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.rotor.finding import Dispute, Finding
+from analysis.rotor.finding import Finding
 from analysis.rotor.job import to_peak, typed_repeatability
+from analysis.rotor.methods.answer import Answer
 from analysis.rotor.methods.statistics import RADIUS_95
-from analysis.rotor.setup import Setup
+from analysis.rotor.setup import Checked, Setup
 from analysis.signals.reading import SPEED_TOLERANCE, parse_reading, parse_typed
 from analysis.vectors import Complexes, Floats
 
@@ -18,6 +19,8 @@ from analysis.vectors import Complexes, Floats
 RESONANCE_TOLERANCE = 0.02
 # A check whose weights changed the reading too little to be known to this share corrects nothing.
 _ROUGHEST_CORRECTION = 0.1
+# The ± reaches this many times as far as the response that a check has shown.
+_BEYOND = 1.2
 
 
 class Known(Struct, frozen=True, eq=False):
@@ -29,8 +32,8 @@ class Known(Struct, frozen=True, eq=False):
 
 
 def known_response(setup: Setup) -> Known | None:
-    if setup.corrected is not None:
-        return Known(setup.corrected[0], True, setup.corrected[1])
+    if (checked := setup.corrected) is not None:
+        return Known(checked.matrix, True, checked.sigma)
     known = _stated(setup) if setup.stated_influence else _from_profile(setup)
     if known is not None and len(known.matrix) != setup.vectors.shape[1]:
         raise InputError(
@@ -40,29 +43,41 @@ def known_response(setup: Setup) -> Known | None:
     return known
 
 
-def corrected_by_check(setup: Setup, dispute: Dispute | None) -> tuple[Finding, Setup] | None:
-    """Return the set-up with the response that a check has shown, if that refutes the stated one.
+def tested_by_check(setup: Setup, answer: Answer) -> tuple[Setup, list[Finding]] | None:
+    """Return the set-up with what its first check has shown of a response that was known before.
 
-    With no trial runs, the first check is the only run that has measured the response at all.
+    With no trial runs, that check is the only run that has measured the response at all. If it
+    misses, either the response is wrong or the weights are, and no figure can tell which. So the ±
+    reaches both. Only a stated response that is far off is replaced, since it leads nowhere.
     """
-    surprised = dispute is not None and dispute.finding.code == "surprising-check"
-    alone = setup.stated_influence and len(setup.planes) == 1 and setup.corrected is None
-    if not (
-        surprised and alone and setup.phased.all() and setup.present.all() and setup.fitted.any()
-    ):
+    tested = answer.from_known and setup.fitted.any() and not setup.fitted.all()
+    if not (tested and setup.phased.all() and setup.present.all()):
+        return None
+    if (known := known_response(setup)) is None or not known.phased or answer.reversed_sense:
         return None
     first, check = int(setup.fitted.argmax()), int((~setup.fitted).argmax())
-    change_gmm = setup.loads_gmm[check, 0] - setup.loads_gmm[first, 0]
+    expected = known.matrix @ (setup.loads_gmm[check] - setup.loads_gmm[first])
     effect = setup.vectors[check] - setup.vectors[first]
-    sensor, stated = setup.best_sensor, _stated(setup).matrix
-    sigma = math.hypot(*setup.sigmas[[first, check], sensor]) / (abs(effect[sensor]) or 1e-300)
-    if not (change_gmm and stated[sensor, 0]) or sigma > _ROUGHEST_CORRECTION:
+    weights = setup.sensor_weights / np.hypot(*setup.sigmas[[first, check]])
+    if not (clearness := float(np.linalg.norm(expected * weights))):
         return None
-    matrix = (effect / change_gmm)[:, None]
-    ratio = complex(matrix[sensor, 0] / stated[sensor, 0])
+    ratio = complex(np.vdot(expected * weights, effect * weights)) / clearness**2
+    sigma = 1 / (clearness * abs(ratio) or 1e-300)
+    if sigma > _ROUGHEST_CORRECTION:
+        return None
+    if answer.dispute is None:
+        beyond = abs(1 / ratio - 1) ** 2 - (RADIUS_95 * math.hypot(sigma, known.sigma)) ** 2
+        wider = math.hypot(known.sigma, _BEYOND * abs(1 / ratio - 1) / RADIUS_95)
+        return (replace(setup, corrected=Checked(known.matrix, wider)), []) if beyond > 0 else None
+    stated = setup.stated_influence and len(setup.planes) == 1
+    if not stated or answer.dispute.finding.code != "surprising-check":
+        return None
     figures = {"times": abs(ratio), "turn_deg": abs(math.degrees(np.angle(ratio)))}
     finding = Finding("coefficient-corrected", setup.names, (setup.numbers[check],), figures)
-    return finding, replace(setup, corrected=(matrix, sigma))
+    # Until a check with other weights has borne the new response out, the stated one may be right.
+    lone = np.allclose(setup.loads_gmm[~setup.fitted], setup.loads_gmm[check])
+    checked = Checked(known.matrix * ratio, sigma, max(1.0, abs(ratio)) if lone else 1.0)
+    return replace(setup, corrected=checked), [finding]
 
 
 def _stated(setup: Setup) -> Known:

@@ -41,7 +41,7 @@ def assumptions(setup: Setup, answer: Answer) -> list[str]:
     if setup.straightening is not None and setup.straightening.friction_gmm:
         stated.append(
             f"The gauge reads the unbalance to the power {setup.straightening.power:.2f}. The ± allows for "
-            "another power, and for friction."
+            "another power, and for friction that hides up to 1.2% of the trial runs' swing."
         )
     if job.masses:
         stated.append("The masses of [[mass]] were off in every run, and are on in service.")

@@ -46,16 +46,17 @@ def at_steady_speed(
     channels = records[0].recording.channels
     measured = as_gauged("steady", readings, channels[0].unit, warnings)
     # Check runs are left out, so that one more of them changes no earlier reading.
-    loud = [index for index in fits if not records[index].quiet]
+    loud = [i for i, row in enumerate(readings) if row[0].rpm and not records[i].quiet]
     if not loud:
         return measured
-    common_rpm = profile_rpm or fmean(fits[index][0] for index in loud)
+    common_rpm = profile_rpm or fmean(readings[index][0].rpm or 0 for index in loud)
     kinds = [c.kind if c.kind != "unknown" else kind_of(c.unit) for c in channels]
     powers = {
         kind: power_of(
             [
                 [f.stretches for f, k in zip(fits[i][1], kinds, strict=True) if k == kind]
                 for i in loud
+                if i in fits
             ],
             kind,
         )

@@ -15,11 +15,16 @@ from analysis.vectors import Complexes, Floats
 
 _MOST_STRETCHES, _FEWEST_STRETCHES, _FEWEST_TURNS = 128, 24, 2
 _MOST_TONES, _PADDING = 3, 8
-# A tone must beat this often in the record, or it cannot be told from the rotor's own vector.
-_FEWEST_BEATS = 0.7
+# Tones are sought down to so many beats in the record. A slower one looks like any slow drift.
+_FEWEST_BEATS = 0.25
 # A machine that warms up also moves the vector slowly. A tone that is slower than this must
 # explain this share of all that is left.
 _SLOW_BEATS, _SLOW_SHARE = 3, 0.3
+# Under about one beat, a small error of a tone's speed is a large one of its share in the mean. So
+# all of these speeds are weighed, and beside them a drift of the rotor's own, as likely as they all.
+_SLOWEST_BEATS = np.concatenate([np.linspace(-1.6, -0.1, 101), np.linspace(0.1, 1.6, 101)])
+# Even beside a resonance, a reading seldom follows the speed by a higher power than this.
+_STEEPEST_POWER = 8.0
 # In noise alone, the strongest of a hundred lines has this many times the mean power once in 200.
 _CLEAR_TONE = 10.0
 _STANDS_OUT = 3.0
@@ -60,46 +65,102 @@ def stretches_of(turns: WholeTurns, samples: Singles) -> Stretches | None:
     ahead = passed - np.polyval(np.polyfit(time_s, passed, 1), time_s)
     log_speeds = np.log(spans / seconds)
     shapes = np.column_stack([np.ones(len(vectors)), log_speeds - log_speeds.mean() + 0j])
-    shapes = _with_tones(shapes, vectors, time_s - time_s[0], np.exp(2j * np.pi * ahead))
-    sizes = np.linalg.lstsq(shapes, vectors)[0]
+    record = _Record(
+        vectors,
+        shares=(time_s - time_s[0]) / (time_s[-1] - time_s[0]) * (1 - 1 / len(vectors)),
+        wander=np.exp(2j * np.pi * ahead),
+    )
+    shapes, beats = _with_tones(record, shapes)
+    sizes, left, doubts = record.fit(shapes)
     near = np.r_[1 : _NEAR_LINES + 1, -_NEAR_LINES:0]
-    powers = np.abs(np.fft.fft(vectors - shapes @ sizes)[near]) ** 2
+    powers = np.abs(np.fft.fft(left)[near]) ** 2
     # Each shape that lies among those lines has taken some of their noise with it.
     basis = np.fft.fft(np.linalg.qr(shapes)[0], axis=0, norm="ortho")
     variance = powers.sum() / (len(near) - np.sum(np.abs(basis[near]) ** 2)) / 2 / len(vectors)
-    doubts = np.linalg.pinv(shapes.conj().T @ shapes).diagonal().real
+    tones, sigma = complex((shapes[:, 2:] @ sizes[2:]).mean()), math.sqrt(variance * doubts[0])
+    if beats and min(map(abs, beats)) < _SLOWEST_BEATS[-1]:
+        others = np.delete(shapes, 2 + np.argmin(np.abs(beats)), axis=1)
+        tones, sigma = _over_slow_speeds(record, others, variance)
     strengths = sorted([0.0, *np.abs(sizes[2:]).tolist()])
     moves = np.ptp(log_speeds) > _LEAST_WANDER and sizes[0] != 0
     return Stretches(
-        tones=complex((shapes[:, 2:] @ sizes[2:]).mean()),
+        tones=tones,
         one_stands_out=len(strengths) > 1 and strengths[-1] > _STANDS_OUT * strengths[-2],
-        sigma=math.sqrt(variance * doubts[0]),
+        sigma=sigma,
         noise=math.sqrt(variance / len(vectors)),
         power=complex(sizes[1] / sizes[0]) if moves else 0j,
         power_sigma=math.sqrt(variance * doubts[1]) / abs(sizes[0]) if moves else math.inf,
     )
 
 
-def _with_tones(
-    shapes: Complexes, vectors: Complexes, time_s: Floats, wander: Complexes
-) -> Complexes:
-    """Return the shapes, with one more column for each tone that stands clear of the noise."""
-    count = len(vectors)
+class _Record:
+    """The stretches' vectors. `shares` has each one's time, as a share of the record."""
+
+    def __init__(self, vectors: Complexes, shares: Floats, wander: Complexes) -> None:
+        self.vectors, self.shares, self.wander = vectors, shares, wander
+        noise = math.sqrt(np.median(np.abs(np.diff(vectors)) ** 2))
+        self._ridge = noise / (_STEEPEST_POWER * math.sqrt(np.mean(np.abs(vectors) ** 2)) or 1.0)
+
+    def tones(self, beats: Floats, *, wanders: bool) -> Complexes:
+        turning = np.exp(2j * np.pi * np.outer(self.shares, beats))
+        return np.asarray(turning * self.wander[:, None] if wanders else turning)
+
+    def held(self, shapes: Complexes) -> Complexes:
+        """Add a row that keeps the power sensible, or the speed's wander could pass for a tone."""
+        return np.vstack([shapes, self._ridge * (np.arange(shapes.shape[1]) == 1)])
+
+    def fit(self, shapes: Complexes) -> tuple[Complexes, Complexes, Floats]:
+        """Return each shape's size, what is left, and each size's variance over the noise's."""
+        inverse = np.linalg.pinv(self.held(shapes))
+        sizes = inverse[:, :-1] @ self.vectors
+        return sizes, self.vectors - shapes @ sizes, np.sum(np.abs(inverse) ** 2, axis=1)
+
+    def gains(self, shapes: Complexes, tones: Complexes) -> tuple[Floats, Complexes, Floats]:
+        """Return what each tone would take off the squares, its size, and its own part's squares."""
+        basis = np.linalg.qr(self.held(shapes))[0][:-1]
+        left = self.vectors - basis @ (basis.conj().T @ self.vectors)
+        own = len(left) - np.sum(np.abs(basis.conj().T @ tones) ** 2, axis=0)
+        sizes = (left @ tones.conj()) / (own := np.maximum(own, 1e-9))
+        return np.abs(sizes) ** 2 * own, sizes, own
+
+
+def _with_tones(record: _Record, shapes: Complexes) -> tuple[Complexes, list[float]]:
+    """Return the shapes with a column for each tone that stands clear of the noise, and its beats."""
+    count, found = len(record.vectors), list[float]()
     beats = np.arange(-count * _PADDING // 2, count * _PADDING // 2) / _PADDING
     beats = beats[np.abs(beats) >= _FEWEST_BEATS]
-    turning = np.exp(2j * np.pi * np.outer(time_s * (count - 1) / count / time_s[-1], beats))
     # A roller or a belt follows the rotor's wander, and a neighbour does not.
-    candidates = np.hstack([turning, turning * wander[:, None]])
+    turning = record.tones(beats, wanders=False)
+    candidates = np.hstack([turning, turning * record.wander[:, None]])
     slow = np.tile(np.abs(beats) < _SLOW_BEATS, 2)
     for _ in range(_MOST_TONES):
-        basis = np.linalg.qr(shapes)[0]
-        left = vectors - basis @ (basis.conj().T @ vectors)
-        own = count - np.sum(np.abs(basis.conj().T @ candidates) ** 2, axis=0)
-        gains = np.abs(left.conj() @ candidates) ** 2 / np.maximum(own, count / 4)
+        gains = record.gains(shapes, candidates)[0]
         clear = gains > _CLEAR_TONE * np.median(gains) / np.log(2)
-        clear &= ~slow | (gains > _SLOW_SHARE * np.sum(np.abs(left) ** 2))
-        best = int(np.argmax(gains * clear))
+        clear &= ~slow | (gains > _SLOW_SHARE * np.sum(np.abs(record.fit(shapes)[1]) ** 2))
         if not clear.any():
             break
-        shapes = np.column_stack([shapes, candidates[:, best]])
-    return shapes
+        wanders, best = divmod(int(np.argmax(gains * clear)), len(beats))
+        finer = beats[best] + np.linspace(-1, 1, 33) / _PADDING
+        tones = record.tones(finer, wanders=bool(wanders))
+        best = int(np.argmax(record.gains(shapes, tones)[0]))
+        shapes, found = np.column_stack([shapes, tones[:, best]]), [*found, float(finer[best])]
+    return shapes, found
+
+
+def _over_slow_speeds(record: _Record, others: Complexes, variance: float) -> tuple[complex, float]:
+    """Return what the tones add to the mean, and its error, over all that the slowest one may be."""
+    drift = record.shares - record.shares.mean()
+    kinds = [record.tones(_SLOWEST_BEATS, wanders=wanders) for wanders in (False, True)]
+    tones = np.column_stack([*kinds, drift / drift.std()])
+    gains, sizes, own = record.gains(others, tones)
+    weights = np.exp((gains - gains.max()) / (2 * variance or 1e-300))
+    weights[-1] *= len(weights)
+    weights /= weights.sum()
+    # Each tone moves the mean by its size, times the part of it that the other shapes take for that.
+    inverse = np.linalg.pinv(record.held(others))[0]
+    taken = inverse[:-1] @ tones
+    means = inverse[:-1] @ record.vectors - sizes * taken
+    mean = complex(weights @ means)
+    within = variance * (np.sum(np.abs(inverse) ** 2) + np.abs(taken) ** 2 / own)
+    sigma = math.sqrt(weights @ (within + np.abs(means - mean) ** 2 / 2))
+    return complex(record.vectors.mean() - mean), sigma

@@ -61,10 +61,10 @@ class _Entry(NamedTuple):
     hint: str = ""
 
 
-def _pair(text: str) -> list[float]:
-    if len(pair := numbers(text)) != 2:
+def pair(text: str) -> list[float]:
+    if len(both := numbers(text)) != 2:
         raise InputError("Type two numbers, with a space between.")
-    return pair
+    return both
 
 
 def _holes(text: str) -> int | list[float]:
@@ -102,7 +102,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
             _Entry(
                 "Bearings at",
                 ("rotor", "bearings_mm"),
-                _pair,
+                pair,
                 "such as 0 400; the grade holds there",
             ),
             _Entry("Shape", ("rotor", "disc"), [("any", False), ("a thin disc", True)]),
@@ -126,6 +126,9 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
             ),
             _Entry("They count from", ("plane", index, "holes_from"), [("1", 1), ("0", 0)]),
             _Entry("First hole at", ("plane", index, "first_hole_deg"), number),
+            _Entry(
+                "Rim diameter", ("plane", index, "rim_diameter_mm"), positive, "for a tape measure"
+            ),
             _Entry("Heaviest weight", ("plane", index, "max_mass_g"), positive),
             _Entry("Most to a hole", ("plane", index, "max_per_hole_g"), positive),
             _Entry("Axial place", ("plane", index, "axial_mm"), number),
@@ -145,7 +148,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
         ),
         _Entry("Sliding", ("fitting", "sliding_g"), numbers, "two or three, in a groove"),
         _Entry("For a slot", ("fitting", "slot_g"), numbers, "weights whose radius is set"),
-        _Entry("Slot from, to", ("fitting", "slot_mm"), _pair, "its two radii"),
+        _Entry("Slot from, to", ("fitting", "slot_mm"), pair, "its two radii"),
         _Entry(
             "Metal may be",
             ("fitting", "remove_only"),
@@ -293,7 +296,7 @@ class DetailsForm(FormPage[Job]):
 def _field(
     label: str, key: str, parse: Callable[[str], Any], value: Any, name: str, hint: str
 ) -> Field[Any]:
-    unit, several = unit_of(key), parse in (numbers, _pair)
+    unit, several = unit_of(key), parse in (numbers, pair)
     if not unit:
         parts = [] if value is None else value if isinstance(value, list) else [value]
         value = " ".join(part if isinstance(part, str) else f"{part:.12g}" for part in parts)

@@ -1,6 +1,7 @@
 """The questions asked during a job."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import ClassVar, Literal
 
 from msgspec.structs import replace
@@ -10,10 +11,10 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import Button
 
 from analysis import InputError
-from analysis.rotor import Weight
-from analysis.rotor.job import Sense
+from analysis.rotor import Job, Weight
+from analysis.rotor.job import Sense, terms_of
 from analysis.signals.reading import parse_typed
-from analysis.workshop import METRIC, Terms
+from analysis.workshop import METRIC, Terms, shown_in
 from tui.shell import Dialog, Text
 from tui.widgets.dial import Dial
 from tui.widgets.field import Choice, Field, FormDialog, number, positive
@@ -28,10 +29,12 @@ class SenseDialog(Dialog[Sense]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("u", "answer('against-rotation')", "Counting up"),
         Binding("d", "answer('with-rotation')", "Counting down"),
+        Binding("p", "scale", "No scale on it? Print one"),
     ]
 
-    def __init__(self, instruction: str, simulated: Sense | None) -> None:
+    def __init__(self, instruction: str, simulated: Sense | None, job: Job, folder: Path) -> None:
         super().__init__()
+        self._job, self._folder = job, folder
         self.heading, self._simulated = instruction, simulated
 
     def body(self) -> ComposeResult:
@@ -51,6 +54,32 @@ class SenseDialog(Dialog[Sense]):
 
     def action_answer(self, sense: Sense) -> None:
         self.dismiss(sense)
+
+    def action_scale(self) -> None:
+        self.app.push_screen(ScaleDialog(self._job, self._folder))
+
+
+class ScaleDialog(FormDialog[Path]):
+    button = "Write the PDF"
+    heading = "Print an angle scale, as a strip to wrap round the rotor and as a disc"
+
+    def __init__(self, job: Job, folder: Path) -> None:
+        super().__init__()
+        self._file, self.terms = folder / "scale.pdf", terms_of(job)
+        known_mm, hint = job.planes[0].rim_diameter_mm or "", "where the strip goes round"
+        self._diameter = Field("Diameter", positive, known_mm, id="diameter", unit="mm", hint=hint)
+
+    def fields(self) -> ComposeResult:
+        yield self._diameter
+
+    def answer(self) -> Path:
+        # Loaded only here, since reportlab is slow to.
+        from analysis.report.angle_scale import write_scale
+
+        with shown_in(self.terms):
+            write_scale(self._file, self._diameter.value, "against-rotation")
+        self.app.wrote(self._file, [])
+        return self._file
 
 
 class PlacesDialog(FormDialog[Literal[6, 12]]):
@@ -102,7 +131,7 @@ class WeightDialog(FormDialog[Sequence[Weight]]):
         ]
 
 
-def _readings(text: str) -> list[float | str]:
+def parse_readings(text: str) -> list[float | str]:
     """One for each sensor, between semicolons. All but a plain number is kept as it was typed."""
     if not text.strip():
         raise InputError("Type the reading.")
@@ -135,7 +164,7 @@ class ReadingDialog(FormDialog[Sequence[float | str]]):
         self._field = Field(label, self._parse, id="reading", hint=hint)
 
     def _parse(self, text: str) -> list[float | str]:
-        readings = _readings(text)
+        readings = parse_readings(text)
         if self._planes and (
             len(readings) < self._planes
             or any(parse_typed(r).mean.phase_deg is None for r in readings)

@@ -6,9 +6,8 @@ from typing import ClassVar
 from textual import on, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical
-from textual.content import Content
-from textual.widgets import Button, DataTable, Static
+from textual.containers import Horizontal
+from textual.widgets import Button, Static
 
 from analysis import InputError
 from analysis.limits import shortages_told
@@ -26,15 +25,21 @@ from tui.screens.balance.correct import CorrectDialog
 from tui.screens.balance.details import DetailsForm
 from tui.screens.balance.dialogs import ReadingDialog, SenseDialog, WeightDialog
 from tui.screens.balance.result import ResultScreen
+from tui.screens.balance.runs import RunsScreen, UndoDialog
 from tui.screens.calibration.proof import ProofScreen
 from tui.screens.choose import port_dialog
 from tui.screens.listen import ListenScreen
 from tui.shell import HOLDS_KEYS, START_KEYS, Page, Text
 from tui.text import run as text
 from tui.text.by_hand import stage_text
+from tui.text.help import STEPS
 from tui.text.jobs import job_title
+from tui.text.live import state_of
+from tui.text.panels import panels
+from tui.widgets.band import Band
 from tui.widgets.buttons import key_buttons
-from tui.widgets.resonance_curve import ResonanceCurve
+from tui.widgets.live_view import LiveView
+from tui.widgets.plane_panels import PlanePanels
 from tui.workers.stand import RunEnded, StandWorker
 from tui.workers.worker import Connected, Lost
 
@@ -58,11 +63,13 @@ class RunScreen(Page[None]):
         Binding("a,A", "listen", show=False),
         Binding("f,F", "finish", show=False),
         Binding("e", "edit", "Other weight"),
-        Binding("r", "repeat", "Repeat"),
-        Binding("d", "discard", "Discard"),
-        Binding("m", "mount", "Sense"),
+        # R and D open the list too, where they repeat and discard the chosen run.
+        Binding("l,r,d", "runs", "Runs", key_display="l"),
+        Binding("z,ctrl+z", "undo", "Undo", key_display="z"),
+        Binding("m", "mount", show=False),
         Binding("k", "skip", "Skip"),
-        Binding("v", "result", "Result"),
+        Binding("w", "result(True)", "Working"),
+        Binding("v", "result", show=False),
         Binding("escape", "back", "Home"),
     ]
 
@@ -73,31 +80,25 @@ class RunScreen(Page[None]):
         job = procedure.job
         self.heading = job_title(job) + " · simulated" * job.stand.simulated
         self._busy = False
-        self._suspects: tuple[int, ...] = ()
         self._problem = "Choose the stand's port." if port == "" else ""
-        self._curve = ResonanceCurve()
-        self._table: DataTable[Content] = DataTable(cursor_type="row")
+        self._band, self._live = Band(), LiveView(steady=bool(job.stand.steady_rpm))
+        self._panels = PlanePanels(len(job.planes))
 
     def body(self) -> ComposeResult:
         yield Static(id="progress")
-        with Vertical(id="step"):
-            yield Text(id="instruction")
-            with Horizontal(id="actions"):
-                yield from key_buttons(_BUTTONS)
-                yield Text(id="load")
-        yield Text(id="found")
-        yield Text(id="problem")
-        with Horizontal(id="bench", classes="typed" if self._port is None else ""):
-            if self._port is not None:
-                yield self._curve
-            with Vertical(id="side"):
-                if self._port is not None:
-                    yield Text(id="gauges")
-                yield self._table
+        if self._port is not None:
+            yield from (self._band, self._live)
+        yield self._panels
+        yield from (Text(id=name) for name in ("problem", "found", "instruction"))
+        with Horizontal(id="actions"):
+            yield from key_buttons(_BUTTONS)
+            yield Text(id="load")
+
+    @property
+    def purpose(self) -> str:
+        return STEPS[self.procedure.step.kind]
 
     def on_mount(self) -> None:
-        self._table.border_title = "Runs"
-        self._table.focus()
         if self._port:
             self.app.join_stand(StandWorker, self._port, self.post_message)
         self.set_interval(0.1, self._tick)
@@ -148,8 +149,8 @@ class RunScreen(Page[None]):
             "listen": bool(self._port) and not linked and bool(self._problem),
             "edit": state == "ready" and bool(step.fresh),
             "mount": state == "ready" and is_run,
-            "repeat": bool(self.procedure.job.runs),
-            "discard": bool(self.procedure.job.runs),
+            "runs": bool(self.procedure.job.runs),
+            "undo": True,
             "skip": step.may_skip,
             "result": self.procedure.solution is not None,
             "back": True,
@@ -168,19 +169,15 @@ class RunScreen(Page[None]):
         return any((each.step, each.action) == (step.kind, "state") for each in instructions)
 
     def _tick(self) -> None:
-        stand_worker = self.app.stand_worker
-        if stand_worker is None or not self.is_current:
+        worker = self.app.stand_worker
+        if self._port is None or not self.is_current:
             return
-        if self._in_run:
-            self.query_one("#instruction", Text).show(self._stage_text(stand_worker.stage))
-        greeting = stand_worker.stand.greeting if stand_worker.stand else None
-        unit = greeting.sensors[0].unit if greeting else ""
-        self.query_one("#gauges", Text).show(text.gauges(stand_worker.live, unit), layout=False)
-        if greeting is not None:
-            self._curve.border_title = Content(
-                f"Swing{unit and f' in {unit}'} against {'rpm' if greeting.tach else 'seconds'}"
-            )
-            self._curve.show(stand_worker.curve, by_speed=greeting.tach)
+        self._band.show(*state_of(self.procedure, worker, failed=bool(self._problem)))
+        if worker is not None and self._in_run:
+            self.query_one("#instruction", Text).show(self._stage_text(worker.stage))
+        if worker is not None and (stand := worker.stand) and self._live.display:
+            with shown_in(self.terms):
+                self._live.show(self.procedure, worker, stand.greeting)
 
     def _show(self) -> None:
         self.terms = terms_of(self.procedure.job)
@@ -198,7 +195,7 @@ class RunScreen(Page[None]):
         elif procedure.state == "unconfirmed":
             sentence = text.CONFIRM
         elif step.run is None and not self._opens_something:
-            sentence += " D discards the selected run; R repeats it, and E then changes its weight."
+            sentence += " L lists the runs, to correct, discard or repeat one."
         self.query_one("#instruction", Text).show(sentence)
         self.offer((step, sentence, self._allows("start"), self._allows("confirm")))
         for action in _BUTTONS:
@@ -208,7 +205,7 @@ class RunScreen(Page[None]):
         self.query_one("#proceed", Button).label = (
             "Enter  I have done it" if step.ways else _BUTTONS["proceed"]
         )
-        shown = step.run is not None and procedure.state != "unconfirmed"
+        shown = step.run is not None and self._in_run
         self.query_one("#load", Text).show(
             f"In this run: {weights_text(step.weights)}" if shown else ""
         )
@@ -216,23 +213,12 @@ class RunScreen(Page[None]):
         for name, line in (("found", found), ("problem", self._problem or warning)):
             self.query_one(f"#{name}", Text).show(line)
             self.query_one(f"#{name}").display = bool(line)
-        self._list_runs()
+        self._live.display = turning = self._port is not None and procedure.state != "ready"
+        self._panels.display = not turning
+        if not (turning or self._busy):
+            self._panels.show(panels(procedure.stages.rotor.job, procedure.stages.solution, step))
+        self._tick()
         self.refresh_bindings()
-
-    def _list_runs(self) -> None:
-        runs = self.procedure.job.runs
-        row = self._table.cursor_row if self._table.row_count == len(runs) else len(runs) - 1
-        if (suspects := self.procedure.step.suspects) != self._suspects:
-            self._suspects = suspects
-            asked = self.procedure.step.run
-            row = ((asked and asked.repeats) or suspects[0]) - 1 if suspects else row
-        self._table.clear(columns=True)
-        heading = text.reading_heading(self.procedure)
-        for label, width in (("#", 2), ("Pl", 2), ("Weight", 11), (heading, 14)):
-            self._table.add_column(label, width=width)
-        for number, run in enumerate(runs, 1):
-            self._table.add_row(*text.run_row(self.procedure, number, run))
-        self._table.move_cursor(row=row)
 
     def _advance(self) -> None:
         """Show the step, and open the question or the result that it calls for."""
@@ -292,7 +278,7 @@ class RunScreen(Page[None]):
         try:
             stand_worker.begin(self.procedure)
             self._problem = ""
-            self._curve.next_run(step.plane)
+            self._live.curve.next_run(step.plane)
         except InputError as error:
             self._problem = str(error)
         self._show()
@@ -361,7 +347,8 @@ class RunScreen(Page[None]):
         sentence = f"Which way does the rotor turn while plane {step.plane} is measured?"
         if step.kind == "mount":
             sentence = procedure.instruction
-        self.app.push_screen(SenseDialog(sentence, hands.watch_dial() if hands else None), mounted)
+        seen, folder = hands.watch_dial() if hands else None, procedure.folder.file.parent
+        self.app.push_screen(SenseDialog(sentence, seen, procedure.job, folder), mounted)
 
     def action_edit(self) -> None:
         def fitted(weights: Sequence[Weight] | None) -> None:
@@ -383,24 +370,45 @@ class RunScreen(Page[None]):
         with self.app.complaining():
             self.app.push_screen(ListenScreen(self._port or ""), lambda _: self._join(self._port))
 
-    def action_repeat(self) -> None:
-        number = self._table.cursor_row + 1
-        self._change(lambda: self.procedure.repeat(number))
+    def action_runs(self) -> None:
+        procedure, step = self.procedure, self.procedure.step
 
-    def action_discard(self) -> None:
-        number = self._table.cursor_row + 1
-        self._change(lambda: self.procedure.toggle_discard(number))
+        def chosen(answer: Job | int | None) -> None:
+            if isinstance(answer, int):
+                self._change(lambda: procedure.repeat(answer))
+            elif answer is not None:
+                self._change(lambda: procedure.edit(answer))
+
+        asked = step.run.repeats if step.run else None
+        suspects = sorted(step.suspects, key=lambda number: number != asked)
+        with shown_in(self.terms):
+            readings = text.readings(procedure)
+        self.app.push_screen(RunsScreen(procedure.job, readings, suspects, led=True), chosen)
+
+    def action_undo(self) -> None:
+        def answered(yes: bool | None) -> None:
+            if yes:
+                self._change(self.procedure.undo)
+
+        if (earlier := self.procedure.folder.undone()) is None:
+            self.notify("There is nothing to undo.")
+        else:
+            self.app.push_screen(UndoDialog(self.procedure.job, earlier), answered)
 
     def action_skip(self) -> None:
         self._change(self.procedure.skip)
 
-    def action_result(self) -> None:
+    def action_result(self, working: bool = False) -> None:
         procedure, hands = self.procedure, self._hands
         hidden = None
         if hands and procedure.step.kind == "done":
             hands.finish(procedure.stages.rotor.job)
             hidden = list(zip(hands.reveal_gmm(), hands.residual_gmm(), strict=True))
         if (solution := procedure.solution) is not None:
-            self.app.push_screen(
-                ResultScreen(procedure.job, solution, procedure.folder.file, hidden, procedure.edit)
-            )
+            job, file = procedure.job, procedure.folder.file
+            result = ResultScreen(job, solution, file, hidden, procedure.edit, working=working)
+            self.app.push_screen(result, self._asked_from_the_result)
+
+    async def _asked_from_the_result(self, action: str | None) -> None:
+        if action:
+            await self.run_action(action)

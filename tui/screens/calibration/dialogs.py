@@ -10,11 +10,10 @@ from analysis.rotor.job import terms_of
 from analysis.units import UNITS, Amplitudes
 from calibration import Profile, make_profile, save_profile, sensor_scale
 from calibration.store import check_name, save_sensor
-from tui.shell import Dialog
+from tui.shell import Dialog, section
 from tui.text.profiles import conditions, sensor_text
 from tui.widgets.buttons import primary
 from tui.widgets.field import Choice, Field, FormDialog, number, optional, positive
-from tui.widgets.rows import section
 from tui.widgets.tick import Tick
 
 

@@ -13,9 +13,8 @@ from analysis.report.write import write_proof
 from analysis.rotor.correction import UMAR_SPREAD_PERCENT
 from analysis.rotor.profile import Profile, Proof
 from analysis.workshop import Terms, shown_in
-from tui.shell import Page, Text
+from tui.shell import Page, Text, section
 from tui.widgets.dial import ReadingsDial
-from tui.widgets.rows import section
 
 
 class ProofScreen(Page[None]):

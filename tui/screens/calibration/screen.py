@@ -22,10 +22,9 @@ from tui.screens.calibration.dialogs import SaveProfileDialog, SensorDialog
 from tui.screens.calibration.proof import ProofScreen
 from tui.screens.calibration.series import NextRotorDialog, ProvingDialog
 from tui.screens.choose import job_dialog
-from tui.shell import Page, StartJob, Text
+from tui.shell import Page, StartJob, Text, section
 from tui.text.plain import harmless
 from tui.text.profiles import details, drift_text, profile_terms, sensor_text
-from tui.widgets.rows import section
 
 _EMPTY = (
     "Nothing is saved yet.\n\nA profile keeps how one type of rotor responds on one stand. With it "

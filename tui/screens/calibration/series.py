@@ -1,21 +1,56 @@
 """The questions that start the next rotor of a series, and the proving of a stand."""
 
+from typing import ClassVar
+
+from msgspec.structs import replace
+from textual import work
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 
 from analysis.quantities import grams
 from analysis.rotor import Job
 from analysis.rotor.correction import TEST_PER_UMAR
 from analysis.rotor.job import Proving, terms_of
+from analysis.rotor.record import record_of
 from analysis.workshop import shown_in
-from calibration.series import following, latest_job, next_rotor, proving_job
+from calibration.series import following, job_with_serial, latest_job, next_rotor, proving_job
 from tui.job_folders import jobs_folder
-from tui.shell import Text
+from tui.shell import Dialog, Shell, Text, section
 from tui.text.profiles import conditions
+from tui.widgets.buttons import primary
 from tui.widgets.field import Field, FormDialog, positive, required
-from tui.widgets.rows import section
 
 # A first claim: the test weight is then a fifth of the trial weight.
 _UMAR_PER_TRIAL = 0.02
+
+
+class UsedSerialDialog(Dialog[bool]):
+    """Not Y or Enter, which a second press of the same key could give."""
+
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a,A", "dismiss(True)", show=False),
+        Binding("enter", "dismiss", show=False),
+    ]
+
+    def __init__(self, earlier: Job) -> None:
+        super().__init__()
+        self._record = record_of(earlier)
+        self.heading = f"The serial number {self._record.serial} has been used before"
+
+    def body(self) -> ComposeResult:
+        record = self._record
+        day = (record.last_run or "no run yet")[:10]
+        rows = [("Rotor", record.rotor), ("Customer", record.customer), ("Last run", day)]
+        yield from section("", [row for row in rows if row[1]])
+        yield primary("A  It is that rotor again", "dismiss(True)")
+        yield primary("Enter  Go back, and type another", "dismiss")
+
+
+async def serial_is_wanted(app: Shell, job: Job) -> bool:
+    """Return False if an earlier job has this serial number, and the operator takes it back."""
+    earlier = job_with_serial(job.rotor.serial, jobs_folder())
+    return earlier is None or bool(await app.push_screen_wait(UsedSerialDialog(earlier)))
 
 
 class NextRotorDialog(FormDialog[Job]):
@@ -32,13 +67,21 @@ class NextRotorDialog(FormDialog[Job]):
         last = latest.rotor.serial if latest else first_serial
         hint = f"the last was {last}" if last else ""
         self._serial = Field("Serial number", required, following(last), id="serial", hint=hint)
+        hint = "as last time: is that you?" if job.operator else "optional"
+        self._operator = Field("Operator", str.strip, job.operator, id="operator", hint=hint)
 
     def fields(self) -> ComposeResult:
         yield from section("", conditions(self._profile))
-        yield self._serial
+        yield from (self._serial, self._operator)
 
     def answer(self) -> Job:
-        return next_rotor(self._series, self._serial.value, jobs_folder())
+        job = next_rotor(self._series, self._serial.value, jobs_folder())
+        return replace(job, operator=self._operator.value)
+
+    @work(exclusive=True)
+    async def give(self, answer: Job) -> None:
+        if await serial_is_wanted(self.app, answer):
+            self.dismiss(answer)
 
 
 class ProvingDialog(FormDialog[Job]):

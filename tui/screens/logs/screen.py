@@ -17,6 +17,7 @@ from analysis import InputError
 from analysis.errors import spelling
 from analysis.files import load_job
 from analysis.files.attach import attach, runs_beside
+from analysis.files.job import job_file
 from analysis.files.job_folder import JobFolder, dated_folder
 from analysis.files.logs.builder import Log
 from analysis.files.logs.reader import LogFile
@@ -198,7 +199,11 @@ class LogScreen(Page[None]):
             if seen.result.channels[0].phase_deg is not None and not runs_beside(job, run.measures):
                 # With phase, a wrong sense mirrors the correction.
                 question = "How does the dial run, with the rotor mounted as in this log?"
-                if (sense := await ask(SenseDialog(question, None))) is None:
+                if (
+                    sense := await ask(
+                        SenseDialog(question, None, job, job_file(path or ".").parent)
+                    )
+                ) is None:
                     return
             file = await asyncio.to_thread(_attach, path, job, run, sense, seen, str(self._path))
         except InputError as error:
