@@ -116,10 +116,12 @@ def kill(stand: LiveStand, job: Path) -> None:
 
 def idle(stand: LiveStand, job: Path) -> None:
     with Program(job) as ui:
+        ui.expect(b"Yes, it has stopped")
+        ui.press(b"y")
         for minute in range(11):
             time.sleep(60 if minute else 20)
             # The gauge is still alive.
-            ui.expect(b"mm peak", 1)
+            ui.expect(b"mm peak", 2)
             status = Path(f"/proc/{ui.process.pid}/status").read_text()
             resident_kb = int(re.search(r"VmRSS:\s*(\d+)", status)[1])
             print(f"minute {minute}: {resident_kb / 1024:.1f} MB resident", flush=True)

@@ -73,6 +73,9 @@ class TacholessCoastDown(CoastDown):
             if self._speed.at_limit:
                 # The drive cannot brake, and the rotor has all the speed that it may have.
                 self._arrive(live)
+        elif self.stage == "coasting" and live.time_s - self._since_s < _JOLT_S:
+            # The gauge is late, so only now does it show how fast the rotor had become.
+            self._speed.see(live, self.resonance_rpm, 0.0, driven=False)
         super().see(live)
         self._last_s = live.time_s
 

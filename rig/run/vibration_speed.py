@@ -118,7 +118,9 @@ class VibrationSpeed:
         since_s = self._recent[-1][0].time_s - within_s
         return max(live.amplitude for live, _ in self._recent if live.time_s > since_s)
 
-    def see(self, live: LiveReading, resonance_rpm: float | None, since_s: float) -> None:
+    def see(
+        self, live: LiveReading, resonance_rpm: float | None, since_s: float, *, driven: bool = True
+    ) -> None:
         """Raises DriveError if the rotor is too fast, or has lost much of its speed.
 
         `since_s` is when the run's present stage began.
@@ -140,7 +142,8 @@ class VibrationSpeed:
             self.fastest_rpm, self.fastest_s = self.rpm, live.time_s
         self._at_limit = self._at_limit + 1 if (self.rpm or 0) > self._limit_rpm else 0
         self._trip_if_too_fast(live, rotor, lines)
-        self._trip_if_lost(live, rotor, lines)
+        if driven:
+            self._trip_if_lost(live, rotor, lines)
 
     def _trip_if_lost(self, live: LiveReading, rotor: _Line | None, lines: list[_Line]) -> None:
         fallen = any(line.rpm < (1 - _LOST_SHARE) * line.highest_rpm for line in lines)

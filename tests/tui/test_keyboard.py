@@ -34,7 +34,7 @@ def burst(app, *keys):
 
 @pytest.mark.slow
 def test_a_whole_job_in_one_burst_of_keys_and_pastes():
-    form = b"tFan\t\t600\t31" + DOWN + b"12" + LEFT + b"." + UP + b"\x1b[F0\r"
+    form = b"tFan\t\t\t600\t31" + DOWN + b"12" + LEFT + b"." + UP + b"\x1b[F0\r"
     with Program() as program:
         program.expect(b"Balance a rotor")
         program.press(form + b"u\r3\r" + pasted(b"\n5\r\n\n4\n") + b"\x11")
@@ -86,13 +86,13 @@ async def test_a_pasted_row_fills_the_fields_and_leaving_asks():
     app = RotorbalApp()
     async with app.run_test(size=(80, 24)) as pilot:
         burst(app, "t")
-        app.post_message(events.Paste("Fan 2\t\t600\t310"))
-        burst(app, "up", "up", "space", "escape")
+        app.post_message(events.Paste("Fan 2\t\t\t600\t310"))
+        burst(app, *["down"] * 6, "escape")
         await reach(pilot, LeaveDialog)
         assert "not saved" in screen_text(app)
         await pilot.press("escape")
         await reach(pilot, JobForm)
-        typed = [field.value for field in app.screen.query("Input")]
+        typed = [field.value for field in app.screen.query("Input") if field.parent.display]
         assert typed[:3] == ["Fan 2", "600", "310"]
         assert str(app.screen.query_one(Tick).render()).startswith("[ ]")
         await pilot.press("space")

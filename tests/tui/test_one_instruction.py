@@ -18,6 +18,7 @@ from tests.support import in_event_loop, reach, screen_text, until
 from tui.app import RotorbalApp
 from tui.screens.balance.result import ResultScreen
 from tui.screens.balance.run import RunScreen
+from tui.widgets.plane_panels import PlanePanel
 
 # 10 g is 0.3527 oz, and 10 mm is 0.3937 in.
 TEXTS = {
@@ -103,10 +104,8 @@ async def test_every_output_prints_the_same_whole_text(cli, tmp_path, action, un
         await until(lambda: any(isinstance(screen, RunScreen) for screen in app.screen_stack))
         await pilot.pause()
         run_screen = next(screen for screen in app.screen_stack if isinstance(screen, RunScreen))
-        shown = [str(run_screen.query_one(part).render()) for part in ("#found", "#instruction")]
-        line = re.sub(r"^Plane I( \(run \d left [^)]*\))?: ", "", shown[0].partition("\n")[0])
-        assert f"{text}." == (
-            line or shown[1][0].lower() + shown[1][1:].partition(" D discards")[0]
+        assert run_screen.query_one(PlanePanel).panel.text.startswith(
+            f"{text[0].upper()}{text[1:]}."
         )
         if app.screen is run_screen:
             await pilot.press("v")

@@ -59,7 +59,7 @@ def panels(job: Job, solution: Solution, step: Step | None = None) -> list[Panel
 def _panel(job: Job, solution: Solution, told: Instruction, step: Step | None) -> Panel:
     plane, found = job.plane(told.plane), plane_result(solution, told.plane)
     verb, text = _VERBS[told.action], f"{told.text[0].upper()}{told.text[1:]}."
-    weights, doubt_g, staying = tuple(told.weights), told.uncertainty_g, tuple[Weight, ...]()
+    weights, staying = tuple(told.weights), tuple[Weight, ...]()
     places_deg = [hole.angle_deg for hole in told.drill]
     if step is not None and step.kind == "mount":
         verb, text, weights = _over_the_pivot(job, step, plane.name) or "MOUNT THE ROTOR", "", ()
@@ -67,11 +67,10 @@ def _panel(job: Job, solution: Solution, told: Instruction, step: Step | None) -
         weights, places_deg = in_plane(plane.name, step.fresh), []
         staying = removable(in_plane(plane.name, step.run.kept))
         verb, text = _before_a_run(job, step, told, text)
-        doubt_g = doubt_g if told.action != "run" else None
     elif told.action == "remove" and told.text.startswith("prove the side"):
         verb, weights, places_deg = "DO NOT DRILL YET", (), []
     elif told.drill:
-        verb = "DRILL"
+        verb = f"DRILL {len(told.drill)} HOLES, TO REMOVE" if len(told.drill) > 1 else "DRILL"
     elif told.action == "run":
         verb = "DO NOT CORRECT YET"
     places_deg = places_deg or [weight.angle_deg for weight in weights]
@@ -88,8 +87,7 @@ def _panel(job: Job, solution: Solution, told: Instruction, step: Step | None) -
         plane=plane.name,
         verb=verb,
         large=tuple(
-            f"{grams(w.mass_g, doubt=doubt_g or None)} at {position(w.angle_deg, w.plane, None)}"
-            for w in weights
+            f"{grams(w.mass_g)} at {position(w.angle_deg, w.plane, None)}" for w in weights
         ),
         text=f"{text} {finding}".strip(),
         sense=found.setup.angles if found.setup else plane.angles or job.angles,

@@ -38,7 +38,7 @@ class PlanePanel(VerticalScroll, can_focus=False):
         sign = SIGNS[standing.verdict] if standing.verdict else ""
         self.border_subtitle = Content(f"{sign} {standing.title}".strip())
         self.set_classes([standing.verdict or "unjudged", *["acts"] * bool(panel.large)])
-        self._verb.show(panel.verb)
+        self._verb.show(f"\N{NO-BREAK SPACE}{panel.verb}\N{NO-BREAK SPACE}")
         self._large.show(*panel.large)
         self._text.show(panel.text)
         self._figures.show(standing.figures)

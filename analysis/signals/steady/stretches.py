@@ -38,7 +38,8 @@ class Stretches(Struct, frozen=True, eq=False):
     tones: complex
     """What the tones had added to the mean vector."""
     one_stands_out: bool
-    """A neighbour is one tone. A phase that swings to and fro is two of the same size."""
+    """A neighbour is one tone. A phase that swings to and fro is two of the same size, and
+    one that creeps on is a slow tone that would leave nothing of the rotor."""
     sigma: float
     """Standard error of each part of the mean vector."""
     noise: float
@@ -77,15 +78,19 @@ def stretches_of(turns: WholeTurns, samples: Singles) -> Stretches | None:
     # Each shape that lies among those lines has taken some of their noise with it.
     basis = np.fft.fft(np.linalg.qr(shapes)[0], axis=0, norm="ortho")
     variance = powers.sum() / (len(near) - np.sum(np.abs(basis[near]) ** 2)) / 2 / len(vectors)
-    tones, sigma = complex((shapes[:, 2:] @ sizes[2:]).mean()), math.sqrt(variance * doubts[0])
+    own, sigma = complex(sizes[0]), math.sqrt(variance * doubts[0])
     if beats and min(map(abs, beats)) < _SLOWEST_BEATS[-1]:
         others = np.delete(shapes, 2 + np.argmin(np.abs(beats)), axis=1)
-        tones, sigma = _over_slow_speeds(record, others, variance)
+        own, sigma = _over_slow_speeds(record, others, variance)
+    # The stretches leave out the last few turns, which the record's mean has.
+    whole = complex(turns.fit(samples, cuts[:1], np.array([len(turns)]))[0][0])
     strengths = sorted([0.0, *np.abs(sizes[2:]).tolist()])
     moves = np.ptp(log_speeds) > _LEAST_WANDER and sizes[0] != 0
     return Stretches(
-        tones=tones,
-        one_stands_out=len(strengths) > 1 and strengths[-1] > _STANDS_OUT * strengths[-2],
+        tones=whole - own if beats else 0j,
+        one_stands_out=len(strengths) > 1
+        and strengths[-1] > _STANDS_OUT * strengths[-2]
+        and not (abs(beats[0]) < 1 and abs(own) < abs(whole) / _STANDS_OUT),
         sigma=sigma,
         noise=math.sqrt(variance / len(vectors)),
         power=complex(sizes[1] / sizes[0]) if moves else 0j,
@@ -148,7 +153,7 @@ def _with_tones(record: _Record, shapes: Complexes) -> tuple[Complexes, list[flo
 
 
 def _over_slow_speeds(record: _Record, others: Complexes, variance: float) -> tuple[complex, float]:
-    """Return what the tones add to the mean, and its error, over all that the slowest one may be."""
+    """Return the rotor's own vector and its error, over all that the slowest one may be."""
     drift = record.shares - record.shares.mean()
     kinds = [record.tones(_SLOWEST_BEATS, wanders=wanders) for wanders in (False, True)]
     tones = np.column_stack([*kinds, drift / drift.std()])
@@ -162,5 +167,8 @@ def _over_slow_speeds(record: _Record, others: Complexes, variance: float) -> tu
     means = inverse[:-1] @ record.vectors - sizes * taken
     mean = complex(weights @ means)
     within = variance * (np.sum(np.abs(inverse) ** 2) + np.abs(taken) ** 2 / own)
+    # In a very clean record, the step between the speeds that are tried is the greater doubt.
+    steps = np.abs(np.diff(means[:-1]))
+    within[1:-2] += np.minimum(steps[1:], steps[:-1]) ** 2 / 12
     sigma = math.sqrt(weights @ (within + np.abs(means - mean) ** 2 / 2))
-    return complex(record.vectors.mean() - mean), sigma
+    return mean, sigma

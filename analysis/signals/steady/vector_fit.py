@@ -42,7 +42,7 @@ class Steady(Struct, frozen=True):
         rest = [warning for warning in self.warnings if warning.code != "unsteady-phase"]
         explained = parts.one_stands_out and parts.noise < _EXPLAINED * self.sigma
         if len(rest) < len(self.warnings) and not explained:
-            return replace(self, sigma=max(self.sigma, parts.sigma, abs(parts.tones) / 2))
+            return self
         return replace(self, vector=self.vector - parts.tones, sigma=parts.sigma, warnings=rest)
 
     def reading(self, rpm: float) -> Reading:

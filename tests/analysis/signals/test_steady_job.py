@@ -11,7 +11,7 @@ HEAVY_G, RPM, RATE_HZ = polar(12, 70), 1200, 1000
 TRIALS = ((), (Weight(plane="I", mass_g=10, angle_deg=0),))
 
 
-def job_at(shares, power, *, wander=0.004, neighbour=0.0, lost_s=0.0):
+def job_at(shares, power, *, wander=0.004, neighbour=0.0, away_rpm=7.5, lost_s=0.0):
     """Each run's speed is its share of 1200 rpm, and the reading grows with it by this power."""
     time_s, random = np.arange(20 * RATE_HZ) / RATE_HZ, np.random.default_rng(3)
     runs, recordings = [], {}
@@ -20,7 +20,7 @@ def job_at(shares, power, *, wander=0.004, neighbour=0.0, lost_s=0.0):
         turns = np.cumsum(speeds) * RPM / 60 / RATE_HZ
         load_g = HEAVY_G + sum(polar(w.mass_g, w.angle_deg) for w in weights)
         wave = 0.01 * speeds**power * (np.conj(load_g) * np.exp(2j * np.pi * turns)).real
-        wave += neighbour * np.cos(2 * np.pi * (RPM + 7.5) / 60 * time_s + 2 * number)
+        wave += neighbour * np.cos(2 * np.pi * (RPM + away_rpm) / 60 * time_s + 2 * number)
         wave += random.normal(0, 0.001, len(wave))
         kept = (time_s < 5) | (time_s >= 5 + lost_s)
         recordings[f"{number}"] = recording(time_s[kept], wave[kept], edges_of(time_s, turns))
@@ -50,6 +50,12 @@ def test_a_neighbour_is_taken_out():
     # It beats 2.5 times in a record, and so leaves an eighth of itself in a plain mean.
     solution = job_at((1, 1), 0, wander=0, neighbour=0.04)
     assert (missed(solution) < 0.005, codes(solution)) == (True, [])
+
+
+@pytest.mark.parametrize("away_rpm", [0.6, 1.2, -2, 2.6, -3.4])
+def test_a_neighbour_that_beats_about_once_or_less_stays_within_the_uncertainty(away_rpm):
+    # In a plain mean it would leave up to a third of the unbalance.
+    assert missed(job_at((1, 1), 0, neighbour=0.04, away_rpm=away_rpm)) < 0.1
 
 
 @pytest.mark.parametrize(("lost_s", "warned"), [(0.01, False), (0.5, True)])

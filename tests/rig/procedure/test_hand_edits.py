@@ -7,14 +7,17 @@ from rig.procedure.procedure import Procedure
 from tests.campaigns.hand_edits import edited_job, work_on
 from tests.support import EXAMPLES
 from tui.text import run as text
+from tui.text.panels import panels
 
 
 def show(procedure):
     assert procedure.instruction
     assert text.progress(procedure)
     text.news(procedure)
-    for number, run in enumerate(procedure.job.runs, 1):
-        assert len(text.run_row(procedure, number, run)) == 4
+    assert text.readings(procedure).keys() <= set(range(1, len(procedure.job.runs) + 1))
+    stages = procedure.stages
+    for step in (procedure.step, None):
+        assert all(panel.verb for panel in panels(stages.rotor.job, stages.solution, step))
 
 
 def test_no_edit_crashes_the_procedure(tmp_path):

@@ -50,10 +50,10 @@ def roles(procedure):
 
 
 @pytest.mark.slow
-def test_two_supports_take_five_runs_and_with_a_profile_one(balance):
+def test_two_supports_take_three_runs_and_with_a_profile_one(balance):
     job = Job(planes=PLANES, stand=replace(SIMULATED, steady_rpm=1200))
     first, hidden = balance(job, "seed=2&stand=two-support")
-    assert roles(first)[:6] == ["bare", *["trial"] * 4, "check"]
+    assert roles(first)[:4] == ["bare", "trial", "trial", "check"]
     assert max(shares_left(first, hidden)) < 0.02
     profile = make_profile(first.job, first.solution, "p")
     second, hidden = balance(use_profile(job, profile), "seed=2&stand=two-support&rotor=1")
@@ -102,8 +102,12 @@ def test_advice_before_and_straight_after_the_trial_run(tmp_path):
         procedure.enter([10.0])
         # A tenth of 981 N at 157 rad/s is 3976 g·mm.
         assert procedure.step.fresh[-1].mass_g == 20
+        assert before_trial(procedure) is None
+        procedure.adjust(replace(procedure.step.fresh[-1], mass_g=2))
         assert before_trial(procedure).figures == {"mass_g": pytest.approx(3976 / 200, rel=1e-3)}
-        assert news(procedure)[0].endswith("about 20 g would suit. E changes the weight.")
+        assert news(procedure)[0].endswith(
+            "too light. Use about 20 g instead. E changes the weight."
+        )
         procedure.enter([10.2])
         assert after_trial(procedure, "I").figures == {"change_percent": pytest.approx(2)}
         assert "only 2%" in news(procedure)[1]

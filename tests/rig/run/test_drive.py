@@ -26,6 +26,8 @@ from tests.firmware.board import Board, on_terminal
 from tests.firmware.test_motor import STEEP, STICKY
 
 RESONANCE_RPM = 387
+# The seed of a steep motor with no tachometer, on a floor that rings the frame.
+RINGING_HIDES_THE_ROTOR = 40601
 
 
 def stand_with(motor, query="", log=None):
@@ -162,7 +164,7 @@ def test_chatter_neither_ends_a_run_nor_moves_its_reading():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(len(motors.KINDS)))
+@pytest.mark.parametrize("seed", [*range(len(motors.KINDS)), RINGING_HIDES_THE_ROTOR])
 def test_a_run_with_a_random_motor_is_safe(seed):
     name, result, trace, limit_rpm, _ = motors.case(seed)
     assert (result.outcome == "finished") != motors.is_spoilt(name, trace)

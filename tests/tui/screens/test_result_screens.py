@@ -16,6 +16,7 @@ from tui.screens.balance.new_job import JobForm
 from tui.screens.balance.result import ResultScreen
 from tui.screens.calibration.dialogs import ConfirmProfileDialog, SaveProfileDialog, SensorDialog
 from tui.screens.calibration.screen import CalibrationScreen
+from tui.screens.calibration.series import NextRotorDialog
 
 
 def fill(app, **texts):
@@ -63,7 +64,9 @@ async def test_details_report_and_profile_from_the_result(tmp_path):
         await pilot.press("c")
         await reach(pilot, SaveProfileDialog)
         fill(app, title="fans", mark="[b]keyway")
-        await pilot.press("enter", "escape", "c")
+        await pilot.press("enter")
+        await reach(pilot, NextRotorDialog)
+        await pilot.press("escape", "escape", "c")
         await reach(pilot, CalibrationScreen)
         await until(lambda: "[b]keyway" in screen_text(app))
         await pilot.press("s")
@@ -75,7 +78,7 @@ async def test_details_report_and_profile_from_the_result(tmp_path):
         await pilot.press("escape", "t")
         await reach(pilot, JobForm)
         fill(app, radius__I="200", trial="50")
-        await pilot.click("Checkbox")
+        await pilot.click("#planes")
         await pilot.click("#profile")
         await pilot.press("enter")
         await reach(pilot, ConfirmProfileDialog)

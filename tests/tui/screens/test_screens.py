@@ -3,7 +3,6 @@ import re
 import pytest
 from pypdf import PdfReader
 from textual import events
-from textual.widgets import DataTable
 
 from analysis.files import load_job
 from analysis.report.wording import reading_text
@@ -18,6 +17,7 @@ from tui.screens.balance.new_job import JobForm
 from tui.screens.balance.result import ResultScreen
 from tui.screens.balance.run import RunScreen
 from tui.screens.listen import ListenScreen
+from tui.text.run import readings
 from tui.widgets.dial import Dial
 from tui.widgets.fit_plot import FitPlot
 
@@ -30,9 +30,9 @@ async def begin_on_simulator(pilot, *, with_weights=False):
     await pilot.press("s")
     await reach(pilot, JobForm)
     if with_weights:
-        pilot.app.screen.query_one("#tolerance Input").value = ""
-        pilot.app.screen.query_one("#drills .picker").focus()
-        await pilot.press("right")
+        for choice in ("limit", "drills"):
+            pilot.app.screen.query_one(f"#{choice} .picker").focus()
+            await pilot.press("left")
     await pilot.press("enter")
     await reach(pilot, SenseDialog)
     await pilot.press("u")
@@ -71,14 +71,7 @@ async def test_a_rotor_is_measured_drilled_verified_and_certified():
         await begin_on_simulator(pilot)
         hands = hands_at(app.stand_worker.stand)
         kinds = await work_to_the_result(pilot)
-        assert kinds[:8] == [
-            "bare",
-            *["trial"] * 2,
-            *["opposite"] * 2,
-            "check",
-            "correct",
-            "verify",
-        ]
+        assert kinds[:6] == ["bare", "trial", "trial", "check", "correct", "verify"]
         assert "Tolerance: pass after balancing" in screen_text(app)
         await pilot.press("p")
         certificate = recent_jobs()[0].with_name("report.pdf")
@@ -100,9 +93,8 @@ async def test_a_whole_two_plane_job():
         assert (await work_to_the_result(pilot))[-2:] == ["recheck", "correct"]
         assert app.screen.job.planes[1].angles == "with-rotation"
         assert "The simulator's secret" in screen_text(app)
-        table = app.screen_stack[-2].query_one(DataTable)
-        reading = reading_text(app.screen.solution.setups[0].runs[0].readings[0])
-        assert str(table.get_row_at(0)[-1]) == reading
+        reading = reading_text(app.screen.solution.setups[0].runs[0].resonance[0])
+        assert readings(app.screen_stack[-2].procedure)[1] == reading
         assert f"{reading} (" in screen_text(app)
         for c, hidden in zip(app.screen.solution.corrections, hands.reveal_gmm(), strict=True):
             assert abs(c.vector_gmm + hidden) < min(c.uncertainty_gmm, 0.03 * abs(hidden))
@@ -161,7 +153,7 @@ async def test_typed_readings_from_form_to_dial():
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.press("t")
         await reach(pilot, JobForm)
-        await pilot.press(*"[b]Fan[/]", "tab", "space", "tab", "0", "enter")
+        await pilot.press(*"[b]Fan[/]", "tab", "tab", "space", "tab", "0", "enter")
         assert "greater than zero" in screen_text(app)
         await pilot.press("home", "8", "tab", "5", "enter")
         await reach(pilot, SenseDialog)
@@ -177,7 +169,7 @@ async def test_typed_readings_from_form_to_dial():
             await reach(pilot, ReadingDialog)
             await pilot.press(*reading, "enter")
         await until(lambda: can(app, "result"))
-        await pilot.press("v")
+        await pilot.press("w")
         await reach(pilot, ResultScreen)
         assert "add 8.8 g at 103° OR at 257°" in screen_text(app)
         assert "[b]Fan[/]" in screen_text(app)
@@ -201,7 +193,7 @@ async def test_a_missing_port_is_a_message():
     async with app.run_test() as pilot:
         await pilot.press("n")
         await reach(pilot, JobForm)
-        await pilot.press("tab", "tab", "tab", "8", "tab", "8", "tab", "5", "enter")
+        await pilot.press(*["tab"] * 4, "8", "tab", "8", "tab", "5", "enter")
         await until(lambda: can(app, "port"))
         assert "does not exist" in screen_text(app)
         assert not can(app, "start")

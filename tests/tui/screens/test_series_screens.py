@@ -28,7 +28,12 @@ async def test_fields_keep_their_size_when_the_units_change():
         app.screen.query_one("#units .picker").focus()
         await pilot.press("right")
         assert app.screen.query_one("#radius-I Input", Input).value == "5"
-        fill(app, trial="0.5", mass="2 kg")
+        app.screen.query_one("#limit .picker").focus()
+        await pilot.press("left")
+        fill(app, trial="0.5", mass="2 kg", grade="G6.3", service="1500", bearings="0 10")
+        await pilot.press("enter")
+        assert "Type two numbers" in screen_text(app)
+        fill(app, places="2 8")
         await pilot.press("enter")
         await reach(pilot, SenseDialog)
     job = load_job(recent_jobs()[0])
@@ -37,6 +42,7 @@ async def test_fields_keep_their_size_when_the_units_change():
         (80, 14.1747615625),
     ]
     assert (job.units, job.rotor.mass_kg, job.accuracy.trial_mass_g) == ("imperial", 2, 0.1)
+    assert (job.rotor.bearings_mm, [p.axial_mm for p in job.planes]) == ((0, 254), [50.8, 203.2])
 
 
 @pytest.mark.slow
