@@ -62,6 +62,8 @@ class Procedure:
         # The program may have been killed beside a spinning rotor.
         self.state: State = "unconfirmed" if job.runs and job.stand.port else "ready"
         self.setups: dict[str, Setup] = {}
+        self._as_read: dict[str, Setup] = {}
+        """The same before the estimate has corrected their readings, which it must not do twice."""
         self.stages: Stages
         self.step = Step("done")
         self._problem = ""
@@ -167,7 +169,7 @@ class Procedure:
 
     def _read(self, job: Job, planes: tuple[Plane, ...], numbers: list[int]) -> Setup:
         """The recordings are fitted again only when something that they depend on has changed."""
-        known = self.setups.get(planes[0].name)
+        known = self._as_read.get(planes[0].name)
         steps = {"runs": job.runs, "planes": job.planes, "changes": job.changes, "skips": job.skips}
         if (
             known
@@ -176,7 +178,9 @@ class Procedure:
             and all(known.job.runs[n - 1].readings == job.runs[n - 1].readings for n in numbers)
         ):
             return Setup(job, planes, numbers, [job.runs[n - 1] for n in numbers], known.measured)
-        return read_setup(job, planes, numbers, self.folder.recordings())
+        setup = read_setup(job, planes, numbers, self.folder.recordings())
+        self._as_read[planes[0].name] = setup
+        return setup
 
     def mount(self, sense: Sense) -> None:
         """The rotor is in place, and its dial counts this way."""

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from msgspec.structs import replace
 
 from analysis.rotor.correction import Correction
 from analysis.rotor.methods.answer import Answer
@@ -51,6 +52,17 @@ def once_per_turn_gmm(setup: Setup, answer: Answer) -> float:
 def mostly_once_per_turn(setup: Setup, answer: Answer, full: Correction) -> bool:
     """Whether no further run could shrink the radius much."""
     return once_per_turn_gmm(setup, answer) > full.uncertainty_gmm / 2
+
+
+def without_slight_once_per_turn(setup: Setup, answer: Answer, radius_gmm: float) -> Setup:
+    """Return the set-up with no such warning, if stating what acts would not even halve the ±."""
+    other_gmm = _BEYOND * once_per_turn_gmm(setup, answer)
+    if radius_gmm**2 - other_gmm**2 < (radius_gmm / 2) ** 2:
+        return setup
+    warnings = [notice for notice in setup.measured.warnings if notice.code != "once-per-turn"]
+    if warnings == setup.measured.warnings:
+        return setup
+    return replace(setup, measured=replace(setup.measured, warnings=warnings))
 
 
 def _as_gmm(setup: Setup, answer: Answer, sizes: list[float]) -> float:

@@ -8,7 +8,11 @@ from msgspec.structs import replace
 from analysis.rotor.correction import Check, Correction, Status, correction
 from analysis.rotor.estimate.arbor import from_index_runs
 from analysis.rotor.estimate.cautions import cautions
-from analysis.rotor.estimate.common_errors import mostly_once_per_turn, with_unseen
+from analysis.rotor.estimate.common_errors import (
+    mostly_once_per_turn,
+    with_unseen,
+    without_slight_once_per_turn,
+)
 from analysis.rotor.estimate.dial_gauge import as_dial_gauge, is_dial_gauge
 from analysis.rotor.estimate.drift import with_drift
 from analysis.rotor.estimate.overall_meter import (
@@ -55,7 +59,7 @@ def solve_mounting(setup: Setup) -> Solved:
     planes = [_plane(setup, answer, index) for index in range(len(setup.planes))]
     row, predicted = _judged_row(setup), predicted_left(setup, answer)
     return Solved(
-        setup=setup,
+        setup=without_slight_once_per_turn(setup, answer, planes[0].as_found.uncertainty_gmm),
         answer=answer,
         planes=planes,
         findings=answer.findings + profile_findings(setup) + cautions(setup, answer) + doubts,

@@ -8,11 +8,11 @@ from analysis.signals.reading import OncePerTurn
 
 # Misfits, as shares of the signal, that are worth a warning. A soft frame on an ordinary floor
 # reaches 10%, and the radius allows for that.
-_NOTABLE_LOOSE, _NOTABLE_RESONANCE, _NOTABLE_FLOOR = 0.0125, 0.03, 0.12
+_NOTABLE_LOOSE, _NOTABLE_RESONANCE, _NOTABLE_FLOOR = 0.016, 0.03, 0.12
 # Play and half the dry friction, as a share of the greatest reading, that is worth a warning.
 _NOTABLE_SLACK = 0.025
-# Under this share of the reading, the doubt hardly widens the ±, which has it all the same.
-_NOTABLE_RUNOUT = 0.018
+# Runout under this share of the reading is less than hands can place, though the radius has it.
+_NOTABLE_RUNOUT = 0.005
 
 
 def cannot_fit(title: str) -> Notice:

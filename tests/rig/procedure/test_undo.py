@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files import load_job
 from analysis.files.job_folder import JobFolder
-from analysis.rotor import Fitting, Job, Plane
+from analysis.rotor import Fitting, Job, Plane, solve
 from analysis.rotor.edits import sharing_weights, with_run
 from analysis.rotor.history import fixed_weights, with_changes
 from analysis.rotor.job import kept_runs
@@ -97,3 +97,13 @@ def test_a_mended_reading_is_read_again(tmp_path):
         mended = replace(folder.job.runs[0], readings=(typed(HEAVY_G),))
         procedure.edit(with_run(folder.job, 1, mended, {}))
         assert procedure.solution.corrections[0].vector_gmm == pytest.approx(-80 * HEAVY_G)
+
+
+def test_solving_again_does_not_straighten_a_gauge_twice(tmp_path):
+    with JobFolder.create(tmp_path, JOB) as folder:
+        (procedure := Procedure(folder)).mount("against-rotation")
+        for _ in range(4):
+            load_g = JOB.planes[0].load_gmm(procedure.step.weights) / 80
+            procedure.enter([round(abs(HEAVY_G + load_g) ** 0.9, 2)])
+        procedure.refresh()
+        assert procedure.solution.corrections == solve(folder.job).corrections
