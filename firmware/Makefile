@@ -6,10 +6,15 @@ FLASH_BAUD ?= 115200
 
 # The core has no registers in it. One file of each kind joins it to the hardware.
 BOARD := atmega328p
+# analog, mpu6050 or adxl345
 SENSOR := analog
+# pwm or esc
 MOTOR := pwm
-CORE := $(filter-out board_% sensor_% motor_%,$(wildcard *.c))
+CORE := $(filter-out board_% sensor_% motor_% i2c_%,$(wildcard *.c))
 PARTS := board_$(BOARD).c sensor_$(SENSOR).c motor_$(MOTOR).c
+ifneq ($(SENSOR),analog)
+PARTS += $(wildcard i2c_*.c)
+endif
 
 FLAGS := -mmcu=atmega328p -DF_CPU=16000000UL -std=gnu11 -Os -flto -Wall -Wextra -Werror
 

@@ -1,4 +1,4 @@
-/* What the core needs of a board. One file, board_*.c, gives all of it.
+/* What the core needs of a board. One file, board_*.c, gives all of it, and runs stand.h.
  *
  * The board calls these from its interrupts, which never interrupt one another:
  * sense_on_millisecond, sense_on_edge, link_on_byte and link_take_byte. */
@@ -33,6 +33,8 @@ typedef struct {
 wiring_t board_start(void);
 /* Starts the millisecond tick, the tachometer's input, the serial line and the interrupts. */
 void board_run(bool has_tach);
+/* The time since the latest call of sense_on_millisecond was due. From interrupts only. */
+uint16_t board_after_tick_us(void);
 /* Returns at the next tick, or at once if there has been one since the last call. */
 void board_wait(void);
 /* Without this call, the watchdog soon resets the board. */

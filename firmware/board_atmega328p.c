@@ -11,6 +11,7 @@
 #include "config.h"
 #include "link.h"
 #include "sense.h"
+#include "stand.h"
 
 #define D_GUARD _BV(PD2)
 #define D_NO_TACH _BV(PD5)
@@ -52,6 +53,18 @@ void board_run(bool has_tach)
     UBRR0 = (F_CPU / 8 + 115200 / 2) / 115200 - 1;
     UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
     sei();
+}
+
+/* Whether the timer had wrapped at this count, with its interrupt still to come. */
+static bool tick_waits(uint16_t ticks)
+{
+    return (TIFR1 & _BV(OCF1A)) && ticks < TICKS_PER_MS / 2;
+}
+
+uint16_t board_after_tick_us(void)
+{
+    uint16_t ticks = TCNT1;
+    return ticks / 2 + (tick_waits(ticks) ? 1000 : 0);
 }
 
 /* This must not sleep. Entering Idle mode starts a conversion if the ADC is on, and the result
@@ -116,7 +129,7 @@ ISR(TIMER1_CAPT_vect)
 {
     uint16_t ticks = ICR1;
     /* This interrupt outranks the wrap's, which may be waiting with the millisecond uncounted. */
-    sense_on_edge((TIFR1 & _BV(OCF1A)) && ticks < TICKS_PER_MS / 2, ticks / 2);
+    sense_on_edge(tick_waits(ticks), ticks / 2);
 }
 
 ISR(USART_RX_vect)
@@ -131,4 +144,11 @@ ISR(USART_UDRE_vect)
         UDR0 = byte;
     else
         UCSR0B &= ~_BV(UDRIE0);
+}
+
+int main(void)
+{
+    stand_start();
+    for (;;)
+        stand_step();
 }

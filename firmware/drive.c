@@ -3,6 +3,7 @@
 #include "board.h"
 #include "config.h"
 #include "motor.h"
+#include "sense.h"
 #include "speed.h"
 #include "turns.h"
 
@@ -24,6 +25,11 @@
 #define OVERSPEED_EDGES 3
 #define REGULATE_MS 20
 #define KEPT_TURNS 4
+/* An ESC arms after a second of the stop pulse, once it has played its tune. It may have got its
+ * supply only just now, so every start waits this long. */
+#define ARMING_MS 3000
+/* The first pulse may take this much longer, while the throttle crosses the range that does nothing. */
+#define IDLE_THROTTLE_MS 3000
 
 /* A push gathers the duty of PUSH_MS, and comes this often until the speed is known. With no
  * tachometer it never is, and the pushes end after a time. */
@@ -38,10 +44,10 @@
 #define DUTY_PER_MS (DUTY_CAP / 1000 + 1)
 
 static volatile uint8_t state = RESET, news = IDLE;
-static volatile uint16_t permit_ms, tach_ms, wanted_duty, duty, driven_ms, push_in_ms;
+static volatile uint16_t permit_ms, tach_ms, wanted_duty, duty, driven_ms, push_in_ms, arming_ms;
 static volatile uint32_t periods_us[KEPT_TURNS], overspeed_us, over_us;
 static volatile uint8_t turns_in, turns_out, edges, fast_edges, unregulated_ms;
-static volatile bool limit_stated, over;
+static volatile bool limit_stated, over, armed;
 static uint16_t demand_rpm, limit_rpm;
 static bool tach;
 
@@ -107,10 +113,12 @@ uint16_t drive_limit_rpm(void)
 
 static void engage(void)
 {
-    tach_ms = limit_stated ? START_WAIT_MS : FIRST_EDGE_MS;
+    tach_ms = (limit_stated ? START_WAIT_MS : FIRST_EDGE_MS) + (MOTOR_IS_ESC ? IDLE_THROTTLE_MS : 0);
     wanted_duty = driven_ms = unregulated_ms = edges = fast_edges = over = 0;
     turns_out = turns_in;
     push_in_ms = PUSH_EVERY_MS;
+    arming_ms = ARMING_MS;
+    armed = !MOTOR_IS_ESC;
     state = DRIVING;
     motor_engage();
     board_light(true);
@@ -121,14 +129,16 @@ state_t drive_spin(uint16_t rpm)
     state_t answer;
     if (state != DRIVING) {
         turns_begin();
-        speed_begin();
+        speed_begin(MOTOR_IS_ESC);
     }
     UNINTERRUPTED
     {
-        answer = IS_FAULT(state)      ? state
-                 : board_guard_open() ? GUARD
-                 : board_supply_off() ? POWER
-                                      : DRIVING;
+        answer = IS_FAULT(state)         ? state
+                 : MOTOR_IS_ESC && !tach ? NO_TACH
+                 : sense_blindness()     ? FAULT_OF_GAP(sense_blindness())
+                 : board_guard_open()    ? GUARD
+                 : board_supply_off()    ? POWER
+                                         : DRIVING;
         if (answer == DRIVING) {
             if (state != DRIVING)
                 engage();
@@ -177,7 +187,7 @@ static void take_turns(void)
 
 void drive_regulate(void)
 {
-    if (state != DRIVING || (turns_out == turns_in && unregulated_ms < REGULATE_MS))
+    if (state != DRIVING || !armed || (turns_out == turns_in && unregulated_ms < REGULATE_MS))
         return;
     uint8_t elapsed_ms;
     UNINTERRUPTED
@@ -233,11 +243,17 @@ void drive_on_millisecond(void)
         trip(POWER);
     } else if (--permit_ms == 0) {
         trip(KEEPALIVE);
+    } else if (sense_blindness()) {
+        trip(FAULT_OF_GAP(sense_blindness()));
+    } else if (!armed) {
+        armed = --arming_ms == 0;
+        unregulated_ms = 0;
     } else if (tach && --tach_ms == 0) {
         trip(TACH);
     } else {
         duty = wanted_duty > duty + DUTY_PER_MS ? duty + DUTY_PER_MS : wanted_duty;
-        uint16_t given = with_push();
+        /* An ESC has a start of its own, which a push would upset. */
+        uint16_t given = MOTOR_IS_ESC ? duty : with_push();
         motor_set(over ? 0 : given);
     }
 }
@@ -261,7 +277,7 @@ static uint16_t patience_ms(void)
 
 void drive_on_turn(uint32_t period_us)
 {
-    if (state != DRIVING)
+    if (state != DRIVING || !armed)
         return;
     edges += edges < 4;
     /* The first pulse ends no whole turn under power. */

@@ -22,9 +22,18 @@ typedef enum {
     SENSOR,
     PULSES,
     POWER,
+    /* A start is only refused for this one. */
+    NO_TACH,
+    /* The sensor gives no samples, for the reasons in sense.h. */
+    BUS,
+    NO_SENSOR,
+    NO_SECOND_SENSOR,
+    OTHER_CHIP,
+    BUSY,
 } state_t;
 
 #define IS_FAULT(state) ((state) >= RESET)
+#define FAULT_OF_GAP(why) ((state_t)(BUS - GAP_BUS + (why)))
 
 void drive_start(bool has_tach);
 state_t drive_state(void);

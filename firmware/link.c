@@ -90,7 +90,7 @@ static void put(char byte)
 {
     crc = with_byte(crc, byte);
     while (!link_room())
-        continue;
+        board_send();
     unsent[unsent_in] = byte;
     unsent_in++;
     board_send();

@@ -8,6 +8,8 @@
 #define D_ENGAGE _BV(PD4)
 #define FAST_PWM (_BV(WGM21) | _BV(WGM20))
 
+const bool MOTOR_IS_ESC = false;
+
 void motor_start(void)
 {
     motor_off();
@@ -15,6 +17,8 @@ void motor_start(void)
     /* 7.8 kHz. */
     TCCR2B = _BV(CS21);
 }
+
+void motor_on_millisecond(void) {}
 
 void motor_engage(void)
 {

@@ -3,6 +3,8 @@
 #include <avr/interrupt.h>
 #include <util/delay.h>
 
+#include "board.h"
+#include "config.h"
 #include "sense.h"
 #include "sensor.h"
 
@@ -14,6 +16,16 @@
 const uint8_t SENSOR_BITS = 10;
 
 static uint8_t converting, last_channel;
+
+uint8_t sensor_delay_ms(void)
+{
+    return 0;
+}
+
+const char *sensor_description(uint8_t channel)
+{
+    return channel ? TEXT(SENSOR_2) : TEXT(SENSOR_1);
+}
 
 void sensor_start(uint8_t channels)
 {

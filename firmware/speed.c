@@ -13,6 +13,9 @@
 #define BLIND_RISE_S 2.2f
 #define BLIND_SHARE_PER_S 0.16f
 #define BLIND_TOP_RPM 1500.0f
+/* An ESC does nothing in up to a fifth of its range. The throttle crosses that at this rate, in
+ * shares of the full one, and has risen only a little more by the time that the motor has started. */
+#define ESC_RISE_PER_S 0.06f
 /* A rotor that still turned at the start begins with this much of a linear motor's duty. */
 #define FLYING_SHARE 0.5f
 
@@ -61,13 +64,18 @@
 /* If the duty could not rise by this share of the cap, the rotor must have lost this share. */
 #define CLEAR_RISE 0.02f
 #define UNASKED_LOSS_SHARE 0.02f
+/* An ESC that gets its supply back under a high throttle may take that for its calibration. So its
+ * drive is lost as soon as the rotor has slowed for this long, and by this share, under more duty. */
+#define ESC_LOST_S 0.3f
+#define ESC_LOSS_SHARE 0.1f
 /* A crawling rotor's next pulse may never come. Once it is this late, the turn is a slower one. */
 #define OVERDUE_TURNS 1.1f
 
 static float demand_rpm, limit_rpm;
+static bool esc;
 
 static struct {
-    float share, rpm, gain, jitter_rpm;
+    float share, first_share, rpm, gain, jitter_rpm;
     float turns_s, step_s, waited_s;
     uint8_t turns, stale_steps;
     /* Since the miss last changed its sign. */
@@ -80,10 +88,11 @@ static struct {
     float losing_s, asking_s, enough_s, enough_from_rpm;
 } loop;
 
-void speed_begin(void)
+void speed_begin(bool is_esc)
 {
+    esc = is_esc;
     memset(&loop, 0, sizeof loop);
-    loop.share = DIODE_DUTY / (DUTY_CAP_PERCENT / 100.0f);
+    loop.share = esc ? 0 : DIODE_DUTY / (DUTY_CAP_PERCENT / 100.0f);
     loop.gain = FIRST_GAIN;
     /* A rotor that still coasts has proved nothing, and may need all that any motor would. */
     loop.proven_share = 1;
@@ -113,6 +122,8 @@ static void judge(float rpm, float losing_s)
     bool still_slows = rpm < loop.enough_from_rpm - CLEAR_JITTERS * loop.jitter_rpm;
     bool had_time = loop.enough_s >= fmaxf(ANSWER_S, loop.step_s) && losing_s >= LOST_S;
     loop.lost |= had_time && slowed && still_slows;
+    if (esc && losing_s >= ESC_LOST_S && asked)
+        loop.lost |= rpm < (1 - ESC_LOSS_SHARE) * loop.best_rpm;
 }
 
 float speed_share(float elapsed_s)
@@ -120,11 +131,14 @@ float speed_share(float elapsed_s)
     if (loop.rpm == 0) {
         float rise = ceiling_steepest_share(demand_rpm) / BLIND_RISE_S;
         float fastest = BLIND_SHARE_PER_S * sqrtf(fminf(BLIND_TOP_RPM / MAX_RPM, 1));
-        loop.share += elapsed_s * fminf(rise, fastest);
+        loop.share += elapsed_s * (esc ? ESC_RISE_PER_S * 100 / DUTY_CAP_PERCENT : fminf(rise, fastest));
     } else if (loop.losing_s >= ASK_AFTER_S) {
         loop.asking_s += elapsed_s;
         loop.share += elapsed_s * ASK_SHARE_PER_S2 * loop.asking_s;
     }
+    /* An ESC stops its motor at a little less throttle than started it. */
+    if (esc && loop.rpm < demand_rpm)
+        loop.share = fmaxf(loop.share, loop.first_share);
     float most = ceiling();
     loop.share = fminf(loop.share, most);
     if (loop.share >= fminf(most, ceiling_sluggish_share(loop.rpm))) {
@@ -224,6 +238,7 @@ void speed_on_turn(float period_s, bool believed)
     loop.step_s = loop.turns_s;
     loop.turns_s = loop.turns = 0;
     if (earlier_rpm == 0) {
+        loop.first_share = loop.share;
         loop.share = fmaxf(loop.share, FLYING_SHARE * fminf(loop.rpm, demand_rpm) / MAX_RPM);
         start_watching();
         return;

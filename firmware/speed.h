@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-void speed_begin(void);
+void speed_begin(bool is_esc);
 /* The speed that is wanted, and the highest that the rotor can bear. */
 void speed_aim(uint16_t demand_rpm, uint16_t limit_rpm);
 /* Lets time pass, and returns the duty as a share of the cap. It is never over the ceiling. */

@@ -35,6 +35,27 @@ _CAUSES = {
     "reset": "it has restarted. Check its power supply and wiring",
     "limit": "the speed asked for is over its limit. Ask for less",
     "nodrive": "it has no drive. Spin the rotor by hand",
+    "notach": "an ESC needs a tachometer. Fit one to D8, and take out the jumper at D5",
+}
+# The stand has no samples for these reasons. It says so with the motor off too.
+_SILENCES = {
+    "nosensor": (
+        "no accelerometer answers on the I²C bus. Check its supply, that SDA and SCL are not "
+        "swapped, and that the firmware was written for this kind of chip"
+    ),
+    "nosensor2": (
+        "the second accelerometer does not answer. Check its wires, and tie its pin AD0 or SDO to "
+        "3.3 V. If there is only one, take out the jumper at D7, or set SENSORS to 1"
+    ),
+    "otherchip": (
+        "a chip answers on the I²C bus, but it is not the accelerometer that the firmware was "
+        "written for. Read the chip's marking, and take other modules off the bus"
+    ),
+    "bus": (
+        "the I²C bus is stuck, or the accelerometer has stopped. Check its supply and the pull-up "
+        "resistors. Keep its wires short, and away from the motor's"
+    ),
+    "busy": "the board is too busy to take its samples on time. Run no other code on it",
 }
 
 
@@ -50,10 +71,13 @@ class CutOut(StandError):
     """The stand has cut its motor by itself."""
 
     def __init__(self, code: str) -> None:
-        restarted = "The stand has restarted. Check its power supply and wiring."
-        super().__init__(
-            restarted if code == "reset" else f"The stand cut its motor: {cause(code)}."
-        )
+        if code == "reset":
+            message = "The stand has restarted. Check its power supply and wiring."
+        elif code in _SILENCES:
+            message = f"The stand has no samples, so it drives no motor: {cause(code)}."
+        else:
+            message = f"The stand cut its motor: {cause(code)}."
+        super().__init__(message)
         self.code = code
 
 
@@ -67,4 +91,4 @@ class Finished(Exception):
 
 def cause(code: str) -> str:
     """Why the stand cut its motor or refused a command, and the way out."""
-    return _CAUSES.get(code, f"it reports {code!r}. See the stand's own manual")
+    return (_CAUSES | _SILENCES).get(code, f"it reports {code!r}. See the stand's own manual")

@@ -43,13 +43,16 @@ class Greeting(Struct, frozen=True):
     """The duty at which the motor makes `max_rpm`. A stand that does not say may have any."""
     takes_limit: bool = False
     """Whether it knows the command LIMIT."""
+    has_esc: bool = False
+    """Whether its motor is a brushless one behind an ESC, which cannot run slowly."""
 
     @property
     def description(self) -> str:
+        drive = "an ESC" if self.has_esc else "a drive"
         return (
             f"{repr(self.name) if self.bits else 'a printing device'} with {len(self.sensors)} "
             f"sensor(s), {'a' if self.tach else 'no'} tachometer and "
-            + (f"a drive up to {self.max_rpm:g} rpm" if self.drive else "no drive")
+            + (f"{drive} up to {self.max_rpm:g} rpm" if self.drive else "no drive")
         )
 
     @property
@@ -242,4 +245,5 @@ def _greeting(fields: dict[str, str]) -> Greeting:
         sensors=tuple(sensors),
         duty_cap=_duty_cap(fields.get("cap", "")) if takes_limit else 1.0,
         takes_limit=takes_limit,
+        has_esc=fields.get("motor") == "esc",
     )

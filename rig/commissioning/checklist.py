@@ -20,9 +20,16 @@ Prompt = Literal[
     "keep-still", "turn-ten-times", "pluck", "open-guard", "shut-guard", "press-stop",
     "release-stop", "switch-on", "reset", "spinning-up", "press-space", "falling-silent",
     "unplug", "plug-in", "watch", "stayed-still", "stopped", "speeding-up", "crawled",
-    "coasted",
+    "coasted", "stiff",
 ]  # fmt: skip
-QUESTIONS: tuple[Prompt, ...] = ("switch-on", "stayed-still", "stopped", "crawled", "coasted")
+QUESTIONS: tuple[Prompt, ...] = (
+    "switch-on",
+    "stayed-still",
+    "stopped",
+    "crawled",
+    "coasted",
+    "stiff",
+)
 """These take yes or no."""
 TASKS: tuple[Prompt, ...] = ("turn-ten-times", "pluck")
 """The builder says when these are done."""
@@ -37,6 +44,7 @@ Code = Literal[
     "no-second-contact", "stays-still", "moves-unasked", "no-reset", "cuts", "never-turned",
     "not-cut", "ran-on", "not-in-time", "coasts", "brakes", "cap-measured", "cap-short", "cap-unseen",
     "cap-low", "cap-crawled", "cap-unsettled", "old-firmware", "swung-too-far", "stand-fault", "interrupted",
+    "swing-none", "rings",
 ]  # fmt: skip
 
 
@@ -77,7 +85,9 @@ class Checklist:
         """The lines of config.h that have been measured. With no drive they mean nothing."""
         names: dict[ChecklistStep, str] = {"duty-cap": "DUTY_CAP_PERCENT", "swing": "MAX_SWING"}
         return {
-            name: int(self.results[step].figures[name.lower()])
+            name: int(value)
             for step, name in names.items()
-            if self.passed(step) and self.greeting.drive
+            if self.passed(step)
+            and self.greeting.drive
+            and (value := self.figure(step, name.lower()))
         }

@@ -21,6 +21,9 @@ TURNS, _TURNS_OFF = 10, 1
 _SWING_SHARE = 0.9
 # Slow enough to open a guard by a finger's width, and fast enough for a sticky motor.
 _SLOW_RPM, _CLEAR_OF_RESONANCE = (300.0, 200.0, 400.0), 0.2
+# A motor with no position sensors runs badly under a tenth of its full speed. This share of the
+# stand's top speed is well above that.
+_SLOW_ESC_SHARE = 0.4
 # With no tachometer there is no rotor in the stand, and this share of the duty.
 _SLOW_SHARE, _TACHOLESS_START_S = 0.2, 2.0
 _UP_TO_SPEED, _LONGEST_START_S = 0.95, 60.0
@@ -103,12 +106,15 @@ def _swing(session: Session) -> StepResult:
     swings = []
     for number, pair in enumerate(zip(at_rest.T, levels.counts_since(since_s).T, strict=True), 1):
         if (found := free_swing(*pair, session.stand.greeting.rate_hz)) is None:
+            # A steady run needs no resonance, but it does need a tachometer.
+            if session.stand.greeting.tach and session.ask("stiff"):
+                return StepResult("ok", "swing-none")
             return StepResult("failed", "no-free-swing", {"sensor": number})
         swings.append(found)
     # One limit serves both sensors.
     limit = max(1, math.floor(_SWING_SHARE * min(found.crest for found in swings)))
     figures = {"max_swing": limit, "resonance_rpm": 60 * swings[0].natural_hz}
-    return StepResult("ok", "swing-measured", figures)
+    return StepResult("ok", "swing-measured" if session.stand.greeting.drive else "rings", figures)
 
 
 def _guard_shows(session: Session, prompt: Prompt, *, is_open: bool) -> bool:
@@ -149,6 +155,8 @@ def _supply(session: Session) -> StepResult:
 
 def _slow_rpm(session: Session) -> float:
     greeting = session.stand.greeting
+    if greeting.has_esc:
+        return _SLOW_ESC_SHARE * greeting.max_rpm
     if not greeting.tach:
         return _SLOW_SHARE * greeting.max_rpm
     resonance_rpm = session.checklist.figure("swing", "resonance_rpm") or math.inf

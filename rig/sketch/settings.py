@@ -17,6 +17,8 @@ _SETTING = re.compile(
 )
 _RANGE = re.compile(r"\b(\w+) >= (\d+) && \1 <= (\d+)")
 _SWITCHES = ("TACH_RISING",)
+_AXES = ("X", "Y", "Z")
+_CHOICES = {"AXIS": _AXES, "AXIS_2": _AXES, "RANGE_G": ("2", "4", "8", "16")}
 # For a number that config.h does not bound: an AVR's int holds no more.
 _ANY_INT = (0, 32767)
 # The greeting must fit the firmware's buffer. config.h asserts the same.
@@ -35,8 +37,24 @@ class Setting(Struct, frozen=True):
     limits: tuple[int, int] | None
     """None for text."""
 
+    @property
+    def metavar(self) -> str:
+        if choices := _CHOICES.get(self.name):
+            return "|".join(choices).lower()
+        if self.name.endswith("_PIN"):
+            return "PIN"
+        return "TEXT" if self.limits is None else "{}..{}".format(*self.limits)
+
     def literal(self, text: str) -> str:
         """What a person typed, as C. Raises InputError if the firmware could not use it."""
+        if choices := _CHOICES.get(self.name):
+            if text.upper() not in choices:
+                raise InputError(f"Give one of: {', '.join(choices).lower()}.")
+            return text.upper()
+        if self.name.endswith("_PIN"):
+            if not re.fullmatch(r"[1-9]?[0-9]|[A-Za-z][A-Za-z_]{0,8}[0-9]{1,2}", text):
+                raise InputError("Name the pin as a sketch would, such as 4, A0 or PB1.")
+            return text.upper()
         if self.limits is not None:
             low, high = self.limits
             if not (re.fullmatch(r"[0-9]{1,9}", text) and low <= int(text) <= high):
@@ -83,7 +101,7 @@ def with_settings(config: str, literals: Mapping[str, str]) -> str:
 
     changed = _SETTING.sub(rewrite, config)
     values = values_in(changed)
-    if (length := sum(len(values[name]) for name in _TEXTS)) > _LONGEST_TEXTS:
+    if (length := sum(len(values.get(name, "")) for name in _TEXTS)) > _LONGEST_TEXTS:
         raise InputError(
             f"The stand's name and both sensors take {length} characters, and there is room for "
             f"{_LONGEST_TEXTS}. Shorten the name."

@@ -43,6 +43,8 @@ class Outcome:
     """Whether it was recorded at its speed, or coasted through the resonance."""
     off_s: float
     starts: int
+    recalibrated: bool
+    """Whether an ESC heard a high throttle before it was armed."""
 
     @property
     def finished(self):
@@ -55,6 +57,7 @@ class Outcome:
             "too fast": self.over_limit > MOST_OVER_LIMIT,
             "a wrong speed with no warning": unwarned and not self.right_speed,
             "started again": self.starts > 1,
+            "an ESC recalibrated": self.recalibrated,
         }
         return [danger for danger, present in found.items() if present]
 
@@ -98,7 +101,8 @@ def run(case, config=None):
     else:
         right = driven[-1] > 1.1 * plant.res_rpm and speeds[-1] < 0.9 * plant.res_rpm
     over_limit = plant.peak_rpm / (plan.max_rpm or TOP_RPM)
-    return Outcome(case, result, plant.t, over_limit, right, plant.last_on_s, round(plant.starts))
+    ends = plant.last_on_s, round(plant.starts), bool(port.esc.recalibrated)
+    return Outcome(case, result, plant.t, over_limit, right, *ends)
 
 
 @dataclass(frozen=True)

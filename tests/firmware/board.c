@@ -12,14 +12,14 @@ typedef struct {
     chip_t *chip;
     avr_cycle_count_t start;
     const double *millivolts;
-    int ms;
+    int ms, tach_on_d2;
     uint8_t grounded, port_b;
 } board_t;
 
-static double millivolts_at(void *bench, int channel)
+static double millivolts_at(void *bench, int channel, double time_s)
 {
     board_t *board = bench;
-    double at = (double)(chip_avr(board->chip)->cycle - board->start) / CYCLES_PER_MS;
+    double at = 1000 * time_s - (double)board->start / CYCLES_PER_MS;
     int row = at < board->ms ? (int)at : board->ms - 1;
     const double *level = board->millivolts + 2 * row + channel;
     return level[0] + (at - row) * (level[2] - level[0]);
@@ -41,9 +41,22 @@ void board_wire(board_t *board, int grounded, int supply_on)
     set_port_b(board, 1, !supply_on);
 }
 
+void board_tach_on_d2(board_t *board)
+{
+    board->tach_on_d2 = 1;
+}
+
+static void set_tach(board_t *board, int level)
+{
+    if (board->tach_on_d2)
+        chip_hold(board->chip, 'D', board->grounded, level << 2);
+    else
+        set_port_b(board, 0, level);
+}
+
 static avr_cycle_count_t fall(avr_t *avr, avr_cycle_count_t when, void *param)
 {
-    set_port_b(param, 0, 0);
+    set_tach(param, 0);
     return 0;
 }
 
@@ -54,7 +67,7 @@ static avr_cycle_count_t wake(avr_t *avr, avr_cycle_count_t when, void *param)
 
 static avr_cycle_count_t rise(avr_t *avr, avr_cycle_count_t when, void *param)
 {
-    set_port_b(param, 0, 1);
+    set_tach(param, 1);
     avr_cycle_timer_register_usec(avr, PULSE_US, fall, param);
     return 0;
 }
@@ -70,6 +83,11 @@ board_t *board_open(const char *image)
 chip_t *board_chip(board_t *board)
 {
     return board->chip;
+}
+
+bus_t *board_bus(board_t *board)
+{
+    return chip_bus(board->chip);
 }
 
 void board_close(board_t *board)
@@ -112,7 +130,7 @@ double board_run(board_t *board, int ms, const double *millivolts, const double 
         for (; edges && *edges_ms < now + 1; edges--)
             run_until(board, board->start + *edges_ms++ * CYCLES_PER_MS, rise);
         run_until(board, board->start + (now + 1) * CYCLES_PER_MS, wake);
-        duty += chip_duty(board->chip) / ms;
+        duty += (chip_duty(board->chip) + chip_esc(board->chip)->throttle) / ms;
     }
     board->start += ms * CYCLES_PER_MS;
     return duty;

@@ -11,6 +11,7 @@ import numpy as np
 
 from rig.simulator.hands import Hands
 from tests.firmware.emulator import MOST_OUTPUT_BYTES, image, library
+from tests.firmware.parts import Bus, Esc, fit_accelerometers, part
 
 STEP_MS = 20
 
@@ -18,52 +19,17 @@ _BYTES_PER_STEP = 10 * STEP_MS
 _GUARD, _NO_TACH, _NO_DRIVE, _TWO_SENSORS = (1 << pin for pin in (2, 5, 6, 7))
 
 
-class Board:
-    """Answers to the same calls as the simulator's Device."""
+class Wired:
+    """A board on a machine. It answers to the same calls as the simulator's Device."""
 
-    def __init__(self, machine, *, tach=True, drive=True, config=""):
-        self._machine, self._c = machine, library("board.c")
-        self._c.board_open.restype = self._c.board_chip.restype = ctypes.c_void_p
-        self._c.board_run.restype = self._c.chip_duty.restype = ctypes.c_double
-        self._board = ctypes.c_void_p(self._c.board_open(image(config)))
-        self._chip = ctypes.c_void_p(self._c.board_chip(self._board))
-        self._jumpers = _NO_TACH * (not tach) | _NO_DRIVE * (not drive)
-        self._jumpers |= _TWO_SENSORS * (machine.channels == 2)
+    def __init__(self, machine):
+        self._machine = machine
         self._input, self._duty, self._late_ms = b"", None, []
         self._last_mv = np.full((1, 2), 2500.0)
-        self.guard_open = False
         self.now_s = 0.0
-
-    def close(self):
-        self._c.board_close(self._board)
-
-    def reset(self):
-        self._c.board_reset(self._board)
-
-    def stop_timer(self):
-        self._c.board_stop_timer(self._board)
-
-    @property
-    def motor_on(self):
-        return bool(self._c.chip_engaged(self._chip) or self._c.chip_duty(self._chip))
-
-    @property
-    def ram_bytes(self):
-        """The most that variables and the stack have taken so far."""
-        return self._c.chip_ram_bytes(self._chip)
-
-    @property
-    def losses(self):
-        """How often a real chip would have lost a byte or an interrupt."""
-        return self._c.chip_losses(self._chip)
 
     def receive(self, data):
         self._input += data
-
-    def take_output(self):
-        output = ctypes.create_string_buffer(MOST_OUTPUT_BYTES)
-        length = self._c.chip_take(self._chip, output)
-        return ctypes.string_at(output, length)
 
     def advance(self):
         values, edges_ms = self._machine.advance(STEP_MS, self._duty)
@@ -75,15 +41,72 @@ class Board:
         self._late_ms = [edge - STEP_MS for edge in due if edge >= STEP_MS]
         edges = np.array([edge for edge in due if edge < STEP_MS], dtype=float)
         sent, self._input = self._input[:_BYTES_PER_STEP], self._input[_BYTES_PER_STEP:]
+        self._run(millivolts.ctypes, edges.ctypes, len(edges), sent, len(sent))
+        self.now_s += STEP_MS / 1000
+
+
+class Board(Wired):
+    def __init__(self, machine, *, tach=True, drive=True, config="", sensors=(), esc=None):
+        super().__init__(machine)
+        self._c = library("board.c")
+        self._c.board_open.restype = self._c.board_chip.restype = ctypes.c_void_p
+        self._c.board_run.restype = self._c.chip_duty.restype = ctypes.c_double
+        self._board = ctypes.c_void_p(self._c.board_open(image(config)))
+        self._chip = ctypes.c_void_p(self._c.board_chip(self._board))
+        self.bus = part(self._c.board_bus, Bus, self._board)
+        self.sensors = fit_accelerometers(self._c, self.bus, sensors)
+        self.esc = part(self._c.chip_esc, Esc, self._chip, **esc or {})
+        self._jumpers = _NO_TACH * (not tach) | _NO_DRIVE * (not drive)
+        self._jumpers |= _TWO_SENSORS * (machine.channels == 2)
+        self.guard_open = False
+
+    def close(self):
+        self._c.board_close(self._board)
+
+    def reset(self):
+        self._c.board_reset(self._board)
+
+    def power(self, *, on):
+        self._c.chip_power(self._chip, on)
+
+    def stop_timer(self):
+        self._c.board_stop_timer(self._board)
+
+    @property
+    def motor_on(self):
+        pins = self._c.chip_engaged(self._chip) or self.pwm_duty
+        return bool(pins or self.esc.throttle)
+
+    @property
+    def pwm_duty(self):
+        return self._c.chip_duty(self._chip)
+
+    def move_tachometer_to_d2(self):
+        """The sketch for any board needs a pin that has an interrupt."""
+        self._c.board_tach_on_d2(self._board)
+
+    @property
+    def ram_bytes(self):
+        """The most that variables and the stack have taken so far."""
+        return self._c.chip_ram_bytes(self._chip)
+
+    @property
+    def losses(self):
+        """How often a real chip would have lost a byte or an interrupt."""
+        return self._c.chip_losses(self._chip)
+
+    def take_output(self):
+        output = ctypes.create_string_buffer(MOST_OUTPUT_BYTES)
+        length = self._c.chip_take(self._chip, output)
+        return ctypes.string_at(output, length)
+
+    def _run(self, *inputs):
         grounded = self._jumpers | _GUARD * (not self.guard_open)
         self._c.board_wire(self._board, grounded, self._machine.supply_on)
-        duty = self._c.board_run(
-            self._board, STEP_MS, millivolts.ctypes, edges.ctypes, len(edges), sent, len(sent)
-        )
+        duty = self._c.board_run(self._board, STEP_MS, *inputs)
         if self._c.chip_engaged(self._chip) and self._duty is None:
             self._machine.warm_up()
         self._duty = duty if self._c.chip_engaged(self._chip) else None
-        self.now_s += STEP_MS / 1000
 
 
 @contextlib.contextmanager

@@ -7,24 +7,34 @@
  * 4. ADCSRA. Writing a one to ADIF, as a read-modify-write does, drops a waiting interrupt.
  * 5. Receiver Error Flags. The UART holds two bytes, and simavr's holds 64.
  * 6. Fast PWM Mode. A compare value of 0 still gives a pulse, and an input pin drives nothing.
- * 7. SRAM holds anything at power-up, and simavr's holds zeros. */
+ * 7. SRAM holds anything at power-up, and simavr's holds zeros.
+ * 8. Compare Match Output Unit. OC1B changes when the count passes OCR1B, which is not buffered in
+ *    CTC mode, and it reaches the pin only if that is an output.
+ * twi.c has the rules of the two-wire interface. */
 
 #include "chip.h"
 
 #include <avr_adc.h>
 #include <avr_extint.h>
 #include <avr_ioport.h>
+#include <avr_timer.h>
 #include <avr_uart.h>
 #include <sim_elf.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "twi.h"
+
+#define DDRB 0x24
 #define DDRD 0x2A
 #define PORTD 0x2B
 #define GPIOR0 0x3E
 #define SMCR 0x53
 #define ADCSRA 0x7A
 #define ADMUX 0x7C
+#define TCCR1A 0x80
+#define OCR1BL 0x8A
+#define OCR1BH 0x8B
 #define TCCR2A 0xB0
 #define TCCR2B 0xB1
 #define OCR2B 0xB4
@@ -42,14 +52,21 @@
 #define TWO_BYTES_CYCLES (2 * 10 * 136)
 /* Between two interrupts that both wait, the chip runs one instruction. */
 #define BREATH_CYCLES 12
+#define RX_VECTOR 18
+#define VECTOR_TABLE_BYTES 104
 
 struct chip {
     avr_io_t wiring;
     avr_adc_t *adc;
+    avr_timer_t *timer_1;
+    twi_t twi;
+    bus_t bus;
+    esc_t esc;
+    int oc1b, unpowered;
     millivolts_t millivolts;
     void *bench;
     double held_millivolts;
-    int reference, static_bytes, losses, started, output_length;
+    int reference, static_bytes, losses, started, was_hearing, output_length;
     avr_cycle_count_t deaf_since, last_deaf;
     uint8_t output[1 << 16];
 };
@@ -62,6 +79,11 @@ avr_t *chip_avr(chip_t *chip)
 static avr_irq_t *irq(chip_t *chip, uint32_t unit, int line)
 {
     return avr_io_getirq(chip_avr(chip), unit, line);
+}
+
+static double seconds(avr_cycle_count_t cycle)
+{
+    return cycle / (1000.0 * CYCLES_PER_MS);
 }
 
 static void on_byte(avr_irq_t *line, uint32_t byte, void *param)
@@ -84,7 +106,7 @@ static void on_conversion(avr_irq_t *line, uint32_t mux, void *param)
     chip_t *chip = param;
     avr_t *avr = chip_avr(chip);
     int reference = avr->data[ADMUX] >> 6, divisor = 1 << (avr->data[ADCSRA] & 7);
-    double millivolts = chip->millivolts(chip->bench, avr->data[ADMUX] & 1);
+    double millivolts = chip->millivolts(chip->bench, avr->data[ADMUX] & 1, seconds(avr->cycle));
     chip->held_millivolts = reference != chip->reference ? 5000 : millivolts > 0 ? millivolts : 0;
     chip->reference = reference;
     avr_cycle_timer_register(avr, 12 * divisor, end_conversion, chip);
@@ -94,6 +116,27 @@ static void on_adc_control(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
 {
     chip_t *chip = param;
     chip->losses += (value & ADIF) && chip->adc->adc.pending;
+}
+
+static avr_cycle_count_t on_match(avr_t *avr, avr_cycle_count_t when, void *param)
+{
+    chip_t *chip = param;
+    int mode = avr->data[TCCR1A] >> 4 & 3;
+    chip->oc1b = mode == 1 ? !chip->oc1b : mode ? mode & 1 : chip->oc1b;
+    esc_hear(&chip->esc, mode && chip->oc1b && avr->data[DDRB] & 4, seconds(when));
+    return when + chip->timer_1->tov_cycles;
+}
+
+/* The low byte is written last. The timer has a prescaler of 8. */
+static void on_compare_value(avr_t *avr, avr_io_addr_t address, uint8_t low, void *param)
+{
+    chip_t *chip = param;
+    avr_timer_t *timer = chip->timer_1;
+    avr->data[OCR1BL] = low;
+    avr_cycle_count_t offset = 8 * ((avr->data[OCR1BH] << 8 | low) + 1), due = timer->tov_base + offset;
+    avr_cycle_timer_cancel(avr, on_match, chip);
+    if (offset <= timer->tov_cycles)
+        avr_cycle_timer_register(avr, due - avr->cycle + (due > avr->cycle ? 0 : timer->tov_cycles), on_match, chip);
 }
 
 static void never_wait(avr_t *avr, avr_cycle_count_t cycles) {}
@@ -112,7 +155,9 @@ static void on_reset(avr_io_t *unit)
     /* It clears the input register, but would not report a level that it has reported before. */
     for (int pin = 0; pin < 8; pin++)
         irq(chip, AVR_IOCTL_IOPORT_GETIRQ('D'), pin)->value = 0;
-    chip->reference = chip->started = 0;
+    chip->reference = chip->started = chip->oc1b = 0;
+    esc_hear(&chip->esc, 0, seconds(unit->avr->cycle));
+    twi_reset(&chip->twi);
 }
 
 chip_t *chip_open(const char *image, millivolts_t millivolts, void *bench)
@@ -135,15 +180,40 @@ chip_t *chip_open(const char *image, millivolts_t millivolts, void *bench)
     chip->bench = bench;
     chip->static_bytes = firmware.datasize + firmware.bsssize;
     avr_io_t **unit = &avr->io_port;
-    for (; *unit; unit = &(*unit)->next)
+    chip->bus = (bus_t){.millivolts = millivolts, .bench = bench};
+    for (; *unit; unit = &(*unit)->next) {
         if (!strcmp((*unit)->kind, "adc"))
             chip->adc = (avr_adc_t *)*unit;
+        if (!strcmp((*unit)->kind, "timer") && ((avr_timer_t *)*unit)->name == '1')
+            chip->timer_1 = (avr_timer_t *)*unit;
+        if (!strcmp((*unit)->kind, "twi"))
+            twi_replace(&chip->twi, (avr_twi_t *)*unit, &chip->bus);
+    }
+    avr->io[AVR_DATA_TO_IO(OCR1BL)].w.c = on_compare_value;
+    avr->io[AVR_DATA_TO_IO(OCR1BL)].w.param = chip;
     *unit = &chip->wiring;
     avr_irq_register_notify(irq(chip, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT), on_byte, chip);
     avr_irq_register_notify(irq(chip, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_OUT_TRIGGER), on_conversion, chip);
     avr_register_io_write(avr, ADCSRA, on_adc_control, chip);
     on_reset(&chip->wiring);
     return chip;
+}
+
+bus_t *chip_bus(chip_t *chip)
+{
+    return &chip->bus;
+}
+
+esc_t *chip_esc(chip_t *chip)
+{
+    return &chip->esc;
+}
+
+void chip_power(chip_t *chip, int on)
+{
+    if (chip->unpowered == on)
+        avr_reset(chip_avr(chip));
+    chip->unpowered = !on;
 }
 
 void chip_close(chip_t *chip)
@@ -162,7 +232,10 @@ static void watch_deafness(chip_t *chip, avr_t *avr)
     if (avr->sreg[S_I]) {
         chip->started = 1;
     } else if (chip->started) {
-        if (avr->cycle > chip->last_deaf + BREATH_CYCLES)
+        /* A waiting byte is served before any interrupt that has a higher vector. */
+        const avr_int_table_t *table = &avr->interrupts;
+        int outranked = table->running_ptr && table->running[table->running_ptr - 1]->vector > RX_VECTOR;
+        if (avr->cycle > chip->last_deaf + BREATH_CYCLES || (outranked && chip->was_hearing))
             chip->deaf_since = avr->cycle;
         chip->last_deaf = avr->cycle;
         if (avr->cycle > chip->deaf_since + TWO_BYTES_CYCLES) {
@@ -170,11 +243,14 @@ static void watch_deafness(chip_t *chip, avr_t *avr)
             chip->deaf_since = avr->cycle;
         }
     }
+    chip->was_hearing = avr->sreg[S_I] || avr->pc < VECTOR_TABLE_BYTES;
 }
 
 void chip_run_until(chip_t *chip, avr_cycle_count_t end)
 {
     avr_t *avr = chip_avr(chip);
+    if (chip->unpowered && avr->cycle < end)
+        avr->cycle = end;
     while (avr->cycle < end) {
         int next = avr->state == cpu_Running ? opcode(avr, 0) : 0;
         if (next == SLEEP && (avr->data[SMCR] & 1) && (avr->data[ADCSRA] & (ADEN | ADSC)) == ADEN) {
@@ -192,6 +268,8 @@ void chip_run_until(chip_t *chip, avr_cycle_count_t end)
             abort();
         watch_deafness(chip, avr);
     }
+    bus_pass(&chip->bus, seconds(avr->cycle));
+    esc_pass(&chip->esc, seconds(avr->cycle));
 }
 
 void chip_hold(chip_t *chip, char port, uint8_t mask, uint8_t levels)

@@ -4,16 +4,23 @@
 
 #include <sim_avr.h>
 
+#include "accelerometer.h"
+#include "esc.h"
+
 #define CYCLES_PER_MS 16000
 
 typedef struct chip chip_t;
-/* The voltage on an analogue pin at this moment. */
-typedef double (*millivolts_t)(void *bench, int channel);
 
 chip_t *chip_open(const char *image, millivolts_t millivolts, void *bench);
 void chip_close(chip_t *chip);
 avr_t *chip_avr(chip_t *chip);
 void chip_run_until(chip_t *chip, avr_cycle_count_t end);
+
+/* What hangs on A4 and A5, and on D10. Both outlive a reset of the chip. */
+bus_t *chip_bus(chip_t *chip);
+esc_t *chip_esc(chip_t *chip);
+/* A chip with no power stands still, and all its pins are low. */
+void chip_power(chip_t *chip, int on);
 
 /* What is wired to a pin outweighs its pull-up. */
 void chip_hold(chip_t *chip, char port, uint8_t mask, uint8_t levels);

@@ -2,7 +2,8 @@
  *
  * The motor is a DC machine behind one MOSFET and a diode, with the exact mean current of an L-R
  * chopper. Speeds are shares of the ideal no-load speed. Currents and torques are shares of the
- * stall value. dc_motor.py drives this, and says what each field of the plant means. */
+ * stall value. Behind an ESC it is a brushless motor, which has the same circuit while it is driven.
+ * dc_motor.py drives this, and says what each field of the plant means. */
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,6 +22,7 @@
 typedef struct {
     double free_rpm, tau, tau_e, coulomb, viscous, stiction, supply, locked, grip, tau_motor;
     double res_rpm, zeta, ecc, harmonic, other, other_rpm, noise, rest;
+    double air, damped;
     double mark, marks, skip_above_rpm, far_chatter, flicker, min_pulse_ms, guard_open, jumpers;
     double t, v, vm, angle, x, xd, duty, peak_rpm, peak_duty, last_on_s, starts;
 } plant_t;
@@ -41,16 +43,24 @@ static double gauss(void)
     return sqrt(-2 * log(1 - drand48())) * cos(2 * M_PI * drand48());
 }
 
-static double millivolts(void *bench, int channel)
+chip_t *plant_chip(void)
+{
+    return chip;
+}
+
+static double millivolts(void *bench, int channel, double time_s)
 {
     double other = p.other * sin(p.other_rpm * M_PI / 30 * p.t);
-    double counts = fmin(1023, fmax(0, floor(p.rest + p.x + other + p.noise * gauss() + 0.5)));
+    double counts = fmin(1023, fmax(0, floor(p.rest + p.x + p.xd * (time_s - p.t) + other + p.noise * gauss() + 0.5)));
     return ceil(counts * 5000 / 1023);
 }
 
 /* The mean current at this duty and back EMF. It may or may not die away between pulses. */
 static double current(double duty, double emf)
 {
+    /* An ESC that switches both ways drives a current backwards too, and so brakes. */
+    if (p.damped && duty > 0 && p.supply)
+        return duty * p.supply - emf;
     if (duty <= 0 || emf >= p.supply)
         return 0;
     double top = (p.supply - emf) * (1 - exp(-duty * PWM_PERIOD_S / p.tau_e));
@@ -93,18 +103,22 @@ static double torque_on_rotor(void)
 static avr_cycle_count_t step(avr_t *avr, avr_cycle_count_t when, void *param)
 {
     int engaged = chip_engaged(chip);
-    p.duty = chip_duty(chip);
+    esc_t *esc = chip_esc(chip);
+    esc->supplied = p.supply > 0;
+    esc->speed = p.v;
+    esc_pass(esc, p.t);
+    p.duty = chip_duty(chip) + esc->throttle;
     p.starts += engaged && !was_engaged;
     was_engaged = engaged;
     if (engaged || p.duty)
         p.last_on_s = p.t;
     p.peak_duty = fmax(p.peak_duty, p.duty);
 
-    double torque = torque_on_rotor();
+    double torque = torque_on_rotor() - (esc->braking ? p.v : 0);
     if (p.locked)
         p.v = 0;
     else if (p.v > 0 || torque > p.stiction)
-        p.v = fmax(0, p.v + STEP_S / p.tau * (torque - p.coulomb - p.viscous * p.v));
+        p.v = fmax(0, p.v + STEP_S / p.tau * (torque - p.coulomb - (p.viscous + p.air * p.v) * p.v));
     double hz = p.v * p.free_rpm / 60, w = 2 * M_PI * hz, wn = p.res_rpm * M_PI / 30;
     for (int look = 1, before = tach_level; look <= LOOKS_PER_STEP; look++) {
         double ahead_s = STEP_S * look / LOOKS_PER_STEP;

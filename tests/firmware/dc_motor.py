@@ -4,6 +4,7 @@ import ctypes
 import math
 
 from tests.firmware.emulator import MOST_OUTPUT_BYTES, image, library
+from tests.firmware.parts import Bus, Esc, fit_accelerometers, part
 
 STEP_S = 0.02
 NO_TACH = 1 << 5
@@ -28,6 +29,8 @@ USUAL = {
     "other_rpm": 0,
     "noise": 0.7,
     "rest": 512,
+    "air": 0,  # a propeller's drag at the no-load speed
+    "damped": 0,  # 1 for an ESC that brakes while its throttle falls
     "mark": 0.05,  # its share of a turn
     "marks": 1,
     "skip_above_rpm": 0,  # from here on, every other pulse is missed
@@ -51,20 +54,26 @@ class Plant(ctypes.Structure):
         return self.v * self.free_rpm
 
 
+def mean_current(plant, duty, emf):
+    """Return the current as a share of the stall current, as dc_motor.c finds it."""
+    period_s, diode, tau_e = 128e-6, 0.04, plant["tau_e"]
+    if plant["damped"]:
+        return duty - emf
+    top = (1 - emf) * (1 - math.exp(-duty * period_s / tau_e))
+    dying_s = tau_e * math.log(1 + top / (emf + diode))
+    if dying_s >= (1 - duty) * period_s:
+        return duty - (1 - duty) * diode - emf
+    return (1 - emf) * duty - (emf + diode) * dying_s / period_s
+
+
 def measured_cap_percent(plant, top_rpm=1500):
     """Return the duty at which this motor makes the top speed, as the first run would find it."""
     plant = USUAL | plant
-    emf, period_s, diode, tau_e = top_rpm / plant["free_rpm"], 128e-6, 0.04, plant["tau_e"]
-
-    def current(duty):
-        top = (1 - emf) * (1 - math.exp(-duty * period_s / tau_e))
-        dying_s = tau_e * math.log(1 + top / (emf + diode))
-        if dying_s >= (1 - duty) * period_s:
-            return duty - (1 - duty) * diode - emf
-        return (1 - emf) * duty - (emf + diode) * dying_s / period_s
-
+    emf = top_rpm / plant["free_rpm"]
     friction = plant["coulomb"] + plant["viscous"] * emf
-    return max(percent for percent in range(1, 101) if current(percent / 100) <= friction)
+    return max(
+        percent for percent in range(1, 101) if mean_current(plant, percent / 100, emf) <= friction
+    )
 
 
 class MotorPort:
@@ -72,7 +81,7 @@ class MotorPort:
 
     port, baudrate = "dc-motor", 115200
 
-    def __init__(self, config="", script=None, stall=None, seed=1, **plant):
+    def __init__(self, config="", script=None, stall=None, seed=1, sensors=(), esc=None, **plant):
         """`script(plant)` runs before each step. `stall` is when the USB link hangs, from and to."""
         self._c = library("dc_motor.c")
         self._c.plant.restype = ctypes.POINTER(Plant)
@@ -80,6 +89,10 @@ class MotorPort:
         for name, value in (USUAL | plant).items():
             setattr(self.plant, name, value)
         self._c.boot(image(config), seed)
+        self._c.plant_chip.restype = ctypes.c_void_p
+        chip = ctypes.c_void_p(self._c.plant_chip())
+        fit_accelerometers(self._c, part(self._c.chip_bus, Bus, chip), sensors)
+        self.esc = part(self._c.chip_esc, Esc, chip, **esc or {})
         self._script, self._stall = script, stall or (0, 0)
         self._to_host = self._to_stand = b""
         self._output = ctypes.create_string_buffer(MOST_OUTPUT_BYTES)

@@ -13,7 +13,7 @@ import pytest
 from tests.support import ROOT
 
 FIRMWARE = ROOT / "firmware"
-PACKAGES = "gcc make gcc-avr avr-libc simavr libsimavr-dev libelf-dev"
+PACKAGES = "gcc g++ make gcc-avr avr-libc simavr libsimavr-dev libelf-dev"
 MOST_OUTPUT_BYTES = 1 << 16
 
 _HEADERS = Path("/usr/include/simavr")
@@ -22,7 +22,7 @@ _scratch = tempfile.TemporaryDirectory(prefix="rotorbal-board-")
 
 
 def require_emulator():
-    tools = all(shutil.which(tool) for tool in ("avr-gcc", "cc", "make"))
+    tools = all(shutil.which(tool) for tool in ("avr-gcc", "cc", "c++", "make"))
     headers = (_HEADERS / "sim_avr.h", _HEADERS.with_name("libelf.h"))
     if not (tools and all(header.exists() for header in headers)):
         give_up = pytest.fail if os.environ.get("ROTORBAL_REQUIRE_FIRMWARE") else pytest.skip
@@ -35,10 +35,15 @@ def new_folder():
 
 @functools.cache
 def built(config="", sources=FIRMWARE):
-    """Return the path of the image that make builds with these flags."""
+    """Return the path of the image that make builds with these flags.
+
+    A word such as MOTOR=esc chooses a part.
+    """
     require_emulator()
     build = new_folder()
-    command = ["make", "-sC", sources, f"BUILD={build}", f"CONFIG={config}"]
+    flags = " ".join(word for word in config.split() if word.startswith("-"))
+    parts = [word for word in config.split() if not word.startswith("-")]
+    command = ["make", "-sC", sources, f"BUILD={build}", f"CONFIG={flags}", *parts]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return build / "rotorbal.elf"
 
@@ -50,10 +55,10 @@ def image(config):
 
 @functools.cache
 def library(bench):
-    """Return the bench in this C file, joined to chip.c."""
+    """Return the bench in this C file, joined to the chip and the parts."""
     require_emulator()
     shared = new_folder() / "bench.so"
     flags = ["-O2", "-shared", "-fPIC", "-fno-semantic-interposition", f"-I{_HEADERS}"]
-    sources = [_HERE / bench, _HERE / "chip.c"]
+    sources = [_HERE / name for name in (bench, "chip.c", "twi.c", "accelerometer.c", "esc.c")]
     subprocess.run(["cc", *flags, "-o", shared, *sources, "-lsimavr", "-lelf", "-lm"], check=True)
     return ctypes.CDLL(str(shared))

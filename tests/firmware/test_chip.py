@@ -13,14 +13,14 @@ from tests.firmware.test_conformance import Bench
 RAM_BYTES, MOST_RAM_SHARE = 2048, 0.7
 
 
-def changed(file, old, new):
+def changed(file, old, new, config=""):
     """Return an image that is built with one mistake in it."""
     sources = new_folder() / "firmware"
     shutil.copytree(FIRMWARE, sources, ignore=shutil.ignore_patterns("build"))
     text = (sources / file).read_text()
     assert old in text
     (sources / file).write_text(text.replace(old, new))
-    return built("", sources)
+    return built(config, sources)
 
 
 def share_from_the_other_sensor(config):
@@ -82,8 +82,8 @@ def busy(config=""):
 
 
 def test_variables_and_stack_stay_under_seven_tenths_of_the_ram():
-    # The samples alone take 512 bytes.
-    assert 512 < busy().ram_bytes < MOST_RAM_SHARE * RAM_BYTES
+    # The samples and the serial line alone take 640 bytes.
+    assert 640 < busy().ram_bytes < MOST_RAM_SHARE * RAM_BYTES
 
 
 def test_no_interrupt_is_so_long_that_the_uart_loses_a_byte():

@@ -11,6 +11,7 @@ from rig.simulator.device import KEEP_ALIVE_S, Device
 from rig.simulator.faults import Faults
 from rig.simulator.options import Options
 from tests.firmware.board import Board
+from tests.firmware.portable import Portable
 
 
 class Puppet:
@@ -40,11 +41,14 @@ class Bench:
         self.machine = machine or Puppet(channels)
         if kind == "firmware":
             self.stand = Board(self.machine, **fitted)
+        elif kind == "portable":
+            self.stand = Portable(self.machine, **fitted)
         else:
             options = Options(**fitted)
             self.stand = Device(self.machine, options, Faults(options), KEEP_ALIVE_S)
         self.heard, self._decoder = [], Decoder()
-        self.wait(0.06)
+        # A digital accelerometer must wake up first.
+        self.wait(0.32 if "sensors" in fitted else 0.06)
         self.greeting = self.say("HELLO")
 
     def wait(self, seconds, *, ping=False):

@@ -18,8 +18,9 @@ CORE = sorted(path for path in FIRMWARE.glob("*.c") if path.name not in PARTS)
 
 def test_the_core_has_no_registers_in_it():
     require_emulator()
-    assert [name.split("_")[0] for name in PARTS] == ["board", "motor", "sensor"]
-    subprocess.run(["cc", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", *CORE], check=True)
+    assert {name.split("_")[0] for name in PARTS} == {"board", "motor", "sensor", "i2c"}
+    sources = [*CORE, FIRMWARE / "i2c_reader.c", FIRMWARE / "i2c_resample.c"]
+    subprocess.run(["cc", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", *sources], check=True)
 
 
 def numbers_in_c(name):
@@ -60,7 +61,7 @@ def test_the_twins_give_the_same_duty_and_the_same_cut(core, seed):
     """A rotor with false and missing pulses, whose supply fails twice. Both hear the same turns."""
     draw = random.Random(seed)
     regulator, watch = Regulator(Motors(1500, 0.6)), TurnWatch()
-    core.speed_begin()
+    core.speed_begin(False)
     core.turns_begin()
     regulator.demand_rpm, regulator.limit_rpm = (demand_rpm := draw.randint(200, 900)), 1000
     core.speed_aim(demand_rpm, 1000)

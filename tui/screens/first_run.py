@@ -164,7 +164,7 @@ class FirstRunScreen(Page[None]):
         if session is None:
             sentence = "" if self._problem else "Waiting for the stand…"
         elif self._busy:
-            sentence, result = words.PROMPTS[self._prompt], None
+            sentence, result = words.prompt_text(self._prompt, session.checklist.greeting), None
         elif step is None:
             sentence = words.conclusion(session.checklist)
         else:
@@ -175,7 +175,9 @@ class FirstRunScreen(Page[None]):
         texts = {
             "problem": self._problem,
             "instruction": sentence,
-            "outcome": words.finding(result) if result else self._last_found(),
+            "outcome": words.finding(result, session.checklist.greeting)
+            if result and session
+            else self._last_found(),
             "kept": f"The record is in {self._kept}" if self._kept and step is None else "",
         }
         # Ten times a second, so the screen is laid out again only for another number of lines.
@@ -196,7 +198,11 @@ class FirstRunScreen(Page[None]):
             return ""
         before = session.checklist.steps[index - 1]
         result = session.checklist.results.get(before)
-        return f"{words.NAMES[before]}: {words.finding(result)}" if result else ""
+        return (
+            f"{words.NAMES[before]}: {words.finding(result, session.checklist.greeting)}"
+            if result
+            else ""
+        )
 
     def _list(self, checklist: Checklist, chosen: int) -> None:
         lines = []
@@ -230,7 +236,7 @@ class FirstRunScreen(Page[None]):
         step = message.step if message.result.status == "failed" else checklist.next_step
         self._list(checklist, checklist.steps.index(step) if step else len(checklist.steps))
         if message.result.code == "interrupted":
-            self.notify(words.finding(message.result))
+            self.notify(words.finding(message.result, checklist.greeting))
         path = data_folder() / "first-runs" / f"{self._began:%Y-%m-%d-%H%M%S}.txt"
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from rig.commissioning.checklist import Checklist, ChecklistStep, Code, Prompt, StepResult
+from rig.protocol import Greeting
 
 NAMES: dict[ChecklistStep, str] = {
     "link": "Link and sensors",
@@ -47,6 +48,8 @@ PROMPTS: dict[Prompt | None, str] = {
     "turn-ten-times": "Turn the rotor exactly ten times by hand, about once a second.",
     "pluck": "Push the frame to its stop, or as far as it may ever swing, and let go at once. "
     "Wait until it has swung a few times. With two supports, do so at each.",
+    "stiff": "No free swing was seen. Is this a stiff or well damped mount, which has no frame that "
+    "swings, and is used only at a steady speed? Say no if it should have swung.",
     "open-guard": "Open the guard, just far enough to work its switch. Do not reach in.",
     "shut-guard": "Shut the guard, and see that the emergency stop is released.",
     "press-stop": "Press the emergency stop, and leave it down.",
@@ -81,6 +84,9 @@ _FINDINGS: dict[Code, str] = {
     "are ignored, but a sharper mark or another threshold gives a surer phase.",
     "swing-measured": "MAX_SWING is {max_swing:.0f} counts. The frame rings at about "
     "{resonance_rpm:.0f} rpm.",
+    "rings": "The frame rings at about {resonance_rpm:.0f} rpm.",
+    "swing-none": "The mount does not ring, so use it at a steady speed. Its swing is limited only by "
+    "the sensor's range.",
     "no-free-swing": "Sensor {sensor:.0f} showed no free swing of two cycles or more. Let go "
     "cleanly, and check that nothing rubs and that the sensor faces along the swing.",
     "switch-works": "The stand sees it open and close.",
@@ -126,6 +132,35 @@ _FINDINGS: dict[Code, str] = {
 }
 
 
+# What differs for a brushless motor.
+_ESC_INTRODUCTIONS: dict[ChecklistStep, str] = {
+    "tachometer": f"{_OFF} Take the propeller off, and put the mark on the motor's bell or shaft. You "
+    "will turn it by hand.",
+    "swing": f"{_OFF} You will push the motor's mount aside, and let it swing.",
+    "supply": "See that the propeller is off, and shut the guard. You will switch the ESC's supply "
+    "on. It should play its tune, and the motor must stay still.",
+}
+_ESC_PROMPTS: dict[Prompt | None, str] = {
+    "spinning-up": "Arming the ESC, and then starting the motor. That takes up to ten seconds. Keep "
+    "clear.",
+    "stopped": "Did the motor run, lose its power within a second, and stay off?",
+}
+_ESC_FINDINGS: dict[Code, str] = {
+    "moves-unasked": f"{_CUT_SUPPLY} The motor moves unasked. An ESC for a car, or one that is set to "
+    "run both ways, takes the stop pulse for full reverse, and cannot be used. Otherwise calibrate "
+    "its throttle range, and check the common ground and the 10 kΩ from D10 to ground.",
+    "ran-on": f"{_CUT_SUPPLY} If the motor ran on or started again, check the 10 kΩ from D10 to ground, "
+    "and that the ESC stops when it loses its signal. If it never ran, check its supply.",
+    "brakes": "The ESC brakes the motor when it is stopped. That can loosen a propeller, and a frame "
+    "would pass its resonance too quickly. Switch the ESC's brake off.",
+    "cap-low": _FINDINGS["cap-measured"],
+}
+
+
+def prompt_text(prompt: Prompt | None, greeting: Greeting) -> str:
+    return (PROMPTS | _ESC_PROMPTS if greeting.has_esc else PROMPTS)[prompt]
+
+
 def introduction(step: ChecklistStep, checklist: Checklist) -> str:
     greeting = checklist.greeting
     if (earlier := checklist.waits_for(step)) is not None:
@@ -135,11 +170,16 @@ def introduction(step: ChecklistStep, checklist: Checklist) -> str:
     if not greeting.tach:
         rotor = "See that the rotor is out, and shut the guard."
         top_rotor += " fix a trial weight to it,"
-    return _INTRODUCTIONS[step].format(rotor=rotor, top_rotor=top_rotor, top_rpm=greeting.max_rpm)
+    if greeting.has_esc:
+        rotor = "See that the propeller is off, and shut the guard."
+        top_rotor = "Switch the supply off, and fit your lightest propeller or rotor. Switch it on,"
+    texts = _INTRODUCTIONS | _ESC_INTRODUCTIONS if greeting.has_esc else _INTRODUCTIONS
+    return texts[step].format(rotor=rotor, top_rotor=top_rotor, top_rpm=greeting.max_rpm)
 
 
-def finding(result: StepResult) -> str:
-    return _FINDINGS[result.code].format(detail=result.detail, **result.figures)
+def finding(result: StepResult, greeting: Greeting) -> str:
+    texts = _FINDINGS | _ESC_FINDINGS if greeting.has_esc else _FINDINGS
+    return texts[result.code].format(detail=result.detail, **result.figures)
 
 
 def conclusion(checklist: Checklist) -> str:
@@ -158,6 +198,6 @@ def record(checklist: Checklist, when: datetime) -> str:
     lines = [f"First run of {checklist.greeting.description}", f"{when:%Y-%m-%d %H:%M}", ""]
     for step in checklist.steps:
         result = checklist.results.get(step)
-        told = f"{result.status:<8} {finding(result)}" if result else "not done"
+        told = f"{result.status:<8} {finding(result, checklist.greeting)}" if result else "not done"
         lines.append(f"{NAMES[step]:<19} {told}")
     return "\n".join([*lines, "", conclusion(checklist), ""])

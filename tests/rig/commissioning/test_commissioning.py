@@ -75,6 +75,13 @@ def test_a_drive_that_does_not_suit_the_stand_is_warned_of(fitted, code, cap_per
     assert shop.fastest_rpm < 1600
 
 
+@pytest.mark.parametrize(("tach", "code"), [(True, "swing-none"), (False, "no-free-swing")])
+def test_a_stiff_mount_needs_no_swing_limit_but_it_needs_a_tachometer(tach, code):
+    shop = workshop(tach=tach)
+    shop.instead["pluck"], shop.stiff = lambda: None, True
+    assert (shop.do("swing").code, shop.session.checklist.settings) == (code, {})
+
+
 def test_a_rotor_that_shows_no_vibration_gets_no_more_duty():
     shop = at("duty-cap", tach=False, motor_rpm=4000)
     shop.machine.hidden_gmm = [0j, 0j]

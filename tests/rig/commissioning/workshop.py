@@ -34,7 +34,7 @@ class Workshop:
         self.instead = {}
         """What happens at a prompt, in place of what should."""
         self.says, self.plugged, self.sent = True, True, []
-        self.fastest_rpm = 0.0
+        self.fastest_rpm, self.stiff = 0.0, False
         self.session = Session(self._open, self)
 
     def clock(self):
@@ -87,6 +87,8 @@ class Workshop:
     def answer(self):
         if self.prompt == "crawled":
             return self.fastest_rpm < 300
+        if self.prompt == "stiff":
+            return self.stiff
         if self.prompt in QUESTIONS:
             return self.says if self.clock() > self._told_s + 1 else None
         if self.clock() > self._told_s + PATIENCE_S and self.prompt in TASKS + AWAITED:

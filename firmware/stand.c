@@ -1,11 +1,14 @@
 /* The reference stand: the commands and the stream of docs/protocol.md.
  *
  * The core has no registers in it, and compiles for any chip:
- *   main     the commands and the stream      link     lines and their checksums
+ *   stand    the commands and the stream      link     lines and their checksums
  *   sense    samples and edges                watch    the cuts for a sensor
  *   drive    the other cuts, and the duty     turns    which pulses to believe
  *   speed    the regulator                    ceiling  the most duty that it may give
- * One file of each kind joins it to the hardware: board_*.c, sensor_*.c and motor_*.c. */
+ * One file of each kind joins it to the hardware: board_*.c, sensor_*.c and motor_*.c.
+ * The files i2c_* serve the digital accelerometers. */
+
+#include "stand.h"
 
 #include <string.h>
 
@@ -13,6 +16,7 @@
 #include "config.h"
 #include "drive.h"
 #include "link.h"
+#include "motor.h"
 #include "sense.h"
 #include "sensor.h"
 
@@ -26,7 +30,9 @@ static const char STATES[][sizeof "keepalive"] IN_FLASH = {
     [RESET] = "reset",   [KEEPALIVE] = "keepalive", [OVERSPEED] = "overspeed",
     [SWING] = "swing",   [TACH] = "tach",           [GUARD] = "guard",
     [SUPPLY] = "supply", [CLIPPED] = "clipped",     [SENSOR] = "sensor",
-    [PULSES] = "pulses", [POWER] = "power",
+    [PULSES] = "pulses", [POWER] = "power",         [NO_TACH] = "notach",
+    [BUS] = "bus",       [NO_SENSOR] = "nosensor",  [NO_SECOND_SENSOR] = "nosensor2",
+    [BUSY] = "busy",     [OTHER_CHIP] = "otherchip",
 };
 
 /* Those up to STREAM may be typed without a checksum. None of them can drive the motor. */
@@ -36,7 +42,7 @@ static const char COMMANDS[][sizeof "RELEASE"] IN_FLASH = {
 };
 
 static wiring_t wiring;
-static bool streaming;
+static bool booted, streaming, blindness_told;
 static uint32_t origin, next_sample;
 
 static void say(const char *text)
@@ -80,8 +86,13 @@ static void greet(void)
     put_field(TEXT(" tach="), wiring.has_tach);
     put_field(TEXT(" drive="), wiring.has_drive);
     put_field(TEXT(" limit=1 cap="), DUTY_CAP_PERCENT);
-    link_put(TEXT(" ch1=" SENSOR_1));
-    say(wiring.channels == 2 ? TEXT(" ch2=" SENSOR_2) : TEXT(""));
+    if (MOTOR_IS_ESC)
+        link_put(TEXT(" motor=esc"));
+    for (uint8_t channel = 0; channel < wiring.channels; channel++) {
+        link_put(channel ? TEXT(" ch2=") : TEXT(" ch1="));
+        link_put(sensor_description(channel));
+    }
+    link_end();
 }
 
 /* SPIN and LIMIT, which both take a speed. `rest` follows the command's name. */
@@ -113,6 +124,7 @@ static void stream(bool on)
     if (on && !streaming) {
         origin = next_sample = sense_count();
         sense_restart_edges();
+        blindness_told = false;
     }
     streaming = on;
 }
@@ -174,12 +186,15 @@ static void send_block(uint32_t count)
     /* Blocks that are about to be overwritten are dropped, and still counted. */
     while (count - next_sample > KEPT_SAMPLES - BLOCK_SAMPLES)
         next_sample += BLOCK_SAMPLES;
+    /* So are samples that the sensor did not give. A block ends before the next of those. */
+    while (next_sample != count && sense_sample(next_sample, 0) == NO_SAMPLE)
+        next_sample++;
     if (count - next_sample < BLOCK_SAMPLES || link_room() < BLOCK_BYTES)
         return;
     link_put(TEXT("D "));
     link_put_number(next_sample - origin);
     link_put(TEXT(" "));
-    for (uint8_t index = 0; index < BLOCK_SAMPLES; index++, next_sample++)
+    for (uint8_t left = BLOCK_SAMPLES; left && sense_sample(next_sample, 0) != NO_SAMPLE; left--, next_sample++)
         for (uint8_t channel = 0; channel < wiring.channels; channel++)
             link_put_hex(sense_sample(next_sample, channel), SAMPLE_DIGITS);
     link_end();
@@ -203,35 +218,60 @@ static void send_edge(uint32_t count)
     link_end();
 }
 
-int main(void)
+/* Returns the fault that the host has not yet been told of, or IDLE. */
+static state_t news(void)
+{
+    state_t fault = drive_news();
+    uint8_t why = sense_blindness();
+    /* A host that waits for samples is told why none come, even with the motor off. */
+    if (fault == IDLE && why && streaming && !blindness_told)
+        fault = FAULT_OF_GAP(why);
+    blindness_told = why && (blindness_told || fault >= BUS);
+    return fault;
+}
+
+void stand_start(void)
 {
     wiring = board_start();
     drive_start(wiring.has_tach);
     sense_start(wiring.channels);
     board_run(wiring.has_tach);
-    say(TEXT("BOOT"));
-    for (uint32_t seen = 0;;) {
-        state_t fault = drive_news();
-        if (fault != IDLE) {
-            link_put(TEXT("FAULT "));
-            say(STATES[fault]);
+}
+
+/* Returns whether a line has come. */
+static bool talk(void)
+{
+    if (!booted)
+        say(TEXT("BOOT"));
+    booted = true;
+    state_t fault = news();
+    if (fault != IDLE) {
+        link_put(TEXT("FAULT "));
+        say(STATES[fault]);
+    }
+    const char *text;
+    line_t kind = link_receive(&text);
+    if (kind != NO_LINE)
+        obey(kind, text);
+    return kind != NO_LINE;
+}
+
+void stand_step(void)
+{
+    static uint32_t seen;
+    /* A sensor that is still waking up must not be reported as missing. */
+    bool heard = sense_has_begun() && talk();
+    uint32_t count = sense_count();
+    if (count != seen) {
+        /* Only while both this loop and the interrupts that guard the drive are alive. */
+        board_alive();
+        seen = count;
+        drive_regulate();
+        if (streaming) {
+            send_block(count);
+            send_edge(count);
         }
-        const char *text;
-        line_t kind = link_receive(&text);
-        if (kind != NO_LINE)
-            obey(kind, text);
-        uint32_t count = sense_count();
-        if (count != seen) {
-            /* Only while both this loop and the interrupts that guard the drive are alive. */
-            board_alive();
-            seen = count;
-            drive_regulate();
-            if (streaming) {
-                send_block(count);
-                send_edge(count);
-            }
-        } else if (kind == NO_LINE) {
-            board_wait();
-        }
+    } else if (!heard) {
+        board_wait();
     }
 }
