@@ -8,10 +8,10 @@ from analysis.rotor import Job, Solution
 from analysis.rotor.correction import Textbook
 from analysis.rotor.job import FOUR_W_N
 from analysis.rotor.judge.values import Grade
-from analysis.rotor.solution import SetupResult, corrected_gmm, unspun_gmm
+from analysis.rotor.solution import Amount, SetupResult, corrected_gmm, plane_result, unspun_gmm
 from analysis.rotor.words.figures import at_text
 from analysis.signals.reading import Reading
-from analysis.vectors import angle_of
+from analysis.vectors import angle_of, vector
 from analysis.workshop import terms
 
 
@@ -19,10 +19,12 @@ def working(job: Job, solution: Solution, setup: SetupResult) -> list[tuple[str,
     if setup.suspect_runs or job.stand.readout:
         return []
     parts = []
-    if setup.textbook is not None:
-        source = ", from the resonance amplitudes" if setup.frame else ""
-        parts.append((f"The three-run formulas{source}", _three_run(setup.textbook)))
     corrections = [c for c in usable(solution) if c.plane in setup.planes]
+    if (book := setup.textbook) is not None:
+        source = ", from the resonance amplitudes" if setup.frame else ""
+        work = plane_result(solution, setup.planes[0]).work
+        lines = _three_run(book) + _against_the_answer(book, work.as_found if work else None)
+        parts.append((f"The three-run formulas{source}", lines))
     lines, per_unit = [], terms().unit("gmm").size
     scale = setup.peak_per_reading or 1.0
     made_gmm = [corrected_gmm(solution, job.plane(name)) for name in setup.planes]
@@ -100,7 +102,7 @@ def _three_run(book: Textbook) -> list[str]:
     either = [degrees((book.trial_deg + sign * book.alpha_deg) % 360) for sign in (1, -1)]
     side = "The three amplitudes cannot tell which."
     if book.angle_deg is not None:
-        side = f"The phases or a further run show that it is {degrees(book.angle_deg)}."
+        side = f"The phases or a further run show the side: {degrees(book.angle_deg)}."
     return [
         f"At = √((A2² + A3² − 2·A1²)/2) = √(({a2}² + {a3}² − 2·{a1}²)/2) = {at}",
         f"C = At/(m·r) = {at} / {gram_mm(book.at / book.stand_constant, 4)} = {constant}",
@@ -109,4 +111,21 @@ def _three_run(book: Textbook) -> list[str]:
         f"{a2}²)/(2·{a1}·{at})) = ±{alpha}",
         f"The correction lies α from the trial weight's first place: {start} ± {alpha} = "
         f"{either[0]} or {either[1]}. {side}",
+    ]
+
+
+def _against_the_answer(book: Textbook, as_found: Amount | None) -> list[str]:
+    """Return a caution, if a reader who followed the formulas would miss the answer."""
+    if as_found is None or as_found.angle_deg is None or book.angle_deg is None:
+        return []
+    place_deg = (as_found.angle_deg + 180) % 360
+    miss_gmm = vector(book.unbalance_gmm, book.angle_deg) - vector(
+        as_found.unbalance_gmm, place_deg
+    )
+    if abs(miss_gmm) <= as_found.uncertainty_gmm:
+        return []
+    return [
+        "Do not correct by these formulas. They magnify small errors of the amplitudes, most of all "
+        "with a light trial weight, or with α near 0° or 180°. All that was measured gives "
+        f"{gram_mm(as_found.unbalance_gmm, 4)} at {degrees(place_deg)}."
     ]

@@ -12,6 +12,7 @@ from analysis.signals.reading import REPEATABILITY, Measured, Reading, as_gauged
 from analysis.signals.recording import hint_hz
 from analysis.signals.steady.common_speed import at_speed, power_of
 from analysis.signals.steady.lines import SpectralLines
+from analysis.signals.steady.neighbours import beside_neighbours
 from analysis.signals.steady.tacholess import near, speed_of
 from analysis.signals.steady.vector_fit import Steady, fit_steady, wandering, whole_turns
 from analysis.signals.tach.marks import against_hint, several_marks
@@ -31,6 +32,7 @@ def at_steady_speed(
         for index, (record, shaft) in enumerate(zip(records, shafts, strict=True))
         if shaft is not None
     }
+    fits = {index: _among(fits, index, records[index], warnings) for index in fits}
     rows = {index: [fit.reading(rpm) for fit in own] for index, (rpm, own) in fits.items()}
     lines = {
         i: SpectralLines(record.recording) for i, record in enumerate(records) if i not in rows
@@ -77,13 +79,33 @@ def _tracked(
     with concerning(record.label):
         turns = whole_turns(recording, shaft)
     fits = [fit_steady(turns, channel, apart=True).alone for channel in recording.channels]
+    if record.quiet:
+        fits = [
+            replace(fit, warnings=[n for n in fit.warnings if n.code != "unsteady-phase"])
+            for fit in fits
+        ]
     found = wandering(shaft, recording.rate_hz) + [n for fit in fits for n in fit.warnings]
-    found = [notice for notice in found if not (record.quiet and notice.code == "unsteady-phase")]
     if not record.quiet:
         found += against_hint(recording, shaft)
         found += several_marks(recording, turns.rpm / 60, [abs(fit.vector) for fit in fits])
     warnings += record.about(found)
     return turns.rpm, fits
+
+
+def _among(
+    fits: dict[int, tuple[float, list[Steady]]],
+    index: int,
+    record: RecordedRun,
+    warnings: list[Notice],
+) -> tuple[float, list[Steady]]:
+    """Return one run's speed and fits, with errors that allow for the other runs' neighbours."""
+    rpm, own = fits[index]
+    widened = [
+        beside_neighbours(fit, [other[sensor] for i, (_, other) in fits.items() if i != index])
+        for sensor, fit in enumerate(own)
+    ]
+    warnings += record.about([notice for _, notices in widened for notice in notices][:1])
+    return rpm, [fit for fit, _ in widened]
 
 
 def _common_hz(

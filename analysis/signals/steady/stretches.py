@@ -6,6 +6,7 @@ near zero frequency is the noise that the mean vector really has.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
@@ -22,7 +23,9 @@ _FEWEST_BEATS = 0.25
 _SLOW_BEATS, _SLOW_SHARE = 3, 0.3
 # Under about one beat, a small error of a tone's speed is a large one of its share in the mean. So
 # all of these speeds are weighed, and beside them a drift of the rotor's own, as likely as they all.
-_SLOWEST_BEATS = np.concatenate([np.linspace(-1.6, -0.1, 101), np.linspace(0.1, 1.6, 101)])
+_SLOWEST_BEATS = np.concatenate([np.linspace(-1.6, -0.05, 104), np.linspace(0.05, 1.6, 104)])
+# That holds for a drift of up to this share of the reading in one record. A greater one is unlikely.
+_USUAL_DRIFT = 0.03
 # Even beside a resonance, a reading seldom follows the speed by a higher power than this.
 _STEEPEST_POWER = 8.0
 # In noise alone, the strongest of a hundred lines has this many times the mean power once in 200.
@@ -30,8 +33,15 @@ _CLEAR_TONE = 10.0
 _STANDS_OUT = 3.0
 # The noise is taken from so many lines on each side of zero frequency.
 _NEAR_LINES = 10
-# A speed that seems to wander by less than this share shows only the tachometer's jitter.
-_LEAST_WANDER = 1e-4
+# A wave of the speed is real if it turns the rotor this many times as far as an edge may be off.
+_CLEAR_WANDER = 2.0
+# A smaller share of the speed is the rounding of numbers, or moves no reading.
+_LEAST_WANDER = 1e-5
+
+
+class Tone(NamedTuple):
+    hz: float
+    size: float
 
 
 class Stretches(Struct, frozen=True, eq=False):
@@ -47,6 +57,10 @@ class Stretches(Struct, frozen=True, eq=False):
     power: complex
     """The share by which the vector grows, over that by which the speed does."""
     power_sigma: float
+    hz: float
+    seconds: float
+    neighbours: list[Tone]
+    """The tones that beat at least once in the record, and so are surely not the rotor's."""
 
 
 def stretches_of(turns: WholeTurns, samples: Singles) -> Stretches | None:
@@ -64,8 +78,8 @@ def stretches_of(turns: WholeTurns, samples: Singles) -> Stretches | None:
     # Against the rotor's angle, a machine at a steady speed also shows the rotor's own wander.
     passed = np.cumsum(spans) - spans / 2
     ahead = passed - np.polyval(np.polyfit(time_s, passed, 1), time_s)
-    log_speeds = np.log(spans / seconds)
-    shapes = np.column_stack([np.ones(len(vectors)), log_speeds - log_speeds.mean() + 0j])
+    wander = _true_wander(np.log(spans / seconds), turns, float(seconds.mean()))
+    shapes = np.column_stack([np.ones(len(vectors)), wander + 0j])
     record = _Record(
         vectors,
         shares=(time_s - time_s[0]) / (time_s[-1] - time_s[0]) * (1 - 1 / len(vectors)),
@@ -85,7 +99,7 @@ def stretches_of(turns: WholeTurns, samples: Singles) -> Stretches | None:
     # The stretches leave out the last few turns, which the record's mean has.
     whole = complex(turns.fit(samples, cuts[:1], np.array([len(turns)]))[0][0])
     strengths = sorted([0.0, *np.abs(sizes[2:]).tolist()])
-    moves = np.ptp(log_speeds) > _LEAST_WANDER and sizes[0] != 0
+    moves, whole_s = wander.any() and sizes[0] != 0, float(seconds.sum())
     return Stretches(
         tones=whole - own if beats else 0j,
         one_stands_out=len(strengths) > 1
@@ -95,7 +109,33 @@ def stretches_of(turns: WholeTurns, samples: Singles) -> Stretches | None:
         noise=math.sqrt(variance / len(vectors)),
         power=complex(sizes[1] / sizes[0]) if moves else 0j,
         power_sigma=math.sqrt(variance * doubts[1]) / abs(sizes[0]) if moves else math.inf,
+        hz=turns.rpm / 60,
+        seconds=whole_s,
+        # The vector's angle is a lag, which grows for a machine that is slower than the rotor.
+        neighbours=[
+            Tone(turns.rpm / 60 - each / whole_s, float(abs(size)))
+            for each, size in zip(beats, sizes[2:], strict=True)
+            if abs(each) >= 1
+        ],
     )
+
+
+def _true_wander(log_speeds: Floats, turns: WholeTurns, stretch_s: float) -> Floats:
+    """Return the part of the speed's wander that an error in the edges' times cannot explain.
+
+    The vibration does not follow the rest, which would therefore pull the power toward zero. Edges
+    that are rounded to samples may err in any rhythm, so each wave must outweigh the whole error.
+    """
+    from scipy.fft import dct, idct
+
+    # An edge that is rounded to steps of this size is off by the step over √12.
+    step_s = np.abs(np.diff((turns.end_s - turns.start_s) / turns.spans)).max()
+    count = len(log_speeds)
+    waves = dct(log_speeds, norm="ortho")
+    rates = 2 * np.sin(np.pi * np.arange(count) / (2 * count)) / stretch_s
+    least = np.maximum(_CLEAR_WANDER * step_s / math.sqrt(12) * rates, _LEAST_WANDER)
+    real = (np.abs(waves) > least * math.sqrt(count)) & (rates > 0)
+    return np.asarray(idct(waves * real, norm="ortho"))
 
 
 class _Record:
@@ -159,7 +199,8 @@ def _over_slow_speeds(record: _Record, others: Complexes, variance: float) -> tu
     tones = np.column_stack([*kinds, drift / drift.std()])
     gains, sizes, own = record.gains(others, tones)
     weights = np.exp((gains - gains.max()) / (2 * variance or 1e-300))
-    weights[-1] *= len(weights)
+    drift_share = abs(sizes[-1]) / drift.std() / (abs(record.vectors.mean()) or 1e-300)
+    weights[-1] *= len(weights) / (1 + min(drift_share / _USUAL_DRIFT, 1e6) ** 2) ** 2
     weights /= weights.sum()
     # Each tone moves the mean by its size, times the part of it that the other shapes take for that.
     inverse = np.linalg.pinv(record.held(others))[0]

@@ -42,7 +42,8 @@ class Steady(Struct, frozen=True):
         rest = [warning for warning in self.warnings if warning.code != "unsteady-phase"]
         explained = parts.one_stands_out and parts.noise < _EXPLAINED * self.sigma
         if len(rest) < len(self.warnings) and not explained:
-            return self
+            # It is not known whether the part that turns is the rotor's.
+            return replace(self, sigma=float(np.hypot(self.sigma, abs(parts.tones) / np.sqrt(2))))
         return replace(self, vector=self.vector - parts.tones, sigma=parts.sigma, warnings=rest)
 
     def reading(self, rpm: float) -> Reading:

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from msgspec.structs import replace
 from pytest import approx
 
 from analysis import InputError
@@ -36,7 +37,18 @@ def test_the_formulas_give_the_printed_answer_from_the_printed_amplitudes(frame,
     assert abs(by_hand_gmm - found.vector_gmm) < found.uncertainty_gmm
     assert by_hand_gmm == approx(-stand.unbalance[plane], rel=0.03)
     assert a1 == approx(max(setup.runs[0].curve.fitted), rel=0.1)
-    assert f"show that it is {book.angle_deg:.1f}°" in working(job, solution, setup)[0][1][-1]
+    assert f"show the side: {book.angle_deg:.1f}°" in working(job, solution, setup)[0][1][4]
+
+
+def test_formulas_that_miss_the_answer_say_so(frame):
+    _, job, solution = frame
+    setup = solution.setups[0]
+    turned = replace(setup.textbook, angle_deg=setup.textbook.angle_deg + 15)
+    told = [
+        working(job, solution, each)[0][1][-1] for each in (setup, replace(setup, textbook=turned))
+    ]
+    assert ["Do not correct by" in line for line in told] == [False, True]
+    assert told[1].endswith(f"at {solution.corrections[0].angle_deg:.1f}°.")
 
 
 def test_more_samples_than_the_memory_holds_are_refused(monkeypatch):

@@ -11,7 +11,7 @@ HEAVY_G, RPM, RATE_HZ = polar(12, 70), 1200, 1000
 TRIALS = ((), (Weight(plane="I", mass_g=10, angle_deg=0),))
 
 
-def job_at(shares, power, *, wander=0.004, neighbour=0.0, away_rpm=7.5, lost_s=0.0):
+def job_at(shares, power, *, wander=0.004, neighbour=0.0, away_rpm=7.5, lost_s=0.0, edges=None):
     """Each run's speed is its share of 1200 rpm, and the reading grows with it by this power."""
     time_s, random = np.arange(20 * RATE_HZ) / RATE_HZ, np.random.default_rng(3)
     runs, recordings = [], {}
@@ -23,7 +23,8 @@ def job_at(shares, power, *, wander=0.004, neighbour=0.0, away_rpm=7.5, lost_s=0
         wave += neighbour * np.cos(2 * np.pi * (RPM + away_rpm) / 60 * time_s + 2 * number)
         wave += random.normal(0, 0.001, len(wave))
         kept = (time_s < 5) | (time_s >= 5 + lost_s)
-        recordings[f"{number}"] = recording(time_s[kept], wave[kept], edges_of(time_s, turns))
+        edges_s = (edges or np.asarray)(edges_of(time_s, turns))
+        recordings[f"{number}"] = recording(time_s[kept], wave[kept], edges_s)
         runs.append(Run(weights=weights, recording=f"{number}"))
     return solve(one_plane(*runs), recordings)
 
@@ -46,16 +47,36 @@ def test_with_no_wander_the_power_is_unknown_and_the_uncertainty_holds_it(power)
     assert missed(job_at((0.985, 1.015), power, wander=0)) < 0.1
 
 
+ERRORS_OF_EDGES = {
+    "jitter": lambda edges_s: edges_s + np.random.default_rng(4).normal(0, 2e-5, len(edges_s)),
+    "whole samples": lambda edges_s: np.round(edges_s * 2000) / 2000,
+}
+
+
+@pytest.mark.parametrize("error", ERRORS_OF_EDGES)
+@pytest.mark.parametrize(("wander", "most"), [(0, 0.1), (0.004, 0.01)])
+def test_errors_of_the_edges_times_are_not_taken_for_a_wander(error, wander, most):
+    assert missed(job_at((0.9851, 1.0153), 2, wander=wander, edges=ERRORS_OF_EDGES[error])) < most
+
+
+@pytest.mark.parametrize("away_rpm", [-18, 18])
+def test_a_neighbour_that_one_run_shows_is_allowed_for_in_the_run_that_it_hides_in(away_rpm):
+    solution = job_at((1, 1 + away_rpm / RPM), 0, wander=0, neighbour=0.02, away_rpm=away_rpm)
+    assert (missed(solution) > 0.05, "neighbour-too-near" in codes(solution)) == (True, True)
+
+
 def test_a_neighbour_is_taken_out():
     # It beats 2.5 times in a record, and so leaves an eighth of itself in a plain mean.
     solution = job_at((1, 1), 0, wander=0, neighbour=0.04)
     assert (missed(solution) < 0.005, codes(solution)) == (True, [])
 
 
-@pytest.mark.parametrize("away_rpm", [0.6, 1.2, -2, 2.6, -3.4])
+@pytest.mark.parametrize("away_rpm", [0.3, -0.45, 0.6, 1.2, -2, 2.6, -3.4])
 def test_a_neighbour_that_beats_about_once_or_less_stays_within_the_uncertainty(away_rpm):
     # In a plain mean it would leave up to a third of the unbalance.
-    assert missed(job_at((1, 1), 0, neighbour=0.04, away_rpm=away_rpm)) < 0.1
+    assert missed(job_at((1, 1), 0, neighbour=0.04, away_rpm=away_rpm)) < (
+        0.1 if abs(away_rpm) > 0.5 else 1
+    )
 
 
 @pytest.mark.parametrize(("lost_s", "warned"), [(0.01, False), (0.5, True)])
