@@ -173,7 +173,15 @@ class _Helpful(Screen[Result], Generic[Result]):
     def action_scroll_all(self, how: str) -> None:
         for part in self.query(VerticalScroll):
             if part.region:
-                getattr(part, f"scroll_{how}")(animate=False)
+                getattr(part, f"scroll_{how}")(animate=False, immediate=True)
+                self.call_after_refresh(self._follow_with_the_cursor, part)
+
+    def _follow_with_the_cursor(self, part: VerticalScroll) -> None:
+        """Or the next key would scroll a form back to where the cursor was left."""
+        inside = [widget for widget in self.focus_chain if part in widget.ancestors]
+        seen = [widget for widget in inside if part.region.contains_region(widget.region)]
+        if self.focused in inside and self.focused not in seen and seen:
+            seen[0].focus(scroll_visible=False)
 
 
 class Page(_Helpful[Result], Generic[Result]):
@@ -260,6 +268,16 @@ class HelpDialog(Dialog[None]):
     def __init__(self, screen_name: str, step: str) -> None:
         super().__init__()
         self._help, self._step = HELP[screen_name], step
+
+    def on_mount(self) -> None:
+        self._was_in_run = bool((worker := self.app.worker) and worker.in_run)
+        self.set_interval(0.2, self._close_when_the_run_ends)
+
+    def _close_when_the_run_ends(self) -> None:
+        """The screen behind has something to say then."""
+        worker = self.app.worker
+        if self._was_in_run and not (worker and worker.in_run) and self.is_active:
+            self.dismiss()
 
     def body(self) -> ComposeResult:
         yield Text(f"{self._step} {self._help.purpose}".strip())

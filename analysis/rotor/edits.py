@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from msgspec.structs import replace
 
 from analysis.errors import InputError
-from analysis.rotor.history import fixed_weights, removable
-from analysis.rotor.job import Job, Run, Weight
+from analysis.rotor.history import fixed_weights, removable, without_changes
+from analysis.rotor.job import Change, Job, Run, Weight
 
 
 def sharing_weights(job: Job, number: int) -> list[int]:
@@ -54,6 +54,12 @@ def with_run(job: Job, number: int, mended: Run, corrected: Mapping[Weight, Weig
         for plane in job.planes
     )
     return replace(job, runs=tuple(runs), planes=planes)
+
+
+def with_change(job: Job, index: int, mended: Change | None) -> Job:
+    """Return the job with this lasting correction in place of the old one. None takes it out."""
+    changes = (*job.changes[:index], *filter(None, [mended]), *job.changes[index + 1 :])
+    return replace(without_changes(job), changes=changes)
 
 
 def with_discard_toggled(job: Job, number: int) -> Job:

@@ -89,6 +89,20 @@ def with_changes(job: Job) -> Job:
     return replace(job, changes=job.changes + _made_for_discarded_runs(job))
 
 
+def without_changes(job: Job) -> Job:
+    """Return the job with no run listing what a change has made. `with_changes` puts that back."""
+    made = [(c.after_run, weight_of(job, c)) for c in job.changes if c.how != "kept"]
+
+    def was_made(number: int, listed: Weight) -> bool:
+        return listed.permanent and any(n < number and _alike(listed, w) for n, w in made)
+
+    runs = (
+        replace(run, weights=tuple(w for w in run.weights if not was_made(number, w)))
+        for number, run in enumerate(job.runs, 1)
+    )
+    return replace(job, runs=tuple(runs))
+
+
 def _carried_on(runs: tuple[Run, ...]) -> tuple[Run, ...]:
     """Return the runs, each with the permanent weights of the planes in which it lists none."""
     standing: dict[tuple[str, str], list[Weight]] = {}

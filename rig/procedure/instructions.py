@@ -1,14 +1,18 @@
 """What to do with the rotor before a step: which weights come off and go on, and how it lies."""
 
+from itertools import groupby
+
 from analysis.quantities import grams, millimetres, position
 from analysis.rotor import Job, Solution, Weight
 from analysis.rotor.history import Weights, changes_since, fixed_weights, removable
 from analysis.rotor.instruct.values import Step
 from analysis.rotor.job import PROVING, terms_of
+from analysis.rotor.words.figures import in_a_row
 from analysis.rotor.words.steps import STEP_WORDS
 from analysis.workshop import shown_in
 
 CLAY = "a clay test weight"
+_MOST_NAMED = 2
 _PASSING = {"against-rotation": "up", "with-rotation": "down"}
 
 
@@ -135,18 +139,21 @@ def _weight_actions(job: Job, step: Step) -> list[str]:
         ]
     if off and _was_taken_out(job) and not removable(step.weights):
         return ["see that every removable weight is off"]
-    actions = []
-    for weight in off:
-        same = on and all(w.plane == weight.plane for w in on)
-        actions.append(
+    # A list of many weights would push the planes' panels off the screen.
+    if len(off) > _MOST_NAMED and len(off) == len(removable(job.runs[-1].weights)):
+        actions = ["take every removable weight off"]
+    else:
+        same = on and all(w.plane == on[0].plane for w in (*on, *off))
+        actions = [
             f"take off the {weight_text(weight)}" + ("" if same else f" in plane {weight.plane}")
-        )
-    for weight in on:
-        what = f"{called(job, step)} of " if weight in step.fresh else ""
-        radius = (
-            "" if weight.radius_mm else f", radius {millimetres(job.plane(weight.plane).radius_mm)}"
-        )
-        actions.append(f"fit {what}{weight_text(weight)} in plane {weight.plane}{radius}")
+            for weight in off
+        ]
+    for (plane, fresh, own_radius), alike in groupby(
+        on, lambda w: (w.plane, w in step.fresh, bool(w.radius_mm))
+    ):
+        what = f"{called(job, step)} of " * fresh
+        radius = "" if own_radius else f", radius {millimetres(job.plane(plane).radius_mm)}"
+        actions.append(f"fit {what}{in_a_row([*map(weight_text, alike)])} in plane {plane}{radius}")
     return actions
 
 

@@ -19,7 +19,7 @@ from tui.text.jobs import COLUMNS, cells
 from tui.text.plain import harmless
 from tui.widgets.field import Field, FormDialog, required
 
-_WIDTHS = (10, 17, 12, 14, 15)
+_WIDTHS = (10, 17, 12, 13, 16)
 # The table holds this many rows beyond the cursor. Thousands would make every key slow.
 _ROWS_AHEAD = 200
 # Lines go to the screen together, this often.

@@ -117,8 +117,8 @@ HELP = {
         ),
     ),
     "RunsScreen": Help(
-        "These are the job's runs. If one lists a wrong weight or reading, correct it here, and the "
-        "answer follows. You need not make the run again.",
+        "These are the job's runs and lasting corrections. If one lists a wrong weight or reading, "
+        "correct it here, and the answer follows. You need not make the run again.",
         (("?", "This run disagrees with the others."),
          ("Discarded", "The run does not count. Its samples are kept.")),
         (("↓ ↑", "Choose a run."), ("Enter, E", "Correct its weights or readings."),
@@ -126,6 +126,10 @@ HELP = {
     ),
     "EditRunDialog": Help(
         "Type what was really on the rotor in this run. Recorded samples are not changed.",
+        (_UNITS,), _FORM,
+    ),
+    "EditChangeDialog": Help(
+        "Type what you really fixed on or drilled out. The later runs are read with that.",
         (_UNITS,), _FORM,
     ),
     "UndoDialog": Help("Enter undoes the change that is named. Esc leaves the job as it is."),
@@ -143,6 +147,9 @@ HELP = {
     "ReadingDialog": Help(
         "Make the run, and type what the gauge or the meter shows.",
         (("170@112", "An amplitude of 170, with a phase of 112°."),
+         ("Lag, lead", "A lag is the angle from the mark's pulse to the vibration's peak, and a "
+          "lead is the other way round. The wrong one mirrors the correction. The job's details "
+          "say which your meter shows."),
          ("31 33 32", "One reading, taken three times."), (";", "Stands between two sensors.")),
         _FORM,
     ),

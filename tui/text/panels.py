@@ -14,7 +14,7 @@ from analysis.rotor.job import Sense, hole_places_deg
 from analysis.rotor.judge.values import Verdict
 from analysis.rotor.solution import Instruction, plane_result
 from analysis.rotor.words.figures import in_a_row
-from analysis.rotor.words.places import finding_text
+from analysis.rotor.words.places import finding_text, sense_is_known
 from rig.procedure.instructions import CLAY, called, weight_text
 
 MarkKind = Literal["add", "remove", "stays", "gone"]
@@ -82,7 +82,8 @@ def _panel(job: Job, solution: Solution, told: Instruction, step: Step | None) -
     marks += [(place_deg, "remove" if removes else "add") for place_deg in places_deg]
     # A weight in a slot has a radius of its own, at which the distance would be another.
     findable = places_deg and not any(weight.radius_mm for weight in weights)
-    finding = finding_text(job, plane, list(dict.fromkeys(places_deg))) if findable else ""
+    places, known = list(dict.fromkeys(places_deg)), sense_is_known(solution)
+    finding = finding_text(job, plane, places, sense_known=known) if findable else ""
     return Panel(
         plane=plane.name,
         verb=verb,

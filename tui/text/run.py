@@ -25,12 +25,13 @@ _KEYS = {
     "trial-size": " E changes the weight.",
     "towering-reading": " L lists the runs, to correct it.",
     "small-trial": " Z takes that run back.",
+    "angle-direction": " Both are under V, and then F.",
 }
 # The steps themselves see to these.
 _LED_THROUGH = ("mirror-ambiguous", "residual-unfinished", "arbor-unknown")
 _SKIPS = {
     "opposite": "The answer is good enough to fit. K skips this run, which would sharpen it.",
-    "check": "K leaves this check out, and goes on to the lasting correction.",
+    "check": "This check also proves the side. K leaves it out, and goes on to correct for good.",
 }
 # What an 80-column screen leaves. The earliest steps give way first.
 _ROAD_WIDTH = 76
@@ -55,10 +56,13 @@ def progress(procedure: Procedure) -> Content:
         and len(where) + sum(len(m.label) + 1 + (m.state == "done") for m in road) > _ROAD_WIDTH
     ):
         road = road[1:]
+    own = {skip.step for skip in job.skips if skip.plane == step.plane}
+    skipped = {label for kind, label in LABELS.items() if kind in own}
     for milestone in road:
         label = f" {LABELS[step.kind]} " if milestone.state == "now" else milestone.label
-        label += "✓" * (milestone.state == "done")
-        parts += [(label, _STYLES[milestone.state]), (" ", "")]
+        left_out = milestone.state == "done" and milestone.label in skipped
+        label += "–" if left_out else "✓" * (milestone.state == "done")
+        parts += [(label, "dim" if left_out else _STYLES[milestone.state]), (" ", "")]
     return Content.assemble(*parts)
 
 
@@ -108,7 +112,7 @@ def _problem(procedure: Procedure) -> str:
         missing = [piece for piece in solution.evidence if piece.state == "missing"]
         because = plane_result(solution, procedure.step.plane).instruction.because
         return next((piece.message for piece in missing if piece.because == because), "")
-    if problems := [notice.message for notice in own if notice.code not in _LED_THROUGH]:
+    if problems := [_with_keys(notice) for notice in own if notice.code not in _LED_THROUGH]:
         return problems[-1] + (f" ({len(problems) - 1} more under W.)" if len(problems) > 1 else "")
     weak = [
         hint

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from analysis.quantities import millimetres
 from analysis.report import wording as words
 from analysis.rotor import Job, Run, Solution
-from analysis.rotor.history import in_plane, removable
+from analysis.rotor.history import in_plane, removable, weight_of
 from analysis.rotor.words.figures import in_a_row, runs_text
 from rig.procedure.instructions import weight_text
 
@@ -22,6 +23,14 @@ def kind_of_run(run: Run) -> str:
 
 def weights_in(run: Run, plane: str) -> str:
     return "\n".join(map(weight_text, removable(in_plane(plane, run.weights))))
+
+
+def change_cells(job: Job, index: int) -> list[str]:
+    """Return the row of a lasting correction."""
+    change = job.changes[index]
+    made = weight_text(weight_of(job, change))
+    made += f"\n{millimetres(change.depth_mm)} deep" if change.depth_mm else ""
+    return ["", change.how, *(made * (plane.name == change.plane) for plane in job.planes), ""]
 
 
 def readings_of(solution: Solution) -> dict[int, str]:
@@ -47,10 +56,13 @@ def undo_text(job: Job, earlier: Job) -> str:
         said.append(f"lets {runs_text(numbers)} count again")
     if numbers := [n for n, (now, then) in pairs if replace(now, discarded=then.discarded) != then]:
         said.append(f"puts back what {runs_text(numbers)} listed before")
-    if planes := list(dict.fromkeys(c.plane for c in job.changes if c not in earlier.changes)):
+    planes = list(dict.fromkeys(c.plane for c in job.changes if c not in earlier.changes))
+    if any(change not in job.changes for change in earlier.changes):
+        said.append("puts back what a lasting correction listed before")
+    elif planes:
         said.append(
             f"forgets the correction in plane {in_a_row(planes)}. That is right only if you have "
-            "not really made it"
+            "not really made it. To mend its figures instead, press Esc and then L"
         )
     if job.skips != earlier.skips:
         said.append("brings back the step that you skipped")

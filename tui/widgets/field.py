@@ -22,6 +22,8 @@ from tui.widgets.leaving import entries, leave
 
 Value = TypeVar("Value")
 
+_NARROWEST, _WIDEST = 20, 36
+
 # Ahead of a long form's own keys, which would scroll it and leave the cursor behind.
 FORM_KEYS: list[BindingType] = [
     Binding("down", "app.focus_next", "Next field", priority=True),
@@ -166,6 +168,8 @@ class Field(Horizontal, Generic[Value]):
         return not problem
 
     def on_input_changed(self) -> None:
+        # Text that is cut off could pass for another number.
+        self.input.styles.width = min(max(len(self.input.value) + 1, _NARROWEST), _WIDEST)
         self.check()
 
 

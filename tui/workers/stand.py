@@ -36,6 +36,7 @@ class StandWorker(Worker):
         self.stage: Stage | None = None
         self.curve: list[tuple[Stage, LiveReading]] = []
         self._wanted: Procedure | None = None
+        self._stale = False
         super().__init__(port, baud, post, log)
 
     @property
@@ -51,6 +52,10 @@ class StandWorker(Worker):
         """End a run by hand, and keep it."""
         if (stand := self.stand) is not None and self.in_run:
             stand.finish()
+
+    def forget_speed(self) -> None:
+        """A simulated rotor has been brought to rest at once, which the gauges cannot follow."""
+        self._stale, self.live = True, None
 
     def _open(self) -> Driver:
         if listening := remembered(self.port):
@@ -79,7 +84,11 @@ class StandWorker(Worker):
             if self._closing.is_set():
                 return False
         while self._wanted is None and not self._closing.is_set():
-            for item in stand.poll():
+            items = stand.poll()
+            if self._stale:
+                self._stale, self.live = False, None
+                meter, items = Meter(stand.greeting, stand.greeting.max_rpm), []
+            for item in items:
                 self.live = meter.add(item) or self.live
         return not self._closing.is_set()
 

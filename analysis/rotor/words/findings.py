@@ -75,9 +75,13 @@ def _small_trial(finding: Finding, _: Context) -> str:
 def _angle_direction(finding: Finding, context: Context) -> str:
     stated = context.job.plane(finding.planes[0]).angles or context.job.angles
     other = "with-rotation" if stated == "against-rotation" else "against-rotation"
+    job, other_phase = context.job, "lead" if context.job.phase == "lag" else "lag"
+    typed = any(run.readings for run in job.runs)
+    meter = f", or if the meter shows a phase {other_phase}" * typed
+    then = f' If the dial is as stated, set the phase to "{other_phase}" instead.' * typed
     return (
-        "the runs fit only if the dial counts the other way round than the job says. The answer "
-        f'follows the runs. Look, and set the sense to "{other}".'
+        f"the runs fit only if the dial counts the other way round than the job says{meter}. The "
+        f'answer follows the runs. Look, and set the sense to "{other}".{then}'
     )
 
 

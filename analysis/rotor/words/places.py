@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from analysis.quantities import millimetres
 from analysis.rotor.job import Job, Plane, hole_places_deg
+from analysis.rotor.solution import Solution
 from analysis.rotor.words.figures import in_a_row
 from analysis.vectors import degrees_apart
 from analysis.workshop import terms
@@ -15,7 +16,9 @@ _SAME_DEG = 0.5
 _DOUBT_SHARE = 3 / 360
 
 
-def finding_text(job: Job, plane: Plane, angles_deg: Sequence[float]) -> str:
+def finding_text(
+    job: Job, plane: Plane, angles_deg: Sequence[float], *, sense_known: bool = True
+) -> str:
     """Return one sentence that finds these places, in their order."""
     holes = dict(enumerate(hole_places_deg(plane), plane.holes_from))
     numbers = [
@@ -35,14 +38,18 @@ def finding_text(job: Job, plane: Plane, angles_deg: Sequence[float]) -> str:
     *others, last = (millimetres(round_mm * s, doubt=round_mm * _DOUBT_SHARE) for s in shares)
     lengths = in_a_row([*(length.partition(" ")[0] for length in others), last])
     where = "on the rim" if plane.rim_diameter_mm else f"at radius {millimetres(plane.radius_mm)}"
-    return f"{start} {lengths} round from 0 {where}, {_way(job, plane, upward)}."
+    return f"{start} {lengths} round from 0 {where}, {_way(job, plane, upward, sense_known)}."
 
 
-def _way(job: Job, plane: Plane, upward: bool) -> str:
+def sense_is_known(solution: Solution) -> bool:
+    """Return whether the runs agree with the job on which way the scale counts."""
+    return all(notice.code != "angle-direction" for notice in solution.warnings)
+
+
+def _way(job: Job, plane: Plane, upward: bool, sense_known: bool) -> str:
     """A frame's rotor turns both ways, so there only its scale can give the way."""
-    if len(job.planes) > 1 and (
-        _is_turned(job) or any(each.angles != plane.angles for each in job.planes)
-    ):
+    differs = _is_turned(job) or any(each.angles != plane.angles for each in job.planes)
+    if not sense_known or (len(job.planes) > 1 and differs):
         return f"the way the scale counts {'up' if upward else 'down'}"
     against = upward == ((plane.angles or job.angles) == "against-rotation")
     return f"{'against' if against else 'with'} the rotation"

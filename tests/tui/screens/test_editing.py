@@ -8,12 +8,14 @@ from textual.widgets import DataTable
 
 from analysis.files import load_job
 from analysis.files.job_folder import JobFolder
-from analysis.rotor import Rotor
+from analysis.rotor import Rotor, solve
+from rig.run.meter import LiveReading
 from tests.support import EXAMPLES, in_event_loop, reach, screen_text, until
 from tests.tui.scenes import JOB, job_at
 from tests.tui.screens.test_result_screens import fill
 from tui.app import RotorbalApp
 from tui.job_folders import jobs_folder, recent_jobs
+from tui.screens.balance.correct import CorrectDialog, EditChangeDialog
 from tui.screens.balance.dialogs import SenseDialog
 from tui.screens.balance.new_job import JobForm
 from tui.screens.balance.result import ResultScreen
@@ -118,3 +120,68 @@ async def test_the_list_fills_as_it_is_scrolled(monkeypatch):
         assert table.row_count == 3
         await pilot.press("end")
         assert (table.row_count, table.cursor_row) == (12, 11)
+
+
+@in_event_loop
+async def test_a_mistyped_depth_is_queried_and_can_be_mended_after_the_verify_run():
+    app = RotorbalApp(job=(file := job_at("correct", JOB)))
+    async with app.run_test() as pilot:
+        await reach(pilot, RunScreen)
+        procedure, plan = app.screen.procedure, app.screen.procedure.step.ways["drilled"]
+        await pilot.press("enter")
+        await reach(pilot, CorrectDialog)
+        fill(app, depth__drilled__0=f"{plan[0].depth_mm / 4:.2f}")
+        await pilot.press("enter")
+        await until(lambda: "far from the instruction" in screen_text(app), 10)
+        await pilot.press("enter")
+        await until(lambda: procedure.step.kind == "verify" and not app.screen._busy, 10)
+        # The holes were truly drilled as planned, so the rotor is quiet.
+        procedure.enter(["0.0004@10", "0.0003@200"])
+        assert procedure.solution.grade.verdict != "pass"
+        await pilot.press("l", *["up"] * len(plan), "enter")
+        await reach(pilot, EditChangeDialog)
+        fill(app, depth__made=f"{plan[0].depth_mm}")
+        await pilot.press("enter")
+        await reach(pilot, ResultScreen)
+        await until(lambda: "WITHIN TOLERANCE" in screen_text(app), 10)
+    job = load_job(file)
+    assert (solve(job).grade.verdict, any(run.discarded for run in job.runs)) == ("pass", False)
+
+
+@in_event_loop
+async def test_a_typed_job_takes_the_meters_phase_and_refuses_a_density_in_the_wrong_unit():
+    job_at("bare", replace(JOB, units="imperial", phase="lead"))
+    app = RotorbalApp()
+    async with app.run_test() as pilot:
+        await pilot.press("t")
+        await reach(pilot, JobForm)
+        fill(app, radius__I="3", radius__II="3", trial="0.2", density="7850", tolerance="1")
+        await pilot.press("enter")
+        await until(lambda: "No material has that" in screen_text(app), 10)
+        fill(app, density="0.284")
+        await pilot.press("enter")
+        await reach(pilot, SenseDialog)
+        await pilot.press("u")
+        await until(lambda: isinstance(app.screen, RunScreen) and app.screen._allows("proceed"), 10)
+        await pilot.press("enter")
+        await until(lambda: "phase lead" in screen_text(app), 10)
+    job = load_job(recent_jobs()[0])
+    assert (job.phase, job.fitting.density_kg_m3) == ("lead", approx(7861, abs=1))
+
+
+@in_event_loop
+async def test_standstill_cannot_be_confirmed_while_the_tachometer_shows_a_speed(monkeypatch):
+    monkeypatch.setattr("tui.screens.balance.run.hands_at", lambda _: None)
+    stand = replace(JOB.stand, port="sim://?stand=two-support")
+    app = RotorbalApp(job=job_at("trial", replace(JOB, stand=stand)))
+    async with app.run_test() as pilot:
+        await reach(pilot, RunScreen)
+        screen, worker = app.screen, app.worker
+        await until(lambda: worker.live and screen.offer_is_drawn, 20)
+        for rpm, state in ((290, "unconfirmed"), (None, "ready")):
+            with monkeypatch.context() as patch:
+                live = property(lambda _, rpm=rpm: LiveReading(1, 0, None, rpm), lambda *_: None)
+                patch.setattr(type(worker), "live", live, raising=False)
+                await pilot.press("y")
+                await until(lambda: not screen._busy, 10)
+                assert screen.procedure.state == state

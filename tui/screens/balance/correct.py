@@ -11,7 +11,9 @@ from textual.containers import VerticalScroll
 
 from analysis import InputError
 from analysis.rotor import Job
+from analysis.rotor.edits import with_change
 from analysis.rotor.job import Change, How, terms_of
+from analysis.vectors import degrees_apart
 from tui.shell import Text
 from tui.widgets.field import Choice, Field, FormDialog, not_negative, number
 
@@ -20,6 +22,8 @@ _WAYS: dict[How, str] = {
     "fixed": "welded or bolted on",
     "drilled": "metal taken out",
 }
+# A figure that is so many times the instruction's, or so far from its place, may be a typing slip.
+_FAR_TIMES, _FAR_DEG = 1.5, 20
 
 
 class _Entry:
@@ -46,6 +50,18 @@ class _Entry:
         self.angle.display = self.planned.how == how
         self.depth.display = self.angle.display and by_depth and bool(self.planned.depth_mm)
         self.mass.display = self.angle.display and not self.depth.display
+
+    @property
+    def is_far_off(self) -> bool:
+        if not (self.angle.display and (made := self.made())):
+            return False
+        planned = self.planned
+        sizes = (
+            (made.depth_mm, planned.depth_mm) if made.depth_mm else (made.mass_g, planned.mass_g)
+        )
+        times = (sizes[0] or 1) / (sizes[1] or 1)
+        moved_deg = degrees_apart(made.angle_deg or 0, planned.angle_deg or 0)
+        return max(times, 1 / times) > _FAR_TIMES or moved_deg > _FAR_DEG
 
     def made(self) -> Change | None:
         """Return the change as it was typed, or None if its size is zero."""
@@ -82,6 +98,7 @@ class CorrectDialog(FormDialog[Sequence[Change]]):
             if how != "kept"
         ]
         self._note = Text(classes="scope")
+        self._queried: Sequence[Change] = ()
 
     def fields(self) -> ComposeResult:
         yield from (self._how, self._by_depth)
@@ -117,3 +134,37 @@ class CorrectDialog(FormDialog[Sequence[Change]]):
                 "Every size is 0, so nothing was done. Esc goes back, and K skips the step."
             )
         return made
+
+    def give(self, answer: Sequence[Change]) -> object:
+        if answer == self._queried or not any(entry.is_far_off for entry in self._entries):
+            return self.dismiss(answer)
+        self._queried = answer
+        self._note.show(
+            "That is far from the instruction. Check what you typed. If it is what you really "
+            "did, press Enter again."
+        )
+        return self._note.set_classes("warning")
+
+
+class EditChangeDialog(FormDialog[Job]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "submit", show=False, priority=True)]
+    button = "That is what I did"
+
+    def __init__(self, job: Job, index: int) -> None:
+        super().__init__()
+        self._job, self._index, self.terms = job, index, terms_of(job)
+        change = job.changes[index]
+        self.heading = f"What was really {change.how} after run {change.after_run}?"
+        self._entry = _Entry(change, "made")
+
+    def fields(self) -> ComposeResult:
+        yield from (self._entry.angle, self._entry.mass, self._entry.depth)
+        yield Text("A size of 0 says that it was never made.", classes="aside")
+
+    def on_mount(self) -> None:
+        self._entry.show(self._entry.planned.how, by_depth=True)
+
+    def answer(self) -> Job:
+        made = self._entry.made()
+        same = made == self._entry.planned
+        return self._job if same else with_change(self._job, self._index, made)

@@ -52,6 +52,14 @@ ARBOR_CHOICES: list[tuple[str, Any]] = [
     ("the rotor has the mark", "rotor"),
 ]
 
+PHASE_CHOICES: list[tuple[str, Any]] = [
+    ("a lag: from the mark to the peak", "lag"),
+    ("a lead: from the peak to the mark", "lead"),
+]
+DENSITY_HINT = "steel: 7850 kg/m3, 0.284 lb/in3"
+# From balsa to osmium. A figure in the wrong unit is outside this.
+_LIGHTEST_KG_M3, _HEAVIEST_KG_M3 = 100, 23_000
+
 
 class _Entry(NamedTuple):
     label: str
@@ -67,7 +75,13 @@ def pair(text: str) -> list[float]:
     return both
 
 
-def _holes(text: str) -> int | list[float]:
+def density(text: str) -> float:
+    if not _LIGHTEST_KG_M3 <= (kg_m3 := number(text)) <= _HEAVIEST_KG_M3:
+        raise InputError("No material has that. Type its unit too, as in 7850 kg/m3.")
+    return kg_m3
+
+
+def holes(text: str) -> int | list[float]:
     return whole(text) if len(text.split()) == 1 else parse_quantities(text, "deg")
 
 
@@ -103,7 +117,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
                 "Bearings at",
                 ("rotor", "bearings_mm"),
                 pair,
-                "such as 0 400; the grade holds there",
+                "both places; the grade holds there",
             ),
             _Entry("Shape", ("rotor", "disc"), [("any", False), ("a thin disc", True)]),
         ],
@@ -121,7 +135,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
             _Entry(
                 "Holes or blades",
                 ("plane", index, "holes"),
-                _holes,
+                holes,
                 "how many, or the angle of each",
             ),
             _Entry("They count from", ("plane", index, "holes_from"), [("1", 1), ("0", 0)]),
@@ -161,9 +175,7 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
             ("fitting", "drill_direction"),
             [("along the axis", "axial"), ("towards the axis", "radial")],
         ),
-        _Entry(
-            "Density", ("fitting", "density_kg_m3"), positive, "steel 7850 kg/m3, alu 2700 kg/m3"
-        ),
+        _Entry("Density", ("fitting", "density_kg_m3"), density, DENSITY_HINT),
         _Entry("Deepest hole", ("fitting", "max_depth_mm"), positive),
     ]
     sections["Tooling"] = [
@@ -188,12 +200,13 @@ def _sections(job: Job) -> dict[str, list[_Entry]]:
             _Entry(
                 "Holes or blades",
                 ("target", index, "holes"),
-                _holes,
+                holes,
                 "how many, or the angle of each",
             ),
         ]
     sections["Method and accuracy"] = [
         _Entry("The job's dial grows", ("angles",), _SENSES),
+        _Entry("A typed phase is", ("phase",), PHASE_CHOICES),
         _Entry(
             "Make least",
             ("method",),

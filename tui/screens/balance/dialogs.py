@@ -152,6 +152,7 @@ class ReadingDialog(FormDialog[Sequence[float | str]]):
         sensors: int | None,
         steady_rpm: float | None = None,
         planes: int = 1,
+        phase: str = "lag",
     ) -> None:
         super().__init__()
         self.heading, self._sensors = instruction, sensors
@@ -160,7 +161,9 @@ class ReadingDialog(FormDialog[Sequence[float | str]]):
         self._how = "Spin the rotor above resonance, let it coast down, and read the gauge."
         if steady_rpm:
             label, hint = "Readings", "each sensor: 170@112; 53@78"
-            self._how = f"Run the rotor at {steady_rpm:g} rpm, and read amplitude and phase."
+            self._how = (
+                f"Run the rotor at {steady_rpm:g} rpm, and read amplitude and phase {phase}."
+            )
         self._field = Field(label, self._parse, id="reading", hint=hint)
 
     def _parse(self, text: str) -> list[float | str]:

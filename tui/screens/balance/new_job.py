@@ -20,7 +20,16 @@ from calibration import load_profile, profile_names, use_profile
 from calibration.store import load_sensor, sensor_names
 from rig.simulator.options import Options
 from tui.job_folders import latest_jobs
-from tui.screens.balance.details import ARBOR_CHOICES, POSITION_CHOICES, UNIT_CHOICES, pair
+from tui.screens.balance.details import (
+    ARBOR_CHOICES,
+    DENSITY_HINT,
+    PHASE_CHOICES,
+    POSITION_CHOICES,
+    UNIT_CHOICES,
+    density,
+    holes,
+    pair,
+)
 from tui.screens.calibration.dialogs import ConfirmProfileDialog
 from tui.screens.calibration.series import serial_is_wanted
 from tui.widgets.field import (
@@ -108,6 +117,9 @@ class JobForm(FormPage[Job]):
         self._kind = Choice("Stand", _KINDS[: 2 if self._simulator else 3], kind, id="kind")
         rpm, hint = usual.stand.steady_rpm or "" if usual else "", "well clear of any resonance"
         self._speed = Field("Balancing speed", positive, rpm, id="speed", unit="rpm", hint=hint)
+        self._phase = Choice(
+            "The meter's phase is", PHASE_CHOICES, usual.phase if usual else "lag", id="phase"
+        )
         profiles = [("none: make trial runs", ""), *((name, name) for name in profile_names())]
         self._profile = Choice("Profile", profiles, "", id="profile")
 
@@ -138,16 +150,13 @@ class JobForm(FormPage[Job]):
         self._drill = Field(
             "Drill", maybe, fitting.drill_mm or "", id="drill", unit="mm", hint=hint
         )
-        density, hint = (
-            own.fitting.density_kg_m3 or "" if own else "",
-            "steel 7850 kg/m3, alu 2700 kg/m3",
-        )
+        kg_m3 = own.fitting.density_kg_m3 or "" if own else ""
         self._density = Field(
-            "Density", self._parse_density, density, id="density", unit="kg_m3", hint=hint
+            "Density", self._parse_density, kg_m3, id="density", unit="kg_m3", hint=DENSITY_HINT
         )
 
     def _parse_density(self, text: str) -> float | None:
-        return positive(text) if self._drill.input.value.strip() else None
+        return density(text) if self._drill.input.value.strip() else None
 
     def _ask_for_the_tolerance(self, usual: Job | None) -> None:
         limit: Limit = "none"
@@ -161,7 +170,7 @@ class JobForm(FormPage[Job]):
         )
         self._mass = Field("  Rotor mass", positive, id="mass", unit="kg")
         self._service = Field("  Service speed", positive, id="service", unit="rpm")
-        hint = "along the shaft, such as 0 400"
+        hint = "both places along the shaft"
         self._bearings = Field(
             "  Bearings at", optional(pair), id="bearings", unit="mm", several=True, hint=hint
         )
@@ -180,9 +189,11 @@ class JobForm(FormPage[Job]):
         operator = last.operator if last else ""
         hint = "as last time: is that you?" if operator else "optional: signs the certificate"
         self._operator = Field("Operator", str.strip, operator, id="operator", hint=hint)
-        self._more = Tick("More: customer, clock times, accuracy, arbor")
+        self._more = Tick("More: holes or blades, customer, clock times, accuracy, arbor")
         hands = usual.accuracy if usual and usual.accuracy.trial_mass_g else _USUAL_HANDS
         options, positions = self._simulator or Options(), last.positions if last else "degrees"
+        hint = "how many, with the first at 0°"
+        self._holes = Field("Holes or blades", optional(holes), id="holes", hint=hint)
         self._customer = Field("Customer", str.strip, id="customer", hint="optional")
         self._positions = Choice("Angles as", POSITION_CHOICES[:2], positions, id="positions")
         self._weighed = Field(
@@ -217,6 +228,7 @@ class JobForm(FormPage[Job]):
         return {
             **_all((self._units, self._rotor_name, self._kind), True),
             self._speed: steady,
+            self._phase: steady and self._port is None,
             self._max: self._port is not None,
             self._profile: bool(profile_names()),
             self._two: True,
@@ -230,7 +242,8 @@ class JobForm(FormPage[Job]):
             **_all((self._grade, self._mass, self._service), graded),
             **_all((self._bearings, self._places), graded),
             **_all((self._serial, self._operator, self._more), True),
-            **_all((self._customer, self._positions, self._weighed, self._placed), more),
+            **_all((self._holes, self._customer), more),
+            **_all((self._positions, self._weighed, self._placed), more),
             self._resonance: more and not steady and self._port is not None,
             self._arbor: more,
             self._sensor: more and bool(sensor_names()),
@@ -338,6 +351,7 @@ class JobForm(FormPage[Job]):
         places_mm = self._places.value if limit == "grade" else [None, None]
         job = Job(
             units=self._units.value,
+            phase=self._phase.value if self._phase.display else "lag",
             positions=self._positions.value,
             operator=self._operator.value,
             rotor=self._described_rotor(),
@@ -349,6 +363,7 @@ class JobForm(FormPage[Job]):
                 Plane(
                     name=name,
                     radius_mm=radius.value,
+                    holes=tuple(typed) if isinstance(typed := self._holes.value, list) else typed,
                     trial_mass_g=self._trial.value,
                     tolerance_gmm=self._tolerance.value if limit == "unbalance" else None,
                     axial_mm=place_mm,

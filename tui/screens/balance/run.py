@@ -290,8 +290,13 @@ class RunScreen(Page[None]):
     def action_confirm(self) -> None:
         if not self._sees("confirm"):
             return
-        if hands := self._hands:
+        worker = self.app.stand_worker
+        if worker and (hands := self._hands):
             hands.wait()
+            worker.forget_speed()
+        elif worker and (live := worker.live) and live.tach_rpm:
+            self.notify(f"The tachometer still shows {live.tach_rpm:.0f} rpm. Wait for standstill.")
+            return
         self._change(self.procedure.confirm_standstill)
 
     def action_proceed(self) -> None:
@@ -324,7 +329,8 @@ class RunScreen(Page[None]):
             sensors = next((len(r.readings) for _, r in runs_of(procedure.job, step.plane)), None)
             job = procedure.job
             self.app.push_screen(
-                ReadingDialog(sentence, sensors, job.stand.steady_rpm, len(job.planes)), typed
+                ReadingDialog(sentence, sensors, job.stand.steady_rpm, len(job.planes), job.phase),
+                typed,
             )
 
     def _show_proof(self) -> None:

@@ -19,6 +19,7 @@ from analysis.rotor.history import in_plane, removable
 from analysis.rotor.job import terms_of
 from analysis.rotor.words.figures import runs_text
 from analysis.workshop import shown_in
+from tui.screens.balance.correct import EditChangeDialog
 from tui.screens.balance.dialogs import parse_readings
 from tui.shell import Dialog, Page, Text
 from tui.text import runs as text
@@ -134,7 +135,7 @@ class RunsScreen(Page[Job | int]):
     """Its answer is the changed job, or the number of a run to repeat."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("e,enter", "edit", "Correct the run", key_display="enter", priority=True),
+        Binding("e,enter", "edit", "Correct it", key_display="enter", priority=True),
         Binding("r", "repeat", "Repeat it"),
         Binding("d", "discard", "Discard or restore"),
     ]
@@ -147,6 +148,12 @@ class RunsScreen(Page[Job | int]):
         self._job, self._readings, self._suspects, self._led = job, readings, suspects, led
         self.heading, self.terms = f"{job_title(job)} · runs", terms_of(job)
         self._table: DataTable[Content] = DataTable(cursor_type="row")
+        self._rows: list[tuple[int, int | None]] = sorted(
+            [(number, None) for number in range(1, len(job.runs) + 1)]
+            + [(c.after_run, index) for index, c in enumerate(job.changes) if c.how != "kept"],
+            key=lambda row: row[0],
+        )
+        """Each has a run's number. For a lasting correction after that run, it has its index too."""
 
     def body(self) -> ComposeResult:
         yield self._table
@@ -156,36 +163,54 @@ class RunsScreen(Page[Job | int]):
         heads = ["#", "Run", *(f"In plane {plane.name}" for plane in job.planes), "Reading"]
         with shown_in(self.terms):
             rows = [
-                [
-                    f"{run_number}{' ?' * (run_number in self._suspects)}",
-                    f"{text.kind_of_run(run)} {run.measures or ''}".strip(),
-                    *(text.weights_in(run, plane.name) for plane in job.planes),
-                    "discarded"
-                    if run.discarded
-                    else self._readings.get(run_number) or text.as_typed(run.readings),
-                ]
-                for run_number, run in enumerate(job.runs, 1)
+                self._run_cells(number) if index is None else text.change_cells(job, index)
+                for number, index in self._rows
             ]
         for head, *cells in zip(heads, *rows, strict=True):
             lines = "\n".join([head, *cells]).splitlines()
             table.add_column(PlainText(harmless(head)), width=max(map(cell_len, lines)))
-        for run, cells in zip(job.runs, rows, strict=True):
-            style = "dim strike" if run.discarded else ""
+        for (run_number, index), cells in zip(self._rows, rows, strict=True):
+            style = "dim strike" if index is None and job.runs[run_number - 1].discarded else ""
             height = 1 + max(cell.count("\n") for cell in cells)
             table.add_row(*(Content.styled(harmless(c), style) for c in cells), height=height)
-        table.move_cursor(row=(self._suspects[0] if self._suspects else len(job.runs)) - 1)
+        chosen = self._suspects[0] if self._suspects else len(job.runs)
+        table.move_cursor(row=self._rows.index((chosen, None)))
+
+    def _run_cells(self, number: int) -> list[str]:
+        run = self._job.runs[number - 1]
+        reading = self._readings.get(number) or text.as_typed(run.readings)
+        return [
+            f"{number}{' ?' * (number in self._suspects)}",
+            f"{text.kind_of_run(run)} {run.measures or ''}".strip(),
+            *(text.weights_in(run, plane.name) for plane in self._job.planes),
+            "discarded" if run.discarded else reading,
+        ]
 
     @property
     def _number(self) -> int:
-        return self._table.cursor_row + 1
+        return self._rows[self._table.cursor_row][0]
+
+    @property
+    def _change(self) -> int | None:
+        return self._rows[self._table.cursor_row][1]
+
+    @on(DataTable.RowHighlighted)
+    def _show_keys(self) -> None:
+        self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in ("repeat", "discard") and self._change is not None:
+            return False
         return action != "repeat" or self._led
 
     @on(DataTable.RowSelected)
     @work(exclusive=True)
     async def action_edit(self) -> None:
-        job = await self.app.push_screen_wait(EditRunDialog(self._job, self._number))
+        job = await self.app.push_screen_wait(
+            EditRunDialog(self._job, self._number)
+            if (index := self._change) is None
+            else EditChangeDialog(self._job, index)
+        )
         if job is not None and job != self._job:
             self.dismiss(job)
 
