@@ -22,6 +22,7 @@ _UNFIT = (
     "small-trial",
     "inconsistent-runs",
     "clipped",
+    "lost-samples",
     "no-resonance",
     "speed-mismatch",
     "dependent-planes",

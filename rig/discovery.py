@@ -8,9 +8,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from analysis import InputError
+from rig.audio.inputs import sound_inputs
 from rig.driver import Driver
 from rig.errors import StandError
-from rig.link.port import why_forbidden
+from rig.link.port import AUDIO, why_forbidden
 from rig.listen.settings import all_remembered
 
 # Makers of the boards, and of the USB chips on their copies.
@@ -33,7 +34,7 @@ class PortInfo(Struct, frozen=True):
 
 
 def list_ports() -> list[PortInfo]:
-    """Likely ports first, and the simulated stand last. Opens none of them."""
+    """Likely ports first, then the sound inputs, and the simulated stand last. Uses none of them."""
     from serial.tools.list_ports import comports
 
     try:
@@ -50,7 +51,23 @@ def list_ports() -> list[PortInfo]:
             note = "Set up for listening."
         description = found.description.replace("n/a", "")
         ports.append(PortInfo(found.device, description, found.vid is not None, note))
-    return [*ports, PortInfo("sim://", "Simulated stand")]
+    return [*ports, *_sound_ports(), PortInfo("sim://", "Simulated stand")]
+
+
+def _sound_ports() -> list[PortInfo]:
+    try:
+        inputs = sound_inputs()
+    except StandError as error:
+        return [PortInfo(AUDIO, "Sound card, not available", note=str(error))]
+    ports = []
+    for each in inputs:
+        port = AUDIO if each.is_default else f"{AUDIO}{each.number}"
+        if each.channels > 1:
+            ports.append(PortInfo(port, f"Sound input: {each.label}"))
+        else:
+            note = "It has one channel only, so it cannot take a tachometer."
+            ports.append(PortInfo(f"{port}?tach=none", f"Sound input: {each.label}", note=note))
+    return ports
 
 
 def probe(ports: list[PortInfo], baud: int) -> list[PortInfo]:

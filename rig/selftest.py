@@ -8,7 +8,9 @@ from msgspec import Struct
 
 from analysis.quantities import figure
 from analysis.signals import Channel, Recording
+from analysis.signals.recording import CLIPPED, LOST_SAMPLES, MONO, SILENT
 from analysis.vectors import Floats
+from rig.audio.sound_card import SoundCard
 from rig.driver import Driver
 from rig.errors import StandError
 from rig.listen.listener import Listener, rate_warning
@@ -25,6 +27,12 @@ _NOISY, _OFF_CENTRE = 0.02, 0.6
 _MAINS_HZ = (50, 60)
 # Its bits and its rate, and that it does not know the command LIMIT.
 _EARLIER_FIRMWARE = (10, 1000, False)
+_TEST_OF_FAULT = {
+    SILENT: "signal",
+    MONO: "stereo",
+    CLIPPED: "clipping vibration",
+    LOST_SAMPLES: "link",
+}
 
 
 class Finding(Struct, frozen=True):
@@ -52,8 +60,8 @@ def check_stand(
     recording = recorder.recording(Timed(RunPlan(seconds=seconds), greeting), {})
     if recording is None:
         raise StandError("Hardly any samples came. Check the cable, the baud rate and the rate.")
-    if isinstance(stand, Listener):
-        # It hands over its first seconds in one piece, but has timed them as they came.
+    if isinstance(stand, Listener | SoundCard):
+        # These may hand over many samples in one piece, but have timed them as they came.
         arrivals = stand.arrivals
     findings = [
         _link(recording, stand.garbled - garbled),
@@ -70,7 +78,26 @@ def check_stand(
             "and it can drive a rotor past its limit. Upload the one that `rotorbal firmware` writes."
         )
         findings.append(Finding("firmware", "warning", message))
-    return findings
+    return _of_sound_card(stand, findings) if isinstance(stand, SoundCard) else findings
+
+
+def _of_sound_card(card: SoundCard, of_any_stand: list[Finding]) -> list[Finding]:
+    """Return the findings, with what only the card's full stream shows."""
+    findings = [Finding("signal", "ok", f"{card.parameters['input']} is not silent.")]
+    faults = {warning.code: warning.message for warning in card.warnings()}
+    if card.greeting.tach and SILENT not in faults:
+        findings.append(Finding("stereo", "ok", "Each channel has a signal of its own."))
+    failed = {_TEST_OF_FAULT[code]: message for code, message in faults.items()}
+    if any(finding.test == "rate" and finding.status == "failed" for finding in of_any_stand):
+        share = (card.arrivals.rate_hz or 0) / card.greeting.rate_hz
+        failed["rate"] = (
+            f"The samples come at {share:.0%} of the stated rate, so every speed would be wrong. "
+            "Try the card's own rate, as in audio://?rate=44100."
+        )
+    return [
+        Finding(finding.test, "failed", failed[finding.test]) if finding.test in failed else finding
+        for finding in findings + of_any_stand
+    ]
 
 
 def _link(recording: Recording, garbled: int) -> Finding:

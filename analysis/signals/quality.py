@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from analysis.errors import Notice
 from analysis.quantities import figure
 from analysis.signals.reading import Background, Frame, OncePerTurn
-from analysis.signals.recording import Recording, gap_starts_s
+from analysis.signals.recording import CLIPPED, INPUT_FAULTS, Recording, gap_starts_s
 from analysis.signals.tach.shaft_angle import ShaftAngle
 
 # Enough for a median within a few percent.
@@ -66,7 +66,9 @@ def faults(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
             f"{starts_s[0]:.3f} s. Check the cable and repeat it."
         )
         found.append(Notice("gap", message, figures={"lost_s": recording.lost_s()}))
-    found += clipping(recording)
+    found += _input_faults(recording)
+    if CLIPPED not in recording.parameters:
+        found += clipping(recording)
     for channel in recording.channels:
         if np.all(channel.values[:64] == channel.values[0]) and not np.ptp(channel.values):
             message = f"{channel.name} never changes. Check the sensor and its cable."
@@ -74,6 +76,12 @@ def faults(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
     if recording.edges_s is not None and (message := _tach_fault(recording, shaft)):
         found.append(Notice("tach-glitch", message))
     return found
+
+
+def _input_faults(recording: Recording) -> list[Notice]:
+    """Return the warnings that a sound card has left with the recording, to follow its label."""
+    left = {code: str(text) for code, text in recording.parameters.items() if code in INPUT_FAULTS}
+    return [Notice(code, text[:1].lower() + text[1:]) for code, text in left.items()]
 
 
 def faults_that_matter(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:
@@ -100,7 +108,7 @@ def backgrounds(recording: Recording) -> list[Background]:
 def clipping(recording: Recording) -> list[Notice]:
     return [
         Notice(
-            "clipped",
+            CLIPPED,
             f"{channel.name} reaches the end of its range, so its peaks are cut off. "
             "Lower the sensor's gain or use a lighter trial weight.",
         )

@@ -23,6 +23,9 @@ HINT_REACH = 0.2
 """A rough speed is right within this share."""
 # Set by a stand that held its drive back, because nothing showed the rotor's speed.
 SPEED_UNKNOWN = "speed-unknown"
+CLIPPED, LOST_SAMPLES, MONO, SILENT = "clipped", "lost-samples", "mono", "silent"
+INPUT_FAULTS = (SILENT, MONO, CLIPPED, LOST_SAMPLES)
+"""Warnings that only a sound card's full stream shows. Each is kept as a parameter of that name."""
 
 
 class Channel(Struct, frozen=True, kw_only=True, eq=False):

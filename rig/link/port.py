@@ -19,6 +19,7 @@ from rig.protocol import BAUD
 # Named as text only: the measuring path imports nothing of the simulator.
 serial.protocol_handler_packages.append("rig.simulator.urls")
 
+AUDIO = "audio://"
 _READ_TIMEOUT_S = 0.02
 _BUSY = "is busy. Close the serial monitor or the other rotorbal that holds it"
 # pyserial gives Windows' error only as text, in the user's language: `OSError(13, '…', None, 31)`.
@@ -33,6 +34,10 @@ if sys.platform != "win32":
 
     # pyserial lets this one through when the device has gone, and it is no OSError.
     PORT_ERRORS += (termios.error,)
+
+
+def is_sound_card(port: str) -> bool:
+    return port.lower().startswith(AUDIO)
 
 
 @contextlib.contextmanager
@@ -59,6 +64,11 @@ def claim(port: str) -> Iterator[None]:
 
 
 def open_port(port: str, baud: int = BAUD) -> serial.Serial:
+    if is_sound_card(port):
+        raise InputError(
+            f"{port} is a sound card, and not a serial port. It needs no listening: give it as "
+            "the --port of `rotorbal`, `rotorbal measure` or `rotorbal check`."
+        )
     try:
         link: serial.Serial = serial.serial_for_url(
             port,

@@ -10,6 +10,8 @@ import msgspec
 
 from analysis import InputError, Notice
 from analysis.signals import Recording
+from analysis.signals.recording import MONO, SILENT
+from rig.audio.sound_card import SoundCard
 from rig.driver import Driver
 from rig.errors import CutOut, DriveError, Finished, Halted, StandError
 from rig.listen.listener import Listener
@@ -123,8 +125,15 @@ def record_run(
             if stand.may_be_running:
                 outcome, message = "failed", str(error)
         stand.arm(stand.halts if outcome == "aborted" else 0)
-    warnings = [*stand.warnings(), *controller.warnings]
-    parameters: dict[str, str | float | bool] = {"started": started, "outcome": outcome}
+    parameters: dict[str, str | float | bool] = {"started": started}
+    if isinstance(stand, SoundCard):
+        of_stand = stand.warnings(controller.keep_from_s, controller.keep_until_s)
+        outcome, message = _with_wiring_judged(outcome, message, of_stand)
+        parameters |= stand.parameters
+    else:
+        of_stand = stand.warnings()
+    warnings = [*of_stand, *controller.warnings]
+    parameters["outcome"] = outcome
     if stand.greeting.drive:
         parameters["demand_rpm"] = int(controller.demand_rpm)
     if stand.greeting.drive and stand.greeting.tach and outcome == "finished":
@@ -140,6 +149,20 @@ def record_run(
     if interrupted:
         raise Interrupted(result)
     return result
+
+
+def _with_wiring_judged(
+    outcome: Outcome, message: str, warnings: list[Notice]
+) -> tuple[Outcome, str]:
+    """Return the outcome and the message of a sound card's run.
+
+    A silent input reads like a balanced rotor, and a mono one adds the tachometer's pulses to the
+    vibration. So such a run fails. If the operator gave up waiting, this tells them why.
+    """
+    faults = [warning.message for warning in warnings if warning.code in (SILENT, MONO)]
+    if not faults or faults[0] == message:
+        return outcome, message
+    return "failed" if outcome == "finished" else outcome, f"{message} {faults[0]}".strip()
 
 
 def _explained(code: str, stand: Driver, meter: Meter, witnesses: Witnesses) -> str:
@@ -170,6 +193,8 @@ def _drive(
         stand.raise_if_halted()
         if stand.finished:
             raise Finished
+        if isinstance(stand, SoundCard):
+            stand.raise_if_hopeless()
         allowed_rpm = controller.witnesses.allowed_rpm(controller.demand_rpm)
         wanted_rpm = None if controller.stage == "coasting" else int(allowed_rpm)
         if greeting.drive and wanted_rpm != sent_rpm:

@@ -7,7 +7,9 @@ from typing import Literal
 import click
 
 from analysis import InputError
+from rig.audio.sound_card import SoundCard
 from rig.driver import Driver
+from rig.link.port import is_sound_card
 from rig.listen.listener import Listener
 from rig.listen.settings import Listening, parse_columns, remembered
 from rig.protocol import BAUD
@@ -19,7 +21,7 @@ log_option = click.option(
 )
 
 _OPTIONS = (
-    click.option("--port", help="The stand's serial port, or sim://."),
+    click.option("--port", help="The stand's serial port, audio:// for a sound card, or sim://."),
     baud_option,
     click.option("--listen", is_flag=True, help="The device only prints lines of numbers."),
     click.option("--rate", type=NUMBER, metavar="HZ", help="Its lines in a second. Remembered."),
@@ -50,6 +52,11 @@ class LinkOptions:
             raise InputError("Give the stand's --port. `rotorbal ports` lists the ports.")
         self.port, self.baud, self.log = port, baud or BAUD, log
         self.listening: Listening | None = None
+        if is_sound_card(port) and (listen or baud or edge or (rate, columns) != (None, None)):
+            raise InputError(
+                "A sound card takes none of --baud, --listen, --rate, --columns and --edge. Its "
+                'settings go into its address, as in --port "audio://?rate=44100&edge=falling".'
+            )
         if not listen:
             if rate is not None or columns is not None or edge:
                 raise InputError("--rate, --columns and --edge go with --listen. Add it.")
@@ -73,4 +80,6 @@ class LinkOptions:
     def open(self) -> Driver:
         if self.listening is not None:
             return Listener.listen(self.listening, self.log)
+        if is_sound_card(self.port):
+            return SoundCard.at(self.port, self.log)
         return Driver.open(self.port, self.baud, log=self.log)

@@ -10,8 +10,10 @@ from textual.message import Message
 from analysis import InputError
 from analysis.errors import spelling
 from rig import StandError
+from rig.audio.sound_card import SoundCard
 from rig.driver import Driver
 from rig.errors import MAY_BE_RUNNING
+from rig.link.port import is_sound_card
 from rig.protocol import SIMULATOR
 
 
@@ -81,6 +83,8 @@ class Worker:
         return stand, halts
 
     def _open(self) -> Driver:
+        if is_sound_card(self.port):
+            return SoundCard.at(self.port, self._log)
         with spelling({"listen": "Listen to it: that is A in a job or on the first screen"}):
             return Driver.open(self.port, self._baud, log=self._log, give_up=self._closing)
 

@@ -12,6 +12,7 @@ from analysis.report.wording import reading_text
 from analysis.signals import Recording
 from analysis.signals.measure import measure
 from analysis.signals.quality import RecordedRun
+from analysis.signals.recording import INPUT_FAULTS
 from rig import RunPlan, RunResult, StandError
 from rig.listen.settings import remember
 from rig.run.record import Interrupted, record_run
@@ -52,8 +53,8 @@ def command(
 ) -> None:
     """One run into a recording. Starts the motor; Ctrl-C stops it.
 
-    With --listen, or on a stand with no drive, you spin the rotor. The recording then ends by
-    itself after a coast-down, after --seconds, or at Enter.
+    With --listen, a sound card or a stand with no drive, you spin the rotor. The recording then
+    ends by itself after a coast-down, after --seconds, or at Enter.
     """
     plan = RunPlan(resonance_rpm=resonance_rpm, max_rpm=max_rpm, steady_rpm=rpm, seconds=seconds)
     if (replay is None and run) or (replay and (plan != RunPlan() or any(link_flags.values()))):
@@ -67,6 +68,9 @@ def command(
         result = replay_run(replay, run)
         _keep(result, out)
     if result.outcome == "aborted" or result.recording is None:
+        # A faulty sound input may be why the operator gave up.
+        with contextlib.suppress(OSError):
+            say_warnings([warning for warning in result.warnings if warning.code in INPUT_FAULTS])
         # Not as an interrupt: click would answer that on a terminal which may have gone.
         raise click.exceptions.Exit(INTERRUPTED)
     _summarise(out, result.recording, result.warnings, json)
@@ -131,7 +135,8 @@ def _require_free(out: Path) -> None:
 
 def _summarise(out: Path, recording: Recording, of_link: tuple[Notice, ...], json: bool) -> None:
     measured = measure([RecordedRun(out.name, recording)])
-    warnings = [*of_link, *measured.warnings]
+    # A sound card's faults come back with the reading, and are told only once.
+    warnings = [*(w for w in of_link if w.code not in INPUT_FAULTS), *measured.warnings]
     swings = list(zip(recording.channels, measured.gauge[0], strict=True))
     if json:
         channels = [

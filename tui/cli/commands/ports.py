@@ -14,7 +14,7 @@ from tui.cli.output import print_json, say, say_wrapped
 @baud_option
 @json_flag
 def command(probe: bool, baud: int | None, json: bool) -> None:
-    """List the serial ports that a stand may be on."""
+    """List the serial ports and sound inputs that a stand may be on."""
     ports = find.list_ports()
     if probe:
         ports = find.probe(ports, baud or BAUD)

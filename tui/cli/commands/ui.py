@@ -6,6 +6,8 @@ import click
 from analysis import InputError
 from analysis.files import load_job
 from rig import StandError
+from rig.audio.sound_card import SoundCard
+from rig.link.port import is_sound_card
 from rig.protocol import BAUD
 from tui.cli.link_options import baud_option, log_option
 from tui.cli.options import PATH
@@ -13,7 +15,7 @@ from tui.cli.signals import end_with_terminal
 
 
 @click.command()
-@click.option("--port", help="The stand's serial port. sim:// is the simulated stand.")
+@click.option("--port", help="The stand's serial port, audio:// for a sound card, or sim://.")
 @baud_option
 @log_option
 @click.argument("job", type=PATH, required=False)
@@ -23,6 +25,10 @@ def command(port: str | None, baud: int | None, log: Path | None, job: Path | No
         load_job(job)
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("The UI needs a terminal. Without one, try `rotorbal demo` or `solve`.")
+    if port and is_sound_card(port):
+        # While PortAudio starts, it throws away all that goes to stderr, where the UI is drawn.
+        # So it starts now, and a bad address is reported at once.
+        SoundCard.at(port, log).close()
 
     from tui.app import RotorbalApp
 
