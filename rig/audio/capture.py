@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rig.audio.address import USUAL_RATE_HZ, Address
+from rig.audio.address import SIDES, USUAL_RATE_HZ, Address
 from rig.audio.inputs import choose, portaudio, sound_inputs
 from rig.errors import StandError
 
@@ -40,8 +40,10 @@ class Capture:
         self.port = address.url
         self._library = portaudio()
         self._input = choose(sound_inputs(), address.input_name)
-        self.name, self.channels = self._input.label, address.channels
-        if self._input.channels < self.channels:
+        self.name = self._input.label
+        # Take both sides even if one is enough. Asked for one channel, some systems mix the two.
+        self.channels = min(len(SIDES), self._input.channels)
+        if self.channels < address.channels:
             raise StandError(
                 f"The sound input {self.name} is mono: it has one channel only. Use a stereo line "
                 f"input, or do without the tachometer: audio://{self._input.number}?tach=none."

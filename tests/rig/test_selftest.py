@@ -107,6 +107,7 @@ def test_ports_finds_the_stand_and_leaves_other_ports_alone(cli, monkeypatch):
             for device, vid in ((built_in, None), (listened, 0x1234), (sim.port, 0x2341))
         ]
         monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
+        monkeypatch.setattr("rig.discovery.sound_inputs", list)
         listed, probed = cli("ports", "--json").json, cli("ports", "--probe", "--json").json
     assert [port["port"] for port in listed] == [sim.port, listened, built_in, "sim://"]
     assert [port["stand"] for port in listed] == [None] * 4
