@@ -116,7 +116,7 @@ class FaultWatch:
 
     def _losses(self, blocks: list[_Seen], from_s: float, until_s: float) -> Notice | None:
         ends_s, arrivals_s = np.array([(b.end_s, b.arrival_s) for b in self._blocks]).T
-        inferred_s = lost_samples.by_tachometer(np.array(self._edges_s), self._rate_hz)
+        inferred_s = lost_samples.by_tachometer(np.array(self._edges_s), self._rate_hz, ends_s[-1])
         inferred_s += lost_samples.by_clock(ends_s, arrivals_s)
         times_s = sorted(
             [block.end_s for block in blocks if block.lost]

@@ -20,8 +20,12 @@ _LEAST_SAMPLES = 1.5
 _OVER_JITTER, _MOST_JITTER = 12.0, 0.05
 # Where the speed changes, the median may be off by the change of this many turns.
 _OVER_TREND = 2.0
-# A rotor that is slower than 120 rpm is being pushed by hand, or is about to stop.
-_LONGEST_TURN_S = 0.5
+# A rotor that is slower than 120 rpm, or whose speed changes by this share in a turn, is being
+# pushed or is about to stop. Its turns say little about each other.
+_LONGEST_TURN_S, _MOST_TREND = 0.5, 0.06
+# So many turns at each end have too few neighbours on one side for their median to follow a trend.
+# The trend therefore counts several times there.
+_END_TURNS, _TREND_AT_ENDS = 2, 4.0
 
 # A busy computer hands blocks over late, but catches up within this time.
 _CATCH_UP_S = 2.0
@@ -29,10 +33,11 @@ _CATCH_UP_S = 2.0
 _LEAST_DELAY_S = 0.04
 
 
-def by_tachometer(edges_s: Floats, rate_hz: float) -> list[float]:
+def by_tachometer(edges_s: Floats, rate_hz: float, length_s: float) -> list[float]:
     """Return the times at which the mark comes early or late, and then stays so.
 
     A false or a missing pulse also gives odd periods, but those add up to whole turns.
+    `length_s` is how long the stream is.
     """
     from scipy.ndimage import find_objects, label, maximum_filter1d, median_filter
 
@@ -44,17 +49,20 @@ def by_tachometer(edges_s: Floats, rate_hz: float) -> list[float]:
     jitter = min(_OVER_JITTER * float(np.percentile(np.abs(np.diff(changes)), 25)), _MOST_JITTER)
     trend = maximum_filter1d(np.abs(np.gradient(np.log(usual_s))), _NEIGHBOURS)
     least = np.maximum(max(_LEAST_STEP, jitter), _LEAST_SAMPLES / rate_hz / usual_s)
+    trend[:_END_TURNS] *= _TREND_AT_ENDS
+    trend[-_END_TURNS:] *= _TREND_AT_ENDS
     allowed = least + _OVER_TREND * trend
     turns = periods_s / usual_s
-    is_odd = (np.abs(turns - 1) > allowed) & (usual_s < _LONGEST_TURN_S)
+    is_odd = (np.abs(turns - 1) > allowed) & (usual_s < _LONGEST_TURN_S) & (trend < _MOST_TREND)
+    # With no pulses before the first turn or after the last, the rotor started or stopped there.
+    is_odd[:_END_TURNS] &= edges_s[0] < _END_TURNS * usual_s[0]
+    is_odd[-_END_TURNS:] &= length_s - edges_s[-1] < _END_TURNS * usual_s[-1]
     found = []
     for (odd,) in find_objects(label(is_odd)[0]):
         # The turns on either side are counted too, since they may hold the rest of a false pulse.
         around = slice(max(odd.start - 1, 0), odd.stop + 1)
-        # The first and the last period may be a part of a turn, if a false pulse bounds them.
-        inside = odd.start > 0 and odd.stop < len(turns)
         steps = (abs(total - round(total)) for total in (turns[odd].sum(), turns[around].sum()))
-        if inside and min(steps) > allowed[odd].max():
+        if min(steps) > allowed[odd].max():
             found.append(float(edges_s[odd.start]))
     return found
 

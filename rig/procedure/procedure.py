@@ -26,6 +26,7 @@ from analysis.rotor.setup import Setup
 from analysis.rotor.solver import Stages, run_stages
 from analysis.signals import Recording
 from calibration.proving import Shown, proof_of, read_alone
+from analysis.signals.recording import LOST_SAMPLES
 from rig.driver import Driver
 from rig.procedure.instructions import instruction
 from rig.procedure.run_plan import run_plan
@@ -250,7 +251,7 @@ class Procedure:
         stand.arm(halts)
 
     def measure(self, stand: Driver, watch: Watcher | None = None) -> RunResult:
-        """Make the run and save it. One that was cut short is kept as discarded."""
+        """Make the run and save it. One that was cut short or lost samples is kept as discarded."""
         if self.state != "running":
             raise InputError(_NOT_NOW[self.state])
         try:
@@ -266,9 +267,10 @@ class Procedure:
         return result
 
     def _keep(self, result: RunResult) -> None:
-        finished = result.outcome == "finished"
+        # A hole in time can turn a coast-down's angle by tens of degrees, so such a run is repeated.
+        whole = all(warning.code != LOST_SAMPLES for warning in result.warnings)
         run = replace(self._run(), recording=None, note=result.message)
-        if finished:
+        if result.outcome == "finished" and whole:
             run = replace(run, recording="", discarded=False)
         self._unsaved = run, result.recording
         self.save()

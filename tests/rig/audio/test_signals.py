@@ -68,6 +68,11 @@ def test_noise_and_hum_give_no_edges():
     assert not len(edges_s(0 * TIME_S, noise=0.05))
 
 
+def losses_s(edges_s, rest_s=0.0):
+    """`rest_s` is how long the stream is without pulses, before the first and after the last."""
+    return by_tachometer(edges_s + rest_s, RATE_HZ, edges_s[-1] + 2 * rest_s)
+
+
 def marks_s(kind):
     """Return a tachometer's edges, each a little off its place."""
     periods_s = {
@@ -75,7 +80,9 @@ def marks_s(kind):
         "fast": np.full(3000, 0.005),
         "coasting": 0.03 * 1.004 ** np.arange(300),
         "flicked": np.concatenate([start * 1.03 ** np.arange(12) for start in (0.3, 0.2, 0.12)]),
-        "spun up": np.append(np.diff(np.sqrt(np.arange(40) / 8)), 0.028 * 1.01 ** np.arange(200)),
+        "spun up": np.append(
+            np.diff(np.sqrt((0.1 + np.arange(40)) / 8)), 0.028 * 1.01 ** np.arange(200)
+        ),
     }[kind]
     return np.random.default_rng(5).normal(np.cumsum(periods_s), 2e-6)
 
@@ -88,11 +95,20 @@ def test_the_tachometer_shows_every_loss_that_moves_the_mark(kind):
         turn_s = np.interp(at_s, whole_s[1:], np.diff(whole_s))
         lost_s = turn_s * (chance.integers(3) + chance.uniform(0.05, 0.95))
         joined_s = np.append(whole_s[whole_s < at_s], whole_s[whole_s > at_s + lost_s] - lost_s)
-        assert by_tachometer(joined_s, RATE_HZ) == [pytest.approx(at_s, abs=2 * turn_s)]
+        assert losses_s(joined_s) == [pytest.approx(at_s, abs=2 * turn_s)]
+
+
+@pytest.mark.parametrize("turn", [0, -1])
+def test_a_loss_in_the_first_or_the_last_turn_shows_too(turn):
+    periods_s = np.full(30, 0.04)
+    periods_s[turn] = 0.055
+    assert len(losses_s(np.cumsum([0, *periods_s]))) == 1
+    # A rotor that starts or stops there may take any time for that turn.
+    assert losses_s(np.cumsum([0, *periods_s]), rest_s=1) == []
 
 
 def test_frequent_losses_do_not_pass_for_a_restless_tachometer():
-    assert by_tachometer(np.cumsum([0.04, 0.04, 0.03] * 50), RATE_HZ)
+    assert losses_s(np.cumsum([0.04, 0.04, 0.03] * 50))
 
 
 @pytest.mark.parametrize("kind", ["steady", "fast", "coasting", "flicked", "spun up"])
@@ -101,7 +117,7 @@ def test_a_rotor_and_its_tachometers_own_faults_are_no_loss(kind):
     false_s = np.insert(whole_s, 20, np.interp(19.3, range(len(whole_s)), whole_s))
     restless_s = np.random.default_rng(7).normal(whole_s, 0.003 * np.gradient(whole_s))
     for each_s in (whole_s, np.delete(whole_s, 18), false_s, restless_s):
-        assert by_tachometer(each_s, RATE_HZ) == []
+        assert losses_s(each_s) == []
 
 
 def test_the_clock_tells_a_loss_from_a_busy_computer():

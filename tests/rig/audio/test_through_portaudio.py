@@ -163,6 +163,17 @@ def test_ports_lists_the_inputs(cli, feed, monkeypatch):
     assert listed["audio://0"] == "Sound input: bench (ALSA)"
 
 
+def test_a_job_asks_again_for_a_run_that_lost_samples(feed, tmp_path):
+    feed(np.delete(steady(1483, VECTOR, 15), slice(4 * RATE_HZ, 4 * RATE_HZ + 480), axis=0))
+    job = Job(planes=(Plane(name="I", radius_mm=50),), stand=StandInfo(steady_rpm=1483))
+    with JobFolder.create(tmp_path / "job", job) as folder, SoundCard.at("audio://") as card:
+        (procedure := Procedure(folder)).mount("against-rotation")
+        procedure.start(card)
+        procedure.measure(card)
+    (run,) = folder.job.runs
+    assert run.discarded and "lost samples" in run.note
+
+
 HIDDEN_GMM, RADIUS_MM = polar(313.789, 205.437), 50
 
 
@@ -174,16 +185,13 @@ def test_a_job_leaves_under_two_percent(feed, tmp_path, rpm):
 
     def prepare(job, plane, weights, role=None):
         size, seed = left_gmm(weights) / 1000, len(job.runs)
-        fitted.append(weights)
         feed(steady(rpm, 1j * size, 15, seed=seed) if rpm else coast_down(size, seed=seed))
 
-    fitted = []
     hands = SimpleNamespace(prepare=prepare, watch_dial=lambda: "against-rotation")
     plane = Plane(name="I", radius_mm=RADIUS_MM, trial_mass_g=4)
     job = Job(planes=(plane,), stand=StandInfo(steady_rpm=rpm))
     with JobFolder.create(tmp_path / "job", job) as folder, SoundCard.at("audio://") as card:
         operate(procedure := Procedure(folder), card, hands)
-    print("LEFT", [abs(left_gmm(w) / HIDDEN_GMM) for w in fitted])
     # The first check run has the first answer on the rotor, with no trim.
     check = next(run for run in folder.job.runs if run.role == "check")
     assert abs(left_gmm(check.weights)) < 0.02 * abs(HIDDEN_GMM)
