@@ -25,8 +25,8 @@ from analysis.rotor.profile import Proof
 from analysis.rotor.setup import Setup
 from analysis.rotor.solver import Stages, run_stages
 from analysis.signals import Recording
-from calibration.proving import Shown, proof_of, read_alone
 from analysis.signals.recording import LOST_SAMPLES
+from calibration.proving import Shown, proof_of, read_alone
 from rig.driver import Driver
 from rig.procedure.instructions import instruction
 from rig.procedure.run_plan import run_plan
