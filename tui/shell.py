@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
@@ -173,8 +174,8 @@ class _Helpful(Screen[Result], Generic[Result]):
     def action_scroll_all(self, how: str) -> None:
         for part in self.query(VerticalScroll):
             if part.region:
-                getattr(part, f"scroll_{how}")(animate=False, immediate=True)
-                self.call_after_refresh(self._follow_with_the_cursor, part)
+                follow = partial(self.call_after_refresh, self._follow_with_the_cursor, part)
+                getattr(part, f"scroll_{how}")(animate=False, on_complete=follow)
 
     def _follow_with_the_cursor(self, part: VerticalScroll) -> None:
         """Or the next key would scroll a form back to where the cursor was left."""

@@ -16,6 +16,7 @@ from tests.tui.screens.test_result_screens import fill
 from tui.app import RotorbalApp
 from tui.job_folders import jobs_folder, recent_jobs
 from tui.screens.balance.correct import CorrectDialog, EditChangeDialog
+from tui.screens.balance.details import DetailsForm
 from tui.screens.balance.dialogs import SenseDialog
 from tui.screens.balance.new_job import JobForm
 from tui.screens.balance.result import ResultScreen
@@ -185,3 +186,18 @@ async def test_standstill_cannot_be_confirmed_while_the_tachometer_shows_a_speed
                 await pilot.press("y")
                 await until(lambda: not screen._busy, 10)
                 assert screen.procedure.state == state
+
+
+@in_event_loop
+async def test_the_cursor_follows_a_long_form_that_is_paged():
+    app = RotorbalApp(job=job_at("done", JOB))
+    async with app.run_test() as pilot:
+        await reach(pilot, ResultScreen)
+        await pilot.press("f")
+        await reach(pilot, DetailsForm)
+        form = app.screen.query_one(".form")
+        await pilot.press("pagedown")
+        await until(lambda: form.scroll_y and form.region.contains_region(app.focused.region), 10)
+        await pilot.press("down")
+        await pilot.pause()
+        assert form.scroll_y >= 15
