@@ -108,7 +108,8 @@ def _link(recording: Recording, garbled: int) -> Finding:
         "link",
         "failed",
         f"{lost} samples were lost{f' and {garbled} lines damaged' if garbled else ''}. Use a short, "
-        "shielded cable away from the motor, and a baud rate that can carry the samples.",
+        "shielded cable away from the motor, and a baud rate that can carry the samples. "
+        "With a digital accelerometer, check its wires too.",
     )
 
 

@@ -218,10 +218,9 @@ def test_two_sensors_and_an_esc_fit_the_ram_and_lose_nothing(chip):
     assert bench.stand.ram_bytes < MOST_RAM_SHARE * RAM_BYTES
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("chip", "clock"), [("mpu6050", 0.97), ("adxl345", 1.03)])
-def test_a_plane_is_balanced_through_each_accelerometer(tmp_path, chip, clock):
-    machine = Machine(Options(seed=1, pickup="acceleration"))
+def left_by_a_job(tmp_path, chip, clock, seed=1):
+    """Return the share of the unbalance that is left, and the job's warnings."""
+    machine = Machine(Options(seed=seed, pickup="acceleration"))
     job = Job(planes=(Plane(name="I", radius_mm=80, trial_mass_g=10),))
     board = Board(machine, config=f"SENSOR={chip}", sensors=accelerometers(chip, clock))
     with (
@@ -230,6 +229,11 @@ def test_a_plane_is_balanced_through_each_accelerometer(tmp_path, chip, clock):
         Driver.open(port) as stand,
     ):
         operate(procedure := Procedure(folder), stand, hands)
-    left = abs(hands.residual_gmm()[0] / hands.reveal_gmm()[0])
-    print(f"{chip}: {left:.2%} is left")
-    assert (left < 0.03, list(procedure.solution.warnings)) == (True, [])
+    return abs(hands.residual_gmm()[0] / hands.reveal_gmm()[0]), list(procedure.solution.warnings)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("chip", "clock"), [("mpu6050", 0.97), ("adxl345", 1.03)])
+def test_a_plane_is_balanced_through_each_accelerometer(tmp_path, chip, clock):
+    left, warnings = left_by_a_job(tmp_path, chip, clock)
+    assert (left < 0.03, warnings) == (True, [])

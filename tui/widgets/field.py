@@ -28,6 +28,8 @@ _NARROWEST, _WIDEST = 20, 36
 FORM_KEYS: list[BindingType] = [
     Binding("down", "app.focus_next", "Next field", priority=True),
     Binding("up", "app.focus_previous", "Previous", priority=True),
+    Binding("pagedown", "scroll_all('page_down')", show=False, priority=True),
+    Binding("pageup", "scroll_all('page_up')", show=False, priority=True),
 ]
 
 

@@ -144,7 +144,7 @@ async def test_a_mistyped_depth_is_queried_and_can_be_mended_after_the_verify_ru
         fill(app, depth__made=f"{plan[0].depth_mm}")
         await pilot.press("enter")
         await reach(pilot, ResultScreen)
-        await until(lambda: "WITHIN TOLERANCE" in screen_text(app), 10)
+        await until(lambda: "the rotor passes" in screen_text(app), 10)
     job = load_job(file)
     assert (solve(job).grade.verdict, any(run.discarded for run in job.runs)) == ("pass", False)
 
