@@ -9,6 +9,7 @@ from msgspec import Struct
 from analysis.quantities import figure
 from analysis.signals import Channel, Recording
 from analysis.signals.recording import CLIPPED, LOST_SAMPLES, MONO, SILENT
+from analysis.signals.speed.hum import MAINS_HZ, hum_at
 from analysis.vectors import Floats
 from rig.audio.sound_card import SoundCard
 from rig.driver import Driver
@@ -24,7 +25,8 @@ FindingStatus = Literal["ok", "warning", "failed", "absent"]
 
 # Shares of the converter's range to one side of zero.
 _NOISY, _OFF_CENTRE = 0.02, 0.6
-_MAINS_HZ = (50, 60)
+# A tachometer that pulses within this share of the mains or of a lamp is not seeing the rotor.
+_NEAR_HUM = 0.01
 # Its bits and its rate, and that it does not know the command LIMIT.
 _EARLIER_FIRMWARE = (10, 1000, False)
 _TEST_OF_FAULT = {
@@ -135,12 +137,12 @@ def _noise(channel: Channel, time_s: Floats) -> Finding:
     # From the steps between samples, in which a rotor turned by hand hardly shows.
     noise = float(np.sqrt(np.mean(np.diff(values) ** 2) / 2))
     told = f"{figure(noise, 2)} {channel.unit}".strip() + " rms"
-    for hz in _MAINS_HZ:
+    for hz in MAINS_HZ:
         hum = 2 * abs(np.mean(values * np.exp(2j * np.pi * hz * time_s)))
         strong = hum > _NOISY * channel.full_scale if channel.full_scale else hum > values.std()
         if strong and hz < 0.45 / np.median(np.diff(time_s)):
             message = (
-                f"{told}, and {hz} Hz hum of {figure(hum, 2)} peak. An open input picks that up: "
+                f"{told}, and {hz:g} Hz hum of {figure(hum, 2)} peak. An open input picks that up: "
                 "check the sensor's signal and ground wires, and shield them."
             )
             return Finding(test, "warning", message)
@@ -183,7 +185,7 @@ def _tachometer(edges_s: Floats | None) -> Finding:
     periods_s = np.diff(edges_s)
     if len(periods_s) >= 4:
         hz = 1 / float(np.median(periods_s))
-        if any(abs(hz / (n * mains) - 1) < 0.01 for mains in _MAINS_HZ for n in (1, 2)):
+        if hum_at(hz, reach_hz=_NEAR_HUM * hz):
             message = (
                 f"It pulses at {hz:.0f} Hz, as the mains or a lamp would make it. Shade it, and "
                 "check its wiring."

@@ -1,6 +1,5 @@
 """Turn the recordings of one set-up into readings that can be compared."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,15 +7,16 @@ from msgspec.structs import replace
 
 from analysis.errors import InputError, spelling
 from analysis.signals.columns import JOB_KEYS
-from analysis.signals.orders.findings import held_part
-from analysis.signals.orders.motion import Sweep, motion_of
 from analysis.signals.quality import Mounting, RecordedRun, backgrounds, faults_that_matter
 from analysis.signals.reading import Measured
 from analysis.signals.recording import MARKS_ALIKE, TACH_EDGE, Recording, hint_hz
+from analysis.signals.speed.finder import what_it_did
+from analysis.signals.speed.findings import held_part
+from analysis.signals.speed.lines import SpectralLines
+from analysis.signals.speed.motion import Sweep
+from analysis.signals.speed.trend import by_thirds_hz, comes_and_goes
 from analysis.signals.spikes import without_spikes
-from analysis.signals.steady.lines import SpectralLines
 from analysis.signals.steady.runs import at_steady_speed
-from analysis.signals.steady.tacholess import passing_hz
 from analysis.signals.steady.vector_fit import is_steady
 from analysis.signals.tach.reference import reference_doubts
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
@@ -70,9 +70,13 @@ def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) ->
 def _held_part(record: RecordedRun) -> RecordedRun:
     """A machine that is switched on or off within its log has made no coast-down."""
     recording = record.recording
-    if recording.released_s is not None or not _level_top(recording) or not passing_hz(recording):
+    if (
+        recording.released_s is not None
+        or not _level_top(recording)
+        or not comes_and_goes(recording)
+    ):
         return record
-    if isinstance(motion := motion_of(recording), Sweep):
+    if isinstance(motion := what_it_did(recording), Sweep):
         return record
     part, notices = held_part(recording, motion)
     return replace(record, recording=replace(part, warnings=(*part.warnings, *notices)))
@@ -123,7 +127,7 @@ def _all_steady(records: Sequence[RecordedRun], shafts: Sequence[ShaftAngle | No
         elif recording.released_s is not None:
             sweeping.append(record)
         elif not record.quiet or all(other.quiet for other in records):
-            held = passing_hz(recording) is None and not _tone_falls(recording)
+            held = not (comes_and_goes(recording) or _tone_falls(recording))
             (unsure if held else sweeping).append(record)
     loudest = max((_swing(record) for record in sweeping), default=0.0) if unsure else 0.0
     for record in unsure:
@@ -150,15 +154,8 @@ def _slowing(shaft: ShaftAngle) -> bool:
 
 def _tone_falls(recording: Recording) -> bool:
     """The same with no tachometer: the strongest line is lower in each third of the record."""
-    count, tones_hz = len(recording.time_s) // 3, []
-    for third in range(3 if count >= 64 else 0):
-        part = slice(third * count, (third + 1) * count)
-        channels = tuple(replace(c, values=c.values[part]) for c in recording.channels)
-        lines = SpectralLines(
-            replace(recording, time_s=recording.time_s[part], channels=channels)
-        ).lines
-        tones_hz += [line.hz for line in lines if not line.mains][:1]
-    return len(tones_hz) == 3 and all(0.6 < b / a < 0.98 for a, b in itertools.pairwise(tones_hz))
+    tones_hz = by_thirds_hz(recording)
+    return tones_hz is not None and bool(np.all(tones_hz[1:] < 0.98 * tones_hz[:-1]))
 
 
 def _swing(record: RecordedRun) -> float:

@@ -83,3 +83,9 @@ def spectrum(recording: Recording, sensor: int) -> Spectra:
     taken = ~(np.isin(before + 1, bounds) & (grid_s > time_s[before] + 0.5 / rate_hz))
     filled = np.interp(grid_s, time_s, values - values.mean()) * taken / taken.mean()
     return spectra(grid_s, filled, rate_hz, length_s, most)
+
+
+def between_bins(sizes: Floats, top: int) -> float:
+    """Return where a tone truly lies, from three bins of a Hann window with no padding."""
+    below, line, above = sizes[top - 1 : top + 2].tolist()
+    return float(top + 2 * (above - below) / (below + 2 * line + above))

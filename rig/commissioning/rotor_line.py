@@ -6,6 +6,7 @@ is compared with its own level at rest, and not with the strongest line.
 
 import numpy as np
 
+from analysis.signals.speed.peaks import tops_of
 from analysis.vectors import Floats
 
 WINDOW_S, _PADDING = 1.5, 16
@@ -34,15 +35,16 @@ class RotorLine:
         ends = range(width, len(at_rest) + 1, width // 4)
         greatest = np.max([self._spectrum(at_rest[:end]) for end in ends], axis=0)
         self._least = _OVER_REST * maximum_filter1d(greatest, 3 * _PADDING)
+        # The first call loads scipy.signal, which takes longer than a motor's keep-alive allows.
+        self.rpm(at_rest)
 
     def rpm(self, values: Floats) -> float | None:
         """By the last window of `values`. The resonance counts only while no other line shows."""
         sizes = self._spectrum(values)
         least = max(_OVER_MEDIAN * float(np.median(sizes)), _LEAST_SHARE * float(sizes.max()))
-        tops = 1 + np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]))
-        tops = tops[sizes[tops] > np.maximum(self._least[tops], least)]
+        tops = tops_of(sizes, np.maximum(self._least, least))
         lines: list[float] = []
-        for rpm in self._rpm[tops[np.argsort(-sizes[tops])]].tolist():
+        for rpm in self._rpm[tops].tolist():
             if not any(abs(rpm / max(round(rpm / at), 2) / at - 1) < _HARMONIC for at in lines):
                 lines.append(rpm)
         return min(lines, key=self.rings, default=None)

@@ -5,6 +5,7 @@ More power is suggested only when two witnesses agree that the rotor is slow.
 
 from typing import NamedTuple
 
+from analysis.signals.speed.hum import hum_at
 from rig.errors import cause
 
 BY_THE_TACHOMETER = ("tach", "overspeed", "pulses")
@@ -25,7 +26,7 @@ _HARD_START = (
     "the stand's top speed may allow too little duty to overcome the friction."
 )
 # Lamps flicker at twice the mains' frequency, and a wire picks up the mains' own.
-_MAINS_RPM, _NEAR_MAINS = (3000, 3600, 6000, 7200), 0.02
+_NEAR_MAINS = 0.02
 # A drive that suddenly grows stronger is cut before this many times the limit.
 _SURGE = 1.5
 
@@ -76,10 +77,7 @@ def _silence(seen: Observed) -> str:
 
 
 def _too_fast(rpm: float, seen: Observed) -> str:
-    if (
-        any(abs(rpm / mains_rpm - 1) < _NEAR_MAINS for mains_rpm in _MAINS_RPM)
-        and rpm > 2 * seen.limit_rpm
-    ):
+    if hum_at(rpm / 60, reach_hz=_NEAR_MAINS * rpm / 60) and rpm > 2 * seen.limit_rpm:
         return (
             "That is the rate of the mains or of a lamp. Shade the tachometer, and check its wires."
         )

@@ -9,12 +9,13 @@ from msgspec import Struct
 from analysis.signals.coastdown import terms
 from analysis.signals.coastdown.frame_fit import RunFit
 from analysis.signals.coastdown.trace import moving_mean
+from analysis.signals.speed.hum import HUMS_HZ
 from analysis.vectors import Floats
 
 Cause = Literal["floor", "second-resonance", "loose-part"]
 
 # Hum is no fault of the frame's. Its skirts reach about this far.
-_MAINS_HZ, _HUM_REACH_HZ = (50, 60, 100, 120), 1.5
+_HUM_REACH_HZ = 1.5
 # The sensor's noise is known only so well. This many standard errors of it are no misfit.
 # That many also put a term beyond doubt.
 _BEYOND_DOUBT = 3.5
@@ -76,7 +77,7 @@ def _power(run: RunFit) -> float:
 
 
 def _beyond(run: RunFit, noise: float) -> Floats:
-    hum = (np.abs(run.model.hz[:, None] - _MAINS_HZ) < _HUM_REACH_HZ).any(axis=1)
+    hum = (np.abs(run.model.hz[:, None] - HUMS_HZ) < _HUM_REACH_HZ).any(axis=1)
     return np.asarray((np.abs(run.prediction.left) ** 2 - noise) * ~hum)
 
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 from msgspec import Struct
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.errors import Notice
 from analysis.signals.recording import Recording, some
@@ -19,6 +20,8 @@ _MOST_POINTS = 1200
 _FLANK = 0.7
 # The beats that follow a quick passage lie closer together than this share of the speed.
 _BEATS = 0.06
+# One jump of the phase spoils up to so many points of a curve, whose windows overlap.
+_DIP_POINTS = 12
 # A curve is smoothed if its noise is this share of its top, but over so few points that a lesser peak stays.
 _ROUGH, _MOST_CALMED = 0.02, 15
 # More peaks than these are noise, knocks or a speed that was lost.
@@ -75,12 +78,16 @@ def _tallest(tops: list[int], sizes: Floats, most: int) -> list[int]:
 def _peaks(sizes: Floats, rpm: Floats, noise: float) -> list[int]:
     levels = np.log(rpm)
     filled = np.where(np.abs(levels[:, None] - levels) < _BEATS, sizes, 0).max(axis=1)
+    # Where a logger has paused, the phase jumps and the curve dips for a moment. That is no flank.
+    bridged = np.median(
+        sliding_window_view(np.pad(sizes, _DIP_POINTS, "edge"), 2 * _DIP_POINTS + 1), axis=1
+    )
     tops = []
     for top in np.flatnonzero((sizes == filled) & (sizes > 0.03 * sizes.max())):
         valleys = []
         for side in (slice(top, None, -1), slice(top, None)):
             higher = np.flatnonzero(sizes[side] > sizes[top])
-            valleys.append(filled[side][: higher[0]].min() if len(higher) else sizes[side].min())
+            valleys.append(filled[side][: higher[0]].min() if len(higher) else bridged[side].min())
         if max(valleys) < min(_FLANK * sizes[top], sizes[top] - 5 * noise):
             tops.append(int(top))
     return tops

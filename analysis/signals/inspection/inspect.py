@@ -20,15 +20,13 @@ from analysis.signals.inspection.result import (
     Resonance,
     SpeedFrom,
 )
-from analysis.signals.orders.findings import held_part, shaft_of, sweep_notices
-from analysis.signals.orders.motion import Sweep, motion_of
 from analysis.signals.quality import faults
-from analysis.signals.recording import MARKS_ALIKE, Channel, Recording, hint_hz
+from analysis.signals.recording import MARKS_ALIKE, Channel, Recording
+from analysis.signals.speed.finder import AtOneSpeed, find_speed
+from analysis.signals.speed.findings import sweep_notices
 from analysis.signals.spikes import without_spikes
 from analysis.signals.steady import vector_fit
-from analysis.signals.steady.lines import SpectralLines
 from analysis.signals.steady.order_tracking import WholeTurns
-from analysis.signals.steady.tacholess import speed_of
 from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.reference import reference_doubts
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
@@ -202,23 +200,19 @@ class _Inspector:
     def _untracked(self) -> None:
         (recording,) = without_spikes([self._recording])
         self._warnings += recording.warnings[len(self._recording.warnings) :]
-        motion = motion_of(recording)
-        if not isinstance(motion, Sweep):
-            self._held(*held_part(recording, motion))
-        elif (shaft := shaft_of(motion, recording)) is None:
-            self._held(recording, [])
-        else:
-            turns = WholeTurns(recording.time_s, shaft)
-            self._sweep([bode.tracked_curve(turns, c.values) for c in recording.channels])
-            self._range_rpm = 60 * float(motion.speeds.hz.min()), 60 * float(motion.speeds.hz.max())
-            self._speed_from = "column" if motion.from_column else "vibration"
-            self._warnings += sweep_notices(motion, recording)
+        found = find_speed(recording)
+        if isinstance(found, AtOneSpeed):
+            self._held(found)
+            return
+        sweep, turns = found.sweep, WholeTurns(recording.time_s, found.shaft)
+        self._sweep([bode.tracked_curve(turns, c.values) for c in recording.channels])
+        self._range_rpm = 60 * float(sweep.speeds.hz.min()), 60 * float(sweep.speeds.hz.max())
+        self._speed_from = "column" if sweep.from_column else "vibration"
+        self._warnings += sweep_notices(sweep, recording)
 
-    def _held(self, recording: Recording, notices: list[Notice]) -> None:
-        lines = SpectralLines(recording)
-        speed = speed_of(lines, hint_hz(recording))
-        self._warnings += notices
-        self._warnings += speed.warnings
+    def _held(self, found: AtOneSpeed) -> None:
+        recording, lines, speed = found.part, found.lines, found.speed
+        self._warnings += found.warnings
         if speed.hz is None:
             return
         self._rpm = 60 * speed.hz

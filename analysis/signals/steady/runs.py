@@ -10,10 +10,11 @@ from analysis.errors import InputError, Notice, concerning
 from analysis.signals.quality import RecordedRun
 from analysis.signals.reading import REPEATABILITY, Measured, Reading, as_gauged, speed_mismatch
 from analysis.signals.recording import hint_hz
+from analysis.signals.speed.folding import folded, unfolded
+from analysis.signals.speed.lines import SpectralLines
+from analysis.signals.speed.rivals import near, speed_of
 from analysis.signals.steady.common_speed import at_speed, power_of
-from analysis.signals.steady.lines import SpectralLines
 from analysis.signals.steady.neighbours import beside_neighbours
-from analysis.signals.steady.tacholess import near, speed_of
 from analysis.signals.steady.vector_fit import Steady, fit_steady, wandering, whole_turns
 from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.shaft_angle import ShaftAngle
@@ -80,10 +81,7 @@ def _tracked(
         turns = whole_turns(recording, shaft)
     fits = [fit_steady(turns, channel, apart=True).alone for channel in recording.channels]
     if record.quiet:
-        fits = [
-            replace(fit, warnings=[n for n in fit.warnings if n.code != "unsteady-phase"])
-            for fit in fits
-        ]
+        fits = [fit.as_a_check for fit in fits]
     found = wandering(shaft, recording.rate_hz) + [n for fit in fits for n in fit.warnings]
     if not record.quiet:
         found += against_hint(recording, shaft)
@@ -114,7 +112,7 @@ def _common_hz(
     """The speed of the set-up, from the run that shows it best."""
     speeds = {i: speed_of(found, hint_hz(records[i].recording)) for i, found in lines.items()}
     sizes = {
-        i: max(line.size for line in near(lines[i].lines, speed.hz))
+        i: max(line.size for line in near(lines[i].lines, folded(speed.hz, lines[i].rate_hz)))
         for i, speed in speeds.items()
         if speed.hz
     }
@@ -129,8 +127,15 @@ def _common_hz(
 def _untracked(found: SpectralLines, hz: float, loudest: float) -> list[Reading]:
     """A balanced rotor shows no line; it is read where the others show theirs."""
     # A strong line somewhere else is a run at another speed, and must not read as a quiet one.
-    lines = near(found.lines, hz) or [line for line in found.lines[:1] if line.size > 0.3 * loudest]
-    own = [line.hz for line in lines if not line.mains or abs(line.hz / hz - 1) < 0.004][:1]
+    shown_hz = folded(hz, found.rate_hz)
+    lines = near(found.lines, shown_hz) or [
+        line for line in found.lines[:1] if line.size > 0.3 * loudest
+    ]
+    own = [
+        unfolded(line.hz, found.rate_hz, hz)
+        for line in lines
+        if not line.mains or abs(line.hz - shown_hz) < 2 * line.reach_hz
+    ][:1]
     sizes = [found.amplitude(sensor, (own or [hz])[0]) for sensor in range(len(found.spectra))]
     return [
         Reading(

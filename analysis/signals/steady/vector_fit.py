@@ -42,9 +42,17 @@ class Steady(Struct, frozen=True):
         rest = [warning for warning in self.warnings if warning.code != "unsteady-phase"]
         explained = parts.one_stands_out and parts.noise < _EXPLAINED * self.sigma
         if len(rest) < len(self.warnings) and not explained:
-            # It is not known whether the part that turns is the rotor's.
-            return replace(self, sigma=float(np.hypot(self.sigma, abs(parts.tones) / np.sqrt(2))))
+            return self
         return replace(self, vector=self.vector - parts.tones, sigma=parts.sigma, warnings=rest)
+
+    @property
+    def as_a_check(self) -> "Steady":
+        """A quiet rotor's phase may wander. It is then not known whether what turns is the rotor's."""
+        rest = [warning for warning in self.warnings if warning.code != "unsteady-phase"]
+        if self.stretches is None or len(rest) == len(self.warnings):
+            return replace(self, warnings=rest)
+        sigma = float(np.hypot(self.sigma, abs(self.stretches.tones) / np.sqrt(2)))
+        return replace(self, sigma=sigma, warnings=rest)
 
     def reading(self, rpm: float) -> Reading:
         return Reading(

@@ -5,7 +5,7 @@ import numpy as np
 from analysis.errors import Notice
 from analysis.signals.columns import option
 from analysis.signals.recording import HINT_REACH, Recording, hint_hz
-from analysis.signals.spectrum import spectrum
+from analysis.signals.spectrum import between_bins, spectrum
 from analysis.signals.tach.shaft_angle import ShaftAngle
 
 
@@ -18,13 +18,13 @@ def several_marks(recording: Recording, pulse_hz: float, sizes: list[float]) -> 
         if len(hz) < 16:
             return []
         top = 4 + int(mean[4:-1].argmax())
-        below, line, above = mean[top - 1 : top + 2]
+        line = mean[top]
         rest = sorted(mean[max(1, top - 16) : top + 16])
         if line <= max(2 * size, 10 * rest[len(rest) // 2]):
             if size > 0.5 * line:
                 return []
             continue
-        line_hz = hz[1] * (top + 2 * (above - below) / (below + 2 * line + above))
+        line_hz = hz[1] * between_bins(mean, top)
         marks = round(pulse_hz / line_hz)
         if marks > 1 and abs(pulse_hz / line_hz / marks - 1) < min(0.005, 0.1 / marks):
             found.append(marks)

@@ -63,7 +63,7 @@ def test_the_bode_plot_is_that_of_the_tachometer():
     ("sizes", "rpm", "words"),
     [
         ([0, 1, 0.7, 0.5], 1500, "only higher orders"),
-        ([0.3, 1, 0.5], 40_000, "passes the speed"),
+        ([0.3, 1, 0.5], 25_000, "passes the speed"),
         ([0, 1], 2300, None),
     ],
 )

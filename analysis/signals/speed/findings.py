@@ -4,8 +4,8 @@ import numpy as np
 
 from analysis.errors import Notice
 from analysis.signals.columns import option
-from analysis.signals.orders.motion import Held, Sweep
 from analysis.signals.recording import FEWEST_SAMPLES, NOMINAL_RPM, Recording, between, hint_hz
+from analysis.signals.speed.motion import Held, Sweep
 from analysis.signals.tach.shaft_angle import FEWEST_EDGES, ShaftAngle
 
 # A stretch that is this share of the record is the record.

@@ -5,13 +5,22 @@ from msgspec import Struct
 
 from analysis.signals.recording import Recording, hint_hz
 from analysis.signals.spectrum import HANN_BINS, Spectra, spectrum
+from analysis.signals.speed.folding import folded
+from analysis.signals.speed.hum import hum_at
+from analysis.signals.speed.peaks import tops_of
 from analysis.signals.thinning import block_means
 from analysis.vectors import Floats
 
 # Under the first, a line is likelier drift, unless it is most of the signal.
-_LOWEST_HZ, _HIGHEST_HZ = 1.5, 1000.0
+LOWEST_HZ, HIGHEST_HZ = 1.5, 1000.0
 # A line stands this far above the spectrum around it.
 _PROMINENCE = 5.0
+# At one place that is known beforehand, noise reaches this much in one bin of ten thousand.
+_AT_A_KNOWN_PLACE = 3.6
+# A line's frequency is known to this share of a bin, or to the second share of itself.
+_BIN_SHARE, _OWN_SHARE = 0.3, 0.002
+# A sharp line is at most so many times its highest bin, with a speed that wanders a little.
+_SHARP = 1.5
 # The window leaks, and rounding makes lines, of this share of the strongest line.
 _FAINTEST = 1e-3
 _MOST_LINES = 150
@@ -29,10 +38,13 @@ _WAVE_ORDERS, _WAVE_SAMPLES = 5, 2000
 class SpectralLine(Struct, frozen=True):
     hz: float
     size: float
-
-    @property
-    def mains(self) -> bool:
-        return any(abs(self.hz / hum - 1) < 0.004 for hum in (50, 60, 100, 120))
+    """Of all that lies within its band."""
+    strength: float
+    """The same for a sharp line. It is less for a hump of noise, such as a mode that is shaken."""
+    reach_hz: float = 0.0
+    """How far its frequency may be off."""
+    mains: bool = False
+    """Whether hum would show there."""
 
 
 class SpectralLines:
@@ -40,7 +52,7 @@ class SpectralLines:
 
     def __init__(self, recording: Recording) -> None:
         self.spectra = [spectrum(recording, s) for s in range(len(recording.channels))]
-        self._recording, self._hz = recording, self.spectra[0].hz
+        self._recording, self._hz, self.rate_hz = recording, self.spectra[0].hz, recording.rate_hz
         self._tilt, self._hint_hz = tilt_of(recording), hint_hz(recording)
         self._sizes = np.sqrt(sum(p.mean**2 for p in levelled(recording, self.spectra)))
         lines, self._wave = self._find(), self._slow_wave()
@@ -50,30 +62,46 @@ class SpectralLines:
             lines = [self._wave, *(line for line in lines if line.hz > clear_hz)]
         self.lines = sorted(lines, key=self.weight, reverse=True)
 
+    def _line(self, hz: float, size: float, top: float) -> SpectralLine:
+        reach_hz = max(_BIN_SHARE * float(self._hz[1]), _OWN_SHARE * hz)
+        is_mains = hum_at(hz, self.rate_hz, reach_hz) is not None
+        return SpectralLine(hz, size, min(size, _SHARP * top), reach_hz, is_mains)
+
+    def shows(self, hz: float, harmonic: SpectralLine) -> bool:
+        """Return whether there is a line, however faint, just where this harmonic's speed would be."""
+        centre, sizes = hz / self._hz[1], self._sizes
+        reach = max(0.75, harmonic.reach_hz / harmonic.hz * centre)
+        places = np.arange(int(np.ceil(centre - reach)), int(centre + reach) + 1)
+        if places[0] < 4 or hum_at(hz, self.rate_hz, self._hz[1]):
+            return False
+        top = int(places[sizes[places].argmax()])
+        least = max(_AT_A_KNOWN_PLACE * _floor(sizes, top), _FAINTEST * harmonic.size)
+        return bool(sizes[top] > least and sizes[top] == sizes[top - 3 : top + 4].max())
+
     def _find(self) -> list[SpectralLine]:
         hz, sizes, hint = self._hz, self._sizes, self._hint_hz or 0.0
-        tops = np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])) + 1
-        lowest_hz = min(_LOWEST_HZ, hint / 2 or _LOWEST_HZ)
-        tops = tops[(tops > 3) & (hz[tops] >= lowest_hz) & (hz[tops] <= max(_HIGHEST_HZ, 2 * hint))]
+        tops = tops_of(sizes)
+        lowest_hz = min(LOWEST_HZ, hint / 2 or LOWEST_HZ)
+        tops = tops[(tops > 3) & (hz[tops] >= lowest_hz) & (hz[tops] <= max(HIGHEST_HZ, 2 * hint))]
         # By prominence, since loud noise elsewhere has many peaks that are greater than a weak line.
         places = np.unique(np.geomspace(1, len(sizes), 120).astype(int)) - 1
         rough = np.interp(tops, places, [_floor(sizes, place) for place in places])
         tops = tops[sizes[tops] > _PROMINENCE / 2 * rough]
         lines: list[SpectralLine] = []
-        for top in tops[np.argsort(-sizes[tops])][: 4 * _MOST_LINES]:
+        for top in tops[: 4 * _MOST_LINES]:
             band = self._band(hz[top])
             if sizes[top] < sizes[band].max() or sizes[top] < _PROMINENCE * _floor(sizes, top):
                 continue
             near = self._band(hz[top], _BAND / 2)
             power = np.where(sizes[near] > 0.1 * sizes[top], sizes[near] ** 2, 0)
             size = float(np.sqrt(np.sum(sizes[band] ** 2) / HANN_BINS))
-            lines.append(SpectralLine(float(power @ hz[near] / power.sum()), size))
+            lines.append(self._line(float(power @ hz[near] / power.sum()), size, float(sizes[top])))
         return [line for line in lines if line.size > _FAINTEST * lines[0].size][:_MOST_LINES]
 
     def _slow_wave(self) -> SpectralLine | None:
         """The main wave, if it has too few cycles or is too slow to be found as a line."""
         from_hz = _FEWEST_CYCLES / float(np.ptp(self._recording.time_s))
-        to_hz = max(_FEW_CYCLES * self._hz[1], _LOWEST_HZ)
+        to_hz = max(_FEW_CYCLES * self._hz[1], LOWEST_HZ)
         # Fitting is slow, so it is tried only where the spectrum has much of its power down there.
         if np.sum(self._sizes[self._hz <= to_hz] ** 2) < _WAVE_SHARE / 2 * np.sum(self._sizes**2):
             return None
@@ -87,11 +115,11 @@ class SpectralLines:
         share = 1 - self._fit(sensor, best_hz, 1)[1] / (self._fit(sensor, best_hz, 0)[1] or 1.0)
         sizes, left, _ = self._fit(sensor, best_hz, _WAVE_ORDERS)
         repeats = 1 - left / (self._fit(sensor, best_hz, 0)[1] or 1.0)
-        slow = best_hz < _LOWEST_HZ or best_hz < 4 * self._hz[1]
+        slow = best_hz < LOWEST_HZ or best_hz < 4 * self._hz[1]
         if best_hz < from_hz or share < _WAVE_SHARE or (slow and repeats < _SLOW_WAVE_SHARE):
             return None
         scale = self._sizes.max() / (self.spectra[sensor].mean.max() or 1.0)
-        return SpectralLine(float(best_hz), float(sizes[0] * scale))
+        return self._line(float(best_hz), size := float(sizes[0] * scale), size)
 
     def _fit(self, sensor: int, hz: float, orders: int) -> tuple[Floats, float, int]:
         """The orders' amplitudes, the variance that they leave, and the samples fitted."""
@@ -111,7 +139,7 @@ class SpectralLines:
         return sizes, float(np.mean((values - design @ found) ** 2)), len(values)
 
     def weight(self, line: SpectralLine) -> float:
-        return float(line.size / line.hz**self._tilt)
+        return float(line.strength / line.hz**self._tilt)
 
     def _band(self, centre_hz: float, share: float = _BAND) -> slice:
         centre = centre_hz / self._hz[1]
@@ -124,6 +152,7 @@ class SpectralLines:
             sizes, left, count = self._fit(sensor, self._wave.hz, _WAVE_ORDERS)
             if order <= len(sizes):
                 return float(sizes[order - 1]), float(np.sqrt(2 * left / count))
+        hz = folded(hz, self.rate_hz)
         sizes, band = self.spectra[sensor].mean, self._band(hz)
         bins = len(sizes[band])
         if not bins:

@@ -6,12 +6,12 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from analysis.signals.orders import chirps
-from analysis.signals.orders.chirps import FRAMES_PER_LENGTH, Even
-from analysis.signals.orders.family import Family, Speeds, explained, family_of, sharpened
-from analysis.signals.orders.path import Course, likeliest, main_span
 from analysis.signals.recording import HINT_REACH, Recording, hint_hz
-from analysis.signals.steady.tacholess import is_mains
+from analysis.signals.speed import chirps
+from analysis.signals.speed.chirps import FRAMES_PER_LENGTH, Even
+from analysis.signals.speed.family import Family, Speeds, explained, family_of, sharpened
+from analysis.signals.speed.hum import is_hum
+from analysis.signals.speed.path import Course, likeliest, main_span
 from analysis.vectors import Floats
 
 # Frames are tried at these shares of the record, until one leaves little to explain.
@@ -28,7 +28,7 @@ _SAME_LEVEL = 1.4
 # A record is of held speeds if they fill this share of it, or the second if the hint names one.
 _MOSTLY_HELD, _HELD_AS_HINTED = 0.85, 0.5
 # Under this ratio of speeds it is no sweep.
-_LEAST_SWEEP = 1.1
+LEAST_SWEEP = 1.1
 # A course is in doubt if the greatest line is off its orders in this share of the frames.
 _ASTRAY = 0.15
 # A line rings if it comes back to within this share, and is loud if it is this share of the family.
@@ -85,7 +85,7 @@ def motion_of(recording: Recording) -> Motion:
     standing = chirps.standing_lines(signal, lengths_s[0])
     lines_hz, powers, moving = standing.hz, standing.power, standing.moving_power
     width_hz = 2 / lengths_s[0]
-    other = ~is_mains(lines_hz, width_hz)
+    other = ~is_hum(lines_hz, recording.rate_hz, width_hz)
     # With the rough speed given, a line that stands far from it is another machine's.
     rotors = other & (np.abs(lines_hz / hint - 1) < HINT_REACH) if hint else other
     if moving <= _MOVING * (powers[other].sum() if rotors.any() else 0.01 * powers.sum()):
@@ -192,7 +192,7 @@ def _judged(found: _Try, hint: float | None, standing_hz: Floats) -> Motion:
     if share >= (_HELD_AS_HINTED if hinted else _MOSTLY_HELD):
         return held
     hz = course.hz[course.seen]
-    if hz.max() < _LEAST_SWEEP * hz.min():
+    if hz.max() < LEAST_SWEEP * hz.min():
         return []
     return Sweep(
         found.speeds,

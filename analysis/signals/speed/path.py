@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals.orders.chirps import CHANGES, CLEAR, FRAMES_PER_LENGTH, STEP, Frames
+from analysis.signals.speed.chirps import CHANGES, CLEAR, FRAMES_PER_LENGTH, STEP, Frames
 from analysis.vectors import Flags, Floats
 
 # A single line fits any order. These make it the first, until the family says otherwise.

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals.orders.chirps import Even
 from analysis.signals.recording import HINT_REACH
+from analysis.signals.speed.chirps import Even
+from analysis.signals.speed.peaks import tops_of
 from analysis.vectors import Complexes, Floats
 
 # A frame of so many turns tells a fifth of the line's frequency from a quarter.
@@ -74,7 +75,7 @@ def _lines(signal: Even, speeds: Speeds) -> dict[float, float]:
         power = power + np.exp(np.mean(np.log(shares + 1e-9), axis=0))
     sizes, orders = np.sqrt(power), np.arange(len(power)) / 2 / length
     found = {}
-    for top in np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])) + 1:
+    for top in np.sort(tops_of(sizes)):
         near = max(4, round(0.012 * top))
         reach = 3 * near
         if top < 2 * near or orders[top] > 1.5 * _HIGHEST_ORDER or top + reach >= len(sizes):
