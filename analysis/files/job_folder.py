@@ -24,6 +24,12 @@ from analysis.rotor.job import kept_runs
 from analysis.signals import Recording
 
 
+def report_file(file: Path, ending: str) -> Path:
+    """Return where the UI writes the report of the job in this file."""
+    stem = "report" if file.name == JOB_FILE else f"{file.stem}-report"
+    return file.with_name(f"{stem}.{ending}")
+
+
 class JobFolder:
     def __init__(self, path: str | Path) -> None:
         """Open the job at `path`."""
@@ -134,7 +140,16 @@ class JobFolder:
         if renumbered := [name for name in before if before[name] != after.get(name)]:
             text = with_holes_as_angles(text, self.job, renumbered)
         write_atomic(self.file, edited(text, self.job, job))
+        if job != self.job:
+            self._mark_reports_outdated()
         self.job = job
+
+    def _mark_reports_outdated(self) -> None:
+        """A certificate that says pass must not stay beside a job that now fails."""
+        for report in (report_file(self.file, ending) for ending in ("pdf", "html")):
+            # A viewer may hold the file, and that must not undo the change to the job.
+            with contextlib.suppress(OSError):
+                report.replace(report.with_stem(f"{report.stem}-outdated"))
 
     def add_run(self, run: Run, recording: Recording | None = None) -> None:
         """Append a run. Its samples reach the disk before the job names them."""

@@ -91,6 +91,7 @@ def _about(job: Job, record: Record) -> Rows:
         for p in job.planes
     ]
     kind = "two supports" if stand.steady_rpm else "frame" * any(run.measures for run in job.runs)
+    kind = "the machine, in place" if stand.in_place else kind
     days = dict.fromkeys(date[:10] for date in (record.first_run, record.last_run) if date)
     rows = [
         ("Rotor", ", ".join(str(part) for part in (rotor.name, *traits) if part)),

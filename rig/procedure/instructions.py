@@ -78,7 +78,8 @@ def _whole_state(job: Job, step: Step) -> str:
     seat = "turned 180° on its arbor" if step.role == "index" else "mark to mark on its arbor"
     mounting += f", and sits {seat}" if job.stand.mark_on else ""
     only = "only " * bool(removable(step.weights))
-    return f"See that the rotor carries {only}{weights_text(step.weights)}{mounting}."
+    see = "Lock the machine's switch off, then see" if job.stand.in_place else "See"
+    return f"{see} that the rotor carries {only}{weights_text(step.weights)}{mounting}."
 
 
 def _handling(job: Job, step: Step) -> str:

@@ -229,7 +229,9 @@ class Witnesses:
         self._driven.append((live.tach_rpm, self.duty))
         pausing = self._paused_s < _PAUSE_S
         self._other_ratio = (ratio := self._pause(live) or ratio) or self._other_ratio
-        if ratio and _is_fraction(ratio):
+        # With several marks the rotor would be slower than it seems, and need less duty than before.
+        # So with the earlier duty, a line at a fraction of the speed is only the frame's ringing.
+        if ratio and _is_fraction(ratio) and (self._duty_excess or 0) <= 1 / _DUTY_DRIFT:
             raise DriveError(diagnosis.disagreement(live.tach_rpm, ratio))
         if self._confirmed_rpm >= _JUMPS_SHOW_RPM:
             return

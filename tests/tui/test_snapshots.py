@@ -33,7 +33,9 @@ LONG = ("help", "working")
 )
 @pytest.mark.parametrize("name", SCENES)
 @in_event_loop
-async def test_a_screen_is_as_it_was_and_nothing_on_it_is_cut_off(name, size, units):
+async def test_a_screen_is_as_it_was_and_nothing_on_it_is_cut_off(name, size, units, monkeypatch):
+    if units == "imperial":
+        monkeypatch.setenv("NO_COLOR", "1")
     file = FOLDER / f"{name}-{size[0]}-{units}.txt"
     async with scene(name, size, units) as app:
         if os.environ.get("SNAPSHOTS") == "write":

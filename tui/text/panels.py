@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.quantities import gram_mm, grams, position, with_doubt_gmm
 from analysis.report.verdict_rows import shown_planes
@@ -71,6 +72,12 @@ def _panel(job: Job, solution: Solution, told: Instruction, step: Step | None) -
         verb, weights, places_deg = "DO NOT DRILL YET", (), []
     elif told.drill:
         verb = f"DRILL {len(told.drill)} HOLES, TO REMOVE" if len(told.drill) > 1 else "DRILL"
+        if plane.holes:
+            # The whole correction lies between two of the rotor's own places, where no drill goes.
+            made = Weight(plane=plane.name, mass_g=0, angle_deg=0, removed=True)
+            weights = tuple(
+                replace(made, mass_g=h.mass_g, angle_deg=h.angle_deg) for h in told.drill
+            )
     elif told.action == "run":
         verb = "DO NOT CORRECT YET"
     places_deg = places_deg or [weight.angle_deg for weight in weights]
@@ -112,6 +119,9 @@ def _before_a_run(job: Job, step: Step, told: Instruction, text: str) -> tuple[s
     if in_plane(told.plane, step.fresh):
         if (name := called(job, step)) == CLAY:
             return "STICK ON CLAY", "Do not drill yet."
+        # The operator may have chosen another weight than the instruction's.
+        if told.weights and in_plane(told.plane, step.fresh) != tuple(told.weights):
+            text = ""
         beside = f" It goes on beside {listed}." * (bool(staying) and told.action == "run")
         return f"FIT {name.upper()}", text + beside
     if last and not staying:

@@ -107,7 +107,8 @@ def _problem(procedure: Procedure) -> str:
     own = [notice for notice in solution.warnings if notice.plane in (None, *described.planes)]
     if described.suspect_runs:
         disputes = [notice.message for notice in own if notice.code == "inconsistent-runs"]
-        return (disputes or [described.remedy.message if described.remedy else ""])[0]
+        dispute = (disputes or [described.remedy.message if described.remedy else ""])[0]
+        return dispute and f"{dispute} If a figure was mistyped, L mends it."
     if procedure.step.kind in ("confirm", "question", "complete"):
         missing = [piece for piece in solution.evidence if piece.state == "missing"]
         because = plane_result(solution, procedure.step.plane).instruction.because

@@ -46,6 +46,11 @@ def as_typed(readings: Sequence[float | str]) -> str:
     return "; ".join(each if isinstance(each, str) else f"{each:.12g}" for each in readings)
 
 
+def _listed(run: Run) -> Run:
+    """Return what the operator has said of a run. Its lasting weights follow from the corrections."""
+    return replace(run, discarded=False, weights=removable(run.weights))
+
+
 def undo_text(job: Job, earlier: Job) -> str:
     """Return what going back to the earlier job would do."""
     pairs = list(enumerate(zip(job.runs, earlier.runs, strict=True), 1))
@@ -54,8 +59,13 @@ def undo_text(job: Job, earlier: Job) -> str:
         said.append(f"discards {runs_text(numbers)}, whose readings stay in the job")
     if numbers := [n for n, (now, then) in pairs if now.discarded and not then.discarded]:
         said.append(f"lets {runs_text(numbers)} count again")
-    if numbers := [n for n, (now, then) in pairs if replace(now, discarded=then.discarded) != then]:
-        said.append(f"puts back what {runs_text(numbers)} listed before")
+    if numbers := [n for n, (now, then) in pairs if _listed(now) != _listed(then)]:
+        first = earlier.runs[numbers[0] - 1]
+        readings = as_typed(first.readings) * (first.readings != job.runs[numbers[0] - 1].readings)
+        was = readings or in_a_row([*map(weight_text, removable(first.weights))] or ["no weight"])
+        said.append(
+            f"puts back what {runs_text(numbers)} listed before ({was} in run {numbers[0]})"
+        )
     planes = list(dict.fromkeys(c.plane for c in job.changes if c not in earlier.changes))
     if any(change not in job.changes for change in earlier.changes):
         said.append("puts back what a lasting correction listed before")

@@ -27,6 +27,7 @@ from analysis.signals.speed.findings import sweep_notices
 from analysis.signals.spikes import without_spikes
 from analysis.signals.steady import vector_fit
 from analysis.signals.steady.order_tracking import WholeTurns
+from analysis.signals.steady.rounded_edges import phase_sigma_rad
 from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.reference import reference_doubts
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
@@ -135,12 +136,14 @@ class _Inspector:
     def _phase(self, vector: complex) -> float | None:
         return angle_of(vector) if self._phased else None
 
-    def _set(self, sensor: int, rpm: float, orders: list[complex], sigma: float) -> None:
+    def _set(
+        self, sensor: int, rpm: float, orders: list[complex], sigma: float, edges_rad: float = 0.0
+    ) -> None:
         """`orders` are the lag vectors from 1X up, in the sensor's unit."""
         hz = rpm / 60 * np.arange(1.0, len(orders) + 1)
         gains = self._gain(self._recording.channels[sensor], hz)
         first, *higher = (gains * orders).tolist()
-        phase_sigma = math.degrees(math.atan2(sigma, abs(orders[0])))
+        phase_sigma = math.degrees(math.hypot(math.atan2(sigma, abs(orders[0])), edges_rad))
         self._channels[sensor] = replace(
             self._channels[sensor],
             amplitude=abs(first),
@@ -160,8 +163,9 @@ class _Inspector:
         fits = [
             vector_fit.fit_steady(turns, channel, _HIGHEST_ORDER) for channel in recording.channels
         ]
+        edges_rad = phase_sigma_rad(recording, shaft)
         for sensor, fit in enumerate(fits):
-            self._set(sensor, turns.rpm, [fit.vector, *fit.harmonics], fit.sigma)
+            self._set(sensor, turns.rpm, [fit.vector, *fit.harmonics], fit.sigma, edges_rad)
             self._warnings += fit.warnings
         sizes = [abs(fit.vector) for fit in fits]
         # Where 1X is most of the vibration, the pulses do come once a turn.

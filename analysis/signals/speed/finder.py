@@ -19,6 +19,8 @@ from analysis.signals.tach.shaft_angle import ShaftAngle
 _STEADY_SHARE = 0.04
 # A sweep that comes this near half the sample rate may have gone on beyond it.
 _NEAR_THE_FOLD = 0.95
+# A course is known to about so many turns over the whole record, which matters in a short one.
+_UNSURE_TURNS = 2.5
 
 
 class Swept(Struct, frozen=True, eq=False):
@@ -55,7 +57,13 @@ def what_it_did(recording: Recording) -> Motion:
     # No course can be followed beyond half the sample rate. `speed_of` says what can be done.
     if 2 * (hint_hz(recording) or 0) > recording.rate_hz:
         return []
-    return _switched(recording) or motion_of(recording)
+    motion = _switched(recording) or motion_of(recording)
+    if isinstance(motion, Sweep) or not motion:
+        return motion
+    # With few turns in a frame, a rotor that slows seems to hold one speed again and again.
+    held_hz = [stretch.hz for stretch in motion]
+    alike = max(held_hz) < (1 + _STEADY_SHARE) * min(held_hz)
+    return [] if alike and _slow_change(recording, held_hz[0]) else motion
 
 
 def _switched(recording: Recording) -> list[Held]:
@@ -95,6 +103,8 @@ def _unsteady(hz: float, course: Speeds) -> Notice:
 def _swept(sweep: Sweep, recording: Recording) -> Swept | None:
     if (shaft := shaft_of(sweep, recording)) is None:
         return None
+    if (unsure := _UNSURE_TURNS / shaft.turns[-1]) > _STEADY_SHARE / 2 and not sweep.from_column:
+        sweep = replace(sweep, bent=max(sweep.bent, unsure))
     top_hz, rate_hz = float(sweep.speeds.hz.max()), recording.rate_hz
     unnamed = hint_hz(recording) is None and likely_source_hz(top_hz, rate_hz)
     folds = 2 * top_hz > _NEAR_THE_FOLD * rate_hz or (

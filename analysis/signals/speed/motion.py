@@ -55,7 +55,7 @@ class Sweep(Struct, frozen=True, eq=False):
     doubt: str = ""
     from_column: bool = False
     bent: float = 0.0
-    """The share by which a resonance may have bent the speed, if that is worth saying."""
+    """The share by which a resonance, or too few turns, may have bent the speed, if that is worth saying."""
 
 
 Motion = list[Held] | Sweep

@@ -15,10 +15,14 @@ from analysis.signals.speed.lines import SpectralLines
 from analysis.signals.speed.rivals import near, speed_of
 from analysis.signals.steady.common_speed import at_speed, power_of
 from analysis.signals.steady.neighbours import beside_neighbours
+from analysis.signals.steady.rounded_edges import locked_warning, phase_sigma_rad
 from analysis.signals.steady.vector_fit import Steady, fit_steady, wandering, whole_turns
 from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.units import kind_of
+
+# An error of the edges that moves the phase by less than this is lost in a run's own scatter.
+_SLIGHT_RAD = 0.004
 
 
 def at_steady_speed(
@@ -79,12 +83,16 @@ def _tracked(
     recording = record.recording
     with concerning(record.label):
         turns = whole_turns(recording, shaft)
-    fits = [fit_steady(turns, channel, apart=True).alone for channel in recording.channels]
+    edges_rad = phase_sigma_rad(recording, shaft)
+    # A slow creep of the edges' error would pass for a neighbour, or for a wander of the speed.
+    apart = edges_rad < _SLIGHT_RAD
+    fits = [fit_steady(turns, channel, apart=apart).alone for channel in recording.channels]
+    fits = [fit.turned_by(edges_rad) for fit in fits]
     if record.quiet:
         fits = [fit.as_a_check for fit in fits]
     found = wandering(shaft, recording.rate_hz) + [n for fit in fits for n in fit.warnings]
     if not record.quiet:
-        found += against_hint(recording, shaft)
+        found += locked_warning(edges_rad) + against_hint(recording, shaft)
         found += several_marks(recording, turns.rpm / 60, [abs(fit.vector) for fit in fits])
     warnings += record.about(found)
     return turns.rpm, fits

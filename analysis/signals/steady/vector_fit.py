@@ -1,5 +1,7 @@
 """The once-per-turn vibration of a rotor at steady speed."""
 
+import math
+
 import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
@@ -53,6 +55,14 @@ class Steady(Struct, frozen=True):
             return replace(self, warnings=rest)
         sigma = float(np.hypot(self.sigma, abs(self.stretches.tones) / np.sqrt(2)))
         return replace(self, sigma=sigma, warnings=rest)
+
+    def turned_by(self, sigma_rad: float) -> "Steady":
+        """Return the fit with an error that also holds this doubt of its phase."""
+        more = abs(self.vector) * sigma_rad
+        parts = self.stretches and replace(
+            self.stretches, noise=math.hypot(self.stretches.noise, more)
+        )
+        return replace(self, sigma=math.hypot(self.sigma, more), stretches=parts)
 
     def reading(self, rpm: float) -> Reading:
         return Reading(

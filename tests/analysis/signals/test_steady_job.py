@@ -11,13 +11,23 @@ HEAVY_G, RPM, RATE_HZ = polar(12, 70), 1200, 1000
 TRIALS = ((), (Weight(plane="I", mass_g=10, angle_deg=0),))
 
 
-def job_at(shares, power, *, wander=0.004, neighbour=0.0, away_rpm=7.5, lost_s=0.0, edges=None):
+def job_at(
+    shares,
+    power,
+    *,
+    wander=0.004,
+    neighbour=0.0,
+    away_rpm=7.5,
+    lost_s=0.0,
+    edges=None,
+    start=(0, 0),
+):
     """Each run's speed is its share of 1200 rpm, and the reading grows with it by this power."""
     time_s, random = np.arange(20 * RATE_HZ) / RATE_HZ, np.random.default_rng(3)
     runs, recordings = [], {}
     for number, (weights, share) in enumerate(zip(TRIALS, shares, strict=True)):
         speeds = share * (1 + wander * np.sin(0.9 * time_s + number))
-        turns = np.cumsum(speeds) * RPM / 60 / RATE_HZ
+        turns = start[number] + np.cumsum(speeds) * RPM / 60 / RATE_HZ
         load_g = HEAVY_G + sum(polar(w.mass_g, w.angle_deg) for w in weights)
         wave = 0.01 * speeds**power * (np.conj(load_g) * np.exp(2j * np.pi * turns)).real
         wave += neighbour * np.cos(2 * np.pi * (RPM + away_rpm) / 60 * time_s + 2 * number)
@@ -63,6 +73,17 @@ def test_errors_of_the_edges_times_are_not_taken_for_a_wander(error, wander, mos
 def test_a_neighbour_that_one_run_shows_is_allowed_for_in_the_run_that_it_hides_in(away_rpm):
     solution = job_at((1, 1 + away_rpm / RPM), 0, wander=0, neighbour=0.02, away_rpm=away_rpm)
     assert (missed(solution) > 0.05, "neighbour-too-near" in codes(solution)) == (True, True)
+
+
+@pytest.mark.parametrize("shares", [(1, 1), (1.0002, 0.9999), (1.0007, 1.0004)])
+def test_edges_that_keep_in_step_with_the_samples_widen_the_uncertainty(shares):
+    """A turn takes 50 samples, so an edge that stays half a sample off turns the phase by 3.6°."""
+    solution = job_at(
+        shares, 0, wander=0, edges=lambda edges_s: np.floor(1000 * edges_s) / 1000 + 0.0005, start=(0.302, 0.318)
+    )
+    assert missed(solution) < 0.25
+    assert ("edges-locked" in codes(solution)) == (shares == (1, 1))
+    assert "neighbour-too-near" not in codes(solution)
 
 
 def test_a_neighbour_is_taken_out():

@@ -13,6 +13,7 @@ from analysis.rotor.job import kept_runs
 from rig.driver import Driver
 from rig.procedure.procedure import Procedure
 from tests.support import polar, typed
+from tui.text.panels import panels
 from tui.text.runs import undo_text
 
 HEAVY_G = polar(12, 70)
@@ -107,3 +108,34 @@ def test_solving_again_does_not_straighten_a_gauge_twice(tmp_path):
             procedure.enter([round(abs(HEAVY_G + load_g) ** 0.9, 2)])
         procedure.refresh()
         assert procedure.solution.corrections == solve(folder.job).corrections
+
+
+def test_a_report_is_marked_as_outdated_when_its_job_changes(tmp_path):
+    with JobFolder.create(tmp_path, JOB) as folder:
+        (tmp_path / "report.pdf").write_text("pass")
+        folder.save(JOB)
+        assert (tmp_path / "report.pdf").exists()
+        folder.save(replace(JOB, operator="Ada"))
+    assert {path.name: path.read_text() for path in tmp_path.glob("*.pdf")} == {
+        "report-outdated.pdf": "pass"
+    }
+
+
+def test_a_panel_names_only_the_weight_that_was_chosen_and_only_places_that_the_rotor_has(tmp_path):
+    plane = replace(JOB.planes[0], holes=12)
+    job = replace(
+        JOB, planes=(plane,), fitting=Fitting(remove_only=True, drill_mm=12, density_kg_m3=7850)
+    )
+
+    def panel():
+        return panels(procedure.stages.rotor.job, procedure.stages.solution, procedure.step)[0]
+
+    with JobFolder.create(tmp_path, job) as folder:
+        procedure = Procedure(folder)
+        while procedure.step.kind != "trial":
+            carry_out(procedure)
+        procedure.adjust(replace(procedure.step.fresh[0], angle_deg=90))
+        assert (panel().large, "at 0°" in panel().text) == (("10 g at 90°",), False)
+        while procedure.step.kind != "correct":
+            carry_out(procedure)
+        assert [text.partition(" at ")[2] for text in panel().large] == ["60°", "90°"]

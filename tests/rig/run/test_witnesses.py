@@ -63,7 +63,11 @@ def test_a_weaker_line_at_half_the_speed_leaves_the_speed_in_doubt(confirmed):
 @pytest.mark.parametrize("confirmed", [False, True])
 @pytest.mark.parametrize("marks", [2, 3, 4])
 def test_several_marks_cut_the_motor_even_if_a_harmonic_agrees(marks, confirmed):
-    assert heard(lambda rpm: [rpm / marks, rpm], confirmed=confirmed) < 160
+    assert heard(lambda rpm: [rpm / marks, rpm], confirmed=confirmed, duty_rpm=1500 * marks) < 160
+
+
+def test_a_line_at_a_third_of_the_speed_does_not_cut_a_rotor_that_needs_its_earlier_duty():
+    assert heard(lambda rpm: [rpm / 3], confirmed=True) == []
 
 
 def test_supports_that_ring_over_a_band_are_not_taken_for_several_marks():

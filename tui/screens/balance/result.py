@@ -13,8 +13,8 @@ from textual.content import Content
 from textual.widgets import Static, TabbedContent, TabPane
 
 from analysis.files import load_recordings
-from analysis.files.job import JOB_FILE, job_file
-from analysis.files.job_folder import JobFolder
+from analysis.files.job import job_file
+from analysis.files.job_folder import JobFolder, report_file
 from analysis.quantities import gram_mm, millimetres, position
 from analysis.report import write_report
 from analysis.report.summary import PlaneSummary, plane_summaries, rotor_rows
@@ -282,8 +282,7 @@ class ResultScreen(Page[str]):
 
     @work(thread=True, exclusive=True, group="report")
     def action_report(self, ending: str) -> None:
-        stem = "report" if self._path.name == JOB_FILE else f"{self._path.stem}-report"
-        out = self._path.with_name(f"{stem}.{ending}")
+        out = report_file(self._path, ending)
         self.notify("Writing the report…", timeout=2)
         with self.app.complaining():
             recordings = load_recordings(self.job, self._path)

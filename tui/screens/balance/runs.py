@@ -124,7 +124,8 @@ class UndoDialog(Dialog[bool]):
 
     def __init__(self, job: Job, earlier: Job) -> None:
         super().__init__()
-        self._sentence = text.undo_text(job, earlier)
+        with shown_in(terms_of(job)):
+            self._sentence = text.undo_text(job, earlier)
 
     def body(self) -> ComposeResult:
         yield Text(self._sentence)
@@ -157,6 +158,7 @@ class RunsScreen(Page[Job | int]):
 
     def body(self) -> ComposeResult:
         yield self._table
+        yield Text(id="found")
 
     def on_mount(self) -> None:
         job, table = self._job, self._table
@@ -178,7 +180,8 @@ class RunsScreen(Page[Job | int]):
 
     def _run_cells(self, number: int) -> list[str]:
         run = self._job.runs[number - 1]
-        reading = self._readings.get(number) or text.as_typed(run.readings)
+        # A typed reading is shown as it was typed, so that a slip can be found.
+        reading = text.as_typed(run.readings).replace("; ", "\n") or self._readings.get(number, "")
         return [
             f"{number}{' ?' * (number in self._suspects)}",
             f"{text.kind_of_run(run)} {run.measures or ''}".strip(),
@@ -196,6 +199,8 @@ class RunsScreen(Page[Job | int]):
 
     @on(DataTable.RowHighlighted)
     def _show_keys(self) -> None:
+        run = self._job.runs[self._number - 1]
+        self.query_one("#found", Text).show(run.note if self._change is None else "")
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
