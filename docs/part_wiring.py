@@ -105,7 +105,7 @@ def board():
     box(-11, 1.5, -6.5, 3.5, "Tachometer")
     ground_symbol(-8.75, 1.5)
     wire((-6.5, 2.5), (0, 2.5))
-    words = "Supply every part from the board's 3.3 V, or from 5 V on an Uno R4. No motor is wired."
+    words = "As drawn, for a 3.3 V board. On an Uno R4, put a level shifter into SDA and SCL."
     text((1, -1), words, colour=STOP_COLOUR)
 
 

@@ -149,7 +149,7 @@ static void on_answer(void)
         has_answered = true;
         if (bytes[0] != CHIP.awake || !has_woken) {
             waking_ms = WAKING_MS;
-            resample_begin(channel, CHIP.rate_hz);
+            resample_begin(channel);
         }
         write_list(SETTING_UP, CHIP_SETUP);
         break;

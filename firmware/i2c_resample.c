@@ -14,6 +14,10 @@
 #define PLACING_LOOKS 32
 /* No clock jumps this far. The queue has overflowed, or the sensor has stopped. */
 #define MOST_MISS (ONE_SAMPLE / 2 * 3)
+/* Every sensor makes a sample in this many ticks. The fit must not follow one that has stopped. */
+#define LONGEST_IDLE_MS 3
+/* No clock is off by this share, so a rate that is has been misled. */
+#define WORST_CLOCK_DIVISOR 5
 /* The ADXL345 has steps of 8 in its narrowest range. */
 #define CLIPPED_VALUE (FULL_VALUE - 8)
 #define HIGHEST_COUNT 4095
@@ -23,7 +27,7 @@ typedef struct {
     uint32_t made, per_tick;
     /* How many have been fetched, and how many of the latest are at hand. */
     uint8_t fetched, at_hand;
-    uint8_t looks;
+    uint8_t looks, idle_ms;
     uint16_t learnt_looks;
     int16_t values[KEPT];
 } stream_t;
@@ -31,15 +35,24 @@ typedef struct {
 static stream_t streams[2];
 static uint32_t made_at_look;
 
-void resample_begin(uint8_t channel, uint16_t rate_hz)
+static uint32_t nominal_per_tick(void)
 {
-    streams[channel].per_tick = ONE_SAMPLE / 1000 * rate_hz;
+    return ONE_SAMPLE / 1000 * CHIP.rate_hz;
+}
+
+void resample_begin(uint8_t channel)
+{
+    streams[channel].per_tick = nominal_per_tick();
     streams[channel].learnt_looks = 0;
 }
 
 void resample_break(uint8_t channel)
 {
-    streams[channel].at_hand = streams[channel].looks = 0;
+    stream_t *stream = &streams[channel];
+    uint32_t worst = nominal_per_tick() / WORST_CLOCK_DIVISOR;
+    if (stream->per_tick - (nominal_per_tick() - worst) > 2 * worst)
+        resample_begin(channel);
+    stream->at_hand = stream->looks = 0;
 }
 
 void resample_look(uint8_t channel, uint16_t after_us)
@@ -54,7 +67,9 @@ void resample_look(uint8_t channel, uint16_t after_us)
 bool resample_fit(uint8_t channel, uint8_t waiting)
 {
     stream_t *stream = &streams[channel];
-    if (waiting > KEPT)
+    if (waiting || stream->looks == 0)
+        stream->idle_ms = 0;
+    if (waiting > KEPT || stream->idle_ms >= LONGEST_IDLE_MS)
         return false;
     if (stream->looks == 0)
         stream->fetched = (uint8_t)(made_at_look >> 24) - waiting;
@@ -99,6 +114,7 @@ bool resample_tick(uint8_t channel, uint16_t *count)
 {
     stream_t *stream = &streams[channel];
     stream->made += stream->per_tick;
+    stream->idle_ms += stream->idle_ms < UINT8_MAX;
     /* A sample is numbered from 0, so the one with the number n comes when n + 1 have been made. */
     uint32_t place = stream->made - RESAMPLE_DELAY_MS * stream->per_tick - ONE_SAMPLE / 2;
     uint8_t middle = place >> 24, newer = stream->fetched - middle - 1;

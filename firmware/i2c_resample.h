@@ -16,8 +16,8 @@
 /* A tick's sample is that of this long ago, which leaves time to fetch it. */
 #define RESAMPLE_DELAY_MS 10
 
-/* A sensor has woken up, and its clock is near this rate. */
-void resample_begin(uint8_t channel, uint16_t rate_hz);
+/* A sensor has woken up, so its clock must be found again. */
+void resample_begin(uint8_t channel);
 /* Its samples are void, and its queue will be emptied before the next look. */
 void resample_break(uint8_t channel);
 /* Its queue is being counted, this long after the latest tick. */

@@ -8,7 +8,10 @@ _CAUSES = {
         "the tachometer showed a speed over the limit. Check that it gives one pulse a turn, and "
         "then the drive"
     ),
-    "swing": "the frame swung too far. Check that nothing is loose, and use a lighter weight",
+    "swing": (
+        "the frame swung too far. Check that nothing is loose, and use a lighter weight. A digital "
+        "accelerometer may need a greater --range-g"
+    ),
     "tach": (
         "the tachometer gave no pulse in time. Watch whether the rotor turns. If it does, check the "
         "tachometer's mark. If it does not, check the emergency stop, the motor's supply and the belt"
@@ -40,7 +43,7 @@ _CAUSES = {
 # The stand has no samples for these reasons. It says so with the motor off too.
 _SILENCES = {
     "nosensor": (
-        "no accelerometer answers on the I²C bus. Check its supply, that SDA and SCL are not "
+        "no accelerometer answers as the first sensor. Check its supply, that SDA and SCL are not "
         "swapped, and that the firmware was written for this kind of chip"
     ),
     "nosensor2": (

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.quantities import figure
 from analysis.signals import Channel, Recording
@@ -80,6 +81,12 @@ def check_stand(
             "and it can drive a rotor past its limit. Upload the one that `rotorbal firmware` writes."
         )
         findings.append(Finding("firmware", "warning", message))
+    if greeting.has_esc and greeting.duty_cap == 1:
+        message = (
+            "The duty cap has not been set, so a failed tachometer could let the motor pass its "
+            "limit. Measure the cap in the first run, and upload the firmware again."
+        )
+        findings.append(Finding("duty cap", "warning", message))
     return _of_sound_card(stand, findings) if isinstance(stand, SoundCard) else findings
 
 
@@ -96,6 +103,13 @@ def _of_sound_card(card: SoundCard, of_any_stand: list[Finding]) -> list[Finding
             f"The samples come at {share:.0%} of the stated rate, so every speed would be wrong. "
             "Try the card's own rate, as in audio://?rate=44100."
         )
+    swapped = " If the plug's channels are swapped, use audio://?vibration=right."
+    of_any_stand = [
+        replace(each, message=each.message + swapped)
+        if (each.test, each.status) == ("tachometer", "warning")
+        else each
+        for each in of_any_stand
+    ]
     return [
         Finding(finding.test, "failed", failed[finding.test]) if finding.test in failed else finding
         for finding in findings + of_any_stand
@@ -158,8 +172,8 @@ def _clipping(channel: Channel) -> Finding:
     test, full_scale = f"clipping {channel.name}", channel.full_scale
     if (clipped := int(channel.clipped().sum())) and (full_scale or np.ptp(channel.values)):
         message = (
-            f"{clipped} samples lie at the end of the range. Lower the sensor's gain, or check its "
-            "wiring for a short."
+            f"{clipped} samples lie at the end of the range. Lower the sensor's gain, or widen its "
+            "range, or check its wiring for a short."
         )
         return Finding(test, "failed", message)
     if full_scale is None:

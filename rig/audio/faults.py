@@ -11,6 +11,7 @@ from analysis.vectors import Floats
 from rig.audio import lost_samples
 from rig.audio.address import SIDES, Address
 from rig.audio.capture import Arrival
+from rig.run.turns import ChatterFilter
 
 # A card's own digital filter leaves a clipped crest a little under the full scale.
 _CLIPPING_SHARE = 0.98
@@ -45,6 +46,7 @@ class FaultWatch:
         self._address, self._rate_hz = address, rate_hz
         self._blocks: deque[_Seen] = deque(maxlen=_KEPT_BLOCKS)
         self._edges_s: deque[float] = deque(maxlen=_KEPT_EDGES)
+        self._chatter = ChatterFilter()
         self._was_alive = self._has_differed = False
 
     def see(self, frames: Floats, end_s: float, arrival: Arrival, edges_s: list[float]) -> None:
@@ -56,7 +58,7 @@ class FaultWatch:
         lost = arrival.flagged or (self._was_alive and self._has_hole(frames))
         powers = (float(np.mean(part**2)) for part in (vibration, tach, vibration - tach))
         self._blocks.append(_Seen(end_s, arrival.time_s, lost, peak >= _CLIPPING_SHARE, *powers))
-        self._edges_s.extend(edges_s)
+        self._edges_s.extend(filter(self._chatter.begins, edges_s))
         self._was_alive = peak > _ALIVE_SHARE
         self._has_differed |= self._blocks[-1].difference_power > 0
 

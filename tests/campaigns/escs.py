@@ -107,6 +107,9 @@ def faults():
         )
         jammed = propeller(kind, script=Between(0, 99, {"locked": 1}))
         yield case(f"{kind}, jammed", steady, jammed, "gave no pulse")
+    strong = propeller("SimonK", free_rpm=14000, damped=1, air=0.1, min_pulse_ms=1e9)
+    plan, unmeasured = {"max_rpm": 3000, "steady_rpm": 2400}, "MOTOR=esc -DMAX_RPM=3000"
+    yield Case("no pulse, and the cap not measured", plan, strong, "gave no pulse", unmeasured)
     yield case("no tachometer", {}, propeller(jumpers=NO_TACH), "needs a tachometer")
     for chip in ("mpu6050", "adxl345"):
         digital = propeller(sensors=accelerometers(chip, 1.03))

@@ -14,8 +14,10 @@ typedef struct {
     double kind, address, identity, axis, clock, noise_g, powered;
     /* How many samples its queue has lost. */
     double overflowed;
+    /* A test sets this to 0 for a dip of the supply that is too short for the bus to notice. */
+    double was_powered;
 
-    int was_powered, oldest, queued, pointer, frame_read;
+    int oldest, queued, pointer, frame_read;
     double next_s, awake_s, delayed_g[2][3];
     uint8_t registers[128], queue[1024];
 } accelerometer_t;

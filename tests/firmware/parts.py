@@ -31,7 +31,7 @@ def doubles(names):
 
 
 Bus = doubles("hung owed_clocks")
-Accelerometer = doubles("kind address identity axis clock noise_g powered overflowed")
+Accelerometer = doubles("kind address identity axis clock noise_g powered overflowed was_powered")
 Esc = doubles(
     "zero_us full_us least_throttle start_s arm_s run_on_s brakes supplied speed throttle braking "
     "armed recalibrated pulse_us longest_us pulses odd_pulses"

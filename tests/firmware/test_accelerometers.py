@@ -186,6 +186,19 @@ def test_a_bus_that_gives_no_samples_cuts_the_motor_for_good(chip, trouble, code
     bench.spin()
 
 
+@each_board
+@each_chip
+def test_a_sensor_that_resets_unnoticed_gives_a_gap_and_no_made_up_samples(board, chip):
+    bench = streamed(bench_with(chip, board=board), 1)
+    bench.stand.sensors[0].was_powered = 0
+    bench.wait(1.5)
+    numbers, values = samples_of(bench)
+    edge_s = bench.greeting.time_s(bench.all(Edge)[0])
+    true_g = SWING_G * np.sin(2 * np.pi * 25 * (numbers / 1000 - edge_s))
+    assert np.sum(np.abs(values[:, 0] - true_g) > 0.1 * SWING_G) <= 3
+    assert (100 < lost(bench) < 130, bench.all(Fault)) == (True, [Fault("bus")])
+
+
 @each_chip
 def test_a_short_gap_does_not_cut_the_motor(chip):
     bench = bench_with(chip)

@@ -99,6 +99,7 @@ def test_each_stop_holds_within_the_manuals_time(event, within_s):
     "name",
     [
         "no tachometer",
+        "no pulse, and the cap not measured",
         "SimonK, battery lost",
         "calibrated, both blades seen",
         "BLHeli_S, no pulse and a low limit",

@@ -11,6 +11,8 @@ from rig.sketch.settings import Setting, settings_in, values_in
 from tui.cli.options import PATH, json_flag
 from tui.cli.output import print_json, say, say_wrapped
 
+# There the sampling and the filter together take about a third off the amplitude.
+_FASTEST_DIGITAL_RPM = 9000
 _SETTINGS = {each.name: each for text in default_configs().values() for each in settings_in(text)}
 
 
@@ -72,6 +74,7 @@ def command(
     for name in literals:
         if reason := parts.why_unused(name):
             raise InputError(f"{_flag(name)} does nothing here. {reason}")
+    _require_own_pins(parts, literals)
     sketch = write_sketch(folder, literals, parts)
     configs = "".join(read_text(path) for path in sorted(sketch.parent.glob("config*.h")))
     values = {name: text for name, text in values_in(configs).items() if not parts.why_unused(name)}
@@ -83,11 +86,20 @@ def command(
     width = max(map(len, values))
     for name, value in values.items():
         say(f"  {name:<{width}}  {value}")
-    for advice in _advice(parts, stated_speed="MAX_RPM" in literals):
+    for advice in _advice(parts, int(literals.get("MAX_RPM", 0))):
         say_wrapped(advice, "")
 
 
-def _advice(parts: Parts, *, stated_speed: bool) -> list[str]:
+def _require_own_pins(parts: Parts, literals: dict[str, str]) -> None:
+    names = [name for name in _SETTINGS if name.endswith("_PIN") and not parts.why_unused(name)]
+    if literals.get("SENSORS") != "2" and "SENSOR_2_PIN" in names:
+        names.remove("SENSOR_2_PIN")
+    pins = [literals.get(name, _SETTINGS[name].default) for name in names]
+    if len(set(pins)) < len(pins):
+        raise InputError(f"Two of {', '.join(map(_flag, names))} name one pin. Give each its own.")
+
+
+def _advice(parts: Parts, stated_rpm: int) -> list[str]:
     advice = [
         "Switch the motor's supply off. "
         * (not parts.any_board)
@@ -97,8 +109,13 @@ def _advice(parts: Parts, *, stated_speed: bool) -> list[str]:
     if parts.drive == "esc":
         advice.append(
             "Wire the ESC's signal to D10, and leave its red wire off. Take the propeller off until "
-            "the first run has tested every stop."
+            "the first run has tested every stop. That also measures the duty cap, which you must set "
+            "before you balance."
         )
-    if (parts.drive == "esc" or parts.any_board) and not stated_speed:
+    if (parts.drive == "esc" or parts.any_board) and not stated_rpm:
         advice.append("No run can be faster than MAX_RPM. For a faster rotor, give --max-rpm.")
+    if parts.accelerometer and stated_rpm > _FASTEST_DIGITAL_RPM:
+        advice.append(
+            f"Above {_FASTEST_DIGITAL_RPM} rpm this accelerometer's filter takes much off the reading."
+        )
     return advice
