@@ -38,6 +38,7 @@ _GROUPS = {
     "Balance a rotor": (
         ("n", "new", "New job", "on a stand behind a port"),
         ("t", "type", "Type the readings", "from a dial gauge or a vibration meter"),
+        ("d", "folder", "Folder of logs", "from a data logger, one log for each run"),
         ("x", "next_rotor", "Next rotor", "of a series, once there is a profile"),
         ("s", "simulate", "Simulated stand", "learn here, with no hardware"),
     ),
@@ -152,7 +153,16 @@ class HomeScreen(Page[None]):
     async def action_type(self) -> None:
         await self._create(None)
 
-    # These three load only when they are opened.
+    # These four load only when they are opened.
+    @work(exclusive=True)
+    async def action_folder(self) -> None:
+        from tui.screens.logs.dialogs import choose_folder
+        from tui.screens.logs.folder import FolderScreen
+
+        chosen = await choose_folder(self.app)
+        if chosen and (file := await self.app.push_screen_wait(FolderScreen(*chosen))):
+            self._open(file)
+
     def action_log(self) -> None:
         from tui.screens.logs.screen import LogScreen
 

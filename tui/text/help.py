@@ -228,6 +228,30 @@ HELP = {
          ("V, N", "Show the next view, or the next channel."), ("A", "Attaches it to a job."),
          ("P", "Saves the plots.")),
     ),
+    "FolderScreen": Help(
+        "Each log is one run. Type all that was on the rotor in it, also a weight that stayed on "
+        "from an earlier run. The correction appears as soon as the runs give one.",
+        (("10@90", "A mass of 10 at 90°. Put ; between two weights, and - before removed metal."),
+         ("Bare", "A run with nothing on the rotor. Leave its field empty, or type none."),
+         ("Check", "A run with the correction fitted. The last one in the table is judged."),
+         ("1X and lag", "The vibration that comes once a turn, and its phase after the mark."),
+         ("!", "A warning. Go to its row to read all of it."),
+         ("?", "A speed that is in doubt, or weights that you have not given yet."),
+         _TRIAL, _UNITS),
+        (("↓ ↑, Enter", "Go to another log. Tab goes to the other plane."),
+         ("F2", "Asks again for the radius, and which way the scale counts."),
+         ("F3", "Takes the weights that the log's name suggests."),
+         ("F4, F5", "Mark the log as a check, or leave it out. The same key takes that back."),
+         ("F6, F7", "Say how to read the logs, or show the plots of this one."),
+         ("Ctrl-S", "Saves the job with copies of the logs, and shows its result.")),
+    ),
+    "RotorDialog": Help(
+        "Give the distance from the axis at which the weights sit. Two planes need a sensor at "
+        "each bearing, both in every log.",
+        (_PLANE, ("Within", "How finely you can weigh and place a weight. Every ± includes it."),
+         _UNITS),
+        _FORM,
+    ),
     "ColumnsDialog": Help("Say which columns of the log hold the vibration and the tachometer.", keys=_FORM),
     "RunDialog": Help("Say what was on the rotor while this log was recorded.", (_UNITS,), _FORM),
     "LinkageScreen": Help(

@@ -1,39 +1,83 @@
-"""The questions about a log: which file, how to read it, and what was on the rotor."""
+"""The questions about logs: which ones, how to read them, and what was on the rotor."""
 
+import os
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, ClassVar, get_args
 
+from textual import on
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.widgets import Checkbox
 
 from analysis import InputError
 from analysis.errors import require_positive
-from analysis.rotor import Job, Run, Weight
+from analysis.files.log_folder import Listing, list_folder
+from analysis.rotor import Accuracy, Fitting, Job, Plane, Rotor, Run
 from analysis.rotor.job import terms_of
 from analysis.signals.columns import Columns, EdgeKind, TimeUnit
-from analysis.typed_quantity import parse_quantity, unit_of
+from analysis.typed_quantity import unit_of
 from analysis.units import require_unit
 from analysis.workshop import Terms
+from tui.screens.balance.details import UNIT_CHOICES
 from tui.screens.choose import ChooseDialog
-from tui.shell import Text
-from tui.widgets.field import Field, FormDialog, number, optional, positive
+from tui.screens.logs.rows import PLANES
+from tui.screens.logs.weights import parse_weights, several
+from tui.shell import HOLDS_KEYS, Shell, Text
+from tui.text.log_cells import one_line
+from tui.widgets.field import Choice, Field, FormDialog, not_negative, number, optional, positive
 from tui.widgets.tick import Tick
 
-_ENDINGS = ".csv .tsv .txt .dat .log .asc .wav .mat .xlsx .npy .npz .tdms .lvm .uff .unv"
+# A longer list is slow to open, and nobody scrolls through it. The path can still be typed.
+_MOST_LOGS, _MOST_FOLDERS = 2000, 500
+_PROMPT = "Or press Tab and type a path:"
+# Pocket scales, and a printed scale of angles that is read with care.
+_USUAL_ACCURACY = Accuracy(trial_mass_g=0.1, trial_angle_deg=1)
 
 
-def file_dialog(folder: Path) -> ChooseDialog:
+def _ways_on(folder: Path, listing: Listing) -> list[tuple[str, str]]:
+    inner = [(str(p), f"{one_line(p.name)}/") for p in listing.folders[:_MOST_FOLDERS]]
+    return [*inner, (str(folder.parent), "../")]
+
+
+async def _listing(app: Shell, folder: Path) -> Listing:
+    def listed() -> Listing:
+        with app.complaining():
+            return list_folder(folder)
+        return Listing([], [], [])
+
+    # Keys that are typed meanwhile are meant for the list, and wait for it.
+    return await app.run_worker(listed, group=HOLDS_KEYS, thread=True).wait()
+
+
+async def file_dialog(app: Shell, folder: Path) -> ChooseDialog:
     """Its answer may be another folder."""
-    try:
-        entries = sorted(p for p in folder.iterdir() if not p.name.startswith("."))
-        logs = [(str(p), p.name) for p in entries if p.suffix.lower() in _ENDINGS.split()]
-        folders = [(str(p), f"{p.name}/") for p in entries if p.is_dir()]
-    except OSError:
-        logs, folders = [], []
-    choices = [*logs[:2000], *folders[:500], (str(folder.parent), "../")]
-    return ChooseDialog(f"Logs in {folder}", choices, "Or press Tab and type a path:")
+    listing = await _listing(app, folder)
+    logs = [(str(file), one_line(file.name)) for file in listing.logs[:_MOST_LOGS]]
+    return ChooseDialog(f"Logs in {folder}", [*logs, *_ways_on(folder, listing)], _PROMPT)
+
+
+async def choose_folder(app: Shell) -> tuple[Path, Listing] | None:
+    """Return the folder that the user picks, and what is in it. Call it from a worker."""
+    folder = Path.cwd()
+    while True:
+        listing = await _listing(app, folder)
+        count = len(listing.logs)
+        here = [(str(folder), f"This folder, with {count} log{'s' * (count > 1)}")] * bool(count)
+        heading = f"Which folder has the logs? You are in {one_line(str(folder))}"
+        dialog = ChooseDialog(heading, [*here, *_ways_on(folder, listing)], _PROMPT)
+        if (answer := await app.push_screen_wait(dialog)) is None:
+            return None
+        if here and answer == str(folder):
+            return folder, listing
+        # Unlike Path's own methods, these do not fail on a name that cannot exist.
+        wanted = folder / os.path.expanduser(answer)  # noqa: PTH111
+        if os.path.isdir(wanted):  # noqa: PTH112
+            folder = wanted.resolve()
+        else:
+            app.complain(f"{wanted} is no folder. Name the folder that holds the logs.")
 
 
 def _one_of(*words: str) -> Callable[[str], str]:
@@ -45,12 +89,8 @@ def _one_of(*words: str) -> Callable[[str], str]:
     return parse
 
 
-def _several(text: str) -> tuple[str, ...]:
-    return tuple(filter(None, map(str.strip, text.split(";"))))
-
-
 def _channels(text: str) -> tuple[str, ...]:
-    return _several(text.replace(",", ";") if re.fullmatch(r"[\w\s,]+", text) else text)
+    return several(text.replace(",", ";") if re.fullmatch(r"[\w\s,]+", text) else text)
 
 
 def _count(text: str) -> int:
@@ -80,7 +120,7 @@ _FIELDS: tuple[tuple[str, str, Callable[[str], Any], str], ...] = (
     ("decimal", "Decimal mark", _one_of("point", "comma"), "point or comma"),
     ("scale", "Scale", _scale, "multiplies the samples"),
     ("unit", "Unit", require_unit, "after that: g, mm/s, um"),
-    ("slow_roll", "Slow roll", _several, "a log, 300rpm, or 5@40; 3@90"),
+    ("slow_roll", "Slow roll", several, "a log, 300rpm, or 5@40; 3@90"),
 )
 
 
@@ -108,29 +148,62 @@ class ColumnsDialog(FormDialog[Columns]):
         return Columns(**{str(f.id): f.value for f in self.query(Field) if f.value is not None})
 
 
-def _weights(plane: str, terms: Terms) -> Callable[[str], tuple[Weight, ...]]:
-    def parse(text: str) -> tuple[Weight, ...]:
-        # An empty field must not pass for the bare rotor.
-        if text.strip().lower() in ("none", "0", "-"):
-            return ()
-        parts = [re.fullmatch(r"(.+?)\s*@(.+)", part) for part in _several(text)]
-        if not parts or not all(parts):
-            raise InputError("Type none, or mass@angle.")
-        size, holes_deg = terms.unit("g").size, terms.holes_deg[plane]
-        pairs = [
-            (
-                parse_quantity(part[1], "g", bare=size),
-                parse_quantity(part[2], "deg", holes_deg=holes_deg),
+class RotorDialog(FormDialog[Job]):
+    """The least that a job needs besides its logs. The result screen's details have the rest."""
+
+    AUTO_FOCUS = "#radius-I Input"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "submit", show=False, priority=True)]
+    button = "Go on"
+    heading = "Where do the weights go on the rotor?"
+
+    def __init__(self, rotor_name: str, terms: Terms, before: Job | None) -> None:
+        super().__init__()
+        self._rotor, self.terms = Rotor(name=one_line(rotor_name)), terms
+        first_mm, second_mm, *_ = [*(p.radius_mm for p in (before.planes if before else ())), 0, 0]
+        accuracy = before.accuracy if before else _USUAL_ACCURACY
+        self._units = Choice("Units", UNIT_CHOICES, terms.units, id="units")
+        self._first = Field("Plane I radius", positive, first_mm or "", id="radius-I", unit="mm")
+        self._second = Field(
+            "Plane II radius",
+            optional(positive),
+            second_mm or "",
+            id="radius-II",
+            unit="mm",
+            hint="empty if there is one plane",
+        )
+        ways = [("adding weights", False), ("drilling metal out", True)]
+        drills = before is not None and before.fitting.remove_only
+        self._drills = Choice("Correct by", ways, drills, id="drills")
+        self._weighed, self._placed = (
+            Field(f"{verb} within", not_negative, value, id=verb.lower(), unit=unit)
+            for verb, value, unit in (
+                ("Weighed", accuracy.trial_mass_g, "g"),
+                ("Placed", accuracy.trial_angle_deg, "deg"),
             )
-            for part in parts
-            if part
-        ]
-        return tuple(
-            Weight(plane=plane, mass_g=abs(mass_g), angle_deg=angle_deg, removed=mass_g < 0)
-            for mass_g, angle_deg in pairs
         )
 
-    return parse
+    def fields(self) -> ComposeResult:
+        yield from (self._units, self._first, self._second)
+        yield from (self._drills, self._weighed, self._placed)
+
+    def on_mount(self) -> None:
+        self.query_one(".dialog").add_class("tight")
+
+    @on(Choice.Changed)
+    def _show_in_the_units(self) -> None:
+        self.terms = Terms(self._units.value)
+        for field in self.query(Field):
+            field.show_in(self.terms)
+
+    def answer(self) -> Job:
+        radii_mm = zip(PLANES, (self._first.value, self._second.value), strict=True)
+        return Job(
+            units=self._units.value,
+            rotor=self._rotor,
+            accuracy=Accuracy(trial_mass_g=self._weighed.value, trial_angle_deg=self._placed.value),
+            fitting=Fitting(remove_only=self._drills.value),
+            planes=tuple(Plane(name=name, radius_mm=size) for name, size in radii_mm if size),
+        )
 
 
 class RunDialog(FormDialog[Run]):
@@ -152,7 +225,8 @@ class RunDialog(FormDialog[Run]):
                 f"Weights in {plane.name}, {self.terms.unit('g').symbol}",
                 "none, or 10@0; 2.5@90",
             )
-            yield Field(label, _weights(plane.name, self.terms), id=f"weights{index}", hint=hint)
+            parse = partial(parse_weights, plane=plane.name, terms=self.terms)
+            yield Field(label, parse, id=f"weights{index}", hint=hint)
         if len(self._job.planes) > 1:
             yield Field("Plane off the pivot", self._measures, id="measures", hint=self._planes())
         yield Tick("A check run, with the correction fitted", compact=True)

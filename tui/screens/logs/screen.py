@@ -18,16 +18,15 @@ from analysis.errors import spelling
 from analysis.files import load_job
 from analysis.files.attach import attach, runs_beside
 from analysis.files.job import job_file
-from analysis.files.job_folder import JobFolder, dated_folder
+from analysis.files.job_folder import JobFolder
 from analysis.files.logs.builder import Log
 from analysis.files.logs.reader import LogFile
-from analysis.rotor import Job, Run
+from analysis.rotor import Run
 from analysis.rotor.job import Sense
 from analysis.signals.columns import Columns
 from analysis.signals.inspection.inspect import Survey, survey
-from tui.job_folders import jobs_folder, recent_jobs
+from tui.job_folders import recent_jobs
 from tui.screens.balance.dialogs import SenseDialog
-from tui.screens.balance.new_job import JobForm
 from tui.screens.choose import ChooseDialog
 from tui.screens.logs.dialogs import FIELD_NAMES, ColumnsDialog, RunDialog, file_dialog
 from tui.shell import Page, Text
@@ -36,7 +35,6 @@ from tui.text.plain import harmless
 from tui.widgets.log_plot import LogPlot, View, plot_lines
 
 _VIEWS: tuple[View, ...] = ("waveform", "spectrum", "bode")
-_NEW_JOB = "\0new"
 
 
 class LogScreen(Page[None]):
@@ -57,11 +55,11 @@ class LogScreen(Page[None]):
         Binding("p", "save", "Save plots"),
     ]
 
-    def __init__(self) -> None:
+    def __init__(self, path: Path | None = None, columns: Columns | None = None) -> None:
+        """With no path, it asks for one."""
         super().__init__()
-        self._folder = Path.cwd()
-        self._path: Path | None = None
-        self._columns = Columns()
+        self._folder = path.parent if path else Path.cwd()
+        self._path, self._columns = path, columns or Columns()
         self._survey: Survey | None = None
         self._sensor = 0
         self._view: View = "waveform"
@@ -76,7 +74,10 @@ class LogScreen(Page[None]):
 
     def on_mount(self) -> None:
         self._show("Press O to open a log.")
-        self.action_open()
+        if self._path is None:
+            self.action_open()
+        else:
+            self.run_worker(self._read(self._path), exclusive=True)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "channel":
@@ -95,7 +96,7 @@ class LogScreen(Page[None]):
 
     @work(exclusive=True)
     async def action_open(self) -> None:
-        while answer := await self.app.push_screen_wait(file_dialog(self._folder)):
+        while answer := await self.app.push_screen_wait(await file_dialog(self.app, self._folder)):
             path = self._folder / os.path.expanduser(answer)  # noqa: PTH111
             if not os.path.isdir(path):  # noqa: PTH112
                 # The runs of one job come from one logger, so the columns stay as they were set.
@@ -186,26 +187,25 @@ class LogScreen(Page[None]):
     async def action_attach(self) -> None:
         seen, ask = self._survey, self.app.push_screen_wait
         choices = [(str(file), file.parent.name) for file in recent_jobs()[:200]]
-        prompt = "Or press Tab and type a job's path:"
-        dialog = ChooseDialog("Attach to which job?", [*choices, (_NEW_JOB, "A new job")], prompt)
+        heading = "Attach to which job? For a new one, press D on the first screen instead."
+        prompt = "Or press Tab and type a job's path:" if choices else "Type the job's path:"
+        dialog = ChooseDialog(heading, choices, prompt)
         if seen is None or not (answer := await ask(dialog)):
             return
-        path = None if answer == _NEW_JOB else Path(os.path.expanduser(answer))  # noqa: PTH111
+        path = Path(os.path.expanduser(answer))  # noqa: PTH111
         try:
-            job = load_job(path) if path else await ask(JobForm(None, None))
-            if job is None or (run := await ask(RunDialog(job))) is None:
+            job = load_job(path)
+            if (run := await ask(RunDialog(job))) is None:
                 return
             sense = None
             if seen.result.channels[0].phase_deg is not None and not runs_beside(job, run.measures):
                 # With phase, a wrong sense mirrors the correction.
                 question = "How does the dial run, with the rotor mounted as in this log?"
                 if (
-                    sense := await ask(
-                        SenseDialog(question, None, job, job_file(path or ".").parent)
-                    )
+                    sense := await ask(SenseDialog(question, None, job, job_file(path).parent))
                 ) is None:
                     return
-            file = await asyncio.to_thread(_attach, path, job, run, sense, seen, str(self._path))
+            file = await asyncio.to_thread(_attach, path, run, sense, seen, str(self._path))
         except InputError as error:
             self.app.complain(error)
             return
@@ -213,11 +213,8 @@ class LogScreen(Page[None]):
         self.notify(harmless(message), markup=False, timeout=8)
 
 
-def _attach(
-    path: Path | None, job: Job, run: Run, sense: Sense | None, seen: Survey, source: str
-) -> Path:
-    place = dated_folder(jobs_folder(), job.rotor.name)
-    with JobFolder(path) if path else JobFolder.create(place, job) as folder:
+def _attach(path: Path, run: Run, sense: Sense | None, seen: Survey, source: str) -> Path:
+    with JobFolder(path) as folder:
         attach(folder, run, seen.recording, source)
         job = folder.job
         if sense is not None and (run.measures or len(job.planes) == 1):
