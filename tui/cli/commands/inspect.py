@@ -8,6 +8,7 @@ from analysis import InputError
 from analysis.signals.columns import Columns, EdgeKind, TimeUnit
 from analysis.units import Amplitudes, require_unit
 from tui.cli.inspect_files import LogResult, Request, inspect_files, named_files
+from tui.cli.inspect_folder import say_passed_over, say_table, with_folders_opened
 from tui.cli.options import NUMBER, PATH, json_flag
 from tui.cli.output import print_json, say, say_wrapped
 from tui.text import log as words
@@ -59,14 +60,16 @@ def command(
     """Speed, 1X amplitude and phase, and resonances of logs.
 
     Reads text tables, WAV, MATLAB, xlsx, NumPy, TDMS, LVM and UFF58. COL is a name, or a number
-    from 1. Columns are found by themselves where that leaves no doubt.
+    from 1. Columns are found by themselves where that leaves no doubt. A folder gives one row for
+    each of its logs.
     """
     for unit in filter(None, (to, reading["unit"])):
         require_unit(unit)
-    files = named_files(logs)
+    files, passed_over = with_folders_opened(named_files(logs))
+    as_table = passed_over is not None
     _check_outputs(files, plot, csv)
     findings = inspect_files(files, Request(Columns(**reading), to, amplitude, plot))
-    if len(findings) == 1 and findings[0].result is None:
+    if len(findings) == 1 and findings[0].result is None and not as_table:
         raise InputError(findings[0].error)
     if csv is not None:
         from analysis.files.results_table import write_results
@@ -74,8 +77,11 @@ def command(
         write_results(csv, [(f.file, f.result or f.error) for f in findings])
     if json:
         values = [_as_json(finding) for finding in findings]
-        print_json(values if len(values) > 1 else values[0])
-    for number, finding in enumerate(findings):
+        print_json(values if len(values) > 1 or as_table else values[0])
+    elif as_table:
+        say_table(findings)
+    say_passed_over(passed_over or [], error=json)
+    for number, finding in enumerate([] if as_table and not json else findings):
         if finding.result is None:
             say(f"Error: {finding.error}", error=True)
         elif not json:
