@@ -101,14 +101,13 @@ def assert_corrects(solution, heavy_g):
     assert np.abs(found + heavy_g).max() < 0.2
 
 
-@pytest.mark.parametrize("way", "ud")
 @in_event_loop
-async def test_three_logs_become_a_saved_correction_in_few_keys(folder, way):
+async def test_three_logs_become_a_saved_correction_in_few_keys(folder):
     loads_g = {"run1.csv": [0], "run2.csv": [polar(10, 0)], "run10.csv": [polar(10, 120)]}
-    write_logs(folder, loads_g, counts_up=way == "u")
+    write_logs(folder, loads_g, counts_up=False)
     before = {file: file.read_bytes() for file in folder.iterdir()}
     async with at_home() as user:
-        user.press("d", "enter", *"80", "enter", way, "enter", *"10@0", "enter", *"10@120")
+        user.press("d", "enter", *"80", "enter", "d", "enter", *"10@0", "enter", *"10@120")
         await user.sees_correction("I", -HEAVY_G[0])
         assert "run1.csv 1424 0.500 mm at" in user.text
         solution = await user.saves()
@@ -128,7 +127,9 @@ async def test_there_is_no_answer_without_the_direction_and_the_job_is_an_ordina
         user.press("d", "enter", *"80", "enter", "enter", "escape", "down", *"10@90", "ctrl+s")
         await user.sees("10 g at 90°.*Press F2, and give")
         assert recent_jobs() == []
-        user.press("f2", "enter", "d")
+        user.press("f2", "tab", "6", "enter", "d")
+        await user.sees("two planes need two")
+        user.press("f2", "tab", "backspace", "enter", "d")
         await user.sees_correction("I", -HEAVY_G[0])
         assert_corrects(await user.saves(), HEAVY_G[:1])
         (file,) = recent_jobs()

@@ -152,6 +152,11 @@ def runs_of(rows: Sequence[Row], planes: int, terms: Terms) -> list[LoggedRun]:
         with concerning(row.name):
             if row.awaits_weights:
                 raise InputError("its name speaks of a weight. Give that, or type none.")
+            if len(row.log.recording.channels) < planes:
+                raise InputError(
+                    "it has one sensor, and two planes need two. On a frame, make one job for each "
+                    "plane: empty the radius of plane II under F2, and leave the other logs out."
+                )
             weights = row.weights(planes, terms)
             run = Run(role="check" if row.check else None, weights=weights, recording="")
         found.append((row.kind(weights), LoggedRun(run, row.log.recording, row.log.path.name)))
