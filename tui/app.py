@@ -1,6 +1,7 @@
 """The application: the stop key, and the one stand and job that are open."""
 
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -8,6 +9,7 @@ from rich.console import RenderableType
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
+from textual.filter import LineFilter
 from textual.message import Message
 from textual.screen import Screen
 from textual.worker import WorkerFailed
@@ -17,6 +19,7 @@ from rig.protocol import BAUD
 from tui.keyboard import KeyQueue, as_typed
 from tui.screens.home import HomeScreen
 from tui.shell import ANSWER_KEYS, START_KEYS, Page, Shell, StartJob
+from tui.widgets.no_colour import WITH_STYLES
 
 _STOP_KEYS = ("space", "escape")
 _QUIT_KEYS = ("ctrl+q", "ctrl+c")
@@ -74,6 +77,9 @@ class RotorbalApp(Shell):
 
         driver.process_message = stop_first  # type: ignore[method-assign]
         return driver
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [WITH_STYLES] * self.no_color + [*super().get_line_filters()]
 
     def on_mount(self) -> None:
         self.push_screen(self._home)

@@ -160,6 +160,10 @@ async def test_two_planes_fit_on_the_smallest_screen(folder, unit, size_g, monke
             await user.sees_correction(plane, -heavy_g / size_g, unit)
         user.sees_it_all()
         assert "▸ p2_3,5g_45.csv" in user.text
+        if unit == "g":
+            user.press("f7")
+            await user.sees(r"45\.csv: 1500 samples.*left_mm: waveform.*┫")
+            user.press("escape")
         solution = await user.saves()
     assert_corrects(solution, HEAVY_G)
     assert [c.radius_mm for c in solution.corrections] == pytest.approx(
