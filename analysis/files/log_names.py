@@ -4,6 +4,7 @@ A name is only ever a suggestion. Where it can be read in two ways, no weight is
 """
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from analysis.errors import InputError
@@ -51,6 +52,15 @@ _CLEAR_ORDER = re.compile("(MA)+|(AM)+|(PMA)+|(PAM)+|(MAP)+|(AMP)+")
 _SIGN_OR_POINT = re.compile(r"(?:(?:^|[ _])-|[.,])$")
 # Before a mass of one digit, a number may be its whole part: 2_5g may be 2.5 g.
 _WHOLE_PART = re.compile(r"(?:^|[ _-])[0-9]+[_-]$")
+# The first number of a name, which may be a date and a time. A mass or an angle is no such number.
+_COUNTER = re.compile(r"([^0-9]*)([0-9](?:[0-9 _:t-]*[0-9])?)(?![0-9a-z.,@°])")
+
+
+def are_numbered(names: Sequence[str]) -> bool:
+    """Return whether names without endings count the runs, as run1_bare and run2_trial do."""
+    counters = [found for name in names if (found := _COUNTER.match(name.lower()))]
+    words, numbers = ({found[group] for found in counters} for group in (1, 2))
+    return len(words) == 1 and len(numbers) == len(names)
 
 
 def suggestion_of(name: str) -> Suggestion | None:

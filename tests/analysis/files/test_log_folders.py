@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.files.attach import LoggedRun, save_logs, solve_logs
 from analysis.files.log_folder import list_folder
-from analysis.files.log_names import suggestion_of
+from analysis.files.log_names import are_numbered, suggestion_of
 from analysis.rotor import Run
 from tests.models.logs import recording, steady
 from tests.support import one_plane
@@ -56,6 +56,21 @@ def test_a_check_and_a_name_that_says_nothing():
     assert suggestion_of("check_12.5g_40") == (((None, 12.5, "g", 40),), True)
     assert suggestion_of("verify") == (None, True)
     assert list(map(suggestion_of, ["run2", "2024-05-03_1412", "barely", "pump1"])) == [None] * 4
+
+
+@pytest.mark.parametrize(
+    ("names", "numbered"),
+    [
+        ("run1_bare run2_check run10_5g_45", True),
+        ("2024-05-03_14-05 2024-05-03_14-20 2024-05-04_09-00", True),
+        ("bare check trial1", False),
+        ("fan3_bare fan3_check fan3_trial", False),
+        ("0g 5g@180 12.5g@40", False),
+        ("bare1 check2 trial3", False),
+    ],
+)
+def test_whether_names_count_the_runs(names, numbered):
+    assert are_numbered(names.split()) == numbered
 
 
 def test_logs_come_in_natural_order_and_other_files_are_passed_over(tmp_path):

@@ -44,3 +44,11 @@ def test_a_warning_stands_in_its_row(cli, tmp_path):
 def test_a_folder_with_no_log_says_so(cli, tmp_path):
     outcome = cli("inspect", tmp_path)
     assert (outcome.status, "there is no log in this folder" in outcome.err) == (2, True)
+
+
+def test_a_doubted_speed_is_marked(cli, tmp_path):
+    # With no tachometer, nothing tells which of two lines that are alike in size is the rotor's.
+    time_s, wave, _ = steady(4)
+    write_csv(tmp_path / "a.csv", time_s, wave + steady(4, rpm=1950)[1], header="time_s,x_mm")
+    name, rpm, *_, warning = cli("inspect", tmp_path).out.splitlines()[1].split()
+    assert (name, rpm[-1], warning) == ("a.csv", "?", "speed-doubtful")

@@ -1,6 +1,7 @@
 """A folder of logs becomes a job: type each log's weights, see the answer, and save it."""
 
 import asyncio
+import time
 from pathlib import Path
 from typing import ClassVar
 
@@ -25,7 +26,7 @@ from tui.job_folders import folder_for, latest_jobs
 from tui.screens.balance.dialogs import SenseDialog
 from tui.screens.logs import folder_text as words
 from tui.screens.logs.dialogs import FIELD_NAMES, ColumnsDialog, RotorDialog
-from tui.screens.logs.rows import PLANES, Row, read_logs, runs_of, unread
+from tui.screens.logs.rows import PLANES, FolderLog, Row, read_logs, runs_of, unread
 from tui.screens.logs.screen import LogScreen
 from tui.screens.logs.table import FolderTable
 from tui.shell import HOLDS_KEYS, Page, Text
@@ -34,6 +35,8 @@ from tui.widgets.leaving import LeaveDialog
 
 # So long after a key the solver starts. "10@1", on the way to "10@180", then gets no answer.
 _TYPING_PAUSE_S = 0.3
+# Keys wait while the table is drawn, so it is not drawn anew for each of many small logs.
+_REDRAW_PAUSE_S = 1.0
 
 
 class FolderScreen(Page[Path]):
@@ -116,20 +119,31 @@ class FolderScreen(Page[Path]):
         for row in self._rows:
             row.log = replace(row.log, recording=None, result=None, error="")
         self._changed()
+        drawn_at_s = time.monotonic()
         for file in self._listing.logs:
             held = sum(row.log.samples for row in self._rows)
             with spelling(FIELD_NAMES):
                 logs = await asyncio.to_thread(read_logs, file, self._columns, held)
-            in_hand = self._row
-            old = {row.log.path: row for row in self._rows if row.log.file == file}
-            new = [old.get(log.path) or Row(log) for log in logs]
-            for row, log in zip(new, logs, strict=True):
-                row.log = log
-            start = self._rows.index(next(iter(old.values())))
-            self._rows[start : start + len(old)] = new
-            self._cursor = self._rows.index(in_hand) if in_hand in self._rows else start
-            if in_hand is not self._row:
-                self._fill_fields()
+            self._put_in(file, logs)
+            if time.monotonic() - drawn_at_s > _REDRAW_PAUSE_S:
+                self._changed()
+                drawn_at_s = time.monotonic()
+        self._changed()
+
+    def _put_in(self, file: Path, logs: list[FolderLog]) -> None:
+        """A file may turn out to hold several records. Rows that stay keep what was typed."""
+        in_hand = self._row
+        old = {row.log.path: row for row in self._rows if row.log.file == file}
+        first = next(iter(old.values()))
+        new = [old.get(log.path) or Row(log, left_out=first.left_out) for log in logs]
+        for row, log in zip(new, logs, strict=True):
+            row.log = log
+        start = self._rows.index(first)
+        self._rows[start : start + len(old)] = new
+        self._cursor = self._rows.index(in_hand) if in_hand in self._rows else start
+        if in_hand is not self._row:
+            self._fill_fields()
+        if new != list(old.values()):
             self._changed()
 
     def _changed(self) -> None:

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from analysis import InputError
 from analysis.errors import concerning
 from analysis.files.attach import LoggedRun
-from analysis.files.log_names import Suggestion, suggestion_of
+from analysis.files.log_names import Suggestion, are_numbered, suggestion_of
 from analysis.files.logs.reader import LogFile
 from analysis.limits import MOST_SAMPLES, shortages_told
 from analysis.rotor import Run, Weight
@@ -27,8 +27,8 @@ from tui.text.log_cells import one_line, reason_of
 
 PLANES = ("I", "II")
 Kind = Literal["bare", "trial", "check"]
-# Names do not tell in which order the logs were made: check.csv sorts before trial.csv. The solver
-# takes the last run for the rotor as it is now, so the runs are put in the order of the work.
+# The solver takes the last run for the rotor as it is now, but check.csv sorts before trial.csv.
+# So logs whose names do not count the runs are put in the order of the work.
 _ORDER_OF_WORK: tuple[Kind, ...] = ("bare", "trial", "check")
 
 
@@ -164,4 +164,6 @@ def runs_of(rows: Sequence[Row], planes: int, terms: Terms) -> list[LoggedRun]:
         raise InputError("No log counts. F5 takes one back, and F6 says how to read them.")
     if all(kind != "trial" for kind, _ in found):
         raise InputError("Type the weight beside each log that was made with a trial weight.")
-    return [run for _, run in sorted(found, key=lambda pair: _ORDER_OF_WORK.index(pair[0]))]
+    if not are_numbered([Path(run.source).stem for _, run in found]):
+        found.sort(key=lambda pair: _ORDER_OF_WORK.index(pair[0]))
+    return [run for _, run in found]

@@ -19,8 +19,8 @@ from tui.text.log_cells import one_line
 
 _HEADS = ("Log", "rpm", "1X and lag", "Run", "On the rotor")
 # The columns of the run and of its weights keep their width while the user types. These hold
-# "left out" and "II: 12.5 g at 180°".
-_RUN_WIDTH, _WEIGHTS_WIDTH = 8, 18
+# "left out" and "I: 12 g at 180°".
+_RUN_WIDTH, _WEIGHTS_WIDTH = 8, 16
 # The names give way to the other columns, but no further than this.
 _NARROWEST_NAME = 12
 _GAP, _MARGIN = "  ", "  "
