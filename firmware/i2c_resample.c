@@ -84,7 +84,8 @@ bool resample_fit(uint8_t channel, uint8_t waiting)
     } else {
         uint8_t shift = FIRST_SHIFT + stream->learnt_looks / LOOKS_PER_SHIFT;
         stream->learnt_looks += shift < LAST_SHIFT;
-        stream->per_tick -= miss >> shift;
+        if (miss)
+            stream->per_tick -= miss >> shift;
     }
     return true;
 }
@@ -116,12 +117,14 @@ bool resample_tick(uint8_t channel, uint16_t *count)
     stream->made += stream->per_tick;
     stream->idle_ms += stream->idle_ms < UINT8_MAX;
     /* A sample is numbered from 0, so the one with the number n comes when n + 1 have been made. */
-    uint32_t place = stream->made - RESAMPLE_DELAY_MS * stream->per_tick - ONE_SAMPLE / 2;
-    uint8_t middle = place >> 24, newer = stream->fetched - middle - 1;
+    /* It has 8 bits of fraction, which is enough here and quick on an AVR. */
+    uint16_t behind = (uint16_t)(stream->per_tick >> 12) * RESAMPLE_DELAY_MS >> 4;
+    uint16_t place = (uint16_t)(stream->made >> 16) - behind - 128;
+    uint8_t middle = place >> 8, newer = stream->fetched - middle - 1;
     if (newer < 1 || newer + 2 > stream->at_hand)
         return false;
     const int16_t *values = stream->values;
     *count = count_between(values[(uint8_t)(middle - 1) % KEPT], values[middle % KEPT],
-                           values[(uint8_t)(middle + 1) % KEPT], place >> 16);
+                           values[(uint8_t)(middle + 1) % KEPT], place);
     return true;
 }

@@ -1,5 +1,5 @@
 /* Which of a tachometer's pulses are turns, and whether a rotor could turn like that.
- * rig/run/turns.py has the same two rules. */
+ * rig/turns.py has the same two rules. */
 #ifndef TURNS_H
 #define TURNS_H
 

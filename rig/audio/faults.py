@@ -11,7 +11,7 @@ from analysis.vectors import Floats
 from rig.audio import lost_samples
 from rig.audio.address import SIDES, Address
 from rig.audio.capture import Arrival
-from rig.run.turns import ChatterFilter
+from rig.turns import ChatterFilter
 
 # A card's own digital filter leaves a clipped crest a little under the full scale.
 _CLIPPING_SHARE = 0.98

@@ -8,7 +8,7 @@ from msgspec import Struct
 from analysis.vectors import Floats
 from rig.protocol import Block, Edge, Greeting
 from rig.run.meter import LiveReading, Meter
-from rig.run.turns import ChatterFilter
+from rig.turns import ChatterFilter
 
 FULL_COUNTS = 1024
 # Time enough to walk to the stand, pluck its frame and come back.

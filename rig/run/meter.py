@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from analysis.vectors import Flags, Floats
 from rig.protocol import Block, Edge, Greeting
-from rig.run.turns import ChatterFilter
+from rig.turns import ChatterFilter
 
 _WINDOW_S = 0.8
 _INTERVAL_S = 0.08

@@ -25,7 +25,7 @@ from rig.errors import DriveError
 from rig.protocol import Block, Edge, Greeting
 from rig.run import diagnosis
 from rig.run.meter import SLOWEST_LINE_RPM, LiveReading
-from rig.run.turns import ChatterFilter, TurnWatch
+from rig.turns import ChatterFilter, TurnWatch
 
 UNCONFIRMED = "speed-unconfirmed"
 # A run is tripped this far over its limit, and only when seen there this often in a row:

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from rig import protocol
 from rig.protocol import Greeting, LineSplitter, StandSensor
 from rig.run.duty_ceiling import Motors
-from rig.run.turns import ChatterFilter
 from rig.simulator.faults import Faults
 from rig.simulator.governor import Governor
 from rig.simulator.operator import Operator
 from rig.simulator.options import Options
 from rig.simulator.physics import MAX_RPM, RATE_HZ, Machine
 from rig.simulator.sensor_watch import SensorWatch
+from rig.turns import ChatterFilter
 
 BLOCK_SAMPLES = 20
 BLOCK_S = BLOCK_SAMPLES / RATE_HZ

@@ -3,8 +3,8 @@
 from collections import deque
 
 from rig.run.duty_ceiling import Motors
-from rig.run.turns import TurnWatch
 from rig.simulator.regulator import Regulator
+from rig.turns import TurnWatch
 
 _FIRST_EDGE_S, _NEXT_EDGE_S, _START_WAIT_S, _SECOND_EDGE_S = 3.0, 2.0, 5.0, 3.0
 _LEAST_SILENCE_S = 0.4

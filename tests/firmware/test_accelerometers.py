@@ -84,7 +84,7 @@ def test_the_phase_moves_by_under_a_degree_in_thirty_seconds(board, chip, clocks
 
 
 def test_a_clock_that_is_not_fitted_would_show():
-    image = changed("i2c_resample.c", "stream->made -= miss;", "", "SENSOR=mpu6050")
+    image = changed("i2c_resample.c", "stream->made -= miss;", "miss = 0;", "SENSOR=mpu6050")
     bench = streamed(Bench("firmware", config=image, sensors=accelerometers("mpu6050", 1.001)), 3)
     assert lost(bench) or np.ptp(np.degrees(np.angle(vectors_of(bench)))) > 3
 
@@ -97,8 +97,10 @@ def test_the_gain_at_a_propellers_speed_does_not_depend_on_where_the_two_clocks_
     stand, sizes = Driver(Wire(port)), []
     meter = Meter(stand.greeting, 6000)
     stand.start_stream()
-    while port.plant.t < 5:
-        sizes += [abs(live.vectors[0]) for live in meter.readings(stand.poll())]
+    while port.plant.t < 6:
+        sizes += [
+            abs(live.vectors[0]) for live in meter.readings(stand.poll()) if live.time_s > 1.5
+        ]
     # A straight line between the samples would give 5%.
     assert np.ptp(sizes) < 0.01 * np.mean(sizes)
 

@@ -8,8 +8,8 @@ import subprocess
 import pytest
 
 from rig.run.duty_ceiling import Motors
-from rig.run.turns import TurnWatch
 from rig.simulator.regulator import Regulator
+from rig.turns import TurnWatch
 from tests.firmware.emulator import FIRMWARE, new_folder, require_emulator
 
 PARTS = sorted(path.name for path in FIRMWARE.glob("*_*.c"))
@@ -32,7 +32,7 @@ def numbers_in_c(name):
     ("source", "module", "count"),
     [
         ("speed.c", "rig.simulator.regulator", 30),
-        ("turns.c", "rig.run.turns", 6),
+        ("turns.c", "rig.turns", 6),
         ("ceiling.c", "rig.run.duty_ceiling", 4),
     ],
 )

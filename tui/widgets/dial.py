@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import Struct
 from textual.events import Resize
-from textual.strip import Strip
 from textual_hires_canvas import Canvas, HiResMode
 
 from analysis.quantities import dial_marks
@@ -37,10 +36,6 @@ class _Face(Canvas):
     def on_resize(self, event: Resize) -> None:
         self.reset(event.size)
         self._draw()
-
-    def render_line(self, y: int) -> Strip:
-        # The canvas leaves some cells with no style, which Textual's filter for NO_COLOR cannot take.
-        return super().render_line(y).apply_style(self.rich_style)
 
     @property
     def _radius(self) -> float:

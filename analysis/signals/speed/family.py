@@ -181,7 +181,7 @@ def sharpened(
 ) -> tuple[Speeds, float]:
     """Where the speed is a little off, each order's phase creeps by that much times its number.
 
-    Also gives the share by which resonances may still bend the speed.
+    Also gives the share by which resonances or pauses may still bend the speed.
     """
     from scipy.ndimage import gaussian_filter1d
 
@@ -214,4 +214,6 @@ def sharpened(
     # Through a resonance, an order's phase turns up to twice as fast as the logarithm of its size.
     swelling = np.abs(np.gradient(np.log(size + 1e-300) / 2, axis=1))
     bent = np.sum(weights * 2 * swelling / (2 * np.pi * numbers * _SHARPENING_TURNS), axis=0)
-    return Speeds(every_s, hz), float(np.percentile(bent / (weights.sum(axis=0) + 1e-300), 95))
+    # Where the creep is great, as after a logger's pause, the course that it mends was unsure too.
+    unsure = np.maximum(bent / (weights.sum(axis=0) + 1e-300), np.abs(off))
+    return Speeds(every_s, hz), float(np.percentile(unsure, 95))

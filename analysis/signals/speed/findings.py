@@ -40,7 +40,7 @@ def sweep_notices(sweep: Sweep, recording: Recording) -> list[Notice]:
     )
     figures = {"off_percent": float(np.ceil(100 * sweep.bent))} if sweep.bent else {}
     if figures:
-        message += " The record, or a resonance in it, has so few turns that the speed may be "
+        message += " Where it has few turns, a resonance or a pause, the speed may be "
         message += f"{figures['off_percent']:g}% off."
     return [Notice("unsteady-speed", message, figures=figures), *doubts]
 

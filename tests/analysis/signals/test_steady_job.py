@@ -79,7 +79,11 @@ def test_a_neighbour_that_one_run_shows_is_allowed_for_in_the_run_that_it_hides_
 def test_edges_that_keep_in_step_with_the_samples_widen_the_uncertainty(shares):
     """A turn takes 50 samples, so an edge that stays half a sample off turns the phase by 3.6°."""
     solution = job_at(
-        shares, 0, wander=0, edges=lambda edges_s: np.floor(1000 * edges_s) / 1000 + 0.0005, start=(0.302, 0.318)
+        shares,
+        0,
+        wander=0,
+        edges=lambda edges_s: np.floor(1000 * edges_s) / 1000 + 0.0005,
+        start=(0.302, 0.318),
     )
     assert missed(solution) < 0.25
     assert ("edges-locked" in codes(solution)) == (shares == (1, 1))

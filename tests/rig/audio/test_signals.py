@@ -5,8 +5,11 @@ import pytest
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import resample_poly
 
+from rig.audio.address import Address
+from rig.audio.capture import Arrival
 from rig.audio.decimator import Decimator
 from rig.audio.edges import JumpFinder
+from rig.audio.faults import FaultWatch
 from rig.audio.lost_samples import by_clock, by_tachometer
 from tests.models.sound_card import NOISE, RATE_HZ, coupled, pulses
 
@@ -126,3 +129,12 @@ def test_the_clock_tells_a_loss_from_a_busy_computer():
     held_up_s = np.where(ends_s > 5, np.maximum(arrivals_s, 6.2), arrivals_s)
     assert by_clock(ends_s, held_up_s) == []
     assert by_clock(ends_s, arrivals_s + 0.08 * (ends_s > 5)) == [pytest.approx(5, abs=0.1)]
+
+
+def test_chatter_at_the_marks_far_edge_is_no_loss():
+    turns_s = np.arange(0.01, 3, 0.04)
+    bounces_s = turns_s[np.random.default_rng(1).random(len(turns_s)) < 0.5] + 0.006
+    watch = FaultWatch(Address.parse("audio://"), RATE_HZ)
+    frames = np.random.default_rng(2).normal(0, 0.01, (3 * RATE_HZ, 2))
+    watch.see(frames, 3.0, Arrival(time_s=3.0, flagged=False), sorted([*turns_s, *bounces_s]))
+    assert watch.warnings(0, 3) == []

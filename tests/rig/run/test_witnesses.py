@@ -9,8 +9,8 @@ from rig.errors import DriveError
 from rig.protocol import Edge
 from rig.run import diagnosis
 from rig.run.meter import LiveReading
-from rig.run.turns import TurnWatch
 from rig.run.witnesses import Witnesses
+from rig.turns import TurnWatch
 from tests.rig.script import connected
 
 GREETING = connected()[0].greeting
