@@ -25,7 +25,7 @@ _USES: dict[Kind, str] = {
 }
 _LOG_ENDINGS = (
     ".csv", ".tsv", ".dat", ".log", ".wav", ".mat", ".npy", ".npz", ".xlsx", ".xls", ".tdms",
-    ".lvm", ".uff", ".unv",
+    ".lvm", ".uff", ".unv", ".json",
 )  # fmt: skip
 
 

@@ -4,10 +4,13 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.errors import LARGEST, Notice
-from analysis.files.logs.candidates import ColumnCandidate, ColumnUse
-from analysis.files.logs.columns import Roles
+from analysis.files.logs.candidates import ColumnCandidate, ColumnUse, may_be_interval
+from analysis.files.logs.column_names import COUNTER
+from analysis.files.logs.columns import Roles, reference_values
+from analysis.files.logs.packed_clock import unpacked_clock_s
 from analysis.files.logs.sheet import Refusal, Sheet
 from analysis.files.logs.speed_column import speed_rpm
+from analysis.files.logs.starts import resampled
 from analysis.files.logs.timebase import SECONDS, Timebase, guess_unit, mend, without_stray_ends
 from analysis.files.recording import TACH, Header
 from analysis.signals.columns import Columns, TimeUnit, option
@@ -18,7 +21,9 @@ from analysis.signals.recording import (
     Channel,
     Recording,
 )
-from analysis.signals.tach.edges import Pulses, find_pulses
+from analysis.signals.tach.edges import Pulses
+from analysis.signals.tach.forms import passages_of_mark
+from analysis.signals.tach.joins import without_joins
 from analysis.signals.tach.reference import reference_of
 from analysis.units import kind_of, known_unit, require_unit
 from analysis.vectors import Floats
@@ -44,6 +49,10 @@ class RecordingBuilder:
 
     def log(self) -> Log:
         roles = self._roles
+        if roles.tach is not None:
+            roles.tach.values = reference_values(roles.tach)
+        if roles.time is not None and not roles.time.clock:
+            self._unpack_clock(roles.time)
         self._leave_out_holes()
         time_s = self._time_s()
         edges_s = None if roles.tach is None else self._edges_s(roles.tach, time_s)
@@ -63,7 +72,14 @@ class RecordingBuilder:
             warnings=tuple(self._warnings),
             speed_rpm=None if roles.speed is None else speed_rpm(roles.speed)[self._rows],
         )
+        if roles.edges is None:
+            recording = without_joins(recording)
         return Log(recording, [column.use for column in roles.all], self._notes)
+
+    def _unpack_clock(self, column: ColumnCandidate) -> None:
+        if (seconds := unpacked_clock_s(column.values)) is not None:
+            column.values, column.clock = seconds, True
+            self._notes.append(f"The digits of {column} are hours, minutes and seconds in a row.")
 
     def _leave_out_holes(self) -> None:
         roles = self._roles
@@ -77,7 +93,7 @@ class RecordingBuilder:
             # Oscilloscopes write 9.9e37 for a sample that is off the screen.
             if not column.complete or max(column.values.max(), -column.values.min()) >= LARGEST:
                 holes[column] = ~(np.abs(column.values) < LARGEST)
-        if not holes:
+        if not any(rows.any() for rows in holes.values()):
             return
         missing = np.any(list(holes.values()), axis=0)
         self._rows = np.flatnonzero(~missing)
@@ -92,6 +108,8 @@ class RecordingBuilder:
                 f"rows with no number in {worst} were left out: {missing.sum()}, the first being "
                 f"sample {missing.argmax() + 1}."
             )
+            if np.any(np.abs(worst.values) >= LARGEST):
+                message += " It goes over the instrument's range: choose a wider one."
             self._warnings.append(Notice("missing-values", message))
 
     def _unit(self, column: ColumnCandidate, stamps: Floats, rate_hz: float | None) -> TimeUnit:
@@ -128,25 +146,31 @@ class RecordingBuilder:
         if given_hz is None and roles.time is not None:
             return self._stamped(roles.time, roles.time.values[self._rows], rate_hz)
         if rate_hz is None or not 0 < rate_hz < LARGEST:
-            steps_like = [c for c in roles.all if len(c.filled) and c.steps_like(None)]
-            hint = "".join(
-                f" If {c} is the time between samples, give {option('interval')} {c.use.number} and "
-                f"{option('time_unit')} instead."
-                for c in steps_like[-1:]
-                if len(roles.all) > 1
-            )
-            for c in [c for c in roles.all if c.counts_rows()][:1]:
-                way = f"{option('time')} {c.use.number} {option('time_unit')} ms"
-                hint = f" If {c} counts milliseconds, give {way}."
-            hint = f" {self._sheet.time_hint}" if self._sheet.time_hint else hint
             raise Refusal(
-                f"it has no time column. Give the sample rate in Hz with {option('rate_hz')}.{hint}"
+                f"it has no time column. Give the sample rate in Hz with {option('rate_hz')}."
+                f" {self._sheet.time_hint or self._other_way_to_time()}".rstrip()
             )
         if given_hz is None:
             self._notes.append("The sample rate is the one that the file states.")
         elif (timed_s := self._by_own_time(given_hz)) is not None:
             return timed_s
         return np.arange(count)[self._rows] / rate_hz
+
+    def _other_way_to_time(self) -> str:
+        """A sentence about a column that may hold the time, if there is one."""
+        columns = [c for c in self._roles.all if len(c.filled) and c is not self._roles.tach]
+        for c in columns:
+            numbers_rows = COUNTER.match(c.words) or c.unit.lower() == "sequence"
+            if c.counts_rows() and not numbers_rows:
+                way = f"{option('time')} {c.use.number} {option('time_unit')} ms"
+                return f"If {c} counts milliseconds, give {way}."
+        for c in reversed(columns if len(columns) > 1 else []):
+            if may_be_interval(c, columns):
+                return (
+                    f"If {c} is the time between samples, give {option('interval')} "
+                    f"{c.use.number} and {option('time_unit')} instead."
+                )
+        return ""
 
     def _by_own_time(self, given_hz: float) -> Floats | None:
         """A rate that is given wins. Time stamps that agree with it still show the gaps."""
@@ -204,19 +228,26 @@ class RecordingBuilder:
             edges_s = exact.values[self._rows][values > 0] - self._origin_s
             pulses = Pulses(np.unique(edges_s[np.isfinite(edges_s)]), "rising")
         else:
-            pulses = find_pulses(time_s, values, options.edge)
-            tach.use.detail, self._parameters[TACH_EDGE] = f"{pulses.edge} edge", pulses.edge
+            pulses, form = passages_of_mark(time_s, values, options.edge)
+            tach.use.detail, self._parameters[TACH_EDGE] = (
+                form or f"{pulses.edge} edge",
+                pulses.edge,
+            )
         found = reference_of(pulses, options.pulses_per_turn)
         self._parameters |= found.parameters
         self._notes += found.notes
         self._warnings += found.warnings
+        late_rows = tach.late_rows - self._roles.channels[0].late_rows
+        if late_rows:
+            return found.edges_s + late_rows * float(np.median(np.diff(time_s)))
         return found.edges_s
 
     def _channel(self, column: ColumnCandidate) -> Channel:
         options, sensor = self._options, self._header.sensors.get(column.use.name)
         unit = sensor.unit if sensor else known_unit(column.unit) or column.unit
         unit = require_unit(options.unit) if options.unit else unit if options.scale == 1 else ""
-        values = column.values[self._rows]
+        late_rows = column.late_rows - self._roles.channels[0].late_rows
+        values = resampled(column.values[self._rows], late_rows)
         full_scale = sensor.full_scale if sensor else None
         column.use.detail = f"in {unit}" if unit else ""
         return Channel(

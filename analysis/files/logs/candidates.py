@@ -1,5 +1,6 @@
 """The columns of a sheet while their roles are decided, and how the user names one."""
 
+import math
 import re
 from typing import Literal
 
@@ -10,9 +11,13 @@ from analysis.files.logs import column_names as names
 from analysis.files.logs.sheet import Column, Refusal, Sheet
 from analysis.files.logs.timebase import END_ROWS, SECONDS
 from analysis.signals.columns import TimeUnit
-from analysis.signals.recording import some
+from analysis.signals.recording import finest_step, some
+from analysis.units import known_unit
 
 ColumnRole = Literal["time", "interval", "tachometer", "speed", "vibration", "unused"]
+
+# The times between samples have one of so many values on this share of the rows.
+_TIMER_VALUES, _TIMER_SHARE = 8, 0.8
 
 
 class ColumnUse(Struct):
@@ -27,7 +32,7 @@ class ColumnUse(Struct):
 class ColumnCandidate:
     def __init__(self, number: int, column: Column, name: str) -> None:
         self.use = ColumnUse(number, name)
-        self.clock = column.clock
+        self.clock, self.late_rows = column.clock, column.late_rows
         self.words, unit = names.parse_name(column.name)
         self.unit = column.unit or unit
         self.values = np.empty(0) if column.values is None else column.values
@@ -47,6 +52,9 @@ class ColumnCandidate:
     def time_unit(self) -> TimeUnit | None:
         stated = next(filter(None, map(names.time_unit, [self.unit, *self.words.split()])), None)
         return "s" if self.clock else stated
+
+    def is_named_vibration(self) -> bool:
+        return bool(known_unit(self.unit) or names.VIBRATION.search(self.words))
 
     def rises(self) -> bool:
         steps = np.diff(self.filled[:20_000])
@@ -69,9 +77,26 @@ class ColumnCandidate:
     def steps_like(self, rate_hz: float | None) -> bool:
         """Whether this could be the time between samples, in some unit."""
         low, usual, high = np.percentile(some(self.filled), [1, 50, 99])
-        if not (low > 0 and high < 1.1 * low):
+        if not (low > 0 and high < 1.1 * low) or self.is_named_vibration():
             return False
         return rate_hz is None or any(abs(usual * s * rate_hz - 1) < 0.03 for s in SECONDS.values())
+
+
+def may_be_interval(column: ColumnCandidate, columns: list[ColumnCandidate]) -> bool:
+    """Whether it is worth asking if this column is the time between samples.
+
+    Gravity, too, holds a column near one value. But that column is one of a sensor's three axes,
+    which share one converter's step, or else noise spreads it over more values than a timer has.
+    """
+    if not column.steps_like(None):
+        return False
+    sample = some(column.filled)
+    step = finest_step(sample)
+    axes = [
+        c for c in columns if step and math.isclose(finest_step(some(c.filled)), step, rel_tol=0.01)
+    ]
+    counts = np.sort(np.unique(sample, return_counts=True)[1])
+    return len(axes) < 3 and bool(counts[-_TIMER_VALUES:].sum() >= _TIMER_SHARE * len(sample))
 
 
 def candidates_of(sheet: Sheet) -> list[ColumnCandidate]:

@@ -1,5 +1,6 @@
 """What a column's name says about it."""
 
+import math
 import re
 
 from analysis.signals.columns import TimeUnit
@@ -27,6 +28,12 @@ TACH = re.compile(
     r"(^| )(tach\w*|taho\w*|taco\w*|key ?phasor|kph?|trig\w*|pulses?|impuls\w*|opto\w*|hall|ir|"
     r"sync|mark(er)?|photo\w*|тахо\w*|метка|отметчик|импульс\w*)( |$)"
 )
+# These name the phase reference only above a column that climbs through each turn.
+ANGLE = re.compile(
+    r"(^| )(ang(le)?|enc(oder)?|theta|phi|θ|φ|azimuth|pos(ition)?|deg(rees?)?|since|\w*winkel|"
+    r"угол|энкодер)( |$)"
+)
+VIBRATION = re.compile(r"(^| )(a?[xyz]|acc\w*|vib\w*)( |$)")
 COUNTER = re.compile(
     r"^(n|i|no|nr|idx|index|row|samples?( (no|number|index))?|seq\w*|№|unnamed 0)$"
 )
@@ -34,6 +41,15 @@ NOT_VIBRATION = re.compile(
     r"(^| )(rpm|speed|drehzahl|обороты|temp|temperature|temperatur|температура|battery|label|"
     r"status|pwm|throttle)( |$)"
 )
+# What brackets hold in `acc[0]`, `data(:,2)`, `acc[x]` and `x(t)` is no unit.
+_INDEX, _ARGUMENT = re.compile(r"[\d:, ]+|[xyzXYZ]"), re.compile(r"[tnkij]")
+_FULL_TURNS = {r"deg(rees?)?|°|град": 360.0, r"rad(ians?)?|рад": 2 * math.pi, r"revs?|turns?": 1.0}
+
+
+def full_turn(words: str, unit: str) -> float | None:
+    """Return one turn in the unit of angle that a name states, or None if it states none."""
+    stated = unit.lower() or words.rpartition(" ")[2]
+    return next((size for names, size in _FULL_TURNS.items() if re.fullmatch(names, stated)), None)
 
 
 def time_unit(text: str) -> TimeUnit | None:
@@ -65,6 +81,10 @@ def parse_name(name: str) -> tuple[str, str]:
     unit = ""
     if found := re.fullmatch(r"(.*?)[(\[]([^()\[\]]*)[)\]]", name):
         name, unit = found[1], found[2].strip()
+        if _INDEX.fullmatch(unit) or _ARGUMENT.fullmatch(unit):
+            stem, own_unit = parse_name(name)
+            index = [] if _ARGUMENT.fullmatch(unit) else re.findall(r"\w+", unit.lower())
+            return " ".join([*stem.split(), *index]), own_unit
     else:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]+$)", " ", name)
         for cut in re.finditer(r"[_ ,/.-]+", spaced):

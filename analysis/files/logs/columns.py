@@ -18,10 +18,17 @@ from analysis.files.logs.speed_column import agree, speed_columns, speed_unit
 from analysis.files.logs.timebase import SECONDS
 from analysis.files.recording import EDGE
 from analysis.signals.columns import NONE, Columns, option
-from analysis.signals.recording import FEWEST_SAMPLES, some
+from analysis.signals.recording import FEWEST_SAMPLES, SAMPLE, some
 from analysis.signals.tach.edges import looks_like_pulses
+from analysis.signals.tach.forms import within_range
+from analysis.signals.tach.ramps import looks_like_ramp
+from analysis.signals.tach.shaft_angle import FEWEST_EVEN_EDGES
+from analysis.signals.tach.two_sided import looks_like_pickup
 from analysis.units import known_unit
 from analysis.vectors import Floats
+
+# An angle that counts on and on makes this share of its movement in one direction.
+_ONE_WAY = 0.9
 
 
 class Roles:
@@ -41,6 +48,10 @@ class Roles:
         self.interval = self._optional(options.interval, "interval")
         self.speed = self._optional(options.speed, "speed")
         self._find_speed(wanted=options.speed is None)
+        # Set aside first, because an angle or a counter rises as a time does.
+        angles = [c for c in self._free() if _is_angle(c)]
+        for angle in angles:
+            angle.take("unused", "an angle, or a count that restarts")
         self.edges = next(
             (c for c in self._free() if c.use.name.lower().replace(" ", "_") == EDGE), None
         )
@@ -49,7 +60,7 @@ class Roles:
         if options.time is None and options.interval is None:
             self._find_time(options.rate_hz or sheet.rate_hz)
         if options.tach is None:
-            self._find_tach()
+            self._find_tach(angles)
         if not self.channels:
             self._find_channels(options.rate_hz or sheet.rate_hz)
 
@@ -122,7 +133,7 @@ class Roles:
             )
         return max(stated or found, key=lambda c: (len(np.unique(c.filled[:5000])), not c.clock))
 
-    def _find_tach(self) -> None:
+    def _find_tach(self, angles: list[ColumnCandidate]) -> None:
         free = self._free()
         named = [c for c in free if names.TACH.search(c.words) and not known_unit(c.unit)]
         named = [
@@ -133,9 +144,17 @@ class Roles:
         if len(named) != 1 or not re.match(r"tach|тахо|key", named[0].words):
             pulsing = [c for c in named if looks_like_pulses(_pulse_levels(c))]
             unknown = [c for c in free if c not in named and not known_unit(c.unit)]
-            if not pulsing and len(self.channels) + len(self._declared) + len(free) > 1:
-                pulsing = [c for c in unknown if looks_like_pulses(_pulse_levels(c))]
-            named = pulsing or named
+            if len(self.channels) + len(self._declared) + len(free) < 2:
+                unknown = []
+            # Vibration can look most like a pickup's pulses, so those come last.
+            coils = (c for c in [*named, *unknown] if not c.is_named_vibration())
+            named = (
+                pulsing
+                or [c for c in unknown if looks_like_pulses(_pulse_levels(c))]
+                or angles
+                or [c for c in coils if looks_like_pickup(_pulse_levels(c))]
+                or named
+            )
         if len(named) > 1:
             raise Refusal(
                 f"{' and '.join(map(str, named[:4]))} could each be the tachometer. Name one with "
@@ -162,7 +181,29 @@ class Roles:
 
 
 def _pulse_levels(column: ColumnCandidate) -> Floats:
-    return column.values if column.complete else np.nan_to_num(column.values, posinf=0, neginf=0)
+    levels = within_range(column.values)
+    return levels if column.complete else np.nan_to_num(levels)
+
+
+def reference_values(column: ColumnCandidate) -> Floats:
+    """Return a tachometer's samples, with an angle that counts on and on wrapped at each turn."""
+    turn = names.full_turn(column.words, column.unit)
+    if turn and np.ptp(column.filled) > FEWEST_EVEN_EDGES * turn:
+        # Pulses called `once_per_rev` also span many units, but they go both ways.
+        steps = np.diff(column.filled)
+        if abs(steps.sum()) > _ONE_WAY * np.abs(steps).sum():
+            return column.values % turn
+    return within_range(column.values)
+
+
+def _is_angle(column: ColumnCandidate) -> bool:
+    """A packet's number goes round as an angle does, so the name must say what it is."""
+    named = names.ANGLE.search(column.words) or names.TACH.search(column.words)
+    named_or_in_degrees = named or names.full_turn("", column.unit)
+    if not named_or_in_degrees or known_unit(column.unit) or len(column.filled) < FEWEST_SAMPLES:
+        return False
+    values = reference_values(column)
+    return looks_like_ramp(values if column.complete else values[np.isfinite(values)])
 
 
 def _not_vibration(c: ColumnCandidate, rate_hz: float | None) -> str:
@@ -172,6 +213,8 @@ def _not_vibration(c: ColumnCandidate, rate_hz: float | None) -> str:
         return "mostly empty"
     if names.TACH.search(c.words):
         return "pulses"
+    if looks_like_ramp(c.filled[:SAMPLE]):
+        return f"goes round: if it restarts at the mark, give {option('tach')} {c.use.number}"
     if c.rises():
         return "only rises"
     if rate_hz and c.steps_like(rate_hz):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analysis.files.disk import encoding_of, read_bytes
 from analysis.files.logs.arrays import PICKLED, read_npy, read_npz
+from analysis.files.logs.json_log import read_json, starts_as_json
 from analysis.files.logs.sheet import LARGEST_FILE, Refusal, Sheet
 from analysis.files.logs.text.cells import Decimal
 from analysis.files.logs.text.table import read_table
@@ -76,6 +77,8 @@ def _read(path: Path, start: bytes, size: int, decimal: Decimal | None) -> list[
         return read_npy(path)
     if start.startswith(b"PK\3\4"):
         return _read_archive(path, decimal)
+    if starts_as_json(start.decode(encoding, "replace")) and (sheets := read_json(path, encoding)):
+        return sheets
     refuse_typed_file(path, start[:_TYPED_WITHIN].decode(encoding, "replace"))
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > max(30, len(text) // 25):
         raise Refusal("it is no form of log that rotorbal knows. Export it as CSV or WAV.")

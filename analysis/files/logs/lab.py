@@ -8,11 +8,18 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 
 from analysis.files.disk import encoding_of
+from analysis.files.logs.column_names import time_unit
 from analysis.files.logs.sheet import Column, Refusal, Sheet, cut_short, require_room
+from analysis.files.logs.starts import lined_up, overlap_enough
 from analysis.files.logs.text.cells import clock_s
+from analysis.files.logs.timebase import SECONDS
 from analysis.signals.recording import FEWEST_SAMPLES
+
+# LabVIEW counts from the start of 1904, and writes that moment for a channel with no date.
+_LABVIEW_NO_DATE = np.datetime64("1904-01-01T00:00:00")
 
 
 def _library(name: str, form: str) -> ModuleType:
@@ -24,14 +31,65 @@ def _library(name: str, form: str) -> ModuleType:
         ) from None
 
 
-def _gather(found: list[tuple[str, float | None, Column]]) -> list[Sheet]:
-    """Channels of one group, length and sample step make a sheet."""
-    sheets: dict[object, Sheet] = {}
-    for group, step_s, column in found:
-        if column.values is not None and len(column.values) >= FEWEST_SAMPLES:
-            fresh = Sheet(columns=[], name=group, rate_hz=1 / step_s if step_s else None)
-            sheets.setdefault((group, len(column.values), step_s), fresh).columns.append(column)
-    return list(sheets.values())
+class _Waveform(Struct, frozen=True, eq=False):
+    """A channel that has its own timing."""
+
+    group: str
+    column: Column
+    step_s: float | None = None
+    start_s: float = 0.0
+
+
+def _gather(found: list[_Waveform]) -> list[Sheet]:
+    """Channels of one group and sample step make a sheet, if they cover much the same time."""
+    records: list[list[_Waveform]] = []
+    for wave in found:
+        if _length(wave) >= FEWEST_SAMPLES:
+            record = next((r for r in records if all(_belong(wave, other) for other in r)), None)
+            if record is None:
+                records.append([wave])
+            else:
+                record.append(wave)
+    sheets = []
+    for record in records:
+        group, step_s = record[0].group, record[0].step_s
+        columns = [wave.column for wave in record]
+        sheet = Sheet(columns=columns, name=group, rate_hz=1 / step_s if step_s else None)
+        sheets.append(lined_up(sheet, [w.start_s / step_s for w in record]) if step_s else sheet)
+    return sheets
+
+
+def _length(wave: _Waveform) -> int:
+    return 0 if wave.column.values is None else len(wave.column.values)
+
+
+def _belong(one: _Waveform, other: _Waveform) -> bool:
+    if (one.group, one.step_s) != (other.group, other.step_s):
+        return False
+    if not one.step_s or one.start_s == other.start_s:
+        return _length(one) == _length(other)
+    starts = [wave.start_s / one.step_s for wave in (one, other)]
+    return overlap_enough(starts, [_length(one), _length(other)])
+
+
+def _seconds_per(unit: object) -> float:
+    """The unit of a time axis. It is seconds unless the file says otherwise."""
+    return SECONDS[time_unit(str(unit).strip("()[] ")) or "s"]
+
+
+def _tdms_starts_s(channels: list[Any]) -> list[float]:
+    """Each channel's `wf_start_time`, counted from the earliest in its group."""
+    stated: dict[str, list[np.datetime64]] = {}
+    for channel in channels:
+        start = channel.properties.get("wf_start_time")
+        if isinstance(start, np.datetime64) and start > _LABVIEW_NO_DATE:
+            stated.setdefault(channel.group_name, []).append(start)
+    starts_s = []
+    for channel in channels:
+        start, known = channel.properties.get("wf_start_time"), stated.get(channel.group_name, [])
+        late = start - min(known) if start in known else np.timedelta64(0, "s")
+        starts_s.append(float(late / np.timedelta64(1, "s")))
+    return starts_s
 
 
 def read_tdms(path: Path) -> list[Sheet]:
@@ -41,16 +99,20 @@ def read_tdms(path: Path) -> list[Sheet]:
     with nptdms.TdmsFile.open(path) as file:
         channels = [channel for group in file.groups() for channel in group.channels()]
         require_room(sum(map(len, channels)))
-        for channel in filter(len, channels):
+        channels = list(filter(len, channels))
+        for channel, start_s in zip(channels, _tdms_starts_s(channels), strict=True):
             data, stated = channel[:], channel.properties
             column = Column(name=channel.name, unit=str(stated.get("unit_string", "")))
             if data.dtype.kind == "M":
                 column.values, column.clock = (data - data[0]) / np.timedelta64(1, "s"), True
             elif data.dtype.kind in "biuf":
                 column.values = data.astype(float)
-            step_s = stated.get("wf_increment")
-            # LabVIEW writes 1 for data that have no timing.
-            found.append((channel.group_name, None if step_s == 1 else step_s, column))
+            seconds = _seconds_per(stated.get("wf_xunit_string"))
+            step_s = float(stated.get("wf_increment", 0)) * seconds
+            start_s += float(stated.get("wf_start_offset", 0)) * seconds
+            # LabVIEW writes a step of one second for data that have no timing.
+            timed = step_s > 0 and step_s != 1
+            found.append(_Waveform(channel.group_name, column, step_s if timed else None, start_s))
         cut = file.file_status.incomplete_final_segment
     sheets = _gather(found)
     for sheet in sheets if cut else ():
@@ -77,11 +139,13 @@ def read_uff(path: Path) -> list[Sheet]:
             unit=unit.removeprefix("NONE"),
             values=np.array(record["data"], dtype=float),
         )
+        seconds = _seconds_per(record["abscissa_axis_units_lab"])
         if record["abscissa_spacing"]:
-            found.append(("", record["abscissa_inc"], column))
+            step_s, start_s = record["abscissa_inc"] * seconds, record["abscissa_min"] * seconds
+            found.append(_Waveform("", column, step_s, start_s))
         else:
-            times = Column(name="time_s", values=np.array(record["x"], dtype=float))
-            found += [(f"set {index + 1}", None, times), (f"set {index + 1}", None, column)]
+            times = Column(name="time_s", values=np.array(record["x"], dtype=float) * seconds)
+            found += [_Waveform(f"set {index + 1}", own) for own in (times, column)]
     if not found:
         raise Refusal("it holds no time record (data set 58). Export the waveform, not a spectrum.")
     return _gather(found)
@@ -101,6 +165,7 @@ def read_lvm(path: Path) -> list[Sheet]:
     content = library.read_str(text)
     sheets: list[Sheet] = []
     pieces: list[list[np.ndarray]] = []
+    starts: list[list[float]] = []
     end_s = math.nan
     for segment in (content[number] for number in range(content["Segments"])):
         sheet, table, start_s = _segment(segment)
@@ -113,11 +178,31 @@ def read_lvm(path: Path) -> list[Sheet]:
         else:
             sheets.append(sheet)
             pieces.append([table])
+            starts.append(_start_rows(segment, sheet))
         end_s = start_s + len(table) * step_s
     for sheet, tables in zip(sheets, pieces, strict=True):
         for column, values in zip(sheet.columns, np.concatenate(tables).T, strict=True):
             column.values = np.ascontiguousarray(values)
-    return sheets
+    return list(map(lined_up, sheets, starts))
+
+
+def _start_rows(segment: dict[str, Any], sheet: Sheet) -> list[float]:
+    """When each column of an LVM segment starts, in sample steps."""
+    timed = [column.name == "X_Value" for column in sheet.columns]
+    count, together = timed.count(False), [0.0] * len(timed)
+    # Channels with a time column each are lined up by those, as in any table.
+    if sum(timed) > 1 or sheet.rate_hz is None:
+        return together
+    try:
+        starts_s = [float(start) for start in segment["X0"][:count]]
+        # The clock time may repeat what X0 says, so it counts only where X0 says nothing.
+        if len(set(starts_s)) == 1:
+            starts_s = [clock_s(start) for start in segment["Time"][:count]]
+    except (KeyError, ValueError):
+        return together
+    if len(starts_s) != count or not np.isfinite(starts_s).all():
+        return together
+    return [start_s * sheet.rate_hz for start_s in starts_s[:1] * sum(timed) + starts_s]
 
 
 def _channel_units(labels: list[str], names: list[str]) -> list[str]:

@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from analysis.files.logs.arrays import sheets_of
 from analysis.files.logs.sheet import Refusal, Sheet, require_room
+from analysis.files.logs.variables import sheets_of
 from analysis.signals.columns import option
 
 Order = Literal["little", "big"]

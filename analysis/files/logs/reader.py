@@ -12,6 +12,7 @@ from analysis.files.logs.builder import Log, RecordingBuilder
 from analysis.files.logs.formats import read_sheets
 from analysis.files.logs.sensor_ids import by_sensor
 from analysis.files.logs.sheet import Refusal, Sheet
+from analysis.files.logs.starts import by_own_times
 from analysis.files.recording import read_header
 from analysis.quantities import parse_number
 from analysis.signals.columns import Columns, option
@@ -52,7 +53,7 @@ class LogFile:
         if read_header(self.path, sheet.preamble) is not None:
             return [sheet]
         with np.errstate(all="ignore"):
-            return by_sensor(sheet, self._options)
+            return by_sensor(by_own_times(sheet), self._options)
 
     def choose(self, part: str | int) -> None:
         names = {n: self._sheets[n - 1].name.lower() for n in self.parts}

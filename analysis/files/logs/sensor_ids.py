@@ -99,6 +99,9 @@ def _tells_sensors(sheet: Sheet, columns: list[ColumnCandidate], column: ColumnC
     if not _sensors(start) or np.any(start[np.isfinite(start)] % 1):
         return False
     others = [c for c in columns if c is not column and len(c.values)]
+    # Samples that repeat exactly go round too. But ids are never negative.
+    if np.nanmin(start) < 0 and not _IS_ID.fullmatch(column.words):
+        return False
     maybe = bool(_MAY_BE_ID.fullmatch(column.words))
     if _IS_ID.fullmatch(column.words) or (maybe and is_text):
         return len(_sensors(ids)) > 1
@@ -130,7 +133,8 @@ def _smoother_apart(column: ColumnCandidate, ids: Floats) -> bool:
     if _is_time(column):
         return bool(np.mean(steps == 0) > 0.4 and np.mean(values[turn:] > values[:-turn]) > 0.9)
     apart = np.abs(values[turn:] - values[:-turn])
-    return not _goes_round(values) and bool(np.nansum(steps) > _LEAP * np.nansum(apart))
+    # Values that come back exactly are a made-up wave. A sensor's own rows differ.
+    return not _goes_round(values) and bool(np.nansum(steps) > _LEAP * np.nansum(apart) > 0)
 
 
 def _leaps(column: ColumnCandidate, changes: np.ndarray, named: bool) -> bool:

@@ -27,6 +27,8 @@ class Column(Struct, kw_only=True, eq=False):
     words: list[str] = []
     left_out: str = ""
     """Why it has no values, if that is not for being text."""
+    late_rows: float = 0.0
+    """By how many sample steps each value was taken after the time of its row."""
 
 
 class Sheet(Struct, kw_only=True, eq=False):

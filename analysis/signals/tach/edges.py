@@ -1,18 +1,30 @@
 """From a tachometer's samples to the times of its edges."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 from msgspec import Struct
 
 from analysis.signals.columns import EdgeKind
 from analysis.signals.recording import longest_step_s, some
-from analysis.signals.tach.shaft_angle import FEWEST_EDGES, regular_count, track_shaft
+from analysis.signals.tach.shaft_angle import FEWEST_EDGES, are_enough, regular_count, track_shaft
 from analysis.vectors import Floats
 
 # A change of level counts once it has crossed both, as in a Schmitt trigger.
 _LOW, _HIGH = 0.3, 0.7
 _BLOCKS = 48
+# Pulses are between the thresholds for less than this share of the time. A wave is for a quarter.
+_MOST_TIME_MIDWAY = 0.08
+# The usual levels are those that a fifth of the blocks reach, and so few pulses may not fill that
+# many. They are taller than those levels by this ratio or more, where noise is not.
+_FEW_PULSES, _TALL = _BLOCKS // 4, 1.1
+# Pulses are even if none is waited for longer than this many times the shortest period.
+_MOST_UNEVEN = 1.3
+MOSTLY_HIGH = 0.7
+"""A signal that is high for more than this share of the time has pulses that go down."""
+
+Lobe = Literal["upper", "lower"]
 
 
 class Pulses(Struct, frozen=True, eq=False):
@@ -21,27 +33,36 @@ class Pulses(Struct, frozen=True, eq=False):
     widths_s: Floats | None = None
     """Until the level changes back."""
     step_s: float = 0.0
+    lobe: Lobe | None = None
+    """On which side of the level of rest the timed pulse lies, if that is clear."""
 
 
 def looks_like_pulses(values: Floats) -> bool:
     """Whether a column keeps to two levels and changes between them regularly."""
-    sample = some(values)
-    for low, high in _fixed_levels(values):
-        share = (sample - low) / (high - low)
-        if np.mean((share > 0.3) & (share < 0.7)) < 0.08:
-            rows = _crossings(values, low, high)[1].astype(float)
-            if len(rows) >= FEWEST_EDGES and np.median(np.diff(rows)) > 2:
-                # Several unevenly spaced marks repeat only turn by turn.
-                counts = (marks * regular_count(rows[::marks]) for marks in (1, 2, 3))
-                if any(count > max(3, 0.4 * len(rows)) for count in counts):
-                    return True
-    return False
+    return any(_pulses_between(values, low, high) for low, high in _fixed_levels(values))
+
+
+def _pulses_between(values: Floats, low: float, high: float) -> bool:
+    share = (some(values) - low) / (high - low)
+    two_levels = np.mean((share > _LOW) & (share < _HIGH)) < _MOST_TIME_MIDWAY
+    return bool(two_levels) and comes_regularly(crossings(values, low, high)[1])
+
+
+def comes_regularly(rows: np.ndarray) -> bool:
+    """Whether pulses at these rows could be those of a turning rotor."""
+    places = rows.astype(float)
+    if not are_enough(places) or np.median(np.diff(places)) <= 2:
+        return False
+    # Several unevenly spaced marks repeat only turn by turn.
+    counts = [marks * regular_count(places[::marks]) for marks in (1, 2, 3)]
+    # The first three edges have too few before them to count as regular.
+    return counts[0] == len(places) - 3 or max(counts) > max(3, 0.4 * len(places))
 
 
 def find_pulses(time_s: Floats, values: Floats, edge: EdgeKind | None) -> Pulses:
     """The edges, by the thresholds that give most regular ones."""
     best, most = Pulses(np.empty(0), edge or "rising"), -1.0
-    for low, high in _levels(values):
+    for low, high in trial_levels(values):
         found = edges_between(time_s, values, low, high, edge)
         count = regular_count(found.edges_s)
         if count > 1.05 * most:
@@ -65,8 +86,33 @@ def _fixed_levels(values: Floats) -> list[tuple[float, float]]:
     return [(float(low), float(high)) for low, high in dict.fromkeys(pairs) if high > low]
 
 
-def _levels(values: Floats) -> Iterator[tuple[float | Floats, float | Floats]]:
+def _are_few_and_tall(values: Floats, levels: list[tuple[float, float]]) -> bool:
+    """Whether the extremes belong to pulses that are too few to set the usual levels.
+
+    Those then lie on the pulses' flanks, or in the ripple between them, which may be regular too.
+    """
+    if len(levels) < 2:
+        return False
+    usual, extremes = levels
+    if np.ptp(extremes) < _TALL * np.ptp(usual):
+        return False
+    rows = crossings(values, *extremes)[1]
+    if not 3 <= len(rows) <= _FEW_PULSES:
+        return False
+    periods = np.diff(rows)
+    if max(rows[0], len(values) - rows[-1], periods.max()) > _MOST_UNEVEN * periods.min():
+        return False
+    # Spikes may come evenly too, but then the true pulses are more.
+    more = len(crossings(values, *usual)[1]) > len(rows) + 2
+    return not (more and _pulses_between(values, *usual))
+
+
+def trial_levels(values: Floats) -> Iterator[tuple[float | Floats, float | Floats]]:
+    """Yield low and high levels between which the pulses may lie, the likeliest first."""
     fixed = _fixed_levels(values)
+    if _are_few_and_tall(values, fixed):
+        yield fixed[-1]
+        return
     yield from fixed
     if not fixed or len(np.unique(some(values))) <= 2:
         return
@@ -78,7 +124,7 @@ def _levels(values: Floats) -> Iterator[tuple[float | Floats, float | Floats]]:
     yield np.interp(rows, starts, lows), np.interp(rows, starts, highs)
 
 
-def _crossings(
+def crossings(
     values: Floats, low: float | Floats, high: float | Floats
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each passage from `low` to `high`, the rows just before it crosses each threshold."""
@@ -97,9 +143,10 @@ def _crossings(
 def edges_between(
     time_s: Floats, values: Floats, low: float | Floats, high: float | Floats, edge: EdgeKind | None
 ) -> Pulses:
-    rises, falls = _crossings(values, low, high), _crossings(values, high, low)
+    rises, falls = crossings(values, low, high), crossings(values, high, low)
+    high_share = duty(rises[1], falls[1])
     if edge is None:
-        edge = "falling" if _duty(rises[1], falls[1]) > 0.7 else "rising"
+        edge = "falling" if high_share > MOSTLY_HIGH else "rising"
     (leaves, arrives), start, end = (rises, low, high) if edge == "rising" else (falls, high, low)
 
     def when(rows: np.ndarray, share: float) -> Floats:
@@ -121,13 +168,16 @@ def edges_between(
     kept, backs = steps_s < 2 * longest_step_s(steps_s), (falls if edge == "rising" else rises)[1]
     backs = np.append(backs, len(time_s) - 1)
     widths_s = time_s[backs[np.searchsorted(backs, arrives)]] - time_s[arrives]
-    if _duty(arrives, backs) > 0.5:  # This edge ends the pulse.
+    if duty(arrives, backs) > 0.5:  # This edge ends the pulse.
         earlier = np.append(0, backs)
         widths_s = time_s[arrives] - time_s[earlier[np.searchsorted(earlier, arrives, "right") - 1]]
-    return Pulses(edges_s[kept], edge, widths_s[kept], float(np.median(steps_s)))
+    lobe: Lobe | None = None
+    if not 1 - MOSTLY_HIGH <= high_share <= MOSTLY_HIGH:
+        lobe = "lower" if high_share > MOSTLY_HIGH else "upper"
+    return Pulses(edges_s[kept], edge, widths_s[kept], float(np.median(steps_s)), lobe)
 
 
-def _duty(rises: np.ndarray, falls: np.ndarray) -> float:
+def duty(rises: np.ndarray, falls: np.ndarray) -> float:
     """The share of a period that is spent high."""
     following = np.searchsorted(falls, rises[:-1])
     whole = following < len(falls)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from analysis.errors import Notice
 from analysis.signals.recording import MARK_WIDTH, MARK_WIDTH_DOUBT, MARKS_ALIKE, Recording
@@ -16,6 +17,8 @@ _WIDER, _WIDER_THAN_BEFORE = 1.4, 1.8
 # In shares of a turn: a second edge so close behind is the mark's own far edge, or a bounce; from
 # the second on, nobody can say which space is the longer; and two places are the same.
 _OWN_FAR_EDGE, _NOT_OPPOSITE, _SAME_PLACE = 0.18, 0.45, 0.03
+# A parameter of the recording: the side of its level of rest on which the reference's pulse lies.
+_LOBE = "tach_lobe"
 
 
 class Reference(Struct, frozen=True, eq=False):
@@ -26,8 +29,14 @@ class Reference(Struct, frozen=True, eq=False):
 
 
 def reference_of(pulses: Pulses, marks: int) -> Reference:
-    if marks == 1:
-        return _by_width(pulses)
+    """Return one edge for each turn, with what later runs must match to be compared with it."""
+    found = _by_width(pulses) if marks == 1 else _by_spacing(pulses, marks)
+    if pulses.lobe is None:
+        return found
+    return replace(found, parameters=found.parameters | {_LOBE: pulses.lobe})
+
+
+def _by_spacing(pulses: Pulses, marks: int) -> Reference:
     edges_s, indexed, mended = once_per_turn(pulses.edges_s, marks)
     message = f"{mended} false or missing pulses were mended. Clean the marks."
     warnings = [Notice("tach-glitch", message)] * bool(mended)
@@ -102,6 +111,8 @@ def reference_doubts(
     """
     twins = [shaft.twin for shaft in shafts if shaft is not None]
     alike = None not in twins and bool(twins) and np.ptp(np.array(twins)) < _SAME_PLACE
+    runs = zip(recordings, shafts, strict=True)
+    lobes = {recording.parameters.get(_LOBE) for recording, shaft in runs if shaft} - {None}
     found: list[list[Notice]] = []
     for recording, shaft in zip(recordings, shafts, strict=True):
         why = ""
@@ -113,6 +124,12 @@ def reference_doubts(
         message = (
             f"{why}, so there is no phase. Leave one mark, cover shiny parts, and repeat the run."
         )
+        if shaft and len(lobes) > 1:
+            why = "the pulse is timed above its level of rest in one run and below it in another"
+            message = (
+                f"{why}, so there is no phase. Give the other `edge` under [recordings]. If that "
+                "does not help, repeat the run with the tachometer wired and placed as before."
+            )
         found.append([Notice("reference-doubtful", message)] if why else [])
     return found
 

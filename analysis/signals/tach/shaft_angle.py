@@ -9,6 +9,9 @@ from msgspec.structs import replace
 from analysis.vectors import Flags, Floats
 
 FEWEST_EDGES = 6
+# An oscilloscope's screen holds few turns. Five edges will do if their periods differ by less than
+# this share, which noise does not manage.
+FEWEST_EVEN_EDGES, _EVEN = 5, 0.05
 # How far from its expected place, in turns, an edge is still believed.
 _REACH = 0.2
 # Seven periods that differ by less are one mark's.
@@ -49,13 +52,21 @@ def regular_count(edges_s: Floats) -> int:
     return int(np.count_nonzero(alike[1:] & alike[:-1]))
 
 
+def are_enough(edges_s: Floats) -> bool:
+    """Whether there are enough edges to tell a tachometer from noise."""
+    if len(edges_s) != FEWEST_EVEN_EDGES:
+        return len(edges_s) >= FEWEST_EDGES
+    periods = np.diff(edges_s)
+    return bool(np.ptp(periods) < _EVEN * periods.mean())
+
+
 def _alike(periods: Floats) -> Flags:
     return np.abs(np.diff(periods)) < 0.9 * _REACH * np.maximum(periods[1:], periods[:-1])
 
 
 def track_shaft(edges_s: Floats | None) -> ShaftAngle | None:
     """Number the turns, dropping false edges and bridging missing ones. None if too few are left."""
-    if edges_s is None or len(edges_s) < FEWEST_EDGES:
+    if edges_s is None or not are_enough(edges_s):
         return None
     periods = np.diff(edges_s)
     if _alike(periods).all():

@@ -45,9 +45,9 @@ _CLOCK = re.compile(
 )
 _LEVELS = {"true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "wahr": 1.0, "falsch": 0.0}
 _LEVELS |= {"истина": 1.0, "ложь": 0.0}
-_MISSING = {"", "nan", "-nan", "inf", "-inf", "+inf", "na", "n/a", "#n/a", "null", "none", "-"}
-# PicoScope writes these for a sample beyond its range.
-_MISSING |= {"∞", "-∞", "infinity", "-infinity"}
+_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
+# Oscilloscopes write these, with a sign, for a sample beyond their range.
+_OVER_RANGE = re.compile(r"[+-]?(∞|inf|infinity)", re.IGNORECASE)
 _DASHES = str.maketrans("−–", "--", "\ufeff\x00\x1a\u200b")
 
 
@@ -106,6 +106,8 @@ def kind(cell: str) -> Kind:
     cell = bare(cell)
     if _NUMBER.fullmatch(cell) or _THOUSANDS.fullmatch(cell) or cell.lower() in _LEVELS:
         return "number"
+    if _OVER_RANGE.fullmatch(cell):
+        return "number"
     if cell.lower() in _MISSING:
         return "empty"
     return "clock" if _CLOCK.fullmatch(cell) else "number" if unit_in(cell) else "text"
@@ -139,6 +141,8 @@ def number(cell: str, decimal: Decimal, unit: str = "") -> float:
         return float(cell.replace(",", ".").lower().replace("d", "e"))
     if cell.lower() in _MISSING:
         return math.nan
+    if _OVER_RANGE.fullmatch(cell):
+        return -math.inf if cell.startswith("-") else math.inf
     if cell.lower() in _LEVELS:
         return _LEVELS[cell.lower()]
     raise ValueError(cell)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from analysis.files.logs.column_names import time_unit
+from analysis.files.logs.stated_rate import SAMPLE_RATE, SAMPLE_STEP
 from analysis.files.logs.text import cells
 from analysis.files.logs.timebase import SECONDS
 
@@ -14,13 +15,12 @@ _VALUE = (
     r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*"
 )
 _RATE = re.compile(
-    r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|abtastrate|частота дискретизации)(?:_?hz)?"
+    rf"\b(?:{SAMPLE_RATE}|частота дискретизации)(?:hz)?"
     rf"{_VALUE}([kmg](?=hz|sa?/|sps))?",
     re.IGNORECASE,
 )
 _INTERVAL = re.compile(
-    r"(?:\b(?:sampl\w*[ _]?(?:interval|period)|time[ _]?(?:interval|increment)|delta[ _]?[xt]|dt"
-    rf"|[xt][ _]?inc(?:r|rement)?|hresolution)|^\W*increment){_VALUE}([muµμn]s\b)?",
+    rf"(?:\b(?:{SAMPLE_STEP})|^\W*increment){_VALUE}([muµμn]s\b)?",
     re.IGNORECASE,
 )
 _KEY = re.compile(
@@ -29,6 +29,9 @@ _KEY = re.compile(
     r"\b|(?:model|firmware|increment|[xy] ?(?:inc|org|units?))\W*$|.*\s:$",
     re.IGNORECASE,
 )
+_KEY_ABOVE = re.compile(r"(start|increment)(?: ?[(\[]\w+[)\]])?", re.IGNORECASE)
+# `rate_khz` and `dt_ms` say the same as `rate (kHz)` and `dt (ms)`.
+_UNIT_IN_KEY = re.compile(r"_([km]?hz|[munµμ]?s)\b", re.IGNORECASE)
 # Slower than this is a logging period and no waveform; faster is beyond any oscilloscope.
 _SLOWEST_HZ, _FASTEST_HZ = 5, 1e11
 
@@ -50,7 +53,7 @@ def is_setting_cell(cell: str) -> bool:
 def stated_rate_hz(lines: Sequence[str], delimiter: str) -> float | None:
     for line in [*_increments(lines, delimiter), *lines]:
         for pattern, power in ((_RATE, 1), (_INTERVAL, -1)):
-            if not (found := pattern.search(line)):
+            if not (found := pattern.search(_UNIT_IN_KEY.sub(r" (\1)", line))):
                 continue
             bracketed, before, number, suffix = found.groups()
             if delimiter == "," and before.rstrip().endswith(",") and "e" not in number.lower():
@@ -69,15 +72,22 @@ def stated_rate_hz(lines: Sequence[str], delimiter: str) -> float | None:
 
 def _increments(lines: Sequence[str], delimiter: str) -> list[str]:
     """An `Increment` that has its value in the line below, put as if it stood beside it."""
-    return [
-        f"{key} = {value}"
-        for line, below in itertools.pairwise(lines)
-        if "increment" in line.lower()
-        for key, value in zip(
-            cells.split(line, delimiter), cells.split(below, delimiter), strict=False
-        )
-        if re.fullmatch(r"increment(?: ?[(\[]\w+[)\]])?", key, re.IGNORECASE)
-    ]
+    found = []
+    for line, below in itertools.pairwise(lines):
+        if "increment" not in line.lower():
+            continue
+        keys, values = cells.split(line, delimiter), cells.split(below, delimiter)
+        # Some oscilloscopes write a unit for a channel that is off, which moves the values along.
+        settings = [key for key in keys if _KEY_ABOVE.fullmatch(key)]
+        numbers = [value for value in values if cells.kind(value) == "number"]
+        if len(settings) == len(numbers):
+            keys, values = settings, numbers
+        found += [
+            f"{key} = {value}"
+            for key, value in zip(keys, values, strict=False)
+            if _KEY_ABOVE.fullmatch(key) and "increment" in key.lower()
+        ]
+    return found
 
 
 def vertical_units(lines: Sequence[str], delimiter: str) -> list[str]:

@@ -119,6 +119,8 @@ class _Reader:
         if layout.delimiter in MIXED:
             text = text.translate(_MARKS_TO_BLANKS).replace(", ", " ").replace(": ", " ")
             text = text.replace(",", " ") if layout.delimiter == ANY_MARK else text
+        if not text.isascii():
+            text = text.replace("∞", "inf")
         if layout.kinds[0] == "clock":
             text = text.replace(" -> ", self._plain_delimiter)
         if layout.decimal == "comma" and "." in text:

@@ -1,0 +1,96 @@
+"""Line up channels that start at different times.
+
+A tachometer that starts 10 ms after the vibration would move the phase by 90° at 1500 rpm. Whole
+sample steps are taken up by cutting the columns. The rest is kept as each column's `late_rows`.
+"""
+
+import itertools
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from analysis.files.logs import column_names as names
+from analysis.files.logs.sheet import Column, Refusal, Sheet
+from analysis.signals.recording import FEWEST_SAMPLES, SAMPLE
+from analysis.vectors import Floats
+
+# Starts that differ by less than this share of a sample step differ only by rounding.
+_SAME_START = 0.01
+# Channels that share less than this much of the longest one's time are separate records.
+_LEAST_OVERLAP = 0.25
+# Two time columns keep in step if their difference varies by less than this share of a step.
+_IN_STEP = 0.25
+
+
+def overlap_enough(start_rows: Sequence[float], lengths: Sequence[int]) -> bool:
+    shared = min(np.add(start_rows, lengths)) - max(start_rows)
+    return bool(shared >= max(FEWEST_SAMPLES, _LEAST_OVERLAP * max(lengths)))
+
+
+def lined_up(sheet: Sheet, start_rows: Sequence[float]) -> Sheet:
+    """Return the time that all columns share. `start_rows` is when each starts, in sample steps."""
+    lengths = [len(column.values) for column in sheet.columns if column.values is not None]
+    latest = max(start_rows)
+    if latest - min(start_rows) < _SAME_START and len(set(lengths)) == 1:
+        return sheet
+    if not overlap_enough([min(start_rows), latest], [max(lengths)] * 2):
+        raise Refusal(
+            "its channels were recorded one after the other, and share too little time. Record "
+            "them together, or export each to a file of its own."
+        )
+    skipped = [round(latest - start) for start in start_rows]
+    own = list(zip(sheet.columns, start_rows, skipped, strict=True))
+    count = min(len(c.values) - skip for c, _, skip in own if c.values is not None)
+    columns = [
+        replace(
+            column,
+            values=None if column.values is None else column.values[skip : skip + count],
+            codes=None if column.codes is None else column.codes[skip : skip + count],
+            late_rows=round(start + skip - latest, 3),
+        )
+        for column, start, skip in own
+    ]
+    note = (
+        f"The channels start up to {latest - min(start_rows):.4g} samples apart, and were lined up "
+        "by their start times."
+    )
+    return replace(sheet, columns=columns, notes=[*sheet.notes, note])
+
+
+def by_own_times(sheet: Sheet) -> Sheet:
+    """Line up a table such as `time,vib,time,tach`, in which each channel has its own time."""
+    places = [place for place, column in enumerate(sheet.columns) if _is_time(column)]
+    ends = [*places[1:], len(sheet.columns)]
+    if len(places) < 2 or any(b - a < 2 for a, b in zip(places, ends, strict=True)):
+        return sheet
+    times = [sheet.columns[place] for place in places]
+    # Columns such as `pc_time` and `board_time` are two clocks for the same rows.
+    if len({(re.sub(r"[\W\d_]", "", c.name), c.unit) for c in times}) > 1:
+        return sheet
+    stamps = np.array([c.values[:SAMPLE] for c in times if c.values is not None])
+    stamps = stamps[:, np.isfinite(stamps).all(axis=0)]
+    if stamps.shape[1] < FEWEST_SAMPLES or not (step := np.median(np.diff(stamps[0]))) > 0:
+        return sheet
+    late_rows = (stamps - stamps[0]) / step
+    if np.percentile(np.abs(late_rows.T - late_rows.mean(axis=1)), 90) > _IN_STEP:
+        return sheet
+    starts = late_rows.mean(axis=1).tolist()
+    counts = [b - a for a, b in itertools.pairwise([0, *ends])]
+    return lined_up(sheet, np.repeat(starts, counts).tolist())
+
+
+def _is_time(column: Column) -> bool:
+    words = names.parse_name(column.name)[0].rstrip("0123456789 ")
+    return column.values is not None and bool(names.TIME.search(words))
+
+
+def resampled(values: Floats, late_rows: float) -> Floats:
+    """Return what a channel that was sampled late by this share of a step held on time."""
+    if abs(late_rows) < _SAME_START:
+        return values
+    from scipy.ndimage import shift
+
+    # A straight line between samples would cut the crests, so this uses a cubic spline.
+    return np.asarray(shift(values, late_rows, order=3, mode="nearest"))
