@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from analysis.signals.recording import FEWEST_SAMPLES
 _LARGEST_JSON = 200 << 20
 # Other text may begin with a bracket too, but does not pass for JSON through so many characters.
 _SURELY_JSON = 200
+# Enough to tell what a list of texts holds.
+_ROWS_LOOKED_AT = 200
 
 
 def starts_as_json(start: str) -> bool:
@@ -80,6 +83,8 @@ def _variable(value: object) -> object:
     """Return the value as `sheets_of` takes it, with each list of samples as an array or a column."""
     if isinstance(value, dict):
         return {name: _variable(inner) for name, inner in value.items()}
+    if isinstance(value, str) and math.isfinite(number := _value(value)):
+        return number
     if not isinstance(value, list) or not value:
         return value
     if len(value) >= FEWEST_SAMPLES and (table := _table(value)) is not None:
@@ -143,12 +148,23 @@ def _flat(value: object, name: str) -> dict[str, object]:
 
 
 def _column_of_words(texts: list[str]) -> Column | str:
-    """Clock times, or the few words that may name sensors. Other text is of no use."""
-    try:
-        return Column(values=np.array([cells.clock_s(text) for text in texts]), clock=True)
-    except ValueError:
-        words = list(dict.fromkeys(filter(None, texts)))
+    """Numbers among words such as `n/a`, clock times, or the few words that may name sensors."""
+    kinds = Counter(map(cells.kind, texts[:_ROWS_LOOKED_AT]))
+    del kinds["empty"]
+    kind = max(kinds, key=kinds.__getitem__, default="text")
+    if kind != "text":
+        values = np.array([_value(text, clock=kind == "clock") for text in texts])
+        return Column(values=values, clock=kind == "clock")
+    words = list(dict.fromkeys(filter(None, texts)))
     if len(words) > MOST_SENSORS:
         return ""
     codes = [words.index(text) if text else math.nan for text in texts]
     return Column(codes=np.array(codes, dtype=float), words=words)
+
+
+def _value(text: str, clock: bool = False) -> float:
+    """NaN for a text that is no number, or no clock time."""
+    try:
+        return cells.clock_s(text) if clock else float(text)
+    except ValueError:
+        return math.nan

@@ -27,11 +27,13 @@ _STAIRCASE = 0.3
 
 
 def looks_like_ramp(values: Floats) -> bool:
-    return any(_jumps(values[::way]) is not None for way in (1, -1))
+    return _passes_midway(values) and any(_jumps(values[::way]) is not None for way in (1, -1))
 
 
 def ramp_zeros_s(time_s: Floats, values: Floats) -> Floats | None:
     """Return the times at which a ramp is zero, or None if the signal is no ramp."""
+    if not _passes_midway(values):
+        return None
     if (jumps := _jumps(values)) is not None:
         return _zeros_s(time_s, values, *jumps)
     # An encoder that counts down is one that counts up when the record is played backwards.
@@ -46,11 +48,15 @@ def _range(values: Floats) -> tuple[float, float]:
     return float(low), float(high - low)
 
 
+def _passes_midway(values: Floats) -> bool:
+    """A quick test that spares a long log of pulses the search for jumps."""
+    low, height = _range(sample := some(values))
+    return bool(np.mean(np.abs(sample - low - height / 2) < height / 4) > _LEAST_TIME_MIDWAY)
+
+
 def _jumps(values: Floats) -> tuple[np.ndarray, np.ndarray] | None:
     """The rows before and after each jump back, if the signal climbs straight between them."""
-    (low, height), sample = _range(values), some(values)
-    if not np.mean(np.abs(sample - low - height / 2) < height / 4) > _LEAST_TIME_MIDWAY:
-        return None
+    low, height = _range(values)
     # A counter of time climbs less far at a higher speed, so a jump is judged by where it starts.
     drops = values[:-1] - values[1:]
     falling = (drops > (values[:-1] - low) / 2) & (drops > _SMALLEST_JUMP * height)

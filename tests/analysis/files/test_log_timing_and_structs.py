@@ -146,7 +146,7 @@ def test_matlab_structs(cli, tmp_path, form):
 
 ROWS = TABLE.round(4).tolist()
 DOCUMENTS = {
-    "columns": {"meta": {"fs": 1000}, "x": WAVE.tolist(), "tach": (TACH > 0).tolist()},
+    "columns": {"meta": {"fs": "1000"}, "x": WAVE.tolist(), "tach": (TACH > 0).tolist()},
     "records": [{"t": t, "acc": {"x": v}, "tach": p} for t, v, p in ROWS],
     "named rows": {"columns": ["time", "x", "tach"], "data": ROWS},
     "header row": [["time", "x", "tach"], *([f"12:00:{t:06.3f}", v, p] for t, v, p in ROWS)],
@@ -163,6 +163,12 @@ def test_json(cli, tmp_path, form):
     result = cli("inspect", path, "--json").json
     assert_steady(result)
     assert result["channels"][0]["name"].endswith("x")
+
+
+def test_a_word_among_json_numbers_costs_one_row(log_of):
+    document = {"fs": 1000, "x": ["n/a", *WAVE[1:100]], "y": WAVE[:100].tolist()}
+    recording = log_of(json.dumps(document)).recording
+    assert [c.values.tolist() for c in recording.channels] == [WAVE[1:100].tolist()] * 2
 
 
 def test_json_with_a_record_on_each_line_may_be_cut_short(log_of):
