@@ -193,8 +193,11 @@ def test_json_that_is_no_log_is_named(log_of, text, words):
 
 def test_a_strict_workbook(cli, tmp_path):
     write_xlsx(tmp_path / "usual.xlsx")
-    # Excel writes a time a little short of its millisecond.
-    stamps = iter(f"2024-01-31T09:00:{t + 1 - 1e-8:011.8f}" for t in TIME)
+    # A time in a workbook may fall a little short of its millisecond, or a little over.
+    errors_s = np.random.default_rng(1).choice([-1e-8, 1e-8], len(TIME))
+    stamps = iter(
+        f"2024-01-31T09:00:{t + 1 + off:011.8f}" for t, off in zip(TIME, errors_s, strict=True)
+    )
     with (
         zipfile.ZipFile(tmp_path / "usual.xlsx") as usual,
         zipfile.ZipFile(path := tmp_path / "strict.xlsx", "w") as strict,
@@ -210,4 +213,6 @@ def test_a_strict_workbook(cli, tmp_path):
             )
             strict.writestr(name, text)
     assert next(stamps, None) is None
-    assert_steady(cli("inspect", path, "--json").json)
+    result = cli("inspect", path, "--json").json
+    assert_steady(result)
+    assert result["notes"] == []
