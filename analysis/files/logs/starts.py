@@ -11,8 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
+from analysis.errors import Notice
 from analysis.files.logs import column_names as names
-from analysis.files.logs.sheet import Column, Refusal, Sheet
+from analysis.files.logs.sheet import Column, Sheet
 from analysis.signals.recording import FEWEST_SAMPLES, SAMPLE
 from analysis.vectors import Floats
 
@@ -36,10 +37,11 @@ def lined_up(sheet: Sheet, start_rows: Sequence[float]) -> Sheet:
     if latest - min(start_rows) < _SAME_START and len(set(lengths)) == 1:
         return sheet
     if not overlap_enough([min(start_rows), latest], [max(lengths)] * 2):
-        raise Refusal(
-            "its channels were recorded one after the other, and share too little time. Record "
-            "them together, or export each to a file of its own."
+        message = (
+            "by their own times, the channels were not recorded together. They were read row by "
+            "row as if they were. If they were not, the phase is wrong: record them together."
         )
+        return replace(sheet, warnings=[*sheet.warnings, Notice("start-mismatch", message)])
     skipped = [round(latest - start) for start in start_rows]
     own = list(zip(sheet.columns, start_rows, skipped, strict=True))
     count = min(len(c.values) - skip for c, _, skip in own if c.values is not None)

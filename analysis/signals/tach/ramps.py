@@ -13,6 +13,8 @@ from analysis.vectors import Floats
 # A ramp spends half of its time in the middle half of its range, or less if the speed changes.
 # Pulses spend next to none there.
 _LEAST_TIME_MIDWAY = 0.1
+# Enough samples to know that share within 0.02.
+_QUICK_SAMPLES = 1000
 # A smaller step back, as a share of the range, is noise.
 _SMALLEST_JUMP = 0.05
 # A ramp climbs for at least this many times as long as it takes to jump back. A wave does not.
@@ -50,7 +52,9 @@ def _range(values: Floats) -> tuple[float, float]:
 
 def _passes_midway(values: Floats) -> bool:
     """A quick test that spares a long log of pulses the search for jumps."""
-    low, height = _range(sample := some(values))
+    # Steps of the golden ratio spread the rows evenly, and cannot beat with a period.
+    places = np.arange(_QUICK_SAMPLES) * (5**0.5 - 1) / 2 % 1
+    low, height = _range(sample := values[(places * len(values)).astype(int)])
     return bool(np.mean(np.abs(sample - low - height / 2) < height / 4) > _LEAST_TIME_MIDWAY)
 
 

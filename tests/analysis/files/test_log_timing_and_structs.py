@@ -115,6 +115,11 @@ def test_channels_that_start_at_different_times(cli, tmp_path, write, starts_s):
     assert_steady(cli("inspect", path, "--json").json)
 
 
+def test_channels_that_share_no_time_are_doubted(cli, tmp_path):
+    write_late_csv(path := tmp_path / "log", *channels_at(0, 0), (0, 100))
+    assert_steady(cli("inspect", path, "--json").json, ["start-mismatch"])
+
+
 def test_a_second_sensor_that_is_sampled_later_keeps_its_phase(cli, tmp_path):
     (first, tach), (second, _) = channels_at(0, 0), channels_at(0.0004, 0)
     columns = TIME, first, tach, TIME + 0.0004, second

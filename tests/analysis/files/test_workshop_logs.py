@@ -77,6 +77,14 @@ def test_jobs(cli, name, mass_g, angle_deg):
     assert warned(result) == []
 
 
+def test_a_job_of_five_pulses_a_run(cli, tmp_path):
+    for name in ("pickup-job.toml", "pickup-bare.csv", "pickup-trial.csv"):
+        lines = (LOGS / name).read_text(encoding="utf-8").splitlines(keepends=True)
+        (tmp_path / name).write_text("".join(lines[:860]), encoding="utf-8")
+    (found,) = cli("solve", tmp_path / "pickup-job.toml", "--json").json["corrections"]
+    assert (found["mass_g"], found["angle_deg"]) == (approx(6, rel=0.02), approx(90, abs=1.5))
+
+
 @pytest.mark.parametrize(
     ("name", "rate_hz", "rpm", "amplitudes", "unit"),
     [
