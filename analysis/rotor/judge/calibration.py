@@ -20,6 +20,7 @@ _NEXT_TO_NOTHING = 0.05
 # piece of evidence. Any other one, and so any that is added later, withholds the pass.
 _HARMLESS = (
     "coarse-time", "cut-short", "decimal-mark", "edges-locked", "flat", "gap", "many-peaks", "marks-alike",
+    "joined-blocks",
     "missing-values", "model-misfit", "once-per-turn", "part-steady", "readings-scatter",
     "reference-doubtful", "runout", "sensors-in-turn", "several-runs", "skipped-lines",
     "speed-mismatch", "spikes", "tach-glitch", "time-unit", "unread-column", "unsteady-phase",
