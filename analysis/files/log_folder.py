@@ -15,10 +15,10 @@ from analysis.signals.recording import FEWEST_SAMPLES
 
 ENDINGS = (
     ".csv", ".tsv", ".txt", ".dat", ".log", ".asc", ".wav", ".mat", ".xlsx", ".npy", ".npz",
-    ".tdms", ".lvm", ".uff", ".unv",
+    ".tdms", ".lvm", ".uff", ".unv", ".json",
 )  # fmt: skip
-# People keep notes under these endings too, so only the content can tell.
-_ENDINGS_OF_NOTES = (".txt", ".log")
+# People keep notes and settings under these endings too, so only the content can tell.
+_ENDINGS_OF_NOTES = (".txt", ".log", ".json")
 # Nobody types longer notes. A longer file is a log, and need not be read twice to find that out.
 _LONGEST_NOTES_BYTES = 1 << 16
 # Enough for the first three names of a table's header.

@@ -14,6 +14,8 @@ _SEGMENT_S = 16
 _BUDGET = 1 << 19
 # Stretches between gaps are read apart if one is this share of a window. Shorter ones blur the lines.
 _UNBROKEN = 0.2
+# Where one step is so many times another, a spline would swing far between the samples.
+_MOST_UNEVEN = 4
 
 
 class Spectra(Struct, frozen=True, eq=False):
@@ -46,13 +48,23 @@ def spectra(
         if np.abs(taken_s - grid_s).max() < 0.1 / rate_hz:
             frame[:] = taken
         else:
-            frame[:] = np.interp(grid_s, taken_s, taken)
+            frame[:] = _evened(taken_s, taken, grid_s)
     frames -= frames.mean(axis=1, keepdims=True)
     frames -= np.outer(frames @ ramp / (ramp @ ramp), ramp)
     sizes = np.abs(np.fft.rfft(frames * window)) * (4 / width)
     return Spectra(
         np.fft.rfftfreq(width, 1 / rate_hz).astype(float), time_s[starts + width // 2], sizes
     )
+
+
+def _evened(time_s: Floats, values: Floats, grid_s: Floats) -> Floats:
+    """Return the values at even times. A straight line would cut the crests of a fast wave."""
+    from scipy.interpolate import CubicSpline
+
+    steps_s = np.diff(time_s)
+    if steps_s.max() > _MOST_UNEVEN * steps_s.min():
+        return np.asarray(np.interp(grid_s, time_s, values))
+    return np.asarray(CubicSpline(time_s, values)(np.minimum(grid_s, time_s[-1])))
 
 
 def spectrum(recording: Recording, sensor: int) -> Spectra:

@@ -107,7 +107,7 @@ def test_a_packed_clock_has_no_gap(inspect, flags):
     result = inspect(f"packed-clock.csv {flags}")
     assert (result["rpm"], result["duration_s"]) == approx((2700, 13.5), rel=0.003)
     # The spectrum draws straight lines between uneven samples, which cuts the crests a little.
-    assert (result["channels"][0]["amplitude"], warned(result)) == (approx(0.4, rel=0.05), [])
+    assert (result["channels"][0]["amplitude"], warned(result)) == (approx(0.4, rel=0.01), [])
 
 
 def test_joined_blocks_are_no_dirty_mark(inspect):
