@@ -1,9 +1,11 @@
 """The lines that stand out of a steady record's spectrum, and their amplitudes."""
 
+import math
+
 import numpy as np
 from msgspec import Struct
 
-from analysis.signals.recording import Recording, hint_hz
+from analysis.signals.recording import Recording, finest_step, hint_hz, some
 from analysis.signals.spectrum import HANN_BINS, Spectra, spectrum
 from analysis.signals.speed.folding import folded
 from analysis.signals.speed.hum import hum_at
@@ -23,6 +25,8 @@ _BIN_SHARE, _OWN_SHARE = 0.3, 0.002
 _SHARP = 1.5
 # The window leaks, and rounding makes lines, of this share of the strongest line.
 _FAINTEST = 1e-3
+# With no noise to blur it, rounding to the converter's steps makes lines of up to this share of one.
+_NO_NOISE, _ROUNDING_STEPS = 100.0, 0.4
 _MOST_LINES = 150
 # A narrower side of a line may be filled by one neighbour's skirt, and is no noise floor.
 _SIDE_BINS = 24
@@ -76,6 +80,9 @@ class SpectralLines:
             return False
         top = int(places[sizes[places].argmax()])
         least = max(_AT_A_KNOWN_PLACE * _floor(sizes, top), _FAINTEST * harmonic.size)
+        if sizes[top] > _NO_NOISE * _floor(sizes, top):
+            steps = (finest_step(some(channel.values)) for channel in self._recording.channels)
+            least = max(least, _ROUNDING_STEPS * math.hypot(*steps))
         return bool(sizes[top] > least and sizes[top] == sizes[top - 3 : top + 4].max())
 
     def _find(self) -> list[SpectralLine]:

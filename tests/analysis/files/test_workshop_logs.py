@@ -99,7 +99,9 @@ def test_logs_with_no_phase(inspect, name, rate_hz, rpm, amplitudes, unit):
     result = inspect(name)
     assert (result["rate_hz"], result["rpm"]) == approx((rate_hz, rpm), rel=0.001)
     assert [c["amplitude"] for c in result["channels"]] == approx(amplitudes, rel=0.01)
-    assert ({c["unit"] for c in result["channels"]}, warned(result)) == ({unit}, [])
+    # At 100 samples a second, 5280 rpm would look the same as 720.
+    doubts = ["speed-doubtful"] * (rate_hz == 100)
+    assert ({c["unit"] for c in result["channels"]}, warned(result)) == ({unit}, doubts)
 
 
 @pytest.mark.parametrize("flags", ["", "--time-unit ms"])
