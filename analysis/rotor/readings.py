@@ -73,7 +73,8 @@ def read_runs(
         if run.recording is None or run.recording not in recordings:
             raise InputError(f"run {number}: the recording {run.recording!r} was not given.")
         recording = scaled(job, recordings[run.recording])
-        records.append(RecordedRun(f"Run {number}", recording, run.role is not None, number))
+        bare = run.role is None and not run.weights
+        records.append(RecordedRun(f"Run {number}", recording, run.role is not None, number, bare))
     peak_only = job.estimator == "peak" or (profile is not None and profile.estimator == "peak")
     mounting = Mounting(
         title=title,

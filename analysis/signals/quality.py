@@ -28,6 +28,8 @@ class RecordedRun(Struct, frozen=True):
     """The rotor is meant to be balanced, so a missing resonance is no fault."""
     number: int | None = None
     """Of the run in its job."""
+    bare: bool = False
+    """The rotor carries no weight, and the run is no check of any kind."""
 
     def about(self, notices: Iterable[Notice]) -> list[Notice]:
         run = {} if self.number is None else {"run": self.number}

@@ -6,15 +6,23 @@ import numpy as np
 from textual_plot import HiResMode, PlotWidget
 
 from analysis.signals.inspection.inspect import Survey
-from analysis.signals.inspection.plot_points import envelope, shown_spectrum, tracked, waveform
+from analysis.signals.inspection.plot_points import (
+    envelope,
+    shown_spectrum,
+    spectrum_marks,
+    tracked,
+    waveform,
+)
 from analysis.vectors import Floats
 
 View = Literal["waveform", "spectrum", "bode"]
 Line = tuple[Floats, Floats, str]
 
-_UP, _DOWN = "#6cb6ff", "#4ebf71"
+_UP, _DOWN, _MARK = "#6cb6ff", "#4ebf71", "#8b949e"
 # More than the widest terminal can show.
 _POINTS = 600
+# Where a mark begins and ends, as shares of the greatest line.
+_MARK_HEIGHTS = (1.05, 1.25)
 
 
 def plot_lines(survey: Survey, sensor: int, view: View) -> tuple[str, list[Line]]:
@@ -24,7 +32,12 @@ def plot_lines(survey: Survey, sensor: int, view: View) -> tuple[str, list[Line]
         return f"waveform, {unit} against s", [(*waveform(survey, sensor, _POINTS), _DOWN)]
     if view == "spectrum":
         hz, sizes = envelope(*shown_spectrum(survey, sensor), _POINTS)
-        return f"spectrum, peak {unit} against Hz", [(hz, sizes, _DOWN)]
+        marks = [mark for mark in spectrum_marks(survey, sensor) if mark[0] <= hz[-1]]
+        # A mark hangs from the top, so that it is not taken for a line of the spectrum.
+        heights = sizes.max() * np.array(_MARK_HEIGHTS)
+        ticks = [(np.full(2, mark_hz), heights, _MARK) for mark_hz, _ in marks]
+        title = f"spectrum, peak {unit} against Hz{_marks_text([label for _, label in marks])}"
+        return title, [*ticks, (hz, sizes, _DOWN)]
     curves, unit = tracked(survey), survey.result.channels[sensor].unit or "value"
     if not curves:
         return "no Bode plot: the speed is steady or unknown", []
@@ -36,6 +49,12 @@ def plot_lines(survey: Survey, sensor: int, view: View) -> tuple[str, list[Line]
         (curve.rpm[leg], sizes[leg], _UP if way == "up" else _DOWN) for way, leg in curve.legs()
     ]
     return f"1X, {unit} against rpm; up blue, down green", lines
+
+
+def _marks_text(labels: list[str]) -> str:
+    if len(labels) > 2 and labels[0] == "1X":
+        return f"; grey marks 1X to {labels[-1]}"
+    return f"; grey marks {', '.join(labels)}" if labels else ""
 
 
 class LogPlot(PlotWidget):

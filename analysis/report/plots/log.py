@@ -8,9 +8,16 @@ from matplotlib.projections.polar import PolarAxes
 from analysis.quantities import degrees, figure
 from analysis.report.plots.figure import literal, new_figure
 from analysis.signals.inspection.inspect import Survey
-from analysis.signals.inspection.plot_points import shown_spectrum, tracked, waveform
+from analysis.signals.inspection.plot_points import (
+    shown_spectrum,
+    spectrum_marks,
+    tracked,
+    waveform,
+)
 
 _MOST_CHANNELS = 6
+# A letter of a mark's label takes about this share of the spectrum's width.
+_LETTER_WIDTH = 0.014
 
 
 def log_figure(survey: Survey, title: str) -> Figure:
@@ -24,6 +31,7 @@ def log_figure(survey: Survey, title: str) -> Figure:
     special = {"polar": {"projection": "polar"}} if curves and phased else {}
     axes = page.subplot_mosaic(panels, per_subplot_kw=special)  # type: ignore[arg-type]
     speed = f", {result.rpm:.0f} rpm" if result.motion == "steady" else ""
+    speed += ", bump test" if result.modes else ""
     codes = ", ".join(dict.fromkeys(warning.code for warning in result.warnings))
     page.suptitle(literal(title + speed + (f"\nWarnings: {codes}" if codes else "")))
     for sensor in range(min(_MOST_CHANNELS, len(result.channels))):
@@ -51,18 +59,30 @@ def _label(survey: Survey, wave: Axes, spectrum: Axes) -> None:
     spectrum.margins(x=0)
     # Handed over one by one, so that a name with a leading underscore is shown too.
     spectrum.legend(spectrum.get_lines(), [literal(c.name) for c in channels[:_MOST_CHANNELS]])
-    if result.motion != "steady" or result.rpm is None:
-        return
-    for order in range(1, 6):
-        if (hz := order * result.rpm / 60) < spectrum.get_xlim()[1]:
-            spectrum.axvline(hz, color="0.6", lw=0.6, ls=":", zorder=0)
-            spectrum.annotate(f" {order}X", (hz, 0.95), xycoords=("data", "axes fraction"), size=8)
-    if survey.shaft is not None:
+    _mark(survey, spectrum)
+    if result.motion == "steady" and survey.shaft is not None:
         start_s, end_s = wave.get_xlim()
         edges_s = survey.shaft.edges_s
         for edge_s in edges_s[(edges_s > start_s) & (edges_s < end_s)]:
             wave.axvline(edge_s, color="0.6", lw=0.6, zorder=0)
         wave.set_title("Waveform, with the tachometer's edges")
+
+
+def _mark(survey: Survey, spectrum: Axes) -> None:
+    """Draw the marks, and label them above the plot, where no line and no legend can hide them."""
+    sensors = range(min(_MOST_CHANNELS, len(survey.result.channels)))
+    top_hz, labelled = spectrum.get_xlim()[1], dict[float, str]()
+    for hz, label in sorted({mark for s in sensors for mark in spectrum_marks(survey, s)}):
+        if hz < top_hz:
+            spectrum.axvline(hz, color="0.4", lw=0.7, ls=":", zorder=0)
+            if hz - max(labelled, default=-top_hz) > _LETTER_WIDTH * (len(label) + 1) * top_hz:
+                labelled[hz] = label
+            elif survey.result.running_rpm and label == "1X":
+                # The running speed matters most just where a mode's label leaves it no room.
+                spectrum.annotate(" 1X", (hz, 0.93), xycoords=("data", "axes fraction"), size=8)
+    if labelled:
+        above = spectrum.secondary_xaxis("top")
+        above.set_xticks(list(labelled), list(labelled.values()), size=8)
 
 
 def _bode(survey: Survey, size: Axes, phase: Axes | None, polar: Axes | None) -> None:

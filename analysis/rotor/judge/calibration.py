@@ -24,6 +24,8 @@ _HARMLESS = (
     "missing-values", "model-misfit", "once-per-turn", "part-steady", "readings-scatter",
     "reference-doubtful", "runout", "sensors-in-turn", "several-runs", "skipped-lines",
     "speed-mismatch", "spikes", "tach-glitch", "time-unit", "unread-column", "unsteady-phase",
+    # Other vibration stays after balancing, but the tolerance is one of unbalance alone.
+    "not-unbalance",
 )  # fmt: skip
 _NEEDS: dict[str, Need] = {"repeat": "repeat", "discard": "discard"}
 

@@ -11,8 +11,11 @@ from msgspec.structs import replace
 from analysis.arguments import checked
 from analysis.errors import InputError, Notice
 from analysis.signals.columns import option
+from analysis.signals.decay import Mode, free_decay
 from analysis.signals.inspection import bode
 from analysis.signals.inspection.bode import BodeCurve
+from analysis.signals.inspection.bump import near_resonance
+from analysis.signals.inspection.rating import rated
 from analysis.signals.inspection.result import (
     ChannelResult,
     Harmonic,
@@ -21,11 +24,16 @@ from analysis.signals.inspection.result import (
     SpeedFrom,
 )
 from analysis.signals.quality import faults
-from analysis.signals.recording import MARKS_ALIKE, Channel, Recording
+from analysis.signals.recording import MARKS_ALIKE, Channel, Recording, hint_hz
 from analysis.signals.speed.finder import AtOneSpeed, find_speed
 from analysis.signals.speed.findings import sweep_notices
+from analysis.signals.speed.lines import SpectralLines
 from analysis.signals.spikes import without_spikes
 from analysis.signals.steady import vector_fit
+from analysis.signals.steady.diagnosis.causes import Cause
+from analysis.signals.steady.diagnosis.levels import Rotation
+from analysis.signals.steady.diagnosis.verdict import diagnose
+from analysis.signals.steady.diagnosis.zones import MachineClass
 from analysis.signals.steady.order_tracking import WholeTurns
 from analysis.signals.steady.rounded_edges import phase_sigma_rad
 from analysis.signals.tach.marks import against_hint, several_marks
@@ -51,10 +59,17 @@ class Survey(Struct, frozen=True, eq=False):
 
 @checked
 def inspect_recording(
-    recording: Recording, *, to: str | None = None, amplitude: Amplitudes = "peak"
+    recording: Recording,
+    *,
+    to: str | None = None,
+    amplitude: Amplitudes = "peak",
+    machine_class: MachineClass | None = None,
 ) -> Inspection:
-    """Speed, 1X and resonances. `to` is a unit such as "mm/s" for the amplitudes."""
-    return survey(recording, to=to, amplitude=amplitude).result
+    """Return the speed, 1X, resonances and what balancing can do, or the modes of a bump test.
+
+    `to` is a unit such as "mm/s" for the amplitudes. `machine_class` asks for the zones of ISO 20816.
+    """
+    return rated(survey(recording, to=to, amplitude=amplitude).result, machine_class)
 
 
 def survey(
@@ -90,10 +105,15 @@ class _Inspector:
         self._rpm: float | None = None
         self._speed_from: SpeedFrom = "vibration" if self._shaft is None else "tachometer"
         self._range_rpm: tuple[float, float] | tuple[None, None] = (None, None)
+        self._suspects: list[Cause] = []
+        self._modes: list[Mode] = []
+        self._running_rpm: float | None = None
 
     def run(self) -> Survey:
         recording, shaft = self._recording, self._shaft
-        if shaft is None:
+        if shaft is None and (modes := free_decay(recording)):
+            self._bumped(modes)
+        elif shaft is None:
             self._untracked()
         elif vector_fit.is_steady(shaft, recording.rate_hz):
             self._steady(shaft)
@@ -115,6 +135,9 @@ class _Inspector:
             channels=self._channels,
             resonances=self._resonances,
             warnings=self._warnings,
+            suspects=self._suspects,
+            modes=self._modes,
+            running_rpm=self._running_rpm,
         )
         return Survey(recording, shaft, result, self._curves, cache(self._trend))
 
@@ -171,6 +194,23 @@ class _Inspector:
         # Where 1X is most of the vibration, the pulses do come once a turn.
         if all(size < c.overall_rms for size, c in zip(sizes, self._channels, strict=True)):
             self._warnings += several_marks(recording, turns.rpm / 60, sizes)
+        self._diagnose(recording, Rotation(turns.rpm / 60, fast_hz - slow_hz, sizes))
+
+    def _diagnose(
+        self, recording: Recording, rotation: Rotation, lines: SpectralLines | None = None
+    ) -> None:
+        found = diagnose(recording, rotation, self._warnings, lines)
+        for sensor, levels in enumerate(found.levels):
+            self._channels[sensor] = replace(self._channels[sensor], levels=levels)
+        self._suspects = found.causes
+        self._warnings += found.warnings
+
+    def _bumped(self, modes: list[Mode]) -> None:
+        running_hz = hint_hz(self._recording)
+        self._modes, self._running_rpm = modes, running_hz and 60 * running_hz
+        # A rotor that stands still gives its tachometer no pulses, and that is no fault.
+        self._warnings = [notice for notice in self._warnings if notice.code != "tach-glitch"]
+        self._warnings += near_resonance(self._running_rpm, modes)
 
     def _sweep(self, curves: list[BodeCurve]) -> None:
         for sensor, curve in enumerate(curves):
@@ -224,6 +264,7 @@ class _Inspector:
         for sensor in range(len(recording.channels)):
             sizes = [lines.amplitude(sensor, k * speed.hz) for k in range(1, highest + 1)]
             self._set(sensor, self._rpm, [complex(size) for size, _ in sizes], sizes[0][1])
+        self._diagnose(recording, Rotation(speed.hz), lines)
 
 
 def _rms(values: Floats) -> float:

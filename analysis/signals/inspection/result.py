@@ -5,7 +5,11 @@ from typing import Literal
 from msgspec import Struct
 
 from analysis.errors import Notice
+from analysis.signals.decay import Mode
 from analysis.signals.inspection.bode import Direction
+from analysis.signals.steady.diagnosis.causes import Cause
+from analysis.signals.steady.diagnosis.levels import Levels
+from analysis.signals.steady.diagnosis.zones import MachineClass
 from analysis.units import Amplitudes
 
 SpeedFrom = Literal["tachometer", "vibration", "column"]
@@ -31,6 +35,8 @@ class ChannelResult(Struct, frozen=True, kw_only=True):
     overall_rms: float
     overall_unit: str
     """The sensor's own: a sum over all frequencies is not converted."""
+    levels: Levels | None = None
+    """What balancing can do, in a steady record."""
 
 
 class Resonance(Struct, frozen=True, kw_only=True):
@@ -55,3 +61,10 @@ class Inspection(Struct, frozen=True, kw_only=True):
     channels: list[ChannelResult]
     resonances: list[Resonance]
     warnings: list[Notice]
+    suspects: list[Cause] = []
+    """What the warning `not-unbalance` hints at, the likelier first."""
+    machine_class: MachineClass | None = None
+    modes: list[Mode] = []
+    """Of a bump test, which has no speed of its own."""
+    running_rpm: float | None = None
+    """The speed that was given for comparison with the modes."""

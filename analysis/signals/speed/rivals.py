@@ -5,6 +5,7 @@ orders or as their folded images. Hum explains lines too, so those give little s
 the most is the speed, unless a clear line lies under it of which it is a harmonic.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ _RIVAL_SHARE, _TOWERING = 0.5, 2.0
 _TELLING_SHARE = 0.1
 # A speed that the user gives this exactly is the rotor's, even where hum would show too.
 _EXACT_HINT = 0.01
+# A rough speed is usually right within this share, so a belt or a motor further off counts for less.
+_HINT_SIGMA = 0.07
 _EXACT_ORDER = 0.003
 _MOST_NAMED = 3
 
@@ -75,7 +78,10 @@ def speed_of(found: SpectralLines, hint_hz: float | None) -> Speed:
         return Speed(None, _nothing_stands_out(hint_hz, rate_hz), hint_hz)
     # With a rough speed, the harmonics must not outweigh the line that the user has named.
     supports = {
-        line: _support(found, as_speed(line), [line] if hint_hz else found.lines) for line in tried
+        line: _support(found, as_speed(line), [line]) * _nearness(as_speed(line), hint_hz)
+        if hint_hz
+        else _support(found, line.hz, found.lines)
+        for line in tried
     }
     # A lower line explains all that its harmonic does, so it must be large enough to be preferred.
     best = max(tried, key=lambda line: (hint_hz or _is_large_enough(found, line), supports[line]))
@@ -94,6 +100,10 @@ def speed_of(found: SpectralLines, hint_hz: float | None) -> Speed:
         rivals = [*_lower_speeds(found, best), *rivals]
     rivals += [*_as_hum(best, hz, hint_hz, found), *_as_image(best, hz, hint_hz, rate_hz)]
     return Speed(hz, _doubt(hz, rivals), hint_hz)
+
+
+def _nearness(hz: float, hint_hz: float) -> float:
+    return math.exp(-(((hz / hint_hz - 1) / _HINT_SIGMA) ** 2) / 2)
 
 
 def _rivals(line: SpectralLine, best: SpectralLine, supports: dict[SpectralLine, float]) -> bool:

@@ -14,9 +14,17 @@ from analysis.signals.speed.folding import folded, unfolded
 from analysis.signals.speed.lines import SpectralLines
 from analysis.signals.speed.rivals import near, speed_of
 from analysis.signals.steady.common_speed import at_speed, power_of
+from analysis.signals.steady.diagnosis.levels import Rotation
+from analysis.signals.steady.diagnosis.verdict import diagnose
 from analysis.signals.steady.neighbours import beside_neighbours
 from analysis.signals.steady.rounded_edges import locked_warning, phase_sigma_rad
-from analysis.signals.steady.vector_fit import Steady, fit_steady, wandering, whole_turns
+from analysis.signals.steady.vector_fit import (
+    Steady,
+    fit_steady,
+    speed_range_hz,
+    wandering,
+    whole_turns,
+)
 from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.shaft_angle import ShaftAngle
 from analysis.units import kind_of
@@ -50,6 +58,12 @@ def at_steady_speed(
     readings = [rows[index] for index in range(len(records))]
     speeds = [row[0].rpm for row in readings if row[0].rpm]
     warnings += speed_mismatch(speeds)
+    if (bare := next((i for i, record in enumerate(records) if record.bare), None)) is not None:
+        # With no line of its own at the speed, a run is read where the others show theirs.
+        rpm = readings[bare][0].rpm or next(iter(speeds), None)
+        if rpm:
+            rotation = _rotation(records[bare], shafts[bare], rpm, readings[bare])
+            warnings += _as_it_came(records[bare], rotation, warnings, lines.get(bare))
     channels = records[0].recording.channels
     measured = as_gauged("steady", readings, channels[0].unit, warnings)
     # Check runs are left out, so that one more of them changes no earlier reading.
@@ -74,6 +88,26 @@ def at_steady_speed(
         for row in readings
     ]
     return replace(measured, readings=corrected)
+
+
+def _rotation(
+    record: RecordedRun, shaft: ShaftAngle | None, rpm: float, readings: list[Reading]
+) -> Rotation:
+    if shaft is None:
+        return Rotation(rpm / 60)
+    slow_hz, fast_hz = speed_range_hz(shaft, record.recording.rate_hz)
+    return Rotation(rpm / 60, fast_hz - slow_hz, [reading.amplitude for reading in readings])
+
+
+def _as_it_came(
+    record: RecordedRun, rotation: Rotation, warnings: list[Notice], found: SpectralLines | None
+) -> list[Notice]:
+    """Return the warning that the first bare run is mostly not unbalance, if it is not.
+
+    No later run is judged: a trial weight adds 1X, and a good correction leaves none.
+    """
+    own = [notice for notice in warnings if notice.figures.get("run") == record.number]
+    return record.about(diagnose(record.recording, rotation, own, found).warnings)
 
 
 def _tracked(

@@ -84,11 +84,11 @@ def test_speed_from_the_vibration(look):
     assert (result["rpm"], result["channels"][0]["amplitude"]) == pytest.approx(
         (RPM, 0.5), rel=0.003
     )
-    assert (warned(result), result["channels"][0]["phase_deg"]) == ([], None)
+    assert (warned(result), result["channels"][0]["phase_deg"]) == (["not-unbalance"], None)
     two_machines = WAVE + 0.6 * np.sin(2 * np.pi * 37 * TIME)
     assert warned(look(two_machines, None)) == ["speed-doubtful"]
     hinted = look(two_machines, None, "--rpm", 1500)
-    assert (hinted["rpm"], warned(hinted)) == (pytest.approx(RPM, rel=0.003), [])
+    assert (hinted["rpm"], warned(hinted)) == (pytest.approx(RPM, rel=0.003), ["not-unbalance"])
 
 
 def untimed(amplitude, rpm=RPM, quiet=False, hum=0.0):

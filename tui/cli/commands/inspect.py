@@ -3,9 +3,12 @@ from typing import Any, get_args
 
 import click
 import msgspec
+from msgspec.structs import replace
 
 from analysis import InputError
 from analysis.signals.columns import Columns, EdgeKind, TimeUnit
+from analysis.signals.inspection.rating import rated
+from analysis.signals.steady.diagnosis.zones import MachineClass
 from analysis.units import Amplitudes, require_unit
 from tui.cli.inspect_files import LogResult, Request, inspect_files, named_files
 from tui.cli.inspect_folder import say_passed_over, say_table, with_folders_opened
@@ -24,7 +27,11 @@ _BAD_INPUT = 2
     "--edge", type=click.Choice(get_args(EdgeKind)), help="Default: where a pulse begins."
 )
 @click.option("--pulses-per-turn", type=int, default=1, metavar="N", help="Marks on the rotor.")
-@click.option("--rpm", type=NUMBER, help="Rough speed, for a log with no tachometer.")
+@click.option(
+    "--rpm",
+    type=NUMBER,
+    help="Rough speed, if there is no tachometer; or the running speed, for a bump test.",
+)
 @click.option("--speed", metavar="COL", help="A column of speeds, or `none`.")
 @click.option("--rate", "rate_hz", type=NUMBER, metavar="HZ", help="Samples a second.")
 @click.option("--time", metavar="COL", help="The time column, or `none`.")
@@ -45,6 +52,13 @@ _BAD_INPUT = 2
 @click.option(
     "--amplitude", type=click.Choice(get_args(Amplitudes)), default="peak", show_default=True
 )
+@click.option(
+    "--machine-class",
+    type=click.Choice(get_args(MachineClass), case_sensitive=False),
+    metavar="CLASS",
+    help="Give the ISO 20816 zone: group-1-rigid, group-1-flexible (over 300 kW), group-2-rigid, "
+    "group-2-flexible (15 to 300 kW), or I (up to 15 kW) to IV of ISO 10816-1.",
+)
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw into a .png, .svg or .pdf.")
 @click.option("--csv", type=PATH, metavar="FILE", help="Write one table of all results.")
 @json_flag
@@ -52,12 +66,16 @@ def command(
     logs: tuple[Path, ...],
     to: str | None,
     amplitude: Amplitudes,
+    machine_class: MachineClass | None,
     plot: Path | None,
     csv: Path | None,
     json: bool,
     **reading: Any,
 ) -> int:
     """Speed, 1X amplitude and phase, and resonances of logs.
+
+    Says how much balancing can lower a steady vibration. Of a bump test it gives the natural
+    frequencies and their damping.
 
     Reads text tables, WAV, MATLAB, xlsx, NumPy, TDMS, LVM and UFF58. COL is a name, or a number
     from 1. Columns are found by themselves where that leaves no doubt. A folder gives one row for
@@ -69,6 +87,7 @@ def command(
     as_table = passed_over is not None
     _check_outputs(files, plot, csv)
     findings = inspect_files(files, Request(Columns(**reading), to, amplitude, plot))
+    findings = [replace(f, result=f.result and rated(f.result, machine_class)) for f in findings]
     if len(findings) == 1 and findings[0].result is None and not as_table:
         raise InputError(findings[0].error)
     if csv is not None:
@@ -136,6 +155,8 @@ def _say_finding(finding: LogResult, first: bool) -> None:
         say("Resonances:" if result.resonances else "Resonances: none passed")
         for line in words.resonance_lines(result):
             say(f"  {line}")
+    for line in words.diagnosis_lines(result):
+        say(line)
     for warning in result.warnings:
         say_wrapped(f"Warning ({warning.code}): {warning.message}")
     if finding.plot:

@@ -147,6 +147,7 @@ class LogScreen(Page[None]):
         figures = [f"Speed {words.speed_text(result)}. {words.amplitude_heading(result)}:"]
         figures += [f"{c.name}  {words.vector_text(result, c)}" for c in result.channels]
         details = [f"Resonance  {line}" for line in words.resonance_lines(result)]
+        details += words.diagnosis_lines(result)
         details += [*words.column_lines(log.columns), *log.notes]
         details += [f"{c.name}  {words.rest_text(c)}" for c in result.channels]
         if self._columns != Columns():
