@@ -50,8 +50,8 @@ _ASSUMED = {
 _MISSING = {
     "not-measured": "The runs give no answer yet. Make the bare run and the trial runs.",
     "not-drilled": (
-        "In {runs} a removable weight stood in for metal that is still there. The verdict "
-        "needs a run that is made once that metal is out."
+        "In {runs} a removable weight stood in for metal that is still there. Remove the metal, "
+        "and measure the rotor again."
     ),
     "changed-since": "The rotor was corrected after {runs}, and not measured since. Make a check run.",
     "other-weights-since": (

@@ -89,12 +89,7 @@ def speed_of(found: SpectralLines, hint_hz: float | None) -> Speed:
     rivals = [
         _Rival(as_speed(line), _hum_text(line, f"The line at {60 * line.hz:.0f} rpm", rate_hz))
         for line in tried
-        if line is not best
-        and (
-            line.strength > best.strength / _PLAIN_SHARE
-            if _order(line, hz, rate_hz)
-            else _rivals(line, best, supports)
-        )
+        if line is not best and _is_rival(line, best, hz, supports, rate_hz)
     ]
     if not hint_hz:
         rivals = [*_lower_speeds(found, best), *rivals]
@@ -106,7 +101,18 @@ def _nearness(hz: float, hint_hz: float) -> float:
     return math.exp(-(((hz / hint_hz - 1) / _HINT_SIGMA) ** 2) / 2)
 
 
-def _rivals(line: SpectralLine, best: SpectralLine, supports: dict[SpectralLine, float]) -> bool:
+def _is_rival(
+    line: SpectralLine,
+    best: SpectralLine,
+    hz: float,
+    supports: dict[SpectralLine, float],
+    rate_hz: float,
+) -> bool:
+    if _order(line, hz, rate_hz):
+        return _PLAIN_SHARE * line.strength > best.strength
+    # A line under the best one has all of its support. A faint one is left to `_lower_speeds`.
+    if order_of(best.hz, line.hz) and line.strength < _UNDER_BLADES_SHARE * best.strength:
+        return False
     return (
         supports[line] > _RIVAL_SHARE * supports[best] or line.strength > _TOWERING * best.strength
     )

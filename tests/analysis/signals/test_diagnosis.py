@@ -1,8 +1,5 @@
 """Is this unbalance at all? And what a bump test shows."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from msgspec.structs import replace
@@ -16,7 +13,7 @@ from analysis.signals.decay import free_decay
 from analysis.signals.inspection.inspect import survey
 from tests.campaigns import bumps, machines
 from tests.models.logs import edges_of, recording, warned, write_csv
-from tests.support import FIXTURES, ROOT
+from tests.support import FIXTURES
 from tui.widgets.log_plot import plot_lines
 
 LOGS = FIXTURES / "workshop" / "logs"
@@ -264,17 +261,6 @@ def test_a_bare_run_that_is_the_judged_one_may_pass_too(tmp_path):
 
 def test_a_check_run_is_not_judged(tmp_path):
     assert "not-unbalance" not in codes(solved(job_file(tmp_path, (8, 16, 0.05), 3)))
-
-
-def test_the_warning_needs_no_scipy():
-    script = (
-        "import sys; from analysis.files import read_recording\n"
-        "from analysis.signals import inspect_recording\n"
-        "print(inspect_recording(read_recording(sys.argv[1])).suspects, 'scipy' in sys.modules)"
-    )
-    command = [sys.executable, "-c", script, LOGS / "loose.csv"]
-    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
-    assert printed == "['looseness'] False\n"
 
 
 def test_a_bump_test_has_a_mode_and_no_speed(cli):

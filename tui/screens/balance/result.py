@@ -132,7 +132,12 @@ class ResultScreen(Page[str]):
     def _notes(self) -> ComposeResult:
         """The first of what stands against the answer. The working has all of it."""
         solution = self.solution
-        missing = [p.message for p in solution.evidence if p.state == "missing" and solution.grade]
+        # What a plane still lacks must not be asked for while its panel says to wait.
+        waiting = [each.plane for each in solution.instructions if each.action == "nothing"]
+        lacking = [p for p in solution.evidence if p.state == "missing" and solution.grade]
+        missing = [
+            p.message for p in lacking if p.because != "not-drilled" or p.plane not in waiting
+        ]
         notes = list(dict.fromkeys([notice.message for notice in solution.warnings] + missing))
         if notes:
             more = f" ({len(notes) - 1} more under W.)" * (len(notes) > 1)
