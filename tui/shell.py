@@ -17,6 +17,7 @@ from textual.widgets import Footer, Static
 
 from analysis import InputError
 from analysis.errors import Notice
+from analysis.files.job_folder import REPORT_ENDINGS, report_file
 from analysis.limits import shortages_told
 from analysis.rotor import Job
 from analysis.workshop import METRIC, shown_in
@@ -89,6 +90,15 @@ class Shell(App[None]):
         self.notify(harmless(f"Wrote {file}"), timeout=10, markup=False)
         for warning in warnings:
             self.notify(harmless(warning.message), severity="warning", timeout=30, markup=False)
+
+    @contextmanager
+    def watching_reports(self, job_file: Path) -> Iterator[None]:
+        """Say so if a change to the job outdates its report. Any thread may use this."""
+        written = [f for ending in REPORT_ENDINGS if (f := report_file(job_file, ending)).exists()]
+        yield
+        if not all(file.exists() for file in written):
+            message = "The job has changed, so its report no longer holds. Write it again."
+            self.notify(message, severity="warning", timeout=15)
 
     @contextmanager
     def complaining(self) -> Iterator[None]:

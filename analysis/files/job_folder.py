@@ -23,6 +23,8 @@ from analysis.rotor.edits import gone_back
 from analysis.rotor.job import kept_runs
 from analysis.signals import Recording
 
+REPORT_ENDINGS = ("pdf", "html")
+
 
 def report_file(file: Path, ending: str) -> Path:
     """Return where the UI writes the report of the job in this file."""
@@ -146,7 +148,7 @@ class JobFolder:
 
     def _mark_reports_outdated(self) -> None:
         """A certificate that says pass must not stay beside a job that now fails."""
-        for report in (report_file(self.file, ending) for ending in ("pdf", "html")):
+        for report in (report_file(self.file, ending) for ending in REPORT_ENDINGS):
             # A viewer may hold the file, and that must not undo the change to the job.
             with contextlib.suppress(OSError):
                 report.replace(report.with_stem(f"{report.stem}-outdated"))

@@ -58,7 +58,12 @@ def with_run(job: Job, number: int, mended: Run, corrected: Mapping[Weight, Weig
 
 def with_change(job: Job, index: int, mended: Change | None) -> Job:
     """Return the job with this lasting correction in place of the old one. None takes it out."""
-    changes = (*job.changes[:index], *filter(None, [mended]), *job.changes[index + 1 :])
+    # What a later drilling took out of the same hole follows from its depth.
+    later = (
+        replace(change, mass_g=None) if change.depth_mm and job.fitting.drill_mm else change
+        for change in job.changes[index + 1 :]
+    )
+    changes = (*job.changes[:index], *filter(None, [mended]), *later)
     return replace(without_changes(job), changes=changes)
 
 

@@ -76,7 +76,8 @@ def _panel(job: Job, solution: Solution, told: Instruction, step: Step | None) -
             # The whole correction lies between two of the rotor's own places, where no drill goes.
             made = Weight(plane=plane.name, mass_g=0, angle_deg=0, removed=True)
             weights = tuple(
-                replace(made, mass_g=h.mass_g, angle_deg=h.angle_deg) for h in told.drill
+                replace(made, mass_g=float(f"{h.mass_g:.3g}"), angle_deg=h.angle_deg)
+                for h in told.drill
             )
     elif told.action == "run":
         verb = "DO NOT CORRECT YET"

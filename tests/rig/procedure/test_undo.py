@@ -1,5 +1,7 @@
 """Every change to a job can be undone, and a mistyped run can be mended where it stands."""
 
+import math
+
 import pytest
 from msgspec.structs import replace
 
@@ -7,9 +9,9 @@ from analysis import InputError
 from analysis.files import load_job
 from analysis.files.job_folder import JobFolder
 from analysis.rotor import Fitting, Job, Plane, solve
-from analysis.rotor.edits import sharing_weights, with_run
+from analysis.rotor.edits import sharing_weights, with_change, with_run
 from analysis.rotor.history import fixed_weights, with_changes
-from analysis.rotor.job import kept_runs
+from analysis.rotor.job import Change, kept_runs
 from rig.driver import Driver
 from rig.procedure.procedure import Procedure
 from tests.support import polar, typed
@@ -139,3 +141,22 @@ def test_a_panel_names_only_the_weight_that_was_chosen_and_only_places_that_the_
         while procedure.step.kind != "correct":
             carry_out(procedure)
         assert [text.partition(" at ")[2] for text in panel().large] == ["60°", "90°"]
+
+
+def test_a_hole_that_was_deepened_keeps_its_whole_mass_when_its_first_depth_is_mended(tmp_path):
+    fitting = Fitting(remove_only=True, drill_mm=10, density_kg_m3=7850, drill_point_deg=180)
+    g_per_mm = 7.85e-3 * math.pi * 5**2
+    with JobFolder.create(tmp_path, replace(JOB, fitting=fitting)) as folder:
+        procedure = Procedure(folder)
+        for _ in range(3):
+            carry_out(procedure)
+        job = folder.job
+    hole = Change(
+        after_run=1, plane="I", how="drilled", angle_deg=70, depth_mm=5, mass_g=5 * g_per_mm
+    )
+    deeper = replace(hole, after_run=2, depth_mm=7, mass_g=2 * g_per_mm)
+    job = with_change(
+        replace(job, changes=(hole, deeper)), 0, replace(hole, depth_mm=6, mass_g=None)
+    )
+    masses_g = [weight.mass_g for weight in fixed_weights(with_changes(job), "I")]
+    assert masses_g == pytest.approx([6 * g_per_mm, g_per_mm], rel=1e-3)

@@ -270,7 +270,7 @@ class ResultScreen(Page[str]):
 
     @work(thread=True, group=HOLDS_KEYS)
     def _change(self, job: Job, *, undo: bool = False) -> None:
-        with self.app.complaining():
+        with self.app.complaining(), self.app.watching_reports(self._path):
             # Solved first, so that a setting that cannot work is not stored.
             solution = solve_so_far(job, load_recordings(job, self._path))
             if undo:

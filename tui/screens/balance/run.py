@@ -239,7 +239,7 @@ class RunScreen(Page[None]):
     @work(thread=True, group=HOLDS_KEYS)
     def _apply(self, change: Callable[[], object]) -> None:
         try:
-            with shortages_told():
+            with shortages_told(), self.app.watching_reports(self.procedure.folder.file):
                 change()
             self.post_message(RunEnded(""))
         except InputError as error:
