@@ -16,8 +16,8 @@
 /* An ESC does nothing in up to a fifth of its range. The throttle crosses that at this rate, in
  * shares of the full one, and has risen only a little more by the time that the motor has started. */
 #define ESC_RISE_PER_S 0.06f
-/* Any ESC has started by this share. A brushless motor may be many times as fast as MAX_RPM, so it
- * gets no more while no speed is known, whatever the cap says. */
+/* Any ESC has started by this share. A brushless motor may be many times as fast as MAX_RPM, so
+ * until its cap has been set, it gets no more while no speed is known. */
 #define ESC_BLIND_DUTY 0.27f
 /* A rotor that still turned at the start begins with this much of a linear motor's duty. */
 #define FLYING_SHARE 0.5f
@@ -117,7 +117,7 @@ static float ceiling(void)
     if (loop.rpm > 0)
         return ceiling_proven(demand_rpm, limit_rpm, loop.proven_share, loop.proven_rpm);
     float most = ceiling_blind(demand_rpm, limit_rpm);
-    return esc ? fminf(most, ESC_BLIND_DUTY * 100 / DUTY_CAP_PERCENT) : most;
+    return esc && DUTY_CAP_PERCENT == 100 ? fminf(most, ESC_BLIND_DUTY) : most;
 }
 
 static void judge(float rpm, float losing_s)
