@@ -68,7 +68,8 @@
 #define CLEAR_RISE 0.02f
 #define UNASKED_LOSS_SHARE 0.02f
 /* An ESC that gets its supply back under a high throttle may take that for its calibration. So its
- * drive is lost as soon as the rotor has slowed for this long, and by this share, under more duty. */
+ * drive is lost as soon as the rotor has slowed for this long, and by this share since the first step
+ * with more duty. What it lost before that may be its answer to a fall of the duty. */
 #define ESC_LOST_S 0.3f
 #define ESC_LOSS_SHARE 0.1f
 /* A crawling rotor's next pulse may never come. Once it is this late, the turn is a slower one. */
@@ -84,11 +85,11 @@ static struct {
     /* Since the miss last changed its sign. */
     float miss_rpm, moved_share;
     uint8_t steps;
-    bool limited, lost;
+    bool limited, lost, pulsed, was_asked;
     /* The last gain of speed, and what has happened since. */
     float proven_share, proven_rpm;
     float best_rpm, best_share, lowest_rpm, most_share;
-    float losing_s, asking_s, enough_s, enough_from_rpm;
+    float losing_s, asking_s, enough_s, enough_from_rpm, asked_at_rpm;
 } loop;
 
 void speed_begin(bool is_esc)
@@ -120,15 +121,20 @@ static float ceiling(void)
     return esc && DUTY_CAP_PERCENT == 100 ? fminf(most, ESC_BLIND_DUTY) : most;
 }
 
+static bool is_asked(void)
+{
+    return loop.share > loop.best_share + CLEAR_RISE;
+}
+
 static void judge(float rpm, float losing_s)
 {
-    bool asked = loop.share > loop.best_share + CLEAR_RISE;
+    bool asked = is_asked();
     bool slowed = asked || rpm < (1 - UNASKED_LOSS_SHARE) * loop.best_rpm;
     bool still_slows = rpm < loop.enough_from_rpm - CLEAR_JITTERS * loop.jitter_rpm;
     bool had_time = loop.enough_s >= fmaxf(ANSWER_S, loop.step_s) && losing_s >= LOST_S;
     loop.lost |= had_time && slowed && still_slows;
     if (esc && losing_s >= ESC_LOST_S && asked)
-        loop.lost |= rpm < (1 - ESC_LOSS_SHARE) * loop.best_rpm;
+        loop.lost |= rpm < (1 - ESC_LOSS_SHARE) * loop.asked_at_rpm;
 }
 
 float speed_share(float elapsed_s)
@@ -152,7 +158,9 @@ float speed_share(float elapsed_s)
         loop.enough_s = 0;
         loop.enough_from_rpm = loop.rpm;
     }
-    loop.waited_s += elapsed_s;
+    /* The time up to a pulse belongs to the turn that it ended. */
+    loop.waited_s = loop.pulsed ? 0 : loop.waited_s + elapsed_s;
+    loop.pulsed = false;
     if (loop.losing_s > 0 && loop.waited_s * loop.rpm > 60 * OVERDUE_TURNS)
         judge(60 / loop.waited_s, loop.losing_s + loop.waited_s);
     return loop.share;
@@ -160,15 +168,19 @@ float speed_share(float elapsed_s)
 
 static void start_watching(void)
 {
-    loop.best_rpm = loop.lowest_rpm = loop.enough_from_rpm = loop.rpm;
+    loop.best_rpm = loop.lowest_rpm = loop.enough_from_rpm = loop.asked_at_rpm = loop.rpm;
     loop.best_share = loop.most_share = loop.share;
     loop.losing_s = loop.asking_s = loop.enough_s = 0;
+    loop.was_asked = false;
 }
 
 static void watch_answer(float elapsed_s)
 {
     loop.most_share = fmaxf(loop.most_share, loop.share);
     loop.lowest_rpm = fminf(loop.lowest_rpm, loop.rpm);
+    if (!loop.was_asked)
+        loop.asked_at_rpm = loop.rpm;
+    loop.was_asked = is_asked();
     float clear_rpm = fmaxf(CLEAR_SHARE * loop.rpm, CLEAR_JITTERS * loop.jitter_rpm);
     bool gains = loop.rpm > loop.lowest_rpm + clear_rpm;
     if (gains && loop.rpm < demand_rpm) {
@@ -226,7 +238,7 @@ static void regulate(float gained_rpm, float elapsed_s)
 
 void speed_on_turn(float period_s, bool believed)
 {
-    loop.waited_s = 0;
+    loop.pulsed = true;
     if (!believed) {
         /* A turn that is in doubt may take duty away, in case it is true, but never adds any. */
         if (loop.rpm * period_s < 60)

@@ -113,7 +113,7 @@ def test_each_case_ends_as_it_should_and_safely(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 1, 12, 25])
+@pytest.mark.parametrize("seed", [0, 12, 2039, 2099])
 def test_a_random_sound_stand_finishes_with_no_warning(seed):
     assert_safe(outcome := run(escs.sound(seed)))
     assert outcome.result.warnings == ()
