@@ -36,13 +36,15 @@ from analysis.signals.steady.diagnosis.verdict import diagnose
 from analysis.signals.steady.diagnosis.zones import MachineClass
 from analysis.signals.steady.order_tracking import WholeTurns
 from analysis.signals.steady.rounded_edges import phase_sigma_rad
-from analysis.signals.tach.marks import against_hint, several_marks
+from analysis.signals.tach.marks import against_hint, not_in_the_vibration, several_marks
 from analysis.signals.tach.reference import reference_doubts
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 from analysis.units import TO_PEAK, UNITS, Amplitudes, conversion, require_unit
 from analysis.vectors import Complexes, Floats, angle_of
 
 _HIGHEST_ORDER = 5
+# 1X bears the tachometer out if it is this far over its own error, or this share of the level.
+_CLEAR_SIGMAS, _CLEAR_SHARE = 4, 0.05
 
 
 class Survey(Struct, frozen=True, eq=False):
@@ -193,7 +195,12 @@ class _Inspector:
         sizes = [abs(fit.vector) for fit in fits]
         # Where 1X is most of the vibration, the pulses do come once a turn.
         if all(size < c.overall_rms for size, c in zip(sizes, self._channels, strict=True)):
-            self._warnings += several_marks(recording, turns.rpm / 60, sizes)
+            marks = several_marks(recording, turns.rpm / 60, sizes)
+            self._warnings += marks
+            shown = any(map(_shows_once_per_turn, fits, self._channels))
+            if not (marks or shown) and (doubt := not_in_the_vibration(recording, turns.rpm / 60)):
+                self._warnings += doubt
+                return
         self._diagnose(recording, Rotation(turns.rpm / 60, fast_hz - slow_hz, sizes))
 
     def _diagnose(
@@ -265,6 +272,10 @@ class _Inspector:
             sizes = [lines.amplitude(sensor, k * speed.hz) for k in range(1, highest + 1)]
             self._set(sensor, self._rpm, [complex(size) for size, _ in sizes], sizes[0][1])
         self._diagnose(recording, Rotation(speed.hz), lines)
+
+
+def _shows_once_per_turn(fit: vector_fit.Steady, channel: ChannelResult) -> bool:
+    return abs(fit.vector) > min(_CLEAR_SIGMAS * fit.sigma, _CLEAR_SHARE * channel.overall_rms)
 
 
 def _rms(values: Floats) -> float:

@@ -7,13 +7,15 @@ import numpy as np
 from msgspec import Struct
 
 from analysis.signals.columns import EdgeKind
-from analysis.signals.recording import longest_step_s, some
+from analysis.signals.recording import SAMPLE, longest_step_s, some
 from analysis.signals.tach.shaft_angle import FEWEST_EDGES, are_enough, regular_count, track_shaft
 from analysis.vectors import Floats
 
 # A change of level counts once it has crossed both, as in a Schmitt trigger.
 _LOW, _HIGH = 0.3, 0.7
 _BLOCKS = 48
+# Noise alone makes the step that crosses a level about twice the usual one. A jump is far greater.
+_CLEAR_JUMP = 5
 # Pulses are between the thresholds for less than this share of the time. A wave is for a quarter.
 _MOST_TIME_MIDWAY = 0.08
 # The usual levels are those that a fifth of the blocks reach, and so few pulses may not fill that
@@ -159,7 +161,9 @@ def edges_between(
     if len(edges_s) > 1 and np.median(arrives - leaves) > 1:
         # A sound card lets the level sag back to the middle; only the jump marks the edge.
         jump = np.abs(values[arrives + 1] - values[arrives]) / np.abs(np.mean(end - start))
-        if np.median(arrives - leaves) * np.median(jump) > 3 * (_HIGH - _LOW):
+        steep = np.median(arrives - leaves) * np.median(jump) > 3 * (_HIGH - _LOW)
+        roughness = np.median(np.abs(np.diff(values[:SAMPLE]))) / np.abs(np.mean(end - start))
+        if steep and np.median(jump) > _CLEAR_JUMP * roughness:
             edges_s = arrived_s
     # A change of level across a gap may have come at any time.
     steps_s = time_s[arrives + 1] - time_s[arrives]

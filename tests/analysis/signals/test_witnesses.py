@@ -1,0 +1,52 @@
+"""A steady run's sensor and tachometer must each bear the other out."""
+
+import numpy as np
+import pytest
+
+from analysis.signals.inspection.inspect import inspect_recording
+from analysis.signals.recording import Channel, Recording
+from analysis.signals.tach.edges import find_pulses
+
+HZ = 24.55
+TIME_S = np.arange(20_000) / 5000
+
+
+def vibration(size=3.0, noise=0.05):
+    rotor = size * np.cos(2 * np.pi * HZ * TIME_S - 1)
+    return rotor + np.random.default_rng(1).normal(0, noise, len(TIME_S))
+
+
+def codes(values, pulse_hz=HZ):
+    recording = Recording(
+        time_s=TIME_S,
+        channels=(Channel(name="bearing", values=values),),
+        edges_s=np.arange(0, TIME_S[-1], 1 / pulse_hz),
+    )
+    return [warning.code for warning in inspect_recording(recording).warnings]
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [(1, 4), (2, 2.4), (0, 0.5), (0.35, 4)])
+@pytest.mark.parametrize("stuck", [True, False])
+def test_a_sensor_that_sticks_or_comes_loose_is_named(start_s, end_s, stuck):
+    values = vibration()
+    rows = slice(*np.searchsorted(TIME_S, [start_s, end_s]))
+    values[rows] = values[rows.start] if stuck else vibration(size=0)[rows]
+    assert "dropout" in codes(values)
+
+
+def test_a_sound_run_a_balanced_one_and_a_coarse_converter_get_no_warning():
+    flicker = np.where(TIME_S < 2, np.round(vibration(size=0.6)), 0.0)
+    assert codes(vibration()) == codes(vibration(size=0)) == []
+    assert "dropout" not in codes(flicker)
+
+
+@pytest.mark.parametrize("pulse_hz", [HZ * 600 / 4096, HZ / 6.4, 5.0, 50.0, HZ / 2])
+def test_pulses_at_whose_rate_nothing_vibrates_are_doubted(pulse_hz):
+    assert codes(vibration(), pulse_hz) == ["speed-doubtful"]
+
+
+@pytest.mark.parametrize("noise", [0.01, 0.02, 0.04])
+def test_a_noisy_sine_is_timed_where_it_crosses_its_middle(noise):
+    wave = np.sin(2 * np.pi * 10 * TIME_S) + np.random.default_rng(2).normal(0, noise, len(TIME_S))
+    turns = 10 * find_pulses(TIME_S, wave, "rising").edges_s
+    assert 360 * np.mean(turns - np.round(turns)) == pytest.approx(0, abs=1.5)
