@@ -21,6 +21,8 @@ _STEADY_SHARE = 0.04
 _NEAR_THE_FOLD = 0.95
 # A course is known to about so many turns over the whole record, which matters in a short one.
 _UNSURE_TURNS = 2.5
+# The speeds at a record's ends are extrapolated from its thirds, and may lie this much further out.
+_BEYOND_THE_THIRDS = 1.25
 
 
 class Swept(Struct, frozen=True, eq=False):
@@ -57,13 +59,17 @@ def what_it_did(recording: Recording) -> Motion:
     # No course can be followed beyond half the sample rate. `speed_of` says what can be done.
     if 2 * (hint_hz(recording) or 0) > recording.rate_hz:
         return []
-    motion = _switched(recording) or motion_of(recording)
+    # One loud stretch may be a resonance, so a sweep is looked for before it is taken for a run.
+    runs = _switched(recording)
+    motion = runs if len(runs) > 1 else motion_of(recording) or runs
     if isinstance(motion, Sweep) or not motion:
         return motion
     # With few turns in a frame, a rotor that slows seems to hold one speed again and again.
     held_hz = [stretch.hz for stretch in motion]
     alike = max(held_hz) < (1 + _STEADY_SHARE) * min(held_hz)
-    return [] if alike and _slow_change(recording, held_hz[0]) else motion
+    longest = max(motion, key=lambda stretch: stretch.end_s - stretch.start_s)
+    unheld = alike or _slow_change(between(recording, longest.start_s, longest.end_s), longest.hz)
+    return [] if unheld and _slow_change(recording, longest.hz) else motion
 
 
 def _switched(recording: Recording) -> list[Held]:
@@ -96,7 +102,7 @@ def _unsteady(hz: float, course: Speeds) -> Notice:
         f"the speed goes from about {first_rpm:.0f} to {last_rpm:.0f} rpm, and the amplitude changes "
         "with it. Wait until it has settled, then record."
     )
-    off_percent = float(np.ceil(100 * np.abs(course.hz / hz - 1).max()))
+    off_percent = float(np.ceil(100 * _BEYOND_THE_THIRDS * np.abs(course.hz / hz - 1).max()))
     return Notice("unsteady-speed", message, figures={"off_percent": off_percent})
 
 

@@ -12,7 +12,7 @@ from analysis.signals.thinning import thinned
 from analysis.vectors import Floats
 
 _LEVEL_BLOCKS, _FEWEST_IN_BLOCK = 120, 16
-# A machine is off under the first share of its usual level, and at full speed over the second.
+# A machine is off under the first share of its running level, and at full speed over the second.
 _OFF, _ON = 0.25, 0.6
 # A run is at full speed for this share of its time. A resonance stays that high for a third.
 _FLAT_TOP = 0.55
@@ -25,7 +25,7 @@ _SAME_LINE = 1.65
 
 
 def switched_runs_s(recording: Recording) -> list[tuple[float, float]]:
-    """Return when a machine that was switched on more than once ran at full speed. Else nothing."""
+    """Return when a machine that was switched on and off ran at full speed. Else nothing."""
     from scipy.ndimage import find_objects, label, median_filter
 
     values = max((channel.values for channel in recording.channels), key=np.std)
@@ -34,7 +34,7 @@ def switched_runs_s(recording: Recording) -> list[tuple[float, float]]:
     if count < 3 * _FEWEST_BLOCKS:
         return []
     levels = median_filter(values[: count * width].reshape(count, width).std(axis=1), 3)
-    levels /= np.percentile(levels, 85) or 1.0
+    levels /= np.sort(levels)[-_FEWEST_BLOCKS] or 1.0
     runs = []
     for (blocks,) in find_objects(label(levels > _OFF)[0]):
         own = levels[blocks]
@@ -46,7 +46,7 @@ def switched_runs_s(recording: Recording) -> list[tuple[float, float]]:
         first_s, last_s = recording.time_s[[loud[0] * width, (loud[-1] + 1) * width - 1]].tolist()
         ramp_s = _RAMP_SHARE * (last_s - first_s)
         runs.append((first_s + ramp_s, last_s - ramp_s))
-    return runs if len(runs) > 1 else []
+    return runs if np.median(levels) < _OFF or len(runs) > 1 else []
 
 
 def by_thirds_hz(recording: Recording, near_hz: float | None = None) -> Floats | None:

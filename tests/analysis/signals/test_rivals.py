@@ -77,7 +77,7 @@ def test_a_rough_speed_rules_out_the_folded_rival():
 
 @pytest.mark.slow
 @pytest.mark.statistical
-@pytest.mark.parametrize("seed", [*range(10), 84, 237, 389, 419])
+@pytest.mark.parametrize("seed", [*range(10), 84, 237, 389, 419, 50039, 50389])
 def test_no_random_log_has_a_wrong_speed_without_a_doubt(seed):
     kind, right, doubted = speeds.case(seed)
     assert (right, doubted) == (True, False) if kind in speeds.PLAIN else right or doubted
