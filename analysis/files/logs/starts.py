@@ -4,7 +4,7 @@ A tachometer that starts 10 ms after the vibration would move the phase by 90° 
 sample steps are taken up by cutting the columns. The rest is kept as each column's `late_rows`.
 """
 
-import itertools
+import bisect
 import re
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from analysis.errors import Notice
 from analysis.files.logs import column_names as names
-from analysis.files.logs.sheet import Column, Sheet
+from analysis.files.logs.sheet import Sheet
 from analysis.signals.recording import FEWEST_SAMPLES, SAMPLE
 from analysis.vectors import Floats
 
@@ -63,13 +63,18 @@ def lined_up(sheet: Sheet, start_rows: Sequence[float]) -> Sheet:
 
 def by_own_times(sheet: Sheet) -> Sheet:
     """Line up a table such as `time,vib,time,tach`, in which each channel has its own time."""
-    places = [place for place, column in enumerate(sheet.columns) if _is_time(column)]
-    ends = [*places[1:], len(sheet.columns)]
-    if len(places) < 2 or any(b - a < 2 for a, b in zip(places, ends, strict=True)):
-        return sheet
+    words = [names.parse_name(column.name)[0] for column in sheet.columns]
+    # A time may be named after its channel, as `t_tach` is.
+    stems = [_stem(own, words) for own in words]
+    places = [
+        place
+        for place, column in enumerate(sheet.columns)
+        if column.values is not None and names.TIME.search(stems[place])
+    ]
     times = [sheet.columns[place] for place in places]
     # Columns such as `pc_time` and `board_time` are two clocks for the same rows.
-    if len({(re.sub(r"[\W\d_]", "", c.name), c.unit) for c in times}) > 1:
+    clocks = {(stems[place], sheet.columns[place].unit) for place in places}
+    if len(places) < 2 or len(clocks) > 1 or not (owners := _owners(places, len(words))):
         return sheet
     stamps = np.array([c.values[:SAMPLE] for c in times if c.values is not None])
     stamps = stamps[:, np.isfinite(stamps).all(axis=0)]
@@ -78,14 +83,30 @@ def by_own_times(sheet: Sheet) -> Sheet:
     late_rows = (stamps - stamps[0]) / step
     if np.percentile(np.abs(late_rows.T - late_rows.mean(axis=1)), 90) > _IN_STEP:
         return sheet
-    starts = late_rows.mean(axis=1).tolist()
-    counts = [b - a for a, b in itertools.pairwise([0, *ends])]
-    return lined_up(sheet, np.repeat(starts, counts).tolist())
+    return lined_up(sheet, late_rows.mean(axis=1)[owners].tolist())
 
 
-def _is_time(column: Column) -> bool:
-    words = names.parse_name(column.name)[0].rstrip("0123456789 ")
-    return column.values is not None and bool(names.TIME.search(words))
+def _stem(own: str, all_words: list[str]) -> str:
+    """Return a column's words without their numbers, and without another column's name."""
+    for other in sorted(set(all_words) - {own}, key=len, reverse=True):
+        if not names.TIME.search(other) and f" {other} " in f" {own} ":
+            own = f" {own} ".replace(f" {other} ", " ")
+    return re.sub(r"\d", "", own).strip()
+
+
+def _owners(time_places: list[int], count: int) -> list[int]:
+    """Return which of the times each column belongs to, or nothing if that is not clear."""
+    channels = [place for place in range(count) if place not in time_places]
+    if len(channels) == len(time_places):
+        return [
+            (time_places if place in time_places else channels).index(place)
+            for place in range(count)
+        ]
+    # Otherwise each time must stand before its channels.
+    ends = [*time_places[1:], count]
+    if any(end - start < 2 for start, end in zip(time_places, ends, strict=True)):
+        return []
+    return [bisect.bisect(ends, place) for place in range(count)]
 
 
 def resampled(values: Floats, late_rows: float) -> Floats:

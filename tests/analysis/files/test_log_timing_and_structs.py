@@ -115,6 +115,17 @@ def test_channels_that_start_at_different_times(cli, tmp_path, write, starts_s):
     assert_steady(cli("inspect", path, "--json").json)
 
 
+@pytest.mark.parametrize(
+    "header", ["t_vib,vib,t_tach,tach", "vib,time1,tach,time2", "time1,time2,vib,tach"]
+)
+def test_own_times_are_found_in_any_order_and_by_their_channels_names(cli, tmp_path, header):
+    wave, tach = channels_at(0, 0.0104)
+    columns = {"vib": wave, "tach": tach, "t_vib": TIME, "t_tach": TIME + 0.0104}
+    columns |= {"time1": columns["t_vib"], "time2": columns["t_tach"]}
+    path = write_csv(tmp_path / "log", *map(columns.get, header.split(",")), header=header)
+    assert_steady(cli("inspect", path, "--json").json)
+
+
 def test_channels_that_share_no_time_are_doubted(cli, tmp_path):
     write_late_csv(path := tmp_path / "log", *channels_at(0, 0), (0, 100))
     assert_steady(cli("inspect", path, "--json").json, ["start-mismatch"])

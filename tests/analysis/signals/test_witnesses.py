@@ -55,5 +55,7 @@ def test_a_noisy_sine_is_timed_where_it_crosses_its_middle(noise):
 @pytest.mark.parametrize(("start_s", "end_s"), [(0, 0.7), (3.4, 4), (1.5, 2.3)])
 def test_a_short_run_in_a_long_log_is_read_at_its_own_level(start_s, end_s):
     values = np.where((start_s <= TIME_S) & (end_s > TIME_S), vibration(), vibration(size=0))
-    found = inspect_recording(Recording(time_s=TIME_S, channels=(Channel(name="a", values=values),)))
+    found = inspect_recording(
+        Recording(time_s=TIME_S, channels=(Channel(name="a", values=values),))
+    )
     assert (found.rpm, found.channels[0].amplitude) == pytest.approx((60 * HZ, 3), rel=0.03)
