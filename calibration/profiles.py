@@ -22,6 +22,7 @@ _UNFIT = (
     "small-trial",
     "inconsistent-runs",
     "clipped",
+    "dropout",
     "lost-samples",
     "no-resonance",
     "speed-mismatch",

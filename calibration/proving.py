@@ -34,7 +34,7 @@ _TEST_WEIGHT_SLACK = 1.1
 # Readings that agree with each other must also be the test weight's, within this share.
 _SIZE_SLACK = 0.2
 # Readings that come with one of these prove nothing, however well they agree.
-_UNSOUND = ("clipped", "lost-samples", "no-resonance", "speed-mismatch")
+_UNSOUND = ("clipped", "dropout", "lost-samples", "no-resonance", "speed-mismatch")
 # One run alone raises these by chance now and then, so it takes half of the known weight's runs.
 _UNSOUND_IF_USUAL = ("model-misfit", "profile-drift")
 

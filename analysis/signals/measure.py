@@ -16,6 +16,8 @@ from analysis.signals.speed.lines import SpectralLines
 from analysis.signals.speed.motion import Sweep
 from analysis.signals.speed.trend import by_thirds_hz, comes_and_goes
 from analysis.signals.spikes import without_spikes
+from analysis.signals.steady.dropouts import dropouts
+from analysis.signals.steady.order_tracking import WholeTurns
 from analysis.signals.steady.runs import at_steady_speed
 from analysis.signals.steady.vector_fit import is_steady
 from analysis.signals.tach.reference import reference_doubts
@@ -47,6 +49,10 @@ def measure(records: Sequence[RecordedRun], mounting: Mounting | None = None) ->
         for record, shaft, doubt in zip(records, shafts, doubts, strict=True)
         for notice in record.about(faults_that_matter(record.recording, shaft) + doubt)
     ]
+    for record, shaft in zip(records, shafts, strict=True):
+        if shaft is not None:
+            turns = WholeTurns(record.recording.time_s, shaft)
+            warnings += record.about(dropouts(record.recording, turns))
     if steady:
         measured = at_steady_speed(records, shafts, warnings, mounting.speed_rpm)
     else:

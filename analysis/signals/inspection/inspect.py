@@ -23,6 +23,7 @@ from analysis.signals.inspection.result import (
     Resonance,
     SpeedFrom,
 )
+from analysis.signals.inspection.witness import not_in_the_vibration
 from analysis.signals.quality import faults
 from analysis.signals.recording import MARKS_ALIKE, Channel, Recording, hint_hz
 from analysis.signals.speed.finder import AtOneSpeed, find_speed
@@ -34,17 +35,16 @@ from analysis.signals.steady.diagnosis.causes import Cause
 from analysis.signals.steady.diagnosis.levels import Rotation
 from analysis.signals.steady.diagnosis.verdict import diagnose
 from analysis.signals.steady.diagnosis.zones import MachineClass
+from analysis.signals.steady.dropouts import dropouts
 from analysis.signals.steady.order_tracking import WholeTurns
 from analysis.signals.steady.rounded_edges import phase_sigma_rad
-from analysis.signals.tach.marks import against_hint, not_in_the_vibration, several_marks
+from analysis.signals.tach.marks import against_hint, several_marks
 from analysis.signals.tach.reference import reference_doubts
 from analysis.signals.tach.shaft_angle import ShaftAngle, track_shaft
 from analysis.units import TO_PEAK, UNITS, Amplitudes, conversion, require_unit
 from analysis.vectors import Complexes, Floats, angle_of
 
 _HIGHEST_ORDER = 5
-# 1X bears the tachometer out if it is this far over its own error, or this share of the level.
-_CLEAR_SIGMAS, _CLEAR_SHARE = 4, 0.05
 
 
 class Survey(Struct, frozen=True, eq=False):
@@ -123,6 +123,7 @@ class _Inspector:
             turns = vector_fit.whole_turns(recording, shaft)
             curves = [bode.tracked_curve(turns, channel.values) for channel in recording.channels]
             self._sweep(curves)
+            self._warnings += dropouts(recording, turns)
             self._warnings += bode.several_marks_in_sweep(recording, shaft, curves)
         result = Inspection(
             rate_hz=recording.rate_hz,
@@ -184,7 +185,9 @@ class _Inspector:
         turns = vector_fit.whole_turns(recording, shaft)
         slow_hz, fast_hz = vector_fit.speed_range_hz(shaft, recording.rate_hz)
         self._rpm, self._range_rpm = turns.rpm, (60 * slow_hz, 60 * fast_hz)
-        self._warnings += vector_fit.wandering(shaft, recording.rate_hz)
+        self._warnings += dropouts(recording, turns) + vector_fit.wandering(
+            shaft, recording.rate_hz
+        )
         fits = [
             vector_fit.fit_steady(turns, channel, _HIGHEST_ORDER) for channel in recording.channels
         ]
@@ -193,13 +196,13 @@ class _Inspector:
             self._set(sensor, turns.rpm, [fit.vector, *fit.harmonics], fit.sigma, edges_rad)
             self._warnings += fit.warnings
         sizes = [abs(fit.vector) for fit in fits]
+        levels_rms = [channel.overall_rms for channel in self._channels]
         # Where 1X is most of the vibration, the pulses do come once a turn.
-        if all(size < c.overall_rms for size, c in zip(sizes, self._channels, strict=True)):
+        if all(size < level for size, level in zip(sizes, levels_rms, strict=True)):
             marks = several_marks(recording, turns.rpm / 60, sizes)
-            self._warnings += marks
-            shown = any(map(_shows_once_per_turn, fits, self._channels))
-            if not (marks or shown) and (doubt := not_in_the_vibration(recording, turns.rpm / 60)):
-                self._warnings += doubt
+            doubt = [] if marks else not_in_the_vibration(recording, turns.rpm, fits, levels_rms)
+            self._warnings += marks + doubt
+            if doubt:
                 return
         self._diagnose(recording, Rotation(turns.rpm / 60, fast_hz - slow_hz, sizes))
 
@@ -272,10 +275,6 @@ class _Inspector:
             sizes = [lines.amplitude(sensor, k * speed.hz) for k in range(1, highest + 1)]
             self._set(sensor, self._rpm, [complex(size) for size, _ in sizes], sizes[0][1])
         self._diagnose(recording, Rotation(speed.hz), lines)
-
-
-def _shows_once_per_turn(fit: vector_fit.Steady, channel: ChannelResult) -> bool:
-    return abs(fit.vector) > min(_CLEAR_SIGMAS * fit.sigma, _CLEAR_SHARE * channel.overall_rms)
 
 
 def _rms(values: Floats) -> float:

@@ -11,7 +11,6 @@ from analysis.quantities import figure
 from analysis.signals.columns import option
 from analysis.signals.reading import REPEATABILITY, Reading
 from analysis.signals.recording import Channel, Recording, finest_step, some
-from analysis.signals.steady.dropouts import dropouts
 from analysis.signals.steady.order_tracking import Indices, Singles, WholeTurns
 from analysis.signals.steady.stretches import Stretches, stretches_of
 from analysis.signals.tach.shaft_angle import ShaftAngle
@@ -121,7 +120,6 @@ def fit_steady(
     cuts = np.linspace(0, len(turns), min(_BLOCKS, len(turns) // 2) + 1).astype(np.intp)
     first, last = np.append(0, cuts[:-1]), np.append(len(turns), cuts[1:])
     step = finest_step(some(channel.values))
-    silences = dropouts(samples, len(turns), step, channel.name)
     spikes, tallest = 0, 0.0
     for _ in range(5):
         vectors, levels = turns.fit(samples, first, last)
@@ -129,15 +127,14 @@ def fit_steady(
         left = turns.wave(vector, levels[0])
         np.subtract(samples, left, out=left)
         rows = _spikes(turns, left, max(step / 2, 0.03 * abs(vector)))
-        # Beside a silence, the true samples would pass for spikes.
-        if silences or not len(rows):
+        if not len(rows):
             break
         spikes, tallest = spikes + len(rows), max(tallest, float(np.abs(left[rows]).max()))
         samples[rows] -= left[rows]
         left[rows] = 0
     blocks = vectors[1:] - vector
     sigma = float(np.sqrt(np.mean(np.abs(blocks) ** 2) / 2 / max(1, len(blocks) - 1)))
-    warnings = silences or _phase_wanders(turns, samples, channel.name)
+    warnings = _phase_wanders(turns, samples, channel.name)
     if tallest > 2 * abs(vector):
         message = (
             f"{channel.name} has spikes of up to {figure(tallest)}, far above its 1X of "
@@ -148,8 +145,9 @@ def fit_steady(
     # Above half the sample rate an order would only mirror a lower one.
     highest = min(highest_order, int(0.48 * turns.counts.sum() / turns.spans.sum()))
     harmonics = turns.harmonics(left, highest) if highest > 1 else []
-    stretches = stretches_of(turns, samples) if apart and not silences else None
-    return Steady(vector, sigma, harmonics, warnings, stretches)
+    return Steady(
+        vector, sigma, harmonics, warnings, stretches_of(turns, samples) if apart else None
+    )
 
 
 def _phase_wanders(turns: WholeTurns, samples: Singles, name: str) -> list[Notice]:

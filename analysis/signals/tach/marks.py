@@ -1,4 +1,4 @@
-"""Notice a tachometer whose speed the vibration, or the speed that was given, does not bear out."""
+"""Notice a tachometer that gives more pulses a turn than it is said to."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ from analysis.errors import Notice
 from analysis.signals.columns import option
 from analysis.signals.recording import HINT_REACH, Recording, hint_hz
 from analysis.signals.spectrum import between_bins, spectrum
-from analysis.signals.speed.lines import SpectralLines
 from analysis.signals.tach.shaft_angle import ShaftAngle
 
 
@@ -38,20 +37,6 @@ def marks_warning(marks: int) -> list[Notice]:
         f"marks, these figures are wrong: give {option('pulses_per_turn')} {marks}."
     )
     return [Notice("several-marks", message, figures={"marks": marks})]
-
-
-def not_in_the_vibration(recording: Recording, pulse_hz: float) -> list[Notice]:
-    """For a record that has nothing at the pulses' rate: doubt that rate if it has another line."""
-    lines = [line for line in SpectralLines(recording).lines if not line.mains]
-    if not lines:
-        return []
-    message = (
-        f"the tachometer gives {60 * pulse_hz:.0f} rpm, but the vibration has nothing at that speed. "
-        f"Its greatest line is at {60 * lines[0].hz:.0f} rpm. Unless the rotor is very well "
-        "balanced, that column does not mark its turns, and these figures are wrong. Name the "
-        f"right one with {option('tach')}."
-    )
-    return [Notice("speed-doubtful", message)]
 
 
 def against_hint(recording: Recording, shaft: ShaftAngle | None) -> list[Notice]:

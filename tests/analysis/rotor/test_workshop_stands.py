@@ -60,9 +60,11 @@ def test_more_samples_than_the_memory_holds_are_refused(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", MOST_LEFT)
 def test_little_is_left_and_the_uncertainty_is_honest_and_tight(name):
-    """Four jobs only guard against a gross fault. benchmarks/workshop.py measures the figures."""
+    """A few jobs only guard against a gross fault. benchmarks/workshop.py measures the figures."""
+    # On stiff supports the errors scatter so widely that four jobs give no fair median.
+    jobs = 8 if name == "unregulated-stiff" else 4
     left, holds, ratio, warned = workshop_jobs.summary(
-        [workshop_jobs.case(name, seed) for seed in range(4)]
+        [workshop_jobs.case(name, seed) for seed in range(jobs)]
     )
     assert (left < MOST_LEFT[name], holds >= 0.75, ratio < 6) == (True, True, True)
     assert warned <= 0.25 or name.startswith("unregulated")

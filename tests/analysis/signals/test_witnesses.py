@@ -1,11 +1,13 @@
-"""A steady run's sensor and tachometer must each bear the other out."""
+"""A run's sensor and tachometer must each bear the other out."""
 
 import numpy as np
 import pytest
 
+from analysis.rotor import solve
 from analysis.signals.inspection.inspect import inspect_recording
 from analysis.signals.recording import Channel, Recording
 from analysis.signals.tach.edges import find_pulses
+from tests.models.frames import draw_cases
 
 HZ = 24.55
 TIME_S = np.arange(20_000) / 5000
@@ -25,13 +27,33 @@ def codes(values, pulse_hz=HZ):
     return [warning.code for warning in inspect_recording(recording).warnings]
 
 
-@pytest.mark.parametrize(("start_s", "end_s"), [(1, 4), (2, 2.4), (0, 0.5), (0.35, 4)])
+@pytest.mark.parametrize(("start_s", "end_s"), [(1, 4), (2, 2.4), (0, 0.5), (0.2, 4)])
 @pytest.mark.parametrize("stuck", [True, False])
 def test_a_sensor_that_sticks_or_comes_loose_is_named(start_s, end_s, stuck):
     values = vibration()
     rows = slice(*np.searchsorted(TIME_S, [start_s, end_s]))
     values[rows] = values[rows.start] if stuck else vibration(size=0)[rows]
     assert "dropout" in codes(values)
+
+
+def test_the_hum_of_an_open_lead_hides_no_silence():
+    values = np.where(TIME_S < 0.5, vibration(), np.sin(2 * np.pi * 50 * TIME_S))
+    assert "dropout" in codes(values)
+
+
+@pytest.mark.parametrize("apart_hz", [0.3, 0.7, 2])
+def test_a_beat_with_another_machine_is_no_silence(apart_hz):
+    assert "dropout" not in codes(vibration() + 3 * np.cos(2 * np.pi * (HZ + apart_hz) * TIME_S))
+
+
+def test_a_job_names_the_coast_down_whose_sensor_fell_silent():
+    job, recordings = draw_cases(1, 7)[0].job(tach=True)
+    assert solve(job, recordings).warnings == []
+    name, recording = list(recordings.items())[1]
+    values = recording.channels[0].values
+    values[np.abs(values - values.mean()).argmax() :] = values.mean()
+    warnings = solve(job, recordings | {name: recording}).warnings
+    assert [each.figures["run"] for each in warnings if each.code == "dropout"] == [2]
 
 
 def test_a_sound_run_a_balanced_one_and_a_coarse_converter_get_no_warning():
