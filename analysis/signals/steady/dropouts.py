@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.errors import Notice
-from analysis.signals.recording import Flags, Recording, finest_step, some
+from analysis.signals.recording import Recording, finest_step, some
 from analysis.signals.steady.order_tracking import WholeTurns
-from analysis.vectors import Complexes
+from analysis.vectors import Complexes, Flags
 
 DROPOUT = "dropout"
 # So many turns with the vibration stand beside so many without it. The first pair finds a short
