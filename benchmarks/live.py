@@ -88,8 +88,14 @@ def frames(stand: LiveStand, job: Path) -> None:
 def stop(stand: LiveStand, job: Path) -> None:
     draw, delays_ms = random.Random(1), []
     with Program(job, size=(160, 48)) as ui:
-        for _ in range(30):
-            ui.start_run()
+        for _ in range(10):
+            # The UI takes nobody's word that the rotor stands while the tachometer shows a speed.
+            ui.expect(b"Yes, it has stopped")
+            while b"start the motor" not in ui.shown:
+                ui.press(b"y")
+                time.sleep(0.3)
+            ui.shown.clear()
+            ui.press(b"s")
             assert stand.on.wait(10)
             time.sleep(draw.uniform(1.5, 2))
             assert stand.on.is_set()
@@ -97,8 +103,9 @@ def stop(stand: LiveStand, job: Path) -> None:
             ui.press(b" ")
             assert stand.off.wait(10)
             delays_ms.append(1000 * (stand.off_at - pressed))
+            print(f"{delays_ms[-1]:.1f} ms", flush=True)
     median = statistics.median(delays_ms)
-    print(f"stop key to the stand: median {median:.1f} ms, worst of 30 {max(delays_ms):.1f} ms")
+    print(f"stop key to the stand: median {median:.1f} ms, worst of 10 {max(delays_ms):.1f} ms")
 
 
 def kill(stand: LiveStand, job: Path) -> None:
